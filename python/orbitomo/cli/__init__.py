@@ -1,0 +1,62 @@
+"""The `orbitomo` command. Each module here is one command, with `add_arguments` and `run`."""
+
+import argparse
+import os
+import shlex
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from orbitomo.errors import InputError
+
+COMMANDS = {
+    "demo": "reconstruct the pentacene HOMO from seven simulated maps",
+    "simulate": "compute the momentum maps of an orbital",
+    "inspect": "show what orbitomo understands of a file",
+    "reconstruct": "turn momentum maps into a 3D orbital",
+    "compare": "give the error E between two orbitals",
+    "report": "make the report of a saved result again",
+    "study": "repeat a study of the paper",
+    "plan": "choose the photon energies to measure",
+}
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        arguments = _parser(words).parse_args(words)
+        arguments.command_line = shlex.join(["orbitomo", *words])
+        arguments.run(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"orbitomo: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print("orbitomo: out of memory. Ask for less, or close other programs.", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("orbitomo: interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader left, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="orbitomo", description="3D molecular orbitals from photoemission momentum maps."
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary)
+        # Only the chosen command is imported, so that none waits for another's libraries.
+        if words and words[0] == name:
+            module = import_module(f"orbitomo.cli.{name}")
+            command.description = module.__doc__
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser

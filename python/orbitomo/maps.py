@@ -1,0 +1,192 @@
+"""Momentum maps: the electrons' intensity over (kx, ky), one map for each energy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbitomo.checks import Floats, number, real_array
+from orbitomo.errors import InputError
+from orbitomo.units import momentum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from xarray import DataArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MomentumMap:
+    """`intensity[kx, ky]` at one kinetic energy. NaN is "not measured"; 0 is "no electrons".
+
+    The axes are in Å⁻¹ and ascend: descending ones are turned round, with the pixels.
+
+    The noise of a pixel whose true intensity is μ has the variance
+    `variance + gain * (μ - intensity)`: `gain` is the intensity that one electron adds. Both
+    matter only up to a factor that all maps share. A map with neither is taken as proportional
+    to counts; one with `variance` alone has noise that does not depend on the signal.
+    """
+
+    intensity: Floats
+    kx: Floats
+    ky: Floats
+    kinetic_energy: float
+    variance: Floats | None = None
+    gain: Floats | None = None
+    photon_energy: float | None = None
+    inner_potential: float = 0.0
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        kx, ky = _monotonic_axis(self.kx, "kx"), _monotonic_axis(self.ky, "ky")
+        along_x, along_y = (slice(None, None, 1 if k[0] < k[-1] else -1) for k in (kx, ky))
+        object.__setattr__(self, "kx", real_array(kx[along_x], "kx", 1))
+        object.__setattr__(self, "ky", real_array(ky[along_y], "ky", 1))
+        for name in ("intensity", "variance", "gain"):
+            if name == "intensity" or getattr(self, name) is not None:
+                pixels = _pixels(getattr(self, name), name, (len(kx), len(ky)))
+                object.__setattr__(self, name, pixels[along_x, along_y])
+        if self.gain is not None and self.variance is None:
+            raise InputError("A map with a gain needs a variance too.")
+        energy = number(self.kinetic_energy, "The kinetic energy", above=0)
+        object.__setattr__(self, "kinetic_energy", energy)
+        potential = number(self.inner_potential, "The inner potential", least=0)
+        object.__setattr__(self, "inner_potential", potential)
+        if self.photon_energy is not None:
+            photon = number(self.photon_energy, "The photon energy", above=0)
+            object.__setattr__(self, "photon_energy", photon)
+
+    @property
+    def radius(self) -> float:
+        """|k| in Å⁻¹ of the hemisphere that the map samples, inner potential included."""
+        return momentum(self.kinetic_energy + self.inner_potential)
+
+    @property
+    def kz(self) -> Floats:
+        """kz in Å⁻¹ for each pixel, inner potential included; NaN beyond the horizon."""
+        parallel = self.kx[:, None] ** 2 + self.ky[None, :] ** 2
+        # The margin keeps pixels that lie on the horizon to round-off.
+        inside = parallel <= momentum(self.kinetic_energy) ** 2 * (1 + 1e-9)
+        return np.where(inside, np.sqrt(np.maximum(self.radius**2 - parallel, 0)), np.nan)
+
+    def noise(self) -> tuple[Floats, Floats]:
+        """`(variance, gain)` for each pixel, with the defaults filled in."""
+        if self.variance is None:
+            return np.maximum(self.intensity, 0), np.ones_like(self.intensity)
+        return self.variance, np.zeros_like(self.intensity) if self.gain is None else self.gain
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the map."""
+        from orbitomo.report.plots import plot_map
+
+        return plot_map(self, ax)
+
+    def __repr__(self) -> str:
+        return f"<MomentumMap: {len(self.kx)} × {len(self.ky)} at {self.kinetic_energy:.4g} eV>"
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class MomentumMaps(Sequence[MomentumMap]):
+    """A series of maps of one orbital. `history` lists, in words, how they were prepared."""
+
+    _maps: tuple[MomentumMap, ...]
+    history: tuple[str, ...]
+
+    def __init__(self, maps: Iterable[MomentumMap], history: Iterable[str] = ()) -> None:
+        object.__setattr__(self, "_maps", tuple(maps))
+        object.__setattr__(self, "history", tuple(history))
+        if not self._maps:
+            raise InputError("There are no maps: at least one is needed.")
+        if not all(isinstance(one, MomentumMap) for one in self._maps):
+            raise InputError("To make maps from arrays, use MomentumMaps.from_arrays.")
+
+    @classmethod
+    def from_arrays(
+        cls,
+        intensity: ArrayLike,
+        kx: ArrayLike,
+        ky: ArrayLike,
+        kinetic_energy: ArrayLike,
+        variance: ArrayLike | None = None,
+    ) -> MomentumMaps:
+        """Maps that share their axes, from `intensity[map, kx, ky]` and one energy for each."""
+        stack = real_array(intensity, "intensity[map, kx, ky]", 3)
+        energies = real_array(np.atleast_1d(kinetic_energy), "kinetic_energy", 1)
+        if len(energies) != len(stack):
+            raise InputError(
+                f"There are {len(stack)} maps, but {len(energies)} kinetic energies. "
+                "Give one energy for each map, and index the maps as intensity[map, kx, ky]."
+            )
+        variances = None if variance is None else real_array(variance, "variance", 3)
+        if variances is not None and variances.shape != stack.shape:
+            raise InputError(f"variance has the shape {variances.shape}, not {stack.shape}.")
+        axes = real_array(kx, "kx", 1), real_array(ky, "ky", 1)
+        return cls(
+            MomentumMap(stack[n], *axes, energy, None if variances is None else variances[n])
+            for n, energy in enumerate(energies)
+        )
+
+    def __len__(self) -> int:
+        return len(self._maps)
+
+    @overload
+    def __getitem__(self, index: int) -> MomentumMap: ...
+    @overload
+    def __getitem__(self, index: slice) -> MomentumMaps: ...
+    def __getitem__(self, index: int | slice) -> MomentumMap | MomentumMaps:
+        if isinstance(index, slice):
+            return MomentumMaps(self._maps[index], self.history)
+        return self._maps[index]
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write orbitomo's own HDF5 file, which `read_maps` opens."""
+        from orbitomo.io.maps_hdf5 import write_maps
+
+        write_maps(self, path)
+
+    def plot(self, axes: Sequence[Axes] | None = None) -> list[Axes]:
+        """Draw each map on its own axes."""
+        from orbitomo.report.plots import plot_maps
+
+        return plot_maps(self, axes)
+
+    def to_xarray(self) -> DataArray:
+        """The intensities over (kinetic_energy, kx, ky). The maps must share their axes."""
+        from orbitomo.io.to_xarray import maps_to_xarray
+
+        return maps_to_xarray(self)
+
+    def __repr__(self) -> str:
+        energies = ", ".join(f"{one.kinetic_energy:.4g}" for one in self)
+        return f"<MomentumMaps: {len(self)} at {energies} eV>"
+
+    def _repr_html_(self) -> str:
+        from orbitomo.report.notebook import maps_html
+
+        return maps_html(self)
+
+
+def _monotonic_axis(value: ArrayLike, name: str) -> Floats:
+    axis = real_array(value, f"The axis {name}", 1)
+    steps = np.diff(axis)
+    if len(axis) < 2 or not np.isfinite(axis).all() or not ((steps > 0).all() or (steps < 0).all()):
+        raise InputError(f"The axis {name} needs at least two finite values, in order.")
+    return axis
+
+
+def _pixels(value: ArrayLike, name: str, shape: tuple[int, int]) -> Floats:
+    pixels = real_array(value, f"A map's {name}", 2)
+    if pixels.shape != shape:
+        raise InputError(
+            f"A map's {name} has the shape {pixels.shape}, but its axes (kx, ky) have {shape}. "
+            "Index it as [kx, ky]."
+        )
+    if np.isinf(pixels).any():
+        raise InputError(f"A map's {name} has infinite values. Mark unmeasured pixels with NaN.")
+    if name != "intensity" and (pixels < 0).any():
+        raise InputError(f"A map's {name} cannot be negative.")
+    return pixels

@@ -1,0 +1,124 @@
+"""What a reconstruction found, and how far to trust it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, Literal
+
+from orbitomo.checks import Floats
+from orbitomo.maps import MomentumMaps
+from orbitomo.orbital import Orbital
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from xarray import Dataset
+
+Verdict = Literal["reliable", "ambiguous", "poor_fit"]
+Setting = str | int | float | tuple[str, ...] | tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """The figures behind the verdict. NaN marks one that the method does not give.
+
+    A misfit is ‖model − data‖ / ‖data‖ over the amplitudes, weighted by their noise.
+    """
+
+    misfit: float
+    """On the pixels of the fit."""
+    free_misfit: float
+    """On pixels that were left out of it."""
+    noise_misfit: float
+    """What the noise alone would leave."""
+    margin: float
+    """How much worse the best different orbital scores, as a fraction of the winner's score."""
+    resolution: float
+    """π / k in Å, for the highest k at which the maps rise above their noise."""
+    z_profile: Literal["data", "prior"]
+    """What sets the orbital's profile along z."""
+    in_plane_only: bool
+    """True for a single photon energy, which measures the orbital in the plane alone."""
+    scales: tuple[float, ...]
+    """Each map's intensity over the orbital's own; 1 for a perfect calibration."""
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A distinct orbital that the search ended at, and its score. Lower is better."""
+
+    orbital: Orbital
+    score: float
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """How the starts fared. The score is the gap for `cp` and `dr`, and the objective for `fit`."""
+
+    scores: Floats
+    """The final score of each start."""
+    convergence: tuple[Floats, ...]
+    """For the best few starts, best first: the change from each iteration to the next."""
+    candidates: tuple[Candidate, ...]
+    """The best few distinct orbitals, the winner first."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A reconstructed orbital, the verdict on it, and all that led to it."""
+
+    orbital: Orbital
+    """Normalised so that ∫ψ² = 1. Its overall sign has no meaning."""
+    symmetry: tuple[str, str, str]
+    """The parity along x, y and z: "even", "odd" or "none"."""
+    verdict: Verdict
+    reasons: tuple[str, ...]
+    """Why, in plain sentences."""
+    diagnostics: Diagnostics
+    uncertainty: Floats | None
+    """The standard deviation of each voxel of `orbital`, given its signs. Only `fit` has one."""
+    maps: MomentumMaps
+    """The maps as they were given, with the history of their preparation."""
+    model: MomentumMaps
+    """The orbital's maps on the same pixels and scales."""
+    search: Search
+    settings: dict[str, Setting]
+    """Every setting that was used, among them `method`, `support`, `starts` and `seed`."""
+    estimated: tuple[str, ...]
+    """The keys of `settings` that were found from the data."""
+    version: str
+    """The version of orbitomo that made the result."""
+    command: str = ""
+    """The command line that repeats the run, if one started it."""
+
+    @property
+    def runner_up(self) -> Orbital | None:
+        """The best different orbital, if the search found one."""
+        candidates = self.search.candidates
+        return candidates[1].orbital if len(candidates) > 1 else None
+
+    def save(self, folder: str | PathLike[str], *, force: bool = False) -> None:
+        """Write `orbital.cube`, `result.h5` and `report.html`. Only `force` replaces a result."""
+        from orbitomo.report.folder import save_result
+
+        save_result(self, folder, force=force)
+
+    def plot(self, ax: Axes | None = None, *, axis: str = "z", at: float | None = None) -> Axes:
+        """Draw a slice of the orbital, titled with the verdict."""
+        from orbitomo.report.plots import plot_result
+
+        return plot_result(self, ax, axis=axis, at=at)
+
+    def to_xarray(self) -> Dataset:
+        """The orbital and its uncertainty, with the verdict and the settings as attributes."""
+        from orbitomo.io.to_xarray import result_to_xarray
+
+        return result_to_xarray(self)
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.verdict}, {' '.join(self.symmetry)}, by {self.settings['method']}>"
+
+    def _repr_html_(self) -> str:
+        from orbitomo.report.notebook import result_html
+
+        return result_html(self)

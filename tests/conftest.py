@@ -1,0 +1,13 @@
+from pathlib import Path
+
+import pytest
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of large and third-party test files, which is not part of the repository."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip("needs the test data in ../shared/data, which is not part of the repository")
+    return SHARED_DATA
