@@ -1,0 +1,102 @@
+"""Reading HDF5 within bounds: nothing outside the file, and nothing of absurd size."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.errors import InputError
+from orbitomo.io import limits
+from orbitomo.io.files import FilePath, existing_file, parsing
+from orbitomo.io.text import decode
+
+# The HDF5 library gives up after as many.
+_SOFT_LINKS = 16
+
+
+@contextmanager
+def open_hdf5(path: FilePath) -> Iterator[h5py.File]:
+    """The file, read-only. Whatever goes wrong in the block is reported as damage to it."""
+    file = existing_file(path)
+    with parsing("HDF5"), h5py.File(file, "r") as root:
+        yield root
+
+
+def member(group: h5py.Group, path: str) -> Any:
+    """The group or dataset at `path`, or None. Links are resolved here, so none leaves the file."""
+    node = group.file if path.startswith("/") else group
+    names, followed = path.split("/"), 0
+    while names:
+        name = names.pop(0)
+        if name in ("", "."):
+            continue
+        link = node.get(name, getlink=True) if isinstance(node, h5py.Group) else None
+        if link is None or followed > _SOFT_LINKS:
+            return None
+        if isinstance(link, h5py.ExternalLink):
+            raise _elsewhere(path, link.filename)
+        if isinstance(link, h5py.SoftLink):
+            node = node.file if link.path.startswith("/") else node
+            names, followed = link.path.split("/") + names, followed + 1
+        else:
+            node = node[name]
+    if isinstance(node, h5py.Dataset) and (node.external or node.is_virtual):
+        raise _elsewhere(path, node.external[0][0] if node.external else "a virtual dataset")
+    return node
+
+
+def members(group: h5py.Group) -> dict[str, Any]:
+    """The groups and datasets in `group`, without those that lie in other files."""
+    found = {}
+    for name in group:
+        try:
+            if (node := member(group, name)) is not None:
+                found[name] = node
+        except InputError:
+            continue
+    return found
+
+
+def dataset(group: h5py.Group, path: str) -> h5py.Dataset:
+    """The dataset of real numbers at `path`, not yet read."""
+    node = member(group, path)
+    if not isinstance(node, h5py.Dataset):
+        raise InputError(f"The dataset '{path}' is missing from '{group.name}'.")
+    if node.shape is None or node.dtype.kind not in "biuf":
+        raise InputError(f"The dataset '{node.name}' does not hold real numbers.")
+    limits.check_size(node.shape, limits.STACK_VALUES, f"The dataset '{node.name}'")
+    return node
+
+
+def read_array(group: h5py.Group, path: str, limit: int = limits.MAP_PIXELS) -> NDArray[Any]:
+    """The whole of a dataset of at most `limit` real numbers."""
+    node = dataset(group, path)
+    limits.check_size(node.shape, limit, f"The dataset '{node.name}'")
+    return np.asarray(node[()])
+
+
+def read_string(group: h5py.Group, path: str) -> str:
+    """The text of a dataset that holds one string; empty if there is none."""
+    node = member(group, path)
+    is_string = isinstance(node, h5py.Dataset) and h5py.check_string_dtype(node.dtype)
+    return as_text(node[()]) if is_string and node.size == 1 and node.nbytes < 2**20 else ""
+
+
+def as_text(value: Any) -> str:
+    """An attribute as text, whether it was stored as bytes, as text or as an array of one."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, str):
+        # h5py hands over bytes that are not UTF-8 as surrogates.
+        value = value.encode("utf-8", "surrogateescape")
+    return decode(value) if isinstance(value, bytes) else ""
+
+
+def _elsewhere(path: str, target: str) -> InputError:
+    return InputError(
+        f"'{path}' is stored in another file ({target}), and such links are not followed. "
+        "Give that file itself, or save a copy that holds the data."
+    )

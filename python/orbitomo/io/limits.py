@@ -1,0 +1,26 @@
+"""How much a file may make us read. docs/formats.md lists these limits."""
+
+import math
+from collections.abc import Iterable
+
+from orbitomo.errors import InputError
+
+# A stack is read slice by slice, so this only has to catch a header that is absurd.
+STACK_VALUES = 2**38
+# What is held at once, 8 GiB as float64: all maps of a file, or an array that is read whole.
+ARRAY_VALUES = 2**30
+MAP_PIXELS = 8192**2
+ORBITAL_VOXELS = 640**3
+# Text, after gzip.
+TEXT_BYTES = 2**32
+MAPS_IN_FILE = 10_000
+
+
+def check_size(shape: Iterable[int], limit: int, what: str) -> None:
+    """Refuse an array before it is allocated."""
+    sizes = [int(size) for size in shape]
+    if math.prod(sizes) > limit or any(size > limit for size in sizes):
+        raise InputError(
+            f"{what} would have {' × '.join(map(str, sizes))} values, above the limit of "
+            f"{limit:,}. If the file is not damaged, crop or bin it first."
+        )

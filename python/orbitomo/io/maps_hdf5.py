@@ -1,0 +1,96 @@
+"""orbitomo's own HDF5 file of maps. docs/formats.md gives the layout."""
+
+import h5py
+import numpy as np
+
+from orbitomo.checks import whole_number
+from orbitomo.errors import InputError
+from orbitomo.io import limits
+from orbitomo.io.atomic import atomic_path
+from orbitomo.io.files import FilePath
+from orbitomo.io.hdf5 import as_text, dataset, member, read_array
+from orbitomo.maps import MomentumMap, MomentumMaps
+
+FORMAT = "orbitomo maps"
+VERSION = 1
+
+_PIXELS = ("intensity", "variance", "gain")
+_ENERGIES = ("kinetic_energy", "photon_energy", "inner_potential")
+
+
+def write_maps(maps: MomentumMaps, path: FilePath) -> None:
+    """Write a file that holds the maps and nothing else."""
+    # Through a Python file, a full disk is a plain OSError, whenever HDF5 chooses to flush.
+    with atomic_path(path) as scratch, scratch.open("w+b") as file, h5py.File(file, "w") as root:
+        write_maps_group(root, maps)
+
+
+def write_maps_group(group: h5py.Group, maps: MomentumMaps) -> None:
+    """Store the maps in an empty group."""
+    group.attrs.update(format=FORMAT, version=VERSION, count=len(maps))
+    history = [_storable(step) for step in maps.history]
+    group.create_dataset("history", (len(history),), h5py.string_dtype(), history)
+    for index, one in enumerate(maps):
+        stored = group.create_group(f"map_{index}")
+        stored.attrs["name"] = _storable(one.name)
+        for name in _ENERGIES:
+            if (energy := getattr(one, name)) is not None:
+                stored.attrs[name] = energy
+        for name in ("kx", "ky"):
+            stored.create_dataset(name, data=getattr(one, name)).attrs["units"] = "1/angstrom"
+        for name in _PIXELS:
+            if (pixels := getattr(one, name)) is not None:
+                stored.create_dataset(name, data=pixels, compression="gzip", fletcher32=True)
+
+
+def holds_maps(group: h5py.Group) -> bool:
+    """Whether `write_maps_group` wrote this group."""
+    return as_text(group.attrs.get("format")) == FORMAT
+
+
+def read_maps_group(group: h5py.Group) -> MomentumMaps:
+    """The maps that `write_maps_group` stored."""
+    if not holds_maps(group):
+        raise InputError(f"The group '{group.name}' does not hold orbitomo's maps.")
+    version = whole_number(group.attrs.get("version"), "The format's version", least=1)
+    if version > VERSION:
+        raise InputError(
+            f"The maps are stored in version {version} of the format, and this orbitomo reads "
+            f"up to version {VERSION}. Update orbitomo."
+        )
+    count = whole_number(
+        group.attrs.get("count"), "The number of maps", least=1, most=limits.MAPS_IN_FILE
+    )
+    names = [f"map_{index}" for index in range(count)]
+    pixels = sum(dataset(group, f"{name}/intensity").size for name in names)
+    limits.check_size([pixels], limits.ARRAY_VALUES, "The maps together")
+    return MomentumMaps([_read_map(member(group, name)) for name in names], _history(group))
+
+
+def _read_map(group: h5py.Group) -> MomentumMap:
+    optional = [name for name in _PIXELS[1:] if member(group, name) is not None]
+    arrays = {name: read_array(group, name) for name in ("intensity", "kx", "ky", *optional)}
+    return MomentumMap(
+        arrays["intensity"],
+        arrays["kx"],
+        arrays["ky"],
+        group.attrs.get("kinetic_energy"),
+        variance=arrays.get("variance"),
+        gain=arrays.get("gain"),
+        photon_energy=group.attrs.get("photon_energy"),
+        inner_potential=group.attrs.get("inner_potential", 0.0),
+        name=as_text(group.attrs.get("name")),
+    )
+
+
+def _history(group: h5py.Group) -> list[str]:
+    steps = member(group, "history")
+    if not isinstance(steps, h5py.Dataset) or steps.ndim != 1 or steps.dtype != np.dtype(object):
+        raise InputError("The maps' history is missing or damaged. Save the maps again.")
+    limits.check_size(steps.shape, 100 * limits.MAPS_IN_FILE, "The history")
+    return [as_text(step) for step in steps[()]]
+
+
+def _storable(text: str) -> str:
+    """HDF5 strings are UTF-8 without NUL, which a file's name need not be."""
+    return text.replace("\0", " ").encode("utf-8", "replace").decode()

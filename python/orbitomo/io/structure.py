@@ -1,0 +1,78 @@
+"""The atoms of a molecule, from an XYZ file or a cube file."""
+
+import math
+import re
+
+from orbitomo.errors import InputError
+from orbitomo.io.cube import is_cube, parse_cube
+from orbitomo.io.files import FilePath, naming
+from orbitomo.io.text import excerpt, read_text, to_number
+from orbitomo.orbital import Atom
+
+_PERIODS = """
+    H He
+    Li Be B C N O F Ne
+    Na Mg Al Si P S Cl Ar
+    K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr
+    Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe
+    Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn
+    Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr Rf Db Sg Bh Hs Mt Ds Rg Cn Nh Fl Mc Lv Ts Og
+"""
+_ATOMIC_NUMBERS = {"d": 1} | {
+    spelling: number
+    for number, symbol in enumerate(_PERIODS.split(), start=1)
+    for spelling in (symbol.lower(), str(number))
+}
+
+
+def read_atoms(path: FilePath) -> tuple[Atom, ...]:
+    """The atoms of an XYZ file (in Å) or of a cube file, told apart by their content."""
+    with naming(path):
+        text = read_text(path)
+        atoms = parse_cube(text).atoms if is_cube(text[:4096]) else _parse_xyz(text)
+        if not atoms:
+            raise InputError("The file lists no atoms. Give an XYZ file, or a cube with atoms.")
+        return atoms
+
+
+def is_xyz(start: str) -> bool:
+    """Whether a text starts as an XYZ file does: a count, a comment and an atom."""
+    lines = start.lstrip().split("\n")
+    return len(lines) > 2 and lines[0].strip().isdecimal() and _atom(lines[2]) is not None
+
+
+def _parse_xyz(text: str) -> tuple[Atom, ...]:
+    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    count = None
+    if lines and re.fullmatch(r"[0-9]{1,9}", lines[0][1]):
+        (first, digits), *lines = lines
+        count = int(digits)
+        # The comment may be blank or left out, and may even look like an atom.
+        if lines and (
+            _atom(lines[0][1]) is None or (len(lines), lines[0][0]) == (count + 1, first + 1)
+        ):
+            lines = lines[1:]
+    atoms = []
+    for number, line in lines:
+        if len(atoms) == count and line.isdecimal():
+            raise InputError(f"A second structure starts at line {number}. Keep only one.")
+        if (atom := _atom(line)) is None:
+            raise InputError(
+                f"Line {number} should hold an element and x, y and z in Å, as in an XYZ file, "
+                f"but is {excerpt(line)}."
+            )
+        atoms.append(atom)
+    if count is not None and len(atoms) != count:
+        raise InputError(f"The first line promises {count} atoms, but {len(atoms)} follow.")
+    return tuple(atoms)
+
+
+def _atom(line: str) -> Atom | None:
+    words = line.split()
+    if len(words) < 4:
+        return None
+    # Some programs number their atoms: C1, C2.
+    element = _ATOMIC_NUMBERS.get(re.sub(r"(?<=[a-z])\d+$", "", words[0].lower()))
+    numbers = (to_number(word.replace(",", ".")) for word in words[1:4])
+    position = [length for length in numbers if length is not None and math.isfinite(length)]
+    return Atom(element, *position) if element and len(position) == 3 else None
