@@ -1,0 +1,56 @@
+"""Orbitals stored in a few tens of kB, as a small core and one basis for each axis.
+
+A molecule's orbital is made of few distinct profiles along each axis, so its higher-order
+singular value decomposition is short.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.errors import InputError
+from orbitomo.fourier import along_axes
+from orbitomo.io.atomic import atomic_path
+from orbitomo.orbital import Atom, Orbital
+
+VERSION = 1
+_DROPPED = 1e-4  # the share of the norm that each axis's basis may leave out
+
+
+def write_compact(orbital: Orbital, path: Path) -> None:
+    """Store the orbital to within 2·10⁻⁴ of its norm."""
+    bases = [_basis(orbital.values, axis) for axis in range(3)]
+    core = along_axes(orbital.values, (basis.T for basis in bases))
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        np.savez_compressed(
+            file,
+            version=VERSION,
+            title=orbital.title,
+            atoms=np.array(orbital.atoms),
+            core=core.astype(np.float32),
+            basis_x=bases[0].astype(np.float32),
+            basis_y=bases[1].astype(np.float32),
+            basis_z=bases[2].astype(np.float32),
+            x=orbital.x,
+            y=orbital.y,
+            z=orbital.z,
+        )
+
+
+def read_compact(path: Path) -> Orbital:
+    """The orbital that `write_compact` stored."""
+    with np.load(path, allow_pickle=False) as stored:
+        if stored["version"] > VERSION:
+            raise InputError(f"{path}: was written by a newer orbitomo. Update orbitomo.")
+        core = stored["core"].astype(np.float64)
+        values = along_axes(core, (stored[f"basis_{name}"] for name in "xyz"))
+        atoms = tuple(Atom(int(number), *place) for number, *place in stored["atoms"].tolist())
+        return Orbital(values, stored["x"], stored["y"], stored["z"], atoms, str(stored["title"]))
+
+
+def _basis(values: Floats, axis: int) -> Floats:
+    rows = np.moveaxis(values, axis, 0).reshape(values.shape[axis], -1)
+    weights, vectors = np.linalg.eigh(rows @ rows.T)
+    kept: Floats = vectors[:, np.cumsum(weights) > _DROPPED**2 * weights.sum()]
+    return kept
