@@ -1,0 +1,44 @@
+"""`result.h5`, which holds all of a result. h5py loads on first use."""
+
+import os
+from pathlib import Path
+
+from orbitomo.errors import InputError
+from orbitomo.io.atomic import atomic_path
+from orbitomo.io.files import FilePath, naming
+from orbitomo.result import Result
+
+RESULT_FILE = "result.h5"
+
+
+def load_result(folder_or_file: FilePath) -> Result:
+    """The result that `Result.save` wrote, from its folder or from its `result.h5`."""
+    from orbitomo.io.hdf5 import open_hdf5
+    from orbitomo.io.result_layout import read_result_group
+
+    file = result_file(folder_or_file)
+    with naming(file), open_hdf5(file) as root:
+        return read_result_group(root)
+
+
+def write_result(result: Result, path: FilePath) -> None:
+    """Write the HDF5 file alone."""
+    import h5py
+
+    from orbitomo.io.result_layout import write_result_group
+
+    with atomic_path(path) as scratch, scratch.open("w+b") as file, h5py.File(file, "w") as root:
+        write_result_group(root, result)
+
+
+def result_file(folder_or_file: FilePath) -> Path:
+    """The HDF5 file that this names."""
+    if not isinstance(folder_or_file, str | os.PathLike):
+        raise InputError(f"Expected the path of a result, not a {type(folder_or_file).__name__}.")
+    path = Path(folder_or_file)
+    # Unlike Path.is_dir, this does not raise on a name that is too long or may not be read.
+    if os.path.isdir(path):  # noqa: PTH112
+        return path / RESULT_FILE
+    if path.name.lower().endswith((".cube", ".cube.gz", ".html")):
+        raise InputError(f"{path}: A result is kept in {RESULT_FILE}. Name that, or its folder.")
+    return path

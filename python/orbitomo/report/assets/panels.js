@@ -1,0 +1,146 @@
+// The flat pictures: slices, maps, cuts through momentum space, and the search.
+
+const INK = "#1c2430";
+const GRID = "#dfe3e9";
+const LAYOUT = { font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK }, showlegend: false };
+const CONFIG = {
+  responsive: true, displaylogo: false, scrollZoom: false, modeBarButtons: [["toImage"]],
+  toImageButtonOptions: { filename: "orbitomo", scale: 3, width: null, height: null },
+};
+const MARGIN = { l: 48, r: 8, t: 8, b: 42 };
+const RESIDUAL_RANGE = 0.5; // of the map's peak
+
+const lengthLabel = (axis) => `<i>${"xyz"[axis]}</i> (Å)`;
+const momentumLabel = (axis) => `<i>k<sub>${"xyz"[axis]}</sub></i> (Å⁻¹)`;
+
+// Fixed ranges leave a finger free to scroll the page.
+function frame(label, more) {
+  return {
+    title: { text: label, standoff: 4 }, fixedrange: true, zeroline: false, showgrid: false,
+    showline: true, mirror: true, linecolor: "#98a1ae", ticks: "outside", ticklen: 3, tickangle: 0,
+    ...more,
+  };
+}
+
+function image(field, colours, zmin, zmax, more) {
+  return {
+    type: "heatmap", x: field.axes[0], y: field.axes[1], z: rows(field), zmin, zmax,
+    colorscale: colours.map((colour, n) => [n / (colours.length - 1), colour]),
+    showscale: false, hoverongaps: false,
+    hovertemplate: "%{z:.3g} at (%{x:.2f}, %{y:.2f})<extra></extra>",
+    ...more,
+  };
+}
+
+function drawPlane(id, traces, [right, up], labels) {
+  byId(id).style.setProperty("--aspect", span(up) / span(right));
+  return Plotly.react(id, traces, {
+    ...LAYOUT, margin: MARGIN, dragmode: false,
+    xaxis: frame(labels[0], { range: extent(right), constrain: "domain" }),
+    yaxis: frame(labels[1], { range: extent(up), constrain: "domain", scaleanchor: "x" }),
+  }, CONFIG);
+}
+
+function drawSlice(volume, across) {
+  const { atoms, slices } = data.orbitals[0];
+  const slider = byId(`slice-${across}-index`);
+  const [right, up] = otherAxes(across);
+  slider.max = volume.axes[across].length - 1;
+  slider.value = slices[across];
+  const dots = {
+    x: atoms.map((atom) => atom[right + 1]), y: atoms.map((atom) => atom[up + 1]),
+    mode: "markers", marker: { color: INK, size: 4 }, hoverinfo: "skip",
+  };
+  function draw() {
+    const plane = slice(volume, across, slider.valueAsNumber);
+    byId(`slice-${across}-at`).textContent = `${volume.axes[across][slider.value].toFixed(2)} Å`;
+    const picture = image(plane, data.colours.signed, -volume.peak, volume.peak, { zsmooth: "best" });
+    return drawPlane(`slice-${across}`, [picture, dots], plane.axes, [right, up].map(lengthLabel));
+  }
+  follow(slider, draw);
+  return draw();
+}
+
+function drawUncertainty(field) {
+  const picture = image(field, data.colours.intensity, 0, field.peak);
+  return drawPlane("uncertainty", [picture], field.axes, [0, 1].map(lengthLabel));
+}
+
+function drawMap(pair, index) {
+  const [measured, model] = [pair.measured, pair.model].map(unpack);
+  const residual = { ...measured, values: measured.values.map((value, n) => value - model.values[n]) };
+  const [kx, ky] = measured.axes;
+  const panels = [
+    ["Measured", image(measured, data.colours.intensity, 0, 1)],
+    ["Model", image(model, data.colours.intensity, 0, 1)],
+    ["Residual", image(residual, data.colours.signed, -RESIDUAL_RANGE, RESIDUAL_RANGE)],
+  ];
+  const [width, gap] = [0.32, 0.02];
+  const margin = { ...MARGIN, t: 22 };
+  const layout = {
+    ...LAYOUT, margin, dragmode: false, plot_bgcolor: data.colours.unmeasured, annotations: [],
+  };
+  const traces = panels.map(([name, trace], n) => {
+    const suffix = n ? n + 1 : "";
+    const [xaxis, yaxis] = [`x${suffix}`, `y${suffix}`];
+    const domain = [n * (width + gap), Math.min(n * (width + gap) + width, 1)];
+    layout[`xaxis${suffix}`] = frame(momentumLabel(0), {
+      domain, range: extent(kx), constrain: "domain", anchor: yaxis, nticks: 4,
+    });
+    layout[`yaxis${suffix}`] = frame(n ? "" : momentumLabel(1), {
+      range: extent(ky), constrain: "domain", anchor: xaxis, scaleanchor: xaxis, nticks: 4,
+      showticklabels: !n,
+    });
+    layout.annotations.push({
+      text: name, xref: `${xaxis} domain`, yref: `${yaxis} domain`, x: 0.5, y: 1,
+      yanchor: "bottom", showarrow: false,
+    });
+    return { ...trace, xaxis, yaxis };
+  });
+  const plot = byId(`map-${index}`);
+  plot.style.setProperty("--aspect", (width * span(ky)) / span(kx));
+  plot.style.setProperty("--margins", `${margin.t + margin.b}px`);
+  return Plotly.newPlot(plot, traces, layout, CONFIG);
+}
+
+function drawMomentum(cut, index) {
+  const field = unpack(cut);
+  const angles = Array.from({ length: 121 }, (_, n) => (n * Math.PI) / 60);
+  const faintness = Math.min(0.45, 4 / data.radii.length);
+  const shells = data.radii.filter((radius) => radius > Math.abs(cut.at)).map((radius) => {
+    const inPlane = Math.sqrt(radius ** 2 - cut.at ** 2);
+    return {
+      x: angles.map((angle) => inPlane * Math.cos(angle)),
+      y: angles.map((angle) => inPlane * Math.sin(angle)),
+      mode: "lines", line: { color: INK, width: 0.7 }, opacity: faintness, hoverinfo: "skip",
+    };
+  });
+  const picture = image(field, data.colours.signed, -1, 1, { zsmooth: "best" });
+  const labels = otherAxes(cut.across).map(momentumLabel);
+  return drawPlane(`momentum-${index}`, [picture, ...shells], field.axes, labels);
+}
+
+function drawChart(id, traces, labels, logarithmic) {
+  const grid = { showgrid: true, gridcolor: "#eef0f4" };
+  const scale = logarithmic ? { type: "log", exponentformat: "power" } : { exponentformat: "power" };
+  return Plotly.newPlot(id, traces, {
+    ...LAYOUT, margin: { ...MARGIN, l: 62 }, dragmode: false,
+    xaxis: frame(labels[0], grid),
+    yaxis: frame(labels[1], { ...grid, ...scale, automargin: true }),
+  }, CONFIG);
+}
+
+function drawScores(scores) {
+  const marker = { color: data.colours.negative, size: 5 };
+  const trace = { ...scores, mode: "markers", marker, hovertemplate: "%{y} at rank %{x}<extra></extra>" };
+  const wide = scores.y[0] > 0 && scores.y.at(-1) > 100 * scores.y[0];
+  return drawChart("scores", [trace], ["Starts, best first", "Score"], wide);
+}
+
+function drawConvergence(curves) {
+  const traces = curves.map((curve, rank) => ({
+    ...curve, mode: "lines", hovertemplate: "%{y} at iteration %{x}<extra></extra>",
+    line: rank ? { color: "#9cc3e4", width: 1.2 } : { color: "#0d2f57", width: 2 },
+  }));
+  return drawChart("convergence", traces.reverse(), ["Iteration", "Change per iteration"], true);
+}

@@ -1,0 +1,104 @@
+// The orbitals in 3D. These are the only WebGL pictures: a browser allows few of them.
+
+const EYES = { oblique: [0.45, -1, 0.75], top: [0, -0.001, 1], side: [0, -1, 0], end: [1, 0, 0] };
+const LONGEST_BOND = { heavy: 1.85, hydrogen: 1.25 }; // Å
+
+function lobes(volume, share) {
+  return [[1, data.colours.positive], [-1, data.colours.negative]].map(([sign, color]) => ({
+    type: "mesh3d",
+    ...surface(volume, sign, share * volume.peak),
+    color,
+    hoverinfo: "skip",
+    lighting: { ambient: 0.55, diffuse: 0.6, specular: 0.3, roughness: 0.4, fresnel: 0.1,
+                vertexnormalsepsilon: 0, facenormalsepsilon: 0 },
+    lightposition: { x: 1e4, y: 2e4, z: 3e4 },
+  })).filter((mesh) => mesh.i.length);
+}
+
+function skeleton(atoms) {
+  if (!atoms.length) return [];
+  const bonded = (a, b) =>
+    Math.hypot(a[1] - b[1], a[2] - b[2], a[3] - b[3]) <
+    (Math.min(a[0], b[0]) === 1 ? LONGEST_BOND.hydrogen : LONGEST_BOND.heavy);
+  const ends = atoms.flatMap((a, n) =>
+    atoms.slice(0, n).filter((b) => bonded(a, b)).flatMap((b) => [a, b, null]));
+  const trace = (points) => {
+    const [x, y, z] = [1, 2, 3].map((axis) => points.map((point) => point && point[axis]));
+    return { type: "scatter3d", x, y, z, hoverinfo: "skip" };
+  };
+  const marker = {
+    size: atoms.map(([number]) => (number === 1 ? 8 : 13)),
+    color: atoms.map(([number]) => (number === 1 ? "#b9c0ca" : number === 6 ? "#39424e" : "#9b3d9b")),
+    opacity: 1,
+    line: { width: 0 },
+  };
+  return [
+    { ...trace(ends), mode: "lines", line: { color: "#6b7482", width: 5 } },
+    { ...trace(atoms), mode: "markers", marker },
+  ];
+}
+
+// Far enough back for the box to fit the picture, whichever of the two is the wider.
+function camera(plot, box, view) {
+  const eye = EYES[view].map((part) => part / Math.hypot(...EYES[view]));
+  const level = Math.hypot(eye[0], eye[1]);
+  const right = [-eye[1] / level, eye[0] / level, 0];
+  const up = [-eye[2] * right[1], eye[2] * right[0], level];
+  const reach = (way) => way.reduce((sum, part, axis) => sum + (Math.abs(part) * box[axis]) / 2, 0);
+  const halfHeight = Math.max(reach(up), (reach(right) * plot.clientHeight) / plot.clientWidth);
+  const distance = 2.75 * halfHeight + 0.7 * reach(eye);
+  const [x, y, z] = eye.map((part) => part * distance);
+  return { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 }, center: { x: 0, y: 0, z: -0.05 } };
+}
+
+async function drawScenes(volumes) {
+  const plots = [...document.querySelectorAll(".scene")];
+  if (!document.createElement("canvas").getContext("webgl")) {
+    for (const plot of plots) {
+      plot.className = "caveat";
+      plot.textContent = "This picture needs WebGL, which the browser lacks. The slices show the orbital too.";
+    }
+    return;
+  }
+  const slider = byId("level");
+  const atoms = data.orbitals.map((orbital) => skeleton(orbital.atoms));
+  const limits = [0, 1, 2].map((axis) => volumes.flatMap((volume) => extent(volume.axes[axis])));
+  const ranges = limits.map((ends) => [Math.min(...ends), Math.max(...ends)]);
+  const sizes = ranges.map(([low, high]) => high - low);
+  const box = sizes.map((size) => (2 * size) / Math.max(...sizes));
+  const axis = (n) => ({
+    title: { text: `${"xyz"[n]} (Å)` }, range: ranges[n], nticks: Math.round(3 + 3 * box[n]),
+    showspikes: false, gridcolor: GRID, zeroline: false, tickangle: 0,
+  });
+  const layouts = plots.map((plot) => ({
+    ...LAYOUT,
+    margin: { l: 0, r: 0, t: 0, b: 0 },
+    scene: {
+      xaxis: axis(0), yaxis: axis(1), zaxis: axis(2), dragmode: "turntable", hovermode: false,
+      aspectmode: "manual", aspectratio: { x: box[0], y: box[1], z: box[2] },
+      camera: camera(plot, box, "oblique"),
+    },
+  }));
+  const config = { ...CONFIG, modeBarButtons: [["tableRotation", "zoom3d", "pan3d", "toImage"]] };
+
+  function draw() {
+    const share = slider.value / 100;
+    const level = (share * volumes[0].peak).toPrecision(2);
+    byId("level-value").innerHTML = `${slider.value}% of the peak, ±${level} Å<sup>−3/2</sup>`;
+    return Promise.all(plots.map((plot, n) =>
+      Plotly.react(plot, [...lobes(volumes[n], share), ...atoms[n]], layouts[n], config)));
+  }
+  await draw();
+  follow(slider, draw);
+
+  const turn = (plot, camera) => Plotly.update(plot, {}, { "scene.camera": camera });
+  for (const button of document.querySelectorAll("[data-view]")) {
+    button.onclick = () => plots.forEach((plot) => turn(plot, camera(plot, box, button.dataset.view)));
+  }
+  // Two orbitals can only be compared from the same side.
+  for (const plot of plots) {
+    plot.on("plotly_relayout", ({ "scene.camera": camera }) => {
+      if (camera) plots.filter((other) => other !== plot).forEach((other) => turn(other, camera));
+    });
+  }
+}

@@ -1,0 +1,135 @@
+"""The numbers that the page's script draws, reduced to fit one small file.
+
+No text passes through here, so none reaches plotly, which would read markup in it.
+"""
+
+import base64
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.fourier import resample, step_of
+from orbitomo.maps import MomentumMap
+from orbitomo.orbital import Orbital
+from orbitomo.report import style
+from orbitomo.report.momentum import momentum_cuts
+from orbitomo.report.views import binned, bounding_box, brightest, heaviest_slice, measured_window
+from orbitomo.result import Result, Search
+
+# Of the page's 8 MB, plotly takes 4.8. A packed value takes 8/3 bytes, so these take 2.3.
+VOXELS = 400_000  # of all orbitals together
+PIXELS = 230_000  # of all maps together, each drawn as measured and as modelled
+
+MOST_MAPS = 100
+LONGEST_SIDE = 160  # pixels; a map is drawn about that large
+FINEST_VOXEL = 0.2  # Å; smooth to the eye
+FAINTEST = 0.01  # of the orbital's peak; the rim below it is cut off
+MOST_CURVES = 8
+MOST_POINTS = 500  # on one curve
+_FULL_SCALE = 32767  # of int16, whose one value below -32767 stands for NaN
+
+Drawing = dict[str, Any]
+
+
+def drawings(result: Result, orbitals: Sequence[Orbital], maps: Sequence[int]) -> Drawing:
+    """All that is drawn of `result`, with these orbitals and the maps of these indices."""
+    side = min(LONGEST_SIDE, math.isqrt(PIXELS // len(maps)))
+    radii = [result.maps[index].radius for index in maps]
+    drawn = [_for_drawing(orbital, VOXELS // len(orbitals)) for orbital in orbitals]
+    return {
+        "colours": {
+            "negative": style.NEGATIVE,
+            "positive": style.POSITIVE,
+            "signed": style.SIGNED_COLOURS,
+            "intensity": style.INTENSITY_COLOURS,
+            "unmeasured": style.UNMEASURED,
+        },
+        "orbitals": [
+            {
+                **_field(one.values, one.axes),
+                "atoms": [[float(entry) for entry in atom] for atom in one.atoms],
+                "slices": [heaviest_slice(one.values, axis) for axis in range(3)],
+            }
+            for one in drawn
+        ],
+        "uncertainty": _uncertainty(result),
+        "maps": [_map_pair(result.maps[index], result.model[index], side) for index in maps],
+        "momentum": [
+            {**_field(cut.values, cut.axes), "across": cut.across, "at": cut.at, "part": cut.part}
+            for cut in momentum_cuts(result.orbital, max(radii))
+        ],
+        "radii": radii,
+        "search": _search(result.search),
+    }
+
+
+def shown_maps(count: int) -> list[int]:
+    """The indices of the maps that the page has room for."""
+    return _spread(count, MOST_MAPS)
+
+
+def _for_drawing(orbital: Orbital, voxels: int) -> Orbital:
+    magnitude = np.abs(orbital.values)
+    box = bounding_box(magnitude >= FAINTEST * magnitude.max(), margin=2)
+    x, y, z = (axis[part] for axis, part in zip(orbital.axes, box, strict=True))
+    sizes = [float(axis[-1] - axis[0]) for axis in (x, y, z)]
+    step = min(FINEST_VOXEL, *map(step_of, orbital.axes))
+    while math.prod(size / step + 2 for size in sizes) > voxels:
+        step *= 1.02
+    return resample(replace(orbital, values=orbital.values[box], x=x, y=y, z=z), step)
+
+
+def _uncertainty(result: Result) -> Drawing | None:
+    if result.uncertainty is None:
+        return None
+    orbital = result.orbital
+    index = heaviest_slice(orbital.values, 2)
+    share = result.uncertainty[:, :, index] / (np.abs(orbital.values).max() or 1.0)
+    return {**_field(*binned(share, orbital.axes[:2], LONGEST_SIDE)), "at": float(orbital.z[index])}
+
+
+def _map_pair(measured: MomentumMap, model: MomentumMap, side: int) -> Drawing:
+    window = measured_window(measured.intensity)
+    axes = measured.kx[window[0]], measured.ky[window[1]]
+    pixels = measured.intensity[window]
+    # A block of the model must average the same pixels as the measured one.
+    modelled = np.where(np.isnan(pixels), np.nan, model.intensity[window])
+    pair = [binned(intensity, axes, side) for intensity in (pixels, modelled)]
+    peak = brightest(pair[0][0])
+    # One hot pixel must not use up the range of the packed values.
+    first, second = (_field(np.clip(values / peak, -8, 8), axes) for values, axes in pair)
+    return {"measured": first, "model": second}
+
+
+def _search(search: Search) -> Drawing:
+    scores = np.sort(search.scores[np.isfinite(search.scores)])
+    return {
+        "scores": _curve(scores),
+        "convergence": [_curve(changes) for changes in search.convergence[:MOST_CURVES]],
+    }
+
+
+def _curve(values: Floats) -> Drawing:
+    kept = [index for index in _spread(len(values), MOST_POINTS) if math.isfinite(values[index])]
+    return {"x": [index + 1 for index in kept], "y": [float(f"{values[i]:.6g}") for i in kept]}
+
+
+def _spread(count: int, most: int) -> list[int]:
+    """Up to `most` indices below `count`, evenly spread, with the first and the last."""
+    return [round(index) for index in np.linspace(0, count - 1, min(count, most))]
+
+
+def _field(values: Floats, axes: Sequence[Floats]) -> Drawing:
+    """Values on a grid, as 16-bit fractions of their peak in base64."""
+    known = np.isfinite(values)
+    peak = float(np.abs(values[known]).max(initial=0)) or 1.0
+    packed = np.where(known, np.rint(values / peak * _FULL_SCALE), -_FULL_SCALE - 1).astype("<i2")
+    return {
+        "axes": [np.round(axis, 4).tolist() for axis in axes],
+        "peak": peak,
+        "packed": base64.b64encode(packed.tobytes()).decode("ascii"),
+    }

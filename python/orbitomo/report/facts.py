@@ -1,0 +1,89 @@
+"""What the page and the notebook say about a result, as plain text."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitomo.maps import MomentumMap
+from orbitomo.result import Result, Setting
+
+UNITS = {"support": "Å"}
+
+
+class Fact(NamedTuple):
+    """One row of a table."""
+
+    name: str
+    value: str
+    remark: str
+
+
+def key_figures(result: Result) -> list[Fact]:
+    """The figures behind the verdict, without those that the method does not give."""
+    found = result.diagnostics
+    numbers = (
+        ("Misfit", found.misfit, "{:.1%}", "of the amplitudes, on the fitted pixels"),
+        ("Free misfit", found.free_misfit, "{:.1%}", "on pixels left out of the fit"),
+        ("Noise", found.noise_misfit, "{:.1%}", "the misfit that noise alone would leave"),
+        ("Margin", found.margin, "{:.1%}", "by which the best other orbital is worse"),
+        ("Resolution", found.resolution, "{:.2f} Å", "π/k, where the signal meets the noise"),
+    )
+    figures = [
+        Fact(name, layout.format(value), remark)
+        for name, value, layout, remark in numbers
+        if math.isfinite(value)
+    ]
+    source = "measured" if found.z_profile == "data" else "assumed"
+    return [*figures, Fact("Profile along z", source, f"set by the {found.z_profile}")]
+
+
+def settings(result: Result) -> list[Fact]:
+    """Every setting, and whether it was estimated."""
+    return [
+        Fact(
+            name,
+            f"{_words(value)} {UNITS.get(name, '')}".strip(),
+            "estimated from the data" if name in result.estimated else "given, or the default",
+        )
+        for name, value in result.settings.items()
+    ]
+
+
+def map_details(one: MomentumMap, scale: float | None) -> str:
+    """What a map's caption says beside its kinetic energy."""
+    details = [f"{len(one.kx)} × {len(one.ky)} pixels"]
+    if one.photon_energy is not None:
+        details.insert(0, f"hν = {one.photon_energy:.4g} eV")
+    if one.inner_potential:
+        details.append(f"inner potential {one.inner_potential:.4g} eV")
+    if scale is not None and math.isfinite(scale):
+        details.append(f"scale {scale:.2f}")
+    return " · ".join(details)
+
+
+def python_call(result: Result) -> str:
+    """The lines that repeat the run from the maps in `result.h5`."""
+    given = "".join(
+        f"    {name}={_plain(value)!r},\n"
+        for name, value in result.settings.items()
+        if name not in result.estimated
+    )
+    return (
+        "import orbitomo as ot\n\n"
+        'maps = ot.load_result("result.h5").maps\n'
+        f"result = ot.reconstruct(\n    maps,\n{given})"
+    )
+
+
+def _plain(value: Setting) -> object:
+    """`value` without NumPy's types, whose `repr` would need NumPy to be imported."""
+    if isinstance(value, tuple):
+        return tuple(map(_plain, value))
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _words(value: Setting) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_words, value))
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,80 @@
+"""The folder of a result: `result.h5`, `orbital.cube` and `report.html`."""
+
+import os
+import tempfile
+from os import PathLike
+from pathlib import Path
+
+from orbitomo.errors import InputError
+from orbitomo.io.atomic import atomic_path, unwritable
+from orbitomo.io.result_hdf5 import RESULT_FILE, load_result, result_file, write_result
+from orbitomo.report.page import render_page
+from orbitomo.report.replace import replace_together
+from orbitomo.result import Result
+
+CUBE_FILE = "orbital.cube"
+REPORT_FILE = "report.html"
+FILES = (RESULT_FILE, CUBE_FILE, REPORT_FILE)
+
+
+def check_folder(folder: str | PathLike[str], *, force: bool) -> None:
+    """Refuse a folder that `save_result` would refuse. Creates nothing."""
+    target = Path(folder)
+    try:
+        existing = next(path for path in (target, *target.parents) if os.path.lexists(path))
+        if not existing.is_dir():
+            raise InputError(
+                f"{existing}: is not a folder, so the result cannot go into it. "
+                "Choose another name."
+            )
+        _check_names(target, force)
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as cause:
+        raise unwritable(target, cause) from cause
+
+
+def save_result(result: Result, folder: str | PathLike[str], *, force: bool) -> None:
+    """Write the three files. They replace an earlier result together, or not at all."""
+    target = Path(folder)
+    check_folder(target, force=force)
+    page = render_page(result)
+    try:
+        with replace_together(target, FILES) as scratch:
+            # Another save may have finished while this one waited for its turn.
+            _check_names(target, force)
+            write_result(result, scratch / RESULT_FILE)
+            result.orbital.save(scratch / CUBE_FILE)
+            (scratch / REPORT_FILE).write_bytes(page)
+    except OSError as cause:
+        raise unwritable(target, cause) from cause
+    except InputError as error:
+        if not isinstance(error.__cause__, OSError):
+            raise
+        # The writer named its scratch file, which means nothing to the user.
+        raise unwritable(target, error.__cause__) from error.__cause__
+
+
+def remake_report(source: str | PathLike[str]) -> Path:
+    """Write the page of a saved result beside it, and return where it is."""
+    file = result_file(source)
+    # A result that was given another name must not take the page of the folder's own.
+    target = file.parent / (REPORT_FILE if file.name == RESULT_FILE else f"{file.stem}.html")
+    page = render_page(load_result(file))
+    with atomic_path(target) as scratch:
+        scratch.write_bytes(page)
+    return target
+
+
+def _check_names(folder: Path, force: bool) -> None:
+    taken = [name for name in FILES if (folder / name).exists()]
+    for name in taken:
+        if (folder / name).is_dir():
+            raise InputError(
+                f"{folder / name}: is a folder, but the result needs that name for a file. "
+                "Move it, or choose another folder."
+            )
+    if taken and not force:
+        raise InputError(
+            f"{folder}: already holds {', '.join(taken)}. Choose another folder, "
+            "or replace the earlier result with --force (in Python, force=True)."
+        )

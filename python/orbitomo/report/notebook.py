@@ -1,0 +1,55 @@
+"""What Jupyter shows for maps, an orbital and a result: a still picture and a few facts."""
+
+import base64
+from io import BytesIO
+
+from matplotlib.figure import Figure
+
+from orbitomo.maps import MomentumMaps
+from orbitomo.orbital import Orbital
+from orbitomo.report import facts, style
+from orbitomo.report.plots import map_grid, plot_maps, plot_orbital
+from orbitomo.report.templates import fill
+from orbitomo.result import Result
+
+MOST_MAPS = 8
+SLICES_SIZE = (10.0, 3.2)  # inches
+DOTS_PER_INCH = 90
+
+
+def maps_html(maps: MomentumMaps) -> str:
+    """The first few maps, and how they were prepared."""
+    shown = maps[:MOST_MAPS]
+    figure = Figure(layout="compressed")
+    plot_maps(shown, map_grid(figure, len(shown)))
+    cut = [f"The first {len(shown)} maps are shown."] if len(shown) < len(maps) else []
+    return _cell(repr(maps).strip("<>"), [*cut, *maps.history], figure, [])
+
+
+def orbital_html(orbital: Orbital) -> str:
+    """The orbital from above and from the side."""
+    return _cell(repr(orbital).strip("<>"), [], _slices(orbital), [])
+
+
+def result_html(result: Result) -> str:
+    """The verdict, its reasons, the orbital and the figures behind the verdict."""
+    symmetry = facts.Fact("Parity", ", ".join(result.symmetry), "along x, y and z")
+    table = [symmetry, *facts.key_figures(result)]
+    caveats = [style.IN_PLANE_ONLY] if result.diagnostics.in_plane_only else []
+    heading = style.VERDICTS[result.verdict]
+    return _cell(heading, [*caveats, *result.reasons], _slices(result.orbital), table)
+
+
+def _slices(orbital: Orbital) -> Figure:
+    # Not one of pyplot's, which Jupyter would show a second time.
+    figure = Figure(figsize=SLICES_SIZE, layout="compressed")
+    for place, axis in enumerate("zy", start=1):
+        plot_orbital(orbital, figure.add_subplot(1, 2, place), axis=axis)
+    return figure
+
+
+def _cell(heading: str, notes: list[str], figure: Figure, table: list[facts.Fact]) -> str:
+    png = BytesIO()
+    figure.savefig(png, format="png", dpi=DOTS_PER_INCH, bbox_inches="tight", facecolor="white")
+    picture = base64.b64encode(png.getvalue()).decode("ascii")
+    return fill("cell.html", heading=heading, notes=notes, picture=picture, table=table)

@@ -1,0 +1,40 @@
+"""`report.html`: one file that needs no network. Python packs the numbers; the browser draws."""
+
+from dataclasses import replace
+
+import numpy as np
+from plotly.offline import get_plotlyjs
+
+from orbitomo.orbital import Orbital
+from orbitomo.report import facts
+from orbitomo.report.drawings import drawings, shown_maps
+from orbitomo.report.templates import fill
+from orbitomo.result import Result
+
+
+def render_page(result: Result) -> bytes:
+    """The page, in UTF-8."""
+    orbitals = [result.orbital]
+    if result.verdict == "ambiguous" and result.runner_up is not None:
+        orbitals.append(_signed_like(result.runner_up, result.orbital))
+    indices = shown_maps(len(result.maps))
+    scales = dict(enumerate(result.diagnostics.scales))
+    page = fill(
+        "report.html",
+        result=result,
+        energies=[one.kinetic_energy for one in result.maps],
+        figures=facts.key_figures(result),
+        settings=facts.settings(result),
+        python_call=facts.python_call(result),
+        maps=[(result.maps[n], facts.map_details(result.maps[n], scales.get(n))) for n in indices],
+        drawings=drawings(result, orbitals, indices),
+        plotly=get_plotlyjs(),
+    )
+    return page.encode()
+
+
+def _signed_like(orbital: Orbital, other: Orbital) -> Orbital:
+    """`orbital` or its negative, whichever is nearer `other`: only real differences should show."""
+    comparable = orbital.values.shape == other.values.shape
+    opposed = comparable and np.vdot(orbital.values, other.values) < 0
+    return replace(orbital, values=-orbital.values) if opposed else orbital

@@ -1,0 +1,24 @@
+"""The colours, labels and wording that the figures and the page share."""
+
+import re
+
+# Blue against orange, and viridis, which only gets lighter, survive all common colour blindness.
+NEGATIVE = "#2a6fb5"
+POSITIVE = "#e0701a"
+SIGNED_COLOURS = ("#0d2f57", NEGATIVE, "#9cc3e4", "#ffffff", "#f8c690", POSITIVE, "#6e2c04")
+INTENSITY_COLOURS = ("#440154", "#443983", "#31688e", "#21918c", "#35b779", "#90d743", "#fde725")
+UNMEASURED = "#e4e6ea"
+
+VERDICTS = {"reliable": "Reliable", "ambiguous": "Ambiguous", "poor_fit": "Poor fit"}
+IN_PLANE_ONLY = (
+    "In-plane only: one photon energy measures the orbital in the plane alone. "
+    "Its shape along z is assumed, not measured."
+)
+
+# Control characters, and the surrogates that stand for the bytes of a file name that is not UTF-8.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """`text`, with a replacement mark for each character that no page or font can hold."""
+    return _UNPRINTABLE.sub("\ufffd", text)

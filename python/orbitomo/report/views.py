@@ -1,0 +1,54 @@
+"""Which part of an array is worth drawing, and on what scale."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.checks import Floats
+
+# The share of pixels that may saturate, so that a few hot ones cannot darken a whole map.
+SATURATED = 1e-3
+
+
+def bounding_box(marked: NDArray[np.bool_], margin: int) -> tuple[slice, ...]:
+    """The box around the marked entries, `margin` entries wider. All, if none is marked."""
+    box = []
+    for axis in range(marked.ndim):
+        others = tuple(other for other in range(marked.ndim) if other != axis)
+        used = np.flatnonzero(marked.any(axis=others))
+        box.append(
+            slice(max(used[0] - margin, 0), used[-1] + margin + 1) if used.size else np.s_[:]
+        )
+    return tuple(box)
+
+
+def measured_window(intensity: Floats) -> tuple[slice, ...]:
+    """The part of a map that has measured pixels."""
+    return bounding_box(~np.isnan(intensity), margin=1)
+
+
+def brightest(pixels: Floats) -> float:
+    """The magnitude at which a colour scale should end. Always positive."""
+    magnitudes = np.abs(pixels[~np.isnan(pixels)])
+    magnitudes = magnitudes[magnitudes > 0]
+    return float(np.quantile(magnitudes, 1 - SATURATED)) if magnitudes.size else 1.0
+
+
+def heaviest_slice(values: Floats, axis: int) -> int:
+    """The index along `axis` of the slice with most weight; of two mirror images, the upper."""
+    weights = np.square(values).sum(axis=tuple(other for other in range(3) if other != axis))
+    return int(np.flatnonzero(weights >= weights.max() * (1 - 1e-3))[-1])
+
+
+def binned(pixels: Floats, axes: Sequence[Floats], side: int) -> tuple[Floats, list[Floats]]:
+    """Means over blocks, at most `side` along each axis, and their centres. NaN is left out."""
+    known = ~np.isnan(pixels)
+    total, count = np.where(known, pixels, 0.0), known.astype(np.int32)
+    centres = []
+    for axis, positions in reversed(list(enumerate(axes))):
+        starts = np.arange(0, len(positions), math.ceil(len(positions) / side))
+        total, count = (np.add.reduceat(part, starts, axis) for part in (total, count))
+        centres.append(np.add.reduceat(positions, starts) / np.diff(starts, append=len(positions)))
+    return np.where(count > 0, total / np.maximum(count, 1), np.nan), centres[::-1]
