@@ -60,6 +60,24 @@ def members(group: h5py.Group) -> dict[str, Any]:
     return found
 
 
+def all_datasets(root: h5py.Group) -> dict[str, h5py.Dataset]:
+    """Every dataset that is stored under `root`, by its path."""
+    found: dict[str, h5py.Dataset] = {}
+    root.visititems(lambda path, node: found.update({path: node}))
+    return {path: node for path, node in found.items() if isinstance(node, h5py.Dataset)}
+
+
+def check_self_contained(path: FilePath) -> None:
+    """Make sure that a file is safe to hand to a library that follows links and loads axes."""
+    with open_hdf5(path) as root:
+        links: list[str] = []
+        root.visit_links(links.append)
+        for link in links:
+            node = member(root, link)
+            if isinstance(node, h5py.Dataset) and node.ndim == 1:
+                limits.check_size(node.shape, limits.MAP_PIXELS, f"The axis '{link}'")
+
+
 def dataset(group: h5py.Group, path: str) -> h5py.Dataset:
     """The dataset of real numbers at `path`, not yet read."""
     node = member(group, path)

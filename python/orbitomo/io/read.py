@@ -1,31 +1,135 @@
-"""`read_maps`: momentum maps from a file of any known format."""
+"""`read_maps`: momentum maps from files of any known format."""
 
-from collections.abc import Sequence
+from __future__ import annotations
 
-import numpy as np
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from orbitomo.io.files import FilePath, first_bytes, naming, parsing
+from numpy.typing import ArrayLike
+
+from orbitomo.errors import InputError
+from orbitomo.io.cut import cut_maps
+from orbitomo.io.files import FilePath, naming
+from orbitomo.io.formats import identify
+from orbitomo.io.from_xarray import xarray_stack
+from orbitomo.io.options import ReadOptions
+from orbitomo.io.readers import STORED_MAPS, open_stack, read_stored_maps
+from orbitomo.io.stack import Stack
 from orbitomo.maps import MomentumMaps
+
+if TYPE_CHECKING:
+    from xarray import DataArray, Dataset
+
+Source: TypeAlias = "FilePath | DataArray | Dataset"
 
 
 def read_maps(
-    source: FilePath | Sequence[FilePath],
+    source: Source | Iterable[Source],
     *,
-    energy: float | None = None,
+    energy: ArrayLike | None = None,
     width: float | None = None,
+    kinetic_energy: ArrayLike | None = None,
+    photon_energy: ArrayLike | None = None,
+    work_function: float | None = None,
+    energy_scale: str | None = None,
+    axes: Sequence[str] | None = None,
+    kx: ArrayLike | None = None,
+    ky: ArrayLike | None = None,
+    energy_axis: ArrayLike | None = None,
+    unit: str | None = None,
+    select: Mapping[str, ArrayLike] | None = None,
+    dataset: str | None = None,
 ) -> MomentumMaps:
-    """Read the maps of one file or of several."""
-    if isinstance(source, list | tuple):
-        parts = [read_maps(path) for path in source]
-        return MomentumMaps(one for part in parts for one in part)
-    with naming(source):
-        if first_bytes(source, 2) == b"PK":
-            with parsing("NumPy"), np.load(source, allow_pickle=False) as arrays:
-                return MomentumMaps.from_arrays(
-                    arrays["intensity"], arrays["kx"], arrays["ky"], arrays["kinetic_energy"]
-                )
-        from orbitomo.io.hdf5 import open_hdf5
-        from orbitomo.io.maps_hdf5 import read_maps_group
+    """Read the stored values, uncorrected, from a file or an xarray object, or from several.
 
-        with open_hdf5(source) as root:
-            return read_maps_group(root)
+    The format is known by the content. What a file does not say is asked for by name, and what
+    you give overrules what it says. Energies are in eV.
+
+    energy
+        Where to cut a stack, on its own energy axis. For a series (several files, or an axis of
+        photon energies): one binding energy, or one value for each.
+    width
+        Sum the slices within ±width/2. Without it, the nearest slice is taken.
+    kinetic_energy, photon_energy
+        One for all maps, or one for each.
+    work_function
+        The sample's, to turn energies that count from the Fermi level into kinetic ones.
+    energy_scale
+        What the energy axis measures: "kinetic", "binding" or "fermi" (E − E_F).
+    axes
+        The name of each axis, in the order of the stored array, as in ("energy", "ky", "kx").
+    kx, ky, energy_axis
+        The values at the first and the last pixel of that axis, or at all of them.
+    unit
+        Of both axes of the map: "1/A", "1/nm", "deg" or "rad".
+    select
+        For each further axis, a value or a range to sum, as in {"delay": (0, 0.5)}.
+    dataset
+        Which wave, variable, column, NXdata group or HDF5 dataset, if there are several.
+    """
+    keywords = {name: value for name, value in locals().items() if name != "source"}
+    return read_sources(_listed(source), ReadOptions.checked(keywords))
+
+
+def read_sources(sources: Sequence[Source], options: ReadOptions) -> MomentumMaps:
+    """`read_maps`, with its options checked."""
+    if len(sources) == 1:
+        return _read_source(sources[0], options, as_binding=False)
+    count, as_binding = len(sources), len(options.energy) == 1
+    return joined(
+        _read_source(source, options.for_one(index, count, "file"), as_binding)
+        for index, source in enumerate(sources)
+    )
+
+
+def joined(parts: Iterable[MomentumMaps]) -> MomentumMaps:
+    """One series from several."""
+    series = list(parts)
+    return MomentumMaps(
+        (one for part in series for one in part), (step for part in series for step in part.history)
+    )
+
+
+def _listed(source: Any) -> list[Source]:
+    if isinstance(source, str | os.PathLike) or _is_xarray(source):
+        return [source]
+    sources = list(source) if isinstance(source, Iterable) else [source]
+    if not sources:
+        raise InputError("The list of files is empty. Check the pattern or folder that made it.")
+    if not all(isinstance(one, str | os.PathLike) or _is_xarray(one) for one in sources):
+        raise InputError(
+            f"read_maps takes paths or xarray objects, not this {type(source).__name__}. "
+            "For arrays, use MomentumMaps.from_arrays."
+        )
+    return sources
+
+
+def _is_xarray(source: Any) -> bool:
+    return hasattr(source, "coords") and hasattr(source, "dims")
+
+
+def _read_source(source: Source, options: ReadOptions, as_binding: bool) -> MomentumMaps:
+    if not isinstance(source, str | os.PathLike):
+        name = type(source).__name__
+        with naming(name):
+            return _cut(xarray_stack(source, options.dataset), options, name, as_binding)
+    with naming(source):
+        kind = identify(source)
+        if kind in STORED_MAPS:
+            maps = read_stored_maps(source, kind)
+            if given := options.given():
+                raise InputError(
+                    f"These maps have their axes and energies. Leave out `{given[0]}`."
+                )
+            return maps
+        with open_stack(source, kind, options.dataset) as stack:
+            return _cut(stack, options, Path(source).name, as_binding)
+
+
+def _cut(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> MomentumMaps:
+    try:
+        return cut_maps(stack, options, name, as_binding)
+    except InputError as error:
+        raise InputError(f"It holds {stack}. {error}") from error.__cause__

@@ -47,12 +47,11 @@ def _parse_xyz(text: str) -> tuple[Atom, ...]:
     if lines and re.fullmatch(r"[0-9]{1,9}", lines[0][1]):
         (first, digits), *lines = lines
         count = int(digits)
-        # The comment may be blank or left out, and may even look like an atom.
-        if lines and (
-            _atom(lines[0][1]) is None or (len(lines), lines[0][0]) == (count + 1, first + 1)
-        ):
-            lines = lines[1:]
-    atoms = []
+        # The comment may be blank, left out or pushed down, and may even look like an atom.
+        if lines:
+            signs = lines[0][0] == first + 1, _atom(lines[0][1]) is None, len(lines) == count + 1
+            lines = lines[1:] if sum(signs) >= 2 else lines
+    atoms: list[Atom] = []
     for number, line in lines:
         if len(atoms) == count and line.isdecimal():
             raise InputError(f"A second structure starts at line {number}. Keep only one.")

@@ -84,7 +84,10 @@ def _parse_piece(text: str) -> Floats:
         words = _TOUCHING_NUMBERS.sub(" ", text).split()
     numbers = [to_number(word) for word in words]
     if None in numbers:
-        raise InputError(f"Found {excerpt(words[numbers.index(None)])} where a number should be.")
+        raise InputError(
+            f"Found {excerpt(words[numbers.index(None)])} where a number should be. The file is "
+            "damaged or cut short: copy or export it again."
+        )
     return np.array(numbers, dtype=np.float64)
 
 

@@ -1,0 +1,187 @@
+"""From a stack to maps. Only the slices that a map needs are read."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.checks import Floats, one_of
+from orbitomo.errors import InputError
+from orbitomo.io import energies, labels, limits
+from orbitomo.io.angles import to_momenta
+from orbitomo.io.files import parsing
+from orbitomo.io.layout import Layout, lay_out
+from orbitomo.io.options import ReadOptions
+from orbitomo.io.stack import Reader, Stack
+from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.units import momentum
+
+Selection = dict[int, NDArray[np.intp]]
+
+_VALUES_AT_ONCE = 2**24
+
+
+def cut_maps(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> MomentumMaps:
+    """The maps of a stack. `as_binding` marks one `energy` that several files share."""
+    layout = lay_out(stack.axes, options)
+    series = _series_axis(stack, layout, options)
+    count = 1 if series is None else stack.shape[series]
+    limits.check_size([count], limits.MAPS_IN_FILE, "The series")
+    plane = [stack.shape[layout.positions[role]] for role in layout.plane]
+    limits.check_size([count, *plane], limits.ARRAY_VALUES, "The maps together")
+    further = _further_axes(layout, series, options)
+    options = _with_stored_energies(options, stack, layout, count)
+    as_binding = as_binding or (count > 1 and len(options.energy) == 1)
+    maps, history = [], []
+    for index in range(count):
+        own = options.for_one(index, count, "map")
+        selection = further | ({} if series is None else {series: np.array([index])})
+        selection, kinetic_energy = _at_energy(layout, selection, own, as_binding)
+        one = _read_map(stack, layout, selection, kinetic_energy)
+        if not stack.is_series:
+            _check_against_horizon(one, layout, own)
+        if len(stack.inner_potential) == count:
+            one = replace(one, inner_potential=stack.inner_potential[index])
+        photon_energy = own.photon_energy[0] if own.photon_energy else None
+        maps.append(replace(one, photon_energy=photon_energy, name=name if count == 1 else ""))
+        history.append(_in_words(name, layout, selection, series))
+    return MomentumMaps(maps, dict.fromkeys(history))
+
+
+def _series_axis(stack: Stack, layout: Layout, options: ReadOptions) -> int | None:
+    roles = ["map", "photon_energy"] + ["energy"] * (stack.is_series and not options.energy)
+    found = [layout.positions[role] for role in roles if role in layout.positions]
+    return max(found, key=lambda position: stack.shape[position], default=None)
+
+
+def _with_stored_energies(
+    options: ReadOptions, stack: Stack, layout: Layout, count: int
+) -> ReadOptions:
+    """The user's word counts first, then an axis, then an attribute."""
+    stored = stack.photon_energy
+    if "photon_energy" in layout.positions:
+        values = layout.axes[layout.positions["photon_energy"]].values
+        stored = stored if values is None else tuple(values.tolist())
+    # Programs store 0 or NaN for "not known".
+    usable = len(stored) in (1, count) and all(0 < energy < math.inf for energy in stored)
+    return replace(
+        options,
+        photon_energy=options.photon_energy or (stored if usable else ()),
+        work_function=stack.work_function
+        if options.work_function is None
+        else options.work_function,
+    )
+
+
+def _further_axes(layout: Layout, series: int | None, options: ReadOptions) -> Selection:
+    """The slices along axes such as a delay: the nearest to a value, or all within a range."""
+    taken = [series, *(layout.positions.get(role) for role in (*layout.plane, "energy"))]
+    free = {n: axis for n, axis in enumerate(layout.axes) if n not in taken}
+    names = [axis.name for axis in free.values()]
+    if options.select and not names:
+        raise InputError("There is no further axis for `select` to choose from.")
+    wanted = {one_of(key, "axis in `select`", names): at for key, at in options.select.items()}
+    selection = {}
+    for position, axis in free.items():
+        limits.check_size([axis.size], limits.MAP_PIXELS, "An axis")
+        values = np.arange(axis.size) if axis.values is None else axis.values
+        at = wanted.get(axis.name, () if axis.size > 1 else (values[0],))
+        if len(at) not in (1, 2):
+            remedy = "one value, or a range to sum" if axis.name else "once `axes` has named it"
+            raise InputError(f"Choose from the axis {axis} with `select`: {remedy}.")
+        chosen = np.flatnonzero((values >= min(at)) & (values <= max(at)))
+        if len(at) == 1 and values.min() <= at[0] <= values.max():
+            chosen = np.argmin(np.abs(values - at[0]), keepdims=True)
+        if not len(chosen):
+            raise InputError(f"`select` matches no slice of the axis {axis}.")
+        selection[position] = chosen
+    return selection
+
+
+def _at_energy(
+    layout: Layout, selection: Selection, options: ReadOptions, as_binding: bool
+) -> tuple[Selection, float]:
+    if "energy" not in layout.positions:
+        return selection, energies.energy_of_image(options, as_binding)
+    position, values = layout.positions["energy"], layout.values("energy")
+    scale = energies.scale_of_axis(layout.axes[position].name, values, options)
+    offered = selection.get(position, np.arange(len(values)))
+    cut = energies.cut_axis(values[offered], scale, options, as_binding)
+    return selection | {position: offered[cut.slices]}, cut.kinetic_energy
+
+
+def _read_map(stack: Stack, layout: Layout, selection: Selection, energy: float) -> MomentumMap:
+    first, second = axes = layout.values(layout.plane[0]), layout.values(layout.plane[1])
+    images = []
+    for read in filter(None, (stack.read, stack.read_variance)):
+        pixels = _summed(read, layout, selection)
+        if layout.plane != labels.PLANES[0]:
+            pixels, first, second = to_momenta(pixels, layout.plane, axes, energy)
+        images.append(pixels)
+    return MomentumMap(images[0], first, second, energy, images[1] if images[1:] else None)
+
+
+def _summed(read: Reader, layout: Layout, selection: Selection) -> Floats:
+    """The sum of the selected slices, as [first, second] axis of the plane."""
+    plane = [layout.positions[role] for role in layout.plane]
+    total = np.zeros([layout.axes[position].size for position in sorted(plane)])
+    room = max(_VALUES_AT_ONCE // total.size, 1)
+    blocks = [[slice(None)] for _ in layout.axes]
+    for position, indices in selection.items():
+        blocks[position] = list(_runs(indices, room))
+        room = max(room // len(indices), 1)
+    for block in product(*blocks):
+        with parsing("data"), np.errstate(invalid="ignore", over="ignore"):
+            total += np.asarray(read(block)).sum(axis=tuple(selection), dtype=np.float64)
+    return total if plane[0] < plane[1] else total.T
+
+
+def _runs(indices: NDArray[np.intp], longest: int) -> Iterator[slice]:
+    for run in np.split(indices, np.flatnonzero(np.diff(indices) != 1) + 1):
+        for start in range(run[0], run[-1] + 1, longest):
+            yield slice(start, min(start + longest, int(run[-1]) + 1))
+
+
+def _check_against_horizon(one: MomentumMap, layout: Layout, options: ReadOptions) -> None:
+    """No electron lies beyond the horizon, which exposes a wrong unit or a wrong energy scale."""
+    horizon = momentum(one.kinetic_energy)
+    measured = np.isfinite(one.intensity)
+    if not measured.any():
+        return
+    signal = np.maximum(np.nan_to_num(one.intensity - np.median(one.intensity[measured])), 0)
+    beyond = np.hypot(one.kx[:, None], one.ky[None, :]) > 1.1 * horizon
+    share = signal[beyond].sum() / (signal.sum() or 1)
+    cause = (
+        f"At a kinetic energy of {one.kinetic_energy:.4g} eV, {share:.0%} of the signal would "
+        f"lie beyond the horizon at {horizon:.3g} Å⁻¹"
+    )
+    if share > 0.5 and not layout.axes[layout.positions[layout.plane[0]]].unit:
+        raise InputError(
+            f"{cause}, and the axes have no unit. Give `unit` as 1/A or 1/nm, or `kx` and `ky`."
+        )
+    position = layout.positions.get("energy")
+    labelled = position is not None and labels.energy_scale_of(layout.axes[position].name)
+    if options.energy_scale or options.kinetic_energy:
+        return
+    if share > (0.8 if labelled else 0.5):
+        raise energies.unknown_scale(cause)
+    negative = position is not None and layout.values("energy").min() < 0
+    if layout.plane != labels.PLANES[0] and position is not None and not (labelled or negative):
+        raise energies.unknown_scale("It does not say what the energy axis measures")
+
+
+def _in_words(name: str, layout: Layout, selection: Selection, series: int | None) -> str:
+    parts = [f"Read {name}"]
+    for position, indices in selection.items():
+        axis = layout.axes[position]
+        if position != series and axis.size > 1:
+            values = indices if axis.values is None else axis.values[indices]
+            where = f"{axis.name or 'axis'} {values[0]:.5g}"
+            many = f"the sum of {len(values)} slices from {where} to {values[-1]:.5g}"
+            parts.append(many if len(values) > 1 else f"the slice at {where}")
+    if layout.plane != labels.PLANES[0]:
+        parts.append(f"resampled from the angles {' and '.join(layout.plane)}")
+    return ", ".join(parts) + "."

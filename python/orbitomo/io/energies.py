@@ -1,0 +1,135 @@
+"""Which slices make a map, and at which kinetic energy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.checks import Floats
+from orbitomo.errors import InputError
+from orbitomo.io.labels import energy_scale_of
+from orbitomo.io.options import ReadOptions
+
+# Axes are often stored in single precision, and a slice on the edge of a window belongs to it.
+_ROUNDING = 2e-5  # eV
+# How far `energy` may lie from the only slice of a file: the digits that people type.
+_NEAR = 0.05  # eV
+
+
+@dataclass(frozen=True)
+class EnergyCut:
+    """The slices to sum, and the map's kinetic energy."""
+
+    slices: NDArray[np.intp]
+    kinetic_energy: float
+
+
+def scale_of_axis(name: str, values: Floats, options: ReadOptions) -> str:
+    """One of `ENERGY_SCALES`. The values overrule a label that they belie."""
+    if options.energy_scale:
+        return options.energy_scale
+    claimed = energy_scale_of(name)
+    # Whatever the label, occupied states at negative energies are on the scale E − E_F.
+    if claimed == "fermi" or values.mean() < 0 or (name == "eV" and values.min() < 0):
+        return "fermi"
+    if claimed == "binding":
+        return claimed
+    if values.min() <= 0:
+        raise unknown_scale("It does not say what the energy axis measures")
+    return "kinetic"
+
+
+def unknown_scale(cause: str) -> InputError:
+    """The error for energies that could be on more than one scale."""
+    return InputError(f"{cause}. Give `energy_scale` as kinetic, binding or fermi (E − E_F).")
+
+
+def cut_axis(values: Floats, scale: str, options: ReadOptions, as_binding: bool) -> EnergyCut:
+    """Cut at `energy`, which is on the axis's own scale unless `as_binding`."""
+    if not options.energy:
+        if len(values) > 1:
+            raise InputError("Say where to cut the map with `energy`, and how wide with `width`.")
+        slices = np.zeros(1, dtype=np.intp)
+    else:
+        centre = options.energy[0]
+        if as_binding and scale == "kinetic":
+            centre = _fermi_level(options, in_series=True) - centre
+        elif as_binding and scale == "fermi":
+            centre = -abs(centre)
+        slices = _window(values, centre, options.width, scale, as_binding)
+    return EnergyCut(slices, _kinetic(float(values[slices].mean()), scale, options))
+
+
+def energy_of_image(options: ReadOptions, as_binding: bool) -> float:
+    """The kinetic energy of a map that has no energy axis."""
+    if options.kinetic_energy and options.energy:
+        raise InputError("There is no energy axis to cut: give `kinetic_energy` without `energy`.")
+    if options.kinetic_energy:
+        return options.kinetic_energy[0]
+    if not options.energy:
+        raise InputError(
+            "The map's energy is missing. Give `kinetic_energy`; or `energy` with "
+            "`energy_scale`, `photon_energy` and `work_function`."
+        )
+    energy = options.energy[0]
+    if options.energy_scale:
+        return _kinetic(energy, options.energy_scale, options)
+    if as_binding:
+        return _kinetic(_fermi_level(options, in_series=True) - abs(energy), "kinetic", options)
+    if options.work_function is not None or energy <= 0:
+        raise unknown_scale(f"It is not clear on which scale the `energy` {energy:g} eV is")
+    return energy
+
+
+def _window(
+    values: Floats, centre: float, width: float | None, scale: str, as_binding: bool
+) -> NDArray[np.intp]:
+    distance = np.abs(values - centre)
+    if width and (inside := distance <= width / 2 + _ROUNDING).any():
+        return np.flatnonzero(inside)
+    half_step = np.ptp(values) / (2 * len(values) - 2) if len(values) > 1 else _NEAR
+    if not values.min() - half_step <= centre <= values.max() + half_step:
+        hint = "Give an `energy` on that axis."
+        if as_binding:
+            hint = "For a series, give as `energy` one binding energy, or one value for each file."
+        elif scale == "fermi" and centre > 0:
+            hint = "The axis is E − E_F, so `energy` is negative for an occupied state."
+        raise InputError(f"{centre:g} eV lies outside the energy axis. {hint}")
+    nearest = np.array([np.argmin(distance)])
+    if width:
+        raise InputError(
+            f"No slice lies within {width / 2:g} eV of {centre:g} eV; the nearest is at "
+            f"{values[nearest[0]]:g} eV. Widen `width`, or leave it out to take that slice."
+        )
+    return nearest
+
+
+def _kinetic(energy: float, scale: str, options: ReadOptions) -> float:
+    if options.kinetic_energy:
+        return options.kinetic_energy[0]
+    if scale != "kinetic":
+        energy = _fermi_level(options, in_series=False) + (energy if scale == "fermi" else -energy)
+    if energy <= 0:
+        raise InputError(
+            f"The kinetic energy comes out as {energy:g} eV. Check `energy`, `energy_scale`, "
+            "`photon_energy` and `work_function`."
+        )
+    return energy
+
+
+def _fermi_level(options: ReadOptions, *, in_series: bool) -> float:
+    """The kinetic energy of electrons from the Fermi level."""
+    if options.photon_energy and options.work_function is not None:
+        return options.photon_energy[0] - options.work_function
+    missing = " and ".join(
+        f"`{name}`" for name in ("photon_energy", "work_function") if name not in options.given()
+    )
+    if in_series:
+        raise InputError(
+            f"One `energy` for a series is a binding energy, which needs {missing}. "
+            "Or give one `energy` for each file."
+        )
+    raise InputError(
+        f"The energies count from the Fermi level, so the kinetic energy needs {missing}. "
+        "Or give `kinetic_energy` itself."
+    )

@@ -1,0 +1,99 @@
+"""xarray's `DataArray`s and `Dataset`s, in memory or in netCDF files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from orbitomo.errors import import_extra
+from orbitomo.io import labels
+from orbitomo.io.files import FilePath, first_bytes, parsing
+from orbitomo.io.stack import Axis, Stack, check_real, choose_array
+
+if TYPE_CHECKING:
+    from xarray import DataArray, Dataset
+
+CLASSIC_MAGIC = b"CDF"
+# Slices of one spectrum lie closer than this; maps at different photon energies do not.
+_LEAST_STEP_OF_A_SERIES = 0.5  # eV
+
+
+@contextmanager
+def open_netcdf(path: FilePath, wanted: str | None) -> Iterator[Stack]:
+    """A variable of a netCDF file, which is read on demand."""
+    xarray = import_extra("xarray", "xarray", "Reading netCDF")
+    engine = "scipy"
+    if first_bytes(path, 3) != CLASSIC_MAGIC:
+        from orbitomo.io.hdf5 import check_self_contained
+
+        engine = import_extra("h5netcdf", "xarray", "Reading netCDF").__name__
+        check_self_contained(path)
+    settings = {"decode_times": False, "decode_timedelta": False, "cache": False}
+    with parsing("netCDF"), xarray.open_dataset(path, engine=engine, **settings) as variables:
+        yield xarray_stack(variables, wanted)
+
+
+def xarray_stack(data: DataArray | Dataset, wanted: str | None) -> Stack:
+    """The array, or one variable of the dataset, with its coordinates."""
+    array: Any = data
+    if hasattr(data, "data_vars"):
+        variables = {str(name): variable for name, variable in data.data_vars.items()}
+        array = choose_array(variables, wanted, "variable", lambda variable: variable.shape)
+    check_real(array.dtype)
+    numeric = {str(k): c for k, c in array.coords.items() if c.dtype.kind in "iuf" and c.ndim < 2}
+    axes = [_axis(name, size, numeric) for name, size in array.sizes.items()]
+    roles = [labels.role_of(axis.name, axis.unit) for axis in axes]
+    # Selecting one energy leaves it behind as a scalar coordinate.
+    for name, coordinate in numeric.items():
+        if coordinate.ndim == 0 and labels.role_of(name) == "energy" and "energy" not in roles:
+            axes.append(Axis(name, 1, np.array([float(coordinate)]), _unit(coordinate)))
+            roles.append("energy")
+    added = tuple(range(array.ndim, len(axes)))
+    attributes = {**data.attrs, **array.attrs}
+    return Stack(
+        tuple(axes),
+        lambda block: np.expand_dims(array.variable[block[: array.ndim]].values, added),
+        photon_energy=_photon_energy(numeric, attributes),
+        inner_potential=tuple(np.ravel(numeric.get("inner_potential", ())).tolist()),
+        work_function=_energy(attributes.get("sample_workfunction")),
+        is_series=any(_lists_maps(axis) for axis in axes),
+    )
+
+
+def _axis(dimension: Any, size: int, coordinates: dict[str, Any]) -> Axis:
+    """The dimension's own coordinate, unless only another one along it has a known meaning."""
+    along = {name: c for name, c in coordinates.items() if c.dims == (dimension,)}
+    known = [name for name in (str(dimension), *along) if labels.role_of(name) not in (None, "map")]
+    name = known[0] if known else str(dimension)
+    if name not in along:
+        return Axis(name, size)
+    return Axis(name, size, along[name].values.astype(np.float64), _unit(along[name]))
+
+
+def _unit(coordinate: Any) -> str:
+    return str(coordinate.attrs.get("units", coordinate.attrs.get("unit", "")))
+
+
+def _photon_energy(coordinates: dict[str, Any], attributes: dict[Any, Any]) -> tuple[float, ...]:
+    # A coordinate follows selections and concatenations; an attribute is often stale.
+    for name, coordinate in coordinates.items():
+        if labels.role_of(name) == "photon_energy":
+            factor = labels.in_electronvolts(_unit(coordinate) or "eV")
+            return tuple((factor * coordinate.values.ravel()).tolist()) if factor else ()
+    stated = _energy(attributes.get("hv")) or _energy(attributes.get("photon_energy"))
+    return (stated,) if stated else ()
+
+
+def _energy(value: Any) -> float | None:
+    return float(value) if isinstance(value, Real) and 0 < float(value) < np.inf else None
+
+
+def _lists_maps(axis: Axis) -> bool:
+    """Whether this is the axis that `MomentumMaps.to_xarray` makes."""
+    if axis.name != "kinetic_energy" or axis.values is None:
+        return False
+    return bool((np.diff(np.unique(axis.values)) >= _LEAST_STEP_OF_A_SERIES).all())

@@ -1,0 +1,96 @@
+"""What the names and units of axes mean, in the spellings of the field's programs."""
+
+import math
+import re
+import unicodedata
+
+from orbitomo.units import BOHR
+
+# The pairs of axes that span a map. docs/formats.md defines the angles.
+PLANES = (("kx", "ky"), ("theta_x", "theta_y"), ("slit", "tilt"), ("polar", "azimuth"))
+ENERGY_SCALES = ("kinetic", "binding", "fermi")
+
+_ROLES = {
+    "kx": r"(k|momentum)(par|parallel)?x",
+    "ky": r"(k|momentum)(par|parallel)?y",
+    "theta_x": r"(theta|θ)x",
+    "theta_y": r"(theta|θ)y",
+    "slit": r"slit(angle)?",
+    "tilt": r"tilt(angle)?",
+    "polar": r"polar(angle)?",
+    "azimuth": r"azimuth(al)?(angle)?",
+    "map": r"maps?",
+    "photon_energy": r"h(v|ν|nu)|(photon|excitation|incident)energ(y|ies)",
+    "energy": r".*energ.*|e|ev|ek(in(etic)?)?|ke|be|eb(in(d(ing)?)?)?|ee(f|fermi)",
+}
+_PER_ANGSTROM = {"a": 1.0, "nm": 0.1, "m": 1e-10, "bohr": 1 / BOHR}
+_DEGREES = {"deg": 1.0, "°": 1.0, "rad": math.degrees(1), "mrad": math.degrees(1e-3)}
+_ELECTRONVOLTS = {"ev": 1.0, "mev": 1e-3, "kev": 1e3}
+
+
+def role_of(name: str, unit: str = "") -> str | None:
+    """An axis of a plane, "energy", "photon_energy" or "map"; None for any other axis."""
+    letters = _letters(name)
+    for role, spellings in _ROLES.items():
+        if re.fullmatch(spellings, letters):
+            return role
+    if letters in ("x", "y") and in_inverse_angstrom(unit):
+        return f"k{letters}"
+    return "energy" if in_electronvolts(unit) else None
+
+
+def energy_scale_of(name: str) -> str | None:
+    """The energy scale that the name of an axis claims."""
+    letters = _letters(name)
+    if _plain(name).startswith("-") or letters.startswith("eef") or "fermi" in letters:
+        return "fermi"
+    if "kin" in letters or letters in ("ke", "ek"):
+        return "kinetic"
+    return "binding" if "bin" in letters or letters in ("be", "eb") else None
+
+
+def in_inverse_angstrom(unit: str) -> float | None:
+    """The unit in Å⁻¹, if it is one of momentum."""
+    # Igor writes a superscript as \S…\M, and TeX writes Å as \AA.
+    plain = re.sub(r"[\s^*{}$()\\_]", "", _plain(re.sub(r"\\[SM]", "", unit)))
+    plain = re.sub(r"angstro?e?ms?|angs?|aa", "a", plain)
+    match = re.fullmatch(r"(?:1?/|inv(?:erse|\.)?|per)(\w+)|(\w+)-1", plain)
+    return _PER_ANGSTROM.get(match[1] or match[2]) if match else None
+
+
+def in_degrees(unit: str) -> float | None:
+    """The unit in degrees, if it is one of angle."""
+    return _DEGREES.get(re.sub(r"(rees?|ians?|\.)$", "", _plain(unit)))
+
+
+def in_electronvolts(unit: str) -> float | None:
+    """The unit in eV, if it is one of energy."""
+    return _ELECTRONVOLTS.get(_plain(unit))
+
+
+def split_label(label: str) -> tuple[str, str]:
+    """`(name, unit)` from "kx (1/Å)", "kx / Å⁻¹", "eV (Kinetic Energy)", or either part alone."""
+    label = " ".join(label[:200].split())
+    if _is_unit(label):
+        return "", label
+    if match := re.fullmatch(r"(.*?) ?[(\[](.*)[)\]]", label):
+        outer, inner = match.groups()
+        return (inner, outer) if _is_unit(outer) and not _is_unit(inner) else (outer, inner)
+    for gap in re.finditer(r" in | ?[/,] ?|[ _]", label):
+        if _is_unit(label[gap.end() :]):
+            return label[: gap.start()], label[gap.end() :]
+    return label, ""
+
+
+def _is_unit(text: str) -> bool:
+    return bool(in_inverse_angstrom(text) or in_degrees(text) or in_electronvolts(text))
+
+
+def _plain(text: str) -> str:
+    """Lower case, with both signs for Å as "a", and ⁻¹ as "-1"."""
+    parts = unicodedata.normalize("NFKD", text.strip())
+    return "".join(c for c in parts if not unicodedata.combining(c)).casefold().replace("−", "-")
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, _plain(text)))

@@ -1,0 +1,144 @@
+"""Which axis of a stack is which, from what the file and the user say. Nothing is guessed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.errors import InputError
+from orbitomo.io import labels, limits
+from orbitomo.io.options import Numbers, ReadOptions
+from orbitomo.io.stack import Axis
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The axes in Å⁻¹, degrees and eV, and the position of each that has a role."""
+
+    axes: tuple[Axis, ...]
+    plane: tuple[str, str]
+    positions: dict[str, int]
+
+    def values(self, role: str) -> Floats:
+        """The values along the axis with that role."""
+        values = self.axes[self.positions[role]].values
+        assert values is not None, "lay_out has asked for missing values"
+        return values
+
+
+def lay_out(stored: tuple[Axis, ...], options: ReadOptions) -> Layout:
+    """Give each axis its role and its values, or ask for what is missing."""
+    if any(axis.size == 0 for axis in stored):
+        raise InputError("That is no data at all: export the file again.")
+    axes = _renamed(stored, options.axes)
+    positions = _positions(axes)
+    plane = _plane(axes, positions)
+    limits.check_size((axes[positions[role]].size for role in plane), limits.MAP_PIXELS, "A map")
+    if options.energy_axis and "energy" not in positions:
+        raise InputError("`energy_axis` is given, but no axis is an energy. Name it in `axes`.")
+    missing = []
+    for role, option in (*zip(plane, ("kx", "ky"), strict=True), ("energy", "energy_axis")):
+        if role in positions:
+            axis = _with_values(axes[positions[role]], getattr(options, option), option)
+            axes[positions[role]] = axis
+            if axis.values is None and axis.size == 1:
+                del positions[role]
+            elif axis.values is None:
+                missing.append(f"`{option}`")
+    if missing:
+        series = ""
+        if "`energy_axis`" in missing:
+            names = ("map" if n == positions["energy"] else a.name for n, a in enumerate(axes))
+            series = f" If each slice has its own photon energy, give `axes` as {' '.join(names)}."
+        raise InputError(
+            f"The calibration is missing. Give {', '.join(missing)}: for each, the values at the "
+            f"centres of the first and the last pixel.{series}"
+        )
+    for role, position in positions.items():
+        if role in (*plane, "energy", "photon_energy") and axes[position].values is not None:
+            unit = options.unit if role in plane and options.unit else axes[position].unit
+            axes[position] = _converted(axes[position], role, unit)
+    return Layout(tuple(axes), plane, positions)
+
+
+def _renamed(axes: tuple[Axis, ...], names: tuple[str, ...]) -> list[Axis]:
+    renamed = list(axes)
+    if not names:
+        return renamed
+    long_axes = [n for n, axis in enumerate(axes) if axis.size > 1 or len(names) == len(axes)]
+    if len(names) != len(long_axes):
+        raise InputError(f"`axes` needs {len(long_axes)} names, in that order, not {len(names)}.")
+    for n, name in zip(long_axes, names, strict=True):
+        # "energy" must not wipe out a name that says more, such as "binding energy".
+        if name.casefold() != "energy" or labels.role_of(axes[n].name) != "energy":
+            renamed[n] = replace(axes[n], name=name)
+    return renamed
+
+
+def _positions(axes: list[Axis]) -> dict[str, int]:
+    positions: dict[str, int] = {}
+    for n, axis in enumerate(axes):
+        if (role := labels.role_of(axis.name, axis.unit)) in positions:
+            raise InputError(f"Two axes are both {role}. Name each in `axes`, in that order.")
+        if role is not None:
+            positions[role] = n
+    return positions
+
+
+def _plane(axes: list[Axis], positions: dict[str, int]) -> tuple[str, str]:
+    for plane in labels.PLANES:
+        if all(role in positions and axes[positions[role]].size > 1 for role in plane):
+            return plane
+    energies = [positions.get(role) for role in ("energy", "photon_energy", "map")]
+    free = [axis for n, axis in enumerate(axes) if axis.size > 1 and n not in energies]
+    momenta = sum(bool(labels.in_inverse_angstrom(axis.unit)) for axis in free)
+    angles = sum(bool(labels.in_degrees(axis.unit)) for axis in free)
+    if len(free) < 2 or (len(free) == 2 and momenta + angles == 1 and all(a.unit for a in free)):
+        raise InputError(
+            "That is no momentum map, which needs two axes of momentum or of emission angle. "
+            f"{'The second is' if free and len(axes) > 1 else 'They are'} missing."
+        )
+    if angles >= 2:
+        raise InputError(
+            "The geometry of the angles is missing. Name the axes in `axes`, in that order: "
+            "theta_x and theta_y for a deflector, slit and tilt for a tilted sample, or polar "
+            "and azimuth; and energy."
+        )
+    raise InputError(
+        "It does not say which axes are kx and ky. Name all axes in `axes`, in that order, "
+        f"for example: {'energy ' * (len(axes) > 2)}ky kx."
+    )
+
+
+def _with_values(axis: Axis, given: Numbers, option: str) -> Axis:
+    if not given:
+        return axis
+    if len(given) not in (2, axis.size):
+        raise InputError(f"`{option}` needs the first and the last value, or all {axis.size}.")
+    limits.check_size([axis.size], limits.MAP_PIXELS, "An axis")
+    values = np.array(given)
+    if len(given) != axis.size:
+        values = np.linspace(given[0], given[1], axis.size)
+    role = labels.role_of(axis.name, axis.unit) or ""
+    unit = "eV" if role == "energy" else "1/Å" if role in labels.PLANES[0] else "deg"
+    return replace(axis, values=values, unit=unit)
+
+
+def _converted(axis: Axis, role: str, unit: str) -> Axis:
+    assert axis.values is not None
+    if role.endswith("energy"):
+        factor = labels.in_electronvolts(unit or "eV")
+        remedy = "Give its values in eV as `energy_axis`."
+    elif role in labels.PLANES[0]:
+        factor = labels.in_inverse_angstrom(unit or "1/Å")
+        remedy = "Give `unit` as 1/A or 1/nm, give `kx` and `ky`, or name angles in `axes`."
+    else:
+        factor, remedy = labels.in_degrees(unit), "Give `unit` as deg or rad."
+    if factor is None:
+        fault = f"cannot have the unit '{unit}'" if unit else "has no unit"
+        raise InputError(f"The axis {role} {fault}. {remedy}")
+    with np.errstate(over="ignore"):
+        values = factor * np.asarray(axis.values, dtype=np.float64)
+    if not (np.abs(values) < 1e9).all():
+        raise InputError(f"The axis {role} has values that are not finite, or absurdly large.")
+    return replace(axis, values=values, unit=unit)

@@ -1,0 +1,100 @@
+"""What every reader gives: an array that is read on demand, and what the file says of its axes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbitomo.checks import Floats, one_of
+from orbitomo.errors import InputError
+from orbitomo.io import limits
+
+Reader = Callable[[tuple[slice, ...]], ArrayLike]
+Item = TypeVar("Item")
+
+_MOST_LISTED = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """One dimension, in the file's own words. `values` is None if the file has no calibration."""
+
+    name: str
+    size: int
+    values: Floats | None = None
+    unit: str = ""
+
+    def __str__(self) -> str:
+        name = self.name or "an unnamed axis"
+        if self.values is None or not self.size:
+            return f"{name} (no values)"
+        ends = f"{self.values[0]:.5g}" + f" to {self.values[-1]:.5g}" * (self.size > 1)
+        return f"{name} ({f'{ends} {self.unit}'.strip()})"
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """An array in a file. `read` takes one slice for each axis, while the file is open."""
+
+    axes: tuple[Axis, ...]
+    read: Reader
+    read_variance: Reader | None = None
+    photon_energy: tuple[float, ...] = ()
+    """One for all maps, one for each, or none."""
+    inner_potential: tuple[float, ...] = ()
+    """One for each map, or none."""
+    work_function: float | None = None
+    is_series: bool = False
+    """Whether each slice along the energy axis is a map of its own."""
+
+    def __post_init__(self) -> None:
+        limits.check_size(self.shape, limits.STACK_VALUES, "The array")
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The size of each axis."""
+        return tuple(axis.size for axis in self.axes)
+
+    def __str__(self) -> str:
+        if not self.axes:
+            return "a single number"
+        sizes = " × ".join(map(str, self.shape))
+        return f"{sizes} values over {', '.join(map(str, self.axes))}"
+
+
+def bare_axes(shape: tuple[int, ...]) -> tuple[Axis, ...]:
+    """The axes of an array that says nothing about them."""
+    return tuple(Axis("", int(size)) for size in shape)
+
+
+def check_real(dtype: np.dtype[Any] | None) -> None:
+    """Refuse text, complex numbers and records."""
+    if dtype is None or dtype.kind not in "biuf":
+        raise InputError(f"The array holds values of the type {dtype}. A map needs real numbers.")
+
+
+def choose_array(
+    found: Mapping[str, Item],
+    wanted: str | None,
+    kind: str,
+    shape_of: Callable[[Item], tuple[int, ...]],
+) -> Item:
+    """The array that `dataset` names, or the file's only one that could be a map."""
+    if wanted is not None and found:
+        return found[wanted if wanted in found else one_of(wanted, "`dataset`", list(found))]
+    shapes = {name: shape_of(item) for name, item in found.items()}
+    images = [name for name, shape in shapes.items() if len(shape) > 1]
+    if len(images or found) == 1:
+        return found[next(iter(images or found))]
+    names = [
+        f"{name} ({' × '.join(map(str, shapes[name])) or 1} values)" for name in images or found
+    ]
+    listed = ", ".join(names[:_MOST_LISTED]) + ", …" * (len(names) > _MOST_LISTED)
+    if images:
+        raise InputError(f"It holds more than one {kind}: {listed}. Choose one with `dataset`.")
+    raise InputError(
+        f"It holds {listed or f'no {kind}'}. A momentum map is missing: that needs two axes of "
+        "momentum or of emission angle."
+    )
