@@ -21,9 +21,9 @@ def pentacene():
 @cache
 def tiny():
     """A result of a few kilobytes, with something in every field."""
-    whole = result_of(pentacene_homo().resample(1.5), [13.1, 39.6])
+    whole = result_of(pentacene_homo().resample(1.5), [13.1, 16.5])
     maps, model = (MomentumMaps(map(_thinned, part)) for part in (whole.maps, whole.model))
-    return replace(whole, maps=MomentumMaps(maps, ["Kept every eighth pixel."]), model=model)
+    return replace(whole, maps=MomentumMaps(maps, ["Kept every sixth pixel."]), model=model)
 
 
 def result_of(orbital, energies, counts=1e6):
@@ -72,4 +72,4 @@ def with_text(result, text):
 
 
 def _thinned(one):
-    return replace(one, intensity=one.intensity[::8, ::8], kx=one.kx[::8], ky=one.ky[::8])
+    return replace(one, intensity=one.intensity[::6, ::6], kx=one.kx[::6], ky=one.ky[::6])

@@ -27,9 +27,9 @@ PIXELS = 230_000  # of all maps together, each drawn as measured and as modelled
 MOST_MAPS = 100
 LONGEST_SIDE = 160  # pixels; a map is drawn about that large
 FINEST_VOXEL = 0.2  # Å; smooth to the eye
-FAINTEST = 0.01  # of the orbital's peak; the rim below it is cut off
+FAINTEST = 0.02  # of the orbital's peak; the rim below it is cut off
 MOST_CURVES = 8
-MOST_POINTS = 500  # on one curve
+CURVE_POINTS = 300
 _FULL_SCALE = 32767  # of int16, whose one value below -32767 stands for NaN
 
 Drawing = dict[str, Any]
@@ -72,9 +72,13 @@ def shown_maps(count: int) -> list[int]:
     return _spread(count, MOST_MAPS)
 
 
-def _for_drawing(orbital: Orbital, voxels: int) -> Orbital:
+def _visible_box(orbital: Orbital) -> tuple[slice, ...]:
     magnitude = np.abs(orbital.values)
-    box = bounding_box(magnitude >= FAINTEST * magnitude.max(), margin=2)
+    return bounding_box(magnitude >= FAINTEST * magnitude.max(), margin=2)
+
+
+def _for_drawing(orbital: Orbital, voxels: int) -> Orbital:
+    box = _visible_box(orbital)
     x, y, z = (axis[part] for axis, part in zip(orbital.axes, box, strict=True))
     sizes = [float(axis[-1] - axis[0]) for axis in (x, y, z)]
     step = min(FINEST_VOXEL, *map(step_of, orbital.axes))
@@ -88,8 +92,10 @@ def _uncertainty(result: Result) -> Drawing | None:
         return None
     orbital = result.orbital
     index = heaviest_slice(orbital.values, 2)
-    share = result.uncertainty[:, :, index] / (np.abs(orbital.values).max() or 1.0)
-    return {**_field(*binned(share, orbital.axes[:2], LONGEST_SIDE)), "at": float(orbital.z[index])}
+    along_x, along_y, _ = _visible_box(orbital)
+    share = result.uncertainty[along_x, along_y, index] / (np.abs(orbital.values).max() or 1.0)
+    axes = orbital.x[along_x], orbital.y[along_y]
+    return {**_field(*binned(share, axes, LONGEST_SIDE)), "at": float(orbital.z[index])}
 
 
 def _map_pair(measured: MomentumMap, model: MomentumMap, side: int) -> Drawing:
@@ -114,7 +120,11 @@ def _search(search: Search) -> Drawing:
 
 
 def _curve(values: Floats) -> Drawing:
-    kept = [index for index in _spread(len(values), MOST_POINTS) if math.isfinite(values[index])]
+    # The head is kept whole: it holds the few best starts, or the first steps.
+    head = range(min(len(values), CURVE_POINTS))
+    kept = [
+        i for i in sorted({*head, *_spread(len(values), CURVE_POINTS)}) if np.isfinite(values[i])
+    ]
     return {"x": [index + 1 for index in kept], "y": [float(f"{values[i]:.6g}") for i in kept]}
 
 

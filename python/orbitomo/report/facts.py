@@ -1,9 +1,8 @@
 """What the page and the notebook say about a result, as plain text."""
 
+import json
 import math
 from typing import NamedTuple
-
-import numpy as np
 
 from orbitomo.maps import MomentumMap
 from orbitomo.result import Result, Setting
@@ -44,7 +43,7 @@ def settings(result: Result) -> list[Fact]:
         Fact(
             name,
             f"{_words(value)} {UNITS.get(name, '')}".strip(),
-            "estimated from the data" if name in result.estimated else "given, or the default",
+            "estimated" if name in result.estimated else "given or default",
         )
         for name, value in result.settings.items()
     ]
@@ -65,7 +64,7 @@ def map_details(one: MomentumMap, scale: float | None) -> str:
 def python_call(result: Result) -> str:
     """The lines that repeat the run from the maps in `result.h5`."""
     given = "".join(
-        f"    {name}={_plain(value)!r},\n"
+        f"    {name}={_literal(value)},\n"
         for name, value in result.settings.items()
         if name not in result.estimated
     )
@@ -76,11 +75,11 @@ def python_call(result: Result) -> str:
     )
 
 
-def _plain(value: Setting) -> object:
-    """`value` without NumPy's types, whose `repr` would need NumPy to be imported."""
+def _literal(value: Setting) -> str:
     if isinstance(value, tuple):
-        return tuple(map(_plain, value))
-    return value.item() if isinstance(value, np.generic) else value
+        return f"({', '.join(map(_literal, value))}{',' if len(value) == 1 else ''})"
+    # Not `repr`, which for a NumPy number would need NumPy to be imported.
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else str(value)
 
 
 def _words(value: Setting) -> str:

@@ -1,7 +1,8 @@
 """The folder of a result: `result.h5`, `orbital.cube` and `report.html`."""
 
 import os
-import tempfile
+import secrets
+import shutil
 from os import PathLike
 from pathlib import Path
 
@@ -18,17 +19,19 @@ FILES = (RESULT_FILE, CUBE_FILE, REPORT_FILE)
 
 
 def check_folder(folder: str | PathLike[str], *, force: bool) -> None:
-    """Refuse a folder that `save_result` would refuse. Creates nothing."""
+    """Refuse a folder that `save_result` would refuse. Leaves nothing behind."""
     target = Path(folder)
     try:
-        existing = next(path for path in (target, *target.parents) if os.path.lexists(path))
+        # With nothing to start from, as on a drive that is not there, the root is refused below.
+        paths = (target, *target.parents)
+        existing = next(filter(os.path.lexists, paths), paths[-1])
         if not existing.is_dir():
             raise InputError(
                 f"{existing}: is not a folder, so the result cannot go into it. "
                 "Choose another name."
             )
         _check_names(target, force)
-        tempfile.TemporaryFile(dir=existing).close()
+        _try_to_make(target.relative_to(existing), existing)
     except OSError as cause:
         raise unwritable(target, cause) from cause
 
@@ -63,6 +66,16 @@ def remake_report(source: str | PathLike[str]) -> Path:
     with atomic_path(target) as scratch:
         scratch.write_bytes(page)
     return target
+
+
+def _try_to_make(folders: Path, parent: Path) -> None:
+    """Only writing tells whether `parent` takes folders of these names."""
+    # Not with tempfile, which on Windows retries a refusal almost without end.
+    probe = parent / f".orbitomo-{secrets.token_hex(8)}.part"
+    try:
+        probe.joinpath(*(name for name in folders.parts if name != "..")).mkdir(parents=True)
+    finally:
+        shutil.rmtree(probe, ignore_errors=True)
 
 
 def _check_names(folder: Path, force: bool) -> None:

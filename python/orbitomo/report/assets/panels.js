@@ -1,7 +1,6 @@
 // The flat pictures: slices, maps, cuts through momentum space, and the search.
 
 const INK = "#1c2430";
-const GRID = "#dfe3e9";
 const LAYOUT = { font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK }, showlegend: false };
 const CONFIG = {
   responsive: true, displaylogo: false, scrollZoom: false, modeBarButtons: [["toImage"]],
@@ -53,7 +52,8 @@ function drawSlice(volume, across) {
   };
   function draw() {
     const plane = slice(volume, across, slider.valueAsNumber);
-    byId(`slice-${across}-at`).textContent = `${volume.axes[across][slider.value].toFixed(2)} Å`;
+    const at = volume.axes[across][slider.value].toFixed(2).replace("-", "−");
+    byId(`slice-${across}-at`).textContent = `${at} Å`;
     const picture = image(plane, data.colours.signed, -volume.peak, volume.peak, { zsmooth: "best" });
     return drawPlane(`slice-${across}`, [picture, dots], plane.axes, [right, up].map(lengthLabel));
   }
@@ -64,6 +64,17 @@ function drawSlice(volume, across) {
 function drawUncertainty(field) {
   const picture = image(field, data.colours.intensity, 0, field.peak);
   return drawPlane("uncertainty", [picture], field.axes, [0, 1].map(lengthLabel));
+}
+
+// A few ticks on a small map, clear of its edges, where a neighbour's labels begin.
+function ticks(axis) {
+  const most = 0.41 * span(axis);
+  const decade = 10 ** Math.floor(Math.log10(most));
+  const step = decade * Math.floor(most / decade);
+  const middle = (axis[0] + axis.at(-1)) / 2;
+  return [-2, -1, 0, 1, 2]
+    .map((n) => (Math.round(middle / step) + n) * step)
+    .filter((tick) => Math.abs(tick - middle) <= 0.44 * span(axis));
 }
 
 function drawMap(pair, index) {
@@ -85,11 +96,11 @@ function drawMap(pair, index) {
     const [xaxis, yaxis] = [`x${suffix}`, `y${suffix}`];
     const domain = [n * (width + gap), Math.min(n * (width + gap) + width, 1)];
     layout[`xaxis${suffix}`] = frame(momentumLabel(0), {
-      domain, range: extent(kx), constrain: "domain", anchor: yaxis, nticks: 4,
+      domain, range: extent(kx), constrain: "domain", anchor: yaxis, tickvals: ticks(kx),
     });
     layout[`yaxis${suffix}`] = frame(n ? "" : momentumLabel(1), {
-      range: extent(ky), constrain: "domain", anchor: xaxis, scaleanchor: xaxis, nticks: 4,
-      showticklabels: !n,
+      range: extent(ky), constrain: "domain", anchor: xaxis, scaleanchor: xaxis,
+      tickvals: ticks(ky), showticklabels: !n, ticks: n ? "" : "outside",
     });
     layout.annotations.push({
       text: name, xref: `${xaxis} domain`, yref: `${yaxis} domain`, x: 0.5, y: 1,
@@ -122,10 +133,10 @@ function drawMomentum(cut, index) {
 
 function drawChart(id, traces, labels, logarithmic) {
   const grid = { showgrid: true, gridcolor: "#eef0f4" };
-  const scale = logarithmic ? { type: "log", exponentformat: "power" } : { exponentformat: "power" };
+  const scale = { type: logarithmic ? "log" : "linear", exponentformat: "power", minorloglabels: "none" };
   return Plotly.newPlot(id, traces, {
     ...LAYOUT, margin: { ...MARGIN, l: 62 }, dragmode: false,
-    xaxis: frame(labels[0], grid),
+    xaxis: frame(labels[0], { ...grid, exponentformat: "none" }),
     yaxis: frame(labels[1], { ...grid, ...scale, automargin: true }),
   }, CONFIG);
 }

@@ -1,6 +1,7 @@
 // The orbitals in 3D. These are the only WebGL pictures: a browser allows few of them.
 
-const EYES = { oblique: [0.45, -1, 0.75], top: [0, -0.001, 1], side: [0, -1, 0], end: [1, 0, 0] };
+const EYES = { oblique: [0.3, -1, 0.85], top: [0, -0.001, 1], side: [0, -1, 0], end: [1, 0, 0] };
+const LABEL_ROOM = 70; // pixels beside the box
 const LONGEST_BOND = { heavy: 1.85, hydrogen: 1.25 }; // Å
 
 function lobes(volume, share) {
@@ -45,10 +46,10 @@ function camera(plot, box, view) {
   const right = [-eye[1] / level, eye[0] / level, 0];
   const up = [-eye[2] * right[1], eye[2] * right[0], level];
   const reach = (way) => way.reduce((sum, part, axis) => sum + (Math.abs(part) * box[axis]) / 2, 0);
-  const halfHeight = Math.max(reach(up), (reach(right) * plot.clientHeight) / plot.clientWidth);
-  const distance = 2.75 * halfHeight + 0.7 * reach(eye);
+  const halfHeight = Math.max(reach(up), (reach(right) * plot.clientHeight) / (plot.clientWidth - LABEL_ROOM));
+  const distance = 2.6 * halfHeight + 0.7 * reach(eye);
   const [x, y, z] = eye.map((part) => part * distance);
-  return { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 }, center: { x: 0, y: 0, z: -0.05 } };
+  return { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 }, center: { x: 0, y: 0, z: -0.1 } };
 }
 
 async function drawScenes(volumes) {
@@ -62,13 +63,14 @@ async function drawScenes(volumes) {
   }
   const slider = byId("level");
   const atoms = data.orbitals.map((orbital) => skeleton(orbital.atoms));
-  const limits = [0, 1, 2].map((axis) => volumes.flatMap((volume) => extent(volume.axes[axis])));
+  const limits = [0, 1, 2].map((axis) => data.orbitals.flatMap((orbital) =>
+    [...extent(orbital.axes[axis]), ...orbital.atoms.map((atom) => atom[axis + 1])]));
   const ranges = limits.map((ends) => [Math.min(...ends), Math.max(...ends)]);
   const sizes = ranges.map(([low, high]) => high - low);
   const box = sizes.map((size) => (2 * size) / Math.max(...sizes));
   const axis = (n) => ({
     title: { text: `${"xyz"[n]} (Å)` }, range: ranges[n], nticks: Math.round(3 + 3 * box[n]),
-    showspikes: false, gridcolor: GRID, zeroline: false, tickangle: 0,
+    showspikes: false, gridcolor: "#c9cfd8", zeroline: false, tickangle: 0,
   });
   const layouts = plots.map((plot) => ({
     ...LAYOUT,

@@ -1,0 +1,154 @@
+"""The page in headless Chromium, with no network."""
+
+import os
+import shutil
+from contextlib import contextmanager
+from dataclasses import replace
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from orbitomo import MomentumMap, MomentumMaps, Orbital, paper
+from orbitomo.report.page import render_page
+from playwright.sync_api import sync_playwright
+from report.made_up import HOSTILE, pentacene, tiny, with_text
+
+BROWSERS = (
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+)
+LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
+
+
+@pytest.fixture(scope="module")
+def visit(tmp_path_factory):
+    """Opens a result's page, and fails on a console error or a request for anything else."""
+
+    @contextmanager
+    def visit(result, viewport=LAPTOP, before=""):
+        file = tmp_path_factory.mktemp("page") / "report.html"
+        file.write_bytes(render_page(result))
+        errors, requests = [], []
+        with browser.new_context(viewport=viewport, offline=True) as context:
+            page = context.new_page()
+            page.set_default_timeout(120_000)
+            page.add_init_script(before)
+            page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+            page.on("pageerror", lambda error: errors.append(error))
+            page.on("request", lambda request: requests.append(request.url))
+            page.goto(file.as_uri())
+            page.wait_for_selector("body.drawn")
+            yield page
+        assert errors == []
+        assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [
+            file.as_uri()
+        ]
+
+    with sync_playwright() as playwright:
+        found = filter(None, map(shutil.which, (playwright.chromium.executable_path, *BROWSERS)))
+        if (program := next(found, None)) is None:
+            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+            give_up("needs Chromium or Chrome: install one, or run `playwright install chromium`")
+        # With no graphics card, WebGL is drawn in software.
+        options = ["--enable-unsafe-swiftshader", "--disable-background-networking"]
+        browser = playwright.chromium.launch(executable_path=Path(program), args=options)
+        yield visit
+        browser.close()
+
+
+def lobes(page, scene="#isosurface"):
+    """+1 where the picture is orange, −1 where it is blue, and 0 elsewhere."""
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    picture = imread(BytesIO(page.locator(scene).screenshot()))
+    warmth = picture[..., 0] - picture[..., 2]
+    return np.where(np.abs(warmth) > 0.25, np.sign(warmth), 0)
+
+
+def drag(page):
+    box = page.locator("#isosurface").bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 120, y + 30, steps=3)
+    page.mouse.up()
+
+
+def test_the_isosurface_is_drawn_turns_when_dragged_and_follows_the_level(visit):
+    with visit(pentacene()) as page:
+        assert page.locator(".plot:not(:has(image)), .chart:not(:has(.trace))").count() == 0
+        first = lobes(page)
+        assert min((first == 1).mean(), (first == -1).mean()) > 0.02
+        assert (lobes(page) == first).all()
+
+        drag(page)
+        turned = lobes(page)
+        assert (turned != first).mean() > 0.03
+
+        camera = "document.getElementById('isosurface').layout.scene.camera.eye"
+        eye = page.evaluate(camera)
+        page.locator("#level").fill("50")
+        assert 0 < np.abs(lobes(page)).sum() < 0.5 * np.abs(turned).sum()
+        assert page.evaluate(camera) == pytest.approx(eye)
+
+
+def test_the_pictures_put_each_value_where_it_belongs(visit):
+    axes = [paper.centred_axis(size, 0.3) for size in (40, 30, 24)]
+    x, y, z = np.meshgrid(*axes, indexing="ij")
+    ball = Orbital(np.exp(-((x - 2) ** 2 + (y + 1) ** 2 + (z - 0.5) ** 2)), *axes)
+    intensity = np.zeros((5, 3))
+    intensity[4, 0] = 1
+    spot = MomentumMap(intensity, np.linspace(-2, 2, 5), [-1, 0, 1], 30)
+    maps, model = MomentumMaps([spot]), MomentumMaps([replace(spot, intensity=0.75 * intensity)])
+    with visit(replace(tiny(), orbital=ball, uncertainty=None, maps=maps, model=model)) as page:
+
+        def peak(plot, trace=0):
+            picture = page.evaluate(f"document.getElementById('{plot}').data[{trace}]")
+            row, column = np.unravel_index(np.argmax(picture["z"]), np.shape(picture["z"]))
+            return picture["x"][column], picture["y"][row], picture["z"][row][column]
+
+        assert peak("slice-2") == pytest.approx((2, -1, 1), abs=0.11)
+        assert peak("slice-1") == pytest.approx((2, 0.5, 1), abs=0.11)
+        assert peak("slice-0") == pytest.approx((-1, 0.5, 1), abs=0.11)
+        assert peak("map-0", trace=2) == pytest.approx((2, -1, 0.25), abs=1e-3)
+        page.locator("#slice-2-index").fill("0")
+        page.wait_for_function("Math.max(...byId('slice-2').data[0].z.flat()) < 0.1")
+
+        (mesh,) = page.evaluate("byId('isosurface').data")
+        points = np.transpose([mesh[axis] for axis in "xyz"]) - (2, -1, 0.5)
+        radius = np.sqrt(-np.log(0.15))
+        np.testing.assert_allclose(np.linalg.norm(points, axis=1), radius, rtol=0.02)
+        # Only a closed surface whose triangles all face outwards has the ball's volume.
+        volume = np.linalg.det(points[np.transpose([mesh[corner] for corner in "ijk"])]).sum() / 6
+        assert volume == pytest.approx(4 / 3 * np.pi * radius**3, rel=0.03)
+
+
+def test_the_runner_up_turns_with_the_winner(visit):
+    with visit(replace(tiny(), verdict="ambiguous")) as page:
+        before = lobes(page, "#runner-up")
+        drag(page)
+        assert (lobes(page, "#runner-up") != before).mean() > 0.01
+
+
+def test_hostile_text_stays_text_and_nothing_overflows_a_phone(visit):
+    with visit(with_text(tiny(), HOSTILE + "w" * 200), PHONE) as page:
+        assert page.evaluate("window.ran") is None
+        assert HOSTILE in page.title()
+        assert page.locator("main").inner_text().count(HOSTILE) == 7
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+
+
+def test_without_webgl_the_page_says_so_and_draws_the_rest(visit):
+    no_webgl = """
+        const getContext = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+            return kind.includes("webgl") ? null : getContext.call(this, kind, ...rest);
+        };
+    """
+    with visit(tiny(), before=no_webgl) as page:
+        assert "needs WebGL" in page.locator("#isosurface").inner_text()
+        assert page.locator(".plot:not(:has(image))").count() == 0
