@@ -74,7 +74,9 @@ def test_columns_are_found_by_name_in_any_order_of_columns_and_lines(tmp_path):
     assert_is_the_map(read(tmp_path, "\n".join([f",{header}", *lines])))
 
 
-@pytest.mark.parametrize("header", ["", "# kx ky I\n", "kx ky I\n1/A 1/A cps\n"])
+@pytest.mark.parametrize(
+    "header", ["", "# kx ky I\n", "kx ky I\n1/A 1/A cps\n", "kx ky I\n- - -\n"]
+)
 def test_three_columns_are_kx_ky_and_intensity(tmp_path, header):
     assert_is_the_map(read(tmp_path, header + COLUMNS.partition("\n")[2].replace(",", " ")))
 
@@ -82,6 +84,19 @@ def test_three_columns_are_kx_ky_and_intensity(tmp_path, header):
 def test_units_in_a_row_of_their_own_count(tmp_path):
     (one,) = read(tmp_path, "kx,ky,I\n1/nm,1/nm,\n" + COLUMNS.partition("\n")[2])
     np.testing.assert_allclose(one.kx, KX / 10)
+
+
+@pytest.mark.parametrize("place", ["{remark},{line}", "{line},{remark}"])
+def test_a_column_of_remarks_is_passed_over(tmp_path, place):
+    lines = [place.format(line=line, remark="checked") for line in COLUMNS.splitlines()]
+    assert_is_the_map(read(tmp_path, "\n".join(lines)))
+
+
+@pytest.mark.parametrize("spacer", ["'", " ", "\u00a0", "\u202f"])
+def test_thousands_may_be_set_apart_by_any_space(tmp_path, spacer):
+    text = f"1{spacer}910;809\n2{spacer}439;1{spacer}000\n"
+    (one,) = read(tmp_path, text, **BARE_AXES)
+    assert one.intensity.tolist() == [[1910, 2439], [809, 1000]]
 
 
 def test_pixels_that_are_left_out_or_empty_are_unmeasured(tmp_path):
@@ -107,6 +122,10 @@ def test_a_matrix_that_does_not_name_its_axes_is_asked_for_them(tmp_path, corner
         (COLUMNS.rpartition(",")[0], "Line 49 has 2 cells"),
         (COLUMNS + COLUMNS.partition("\n")[2], "more than once"),
         (COLUMNS.replace(",", ";").replace("0.5", "0,5"), "both decimal points"),
+        (COLUMNS.replace("\n0.0,0.0,", "\n#DIV/0!,0.0,"), "Line 22 has '#DIV/0!'"),
+        (COLUMNS.replace("\n0.0,0.0,", "\n0.0,,"), "Line 22 lacks a coordinate"),
+        ("#REF!," + BARE.partition(",")[2], "first cell is '#REF!'"),
+        ("1.910\t809\n122\t2.439\n", "'1.910' may be a fraction"),
         ("1,234;2,345\n3,456;4,567\n", "'1,234' may be a fraction"),
         ("kx,ky,I\n" + "".join(f"{n},{n * n},1\n" for n in range(30)), "rectangular grid"),
         (",,,\n1,,3,4\n5,6,,8\n9,1,2,3\n", "padding or unmeasured"),

@@ -14,9 +14,13 @@ from orbitomo.io.text import excerpt, to_number
 
 Row = tuple[int, list[str]]  # the number of the line, and its cells
 
-_COMMENT = re.compile(r"\s*(?:#(?!N/A|NV)|%|!|//)+")
-_MISSING = {"", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--"}
-_NUMERIC = re.compile(r"[-+−]?(?:[.,]?\d[\d.,'’ ]*(?:[ed][-+−]?\d+)?|nan|inf(?:inity)?)", re.I)
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and no comments.
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|NV|[A-Z]{3,8}(?:/0)?[!?])|%|!|//)+")
+MISSING = {"", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--"}
+_SPACERS = "'’ \u00a0\u2009\u202f"  # between thousands
+_NUMERIC = re.compile(
+    rf"[-+−]?(?:[.,]?\d[\d.,{_SPACERS}]*(?:[ed][-+−]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE
+)
 _GROUPED = {mark: re.compile(rf"[-+−]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 
 
@@ -25,6 +29,8 @@ class Table:
     """The numbers, with NaN for an empty cell, and the text that may say what they are."""
 
     numbers: Floats
+    lines: list[int]
+    """Where in the file each row stands."""
     titles: list[list[str]]
     """The cells of each line above the numbers."""
     corner: str | None
@@ -46,6 +52,8 @@ def parse_table(text: str) -> Table:
         _COMMENT.sub("", line, 1) if n in comments else line for n, line in lines if n < body[0][0]
     ]
     titles = [_cells(line, separator) for line in above]
+    if titles:
+        _clear_remarks(body)
     used = [any(cells[n] for _, cells in body) for n in range(len(body[0][1]))]
     first, last = used.index(True), len(used) - used[::-1].index(True)
     body = [(n, cells[first:last]) for n, cells in body]
@@ -53,10 +61,11 @@ def parse_table(text: str) -> Table:
     if corner is not None and (last - first < 3 or not all(body[0][1][1:])):
         corner = None
     if corner is not None:
-        body[0][1][0] = ""
+        corner, body[0][1][0] = "" if corner.lower() in MISSING else corner, ""
     has_gaps = any("" in cells for _, cells in body[1:])
     return Table(
         _numbers(body, separator),
+        [number for number, _ in body],
         [cells[first:last] if separator else cells for cells in titles if any(cells)],
         corner,
         has_gaps and (len(filled) < len(rows) or not all(used)),
@@ -93,7 +102,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
 
 def _is_data(cells: list[str]) -> bool:
     numeric = sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)
-    words = sum(cell.lower() not in _MISSING for cell in cells) - numeric
+    words = sum(cell.lower() not in MISSING for cell in cells) - numeric
     return numeric > words and (numeric > 1 or not cells[0])
 
 
@@ -128,6 +137,17 @@ def _body(rows: list[Row], separator: str | None) -> list[Row]:
     return [(number, cells[:width]) for number, cells in body]
 
 
+def _clear_remarks(body: list[Row]) -> None:
+    """Empty each column that holds words and never a number."""
+    for column in range(len(body[0][1])):
+        cells = (row[column] for _, row in body)
+        if all(
+            re.search(r"^$|[^\W\d]{2}", cell) and not _NUMERIC.fullmatch(cell) for cell in cells
+        ):
+            for _, row in body:
+                row[column] = row[column] if row[column].lower() in MISSING else ""
+
+
 def _ragged(line: int, length: int, width: int) -> InputError:
     return InputError(
         f"Line {line} has {length} cells, where the others have {width}. The file is cut short, "
@@ -140,10 +160,10 @@ def _numbers(body: list[Row], separator: str | None) -> Floats:
     width = len(body[0][1])
     decimal = _decimal_mark(cells, separator)
     grouping = "," if decimal == "." else "."
-    plain = str.maketrans({decimal: ".", **dict.fromkeys(grouping + "'’ \u00a0\u202f")})
+    plain = str.maketrans({decimal: ".", **dict.fromkeys(grouping + _SPACERS)})
     numbers = np.empty(len(cells))
     for n, cell in enumerate(cells):
-        number = np.nan if cell.lower() in _MISSING else to_number(cell.translate(plain))
+        number = np.nan if cell.lower() in MISSING else to_number(cell.translate(plain))
         if number is None or (
             " " in cell and not re.fullmatch(r"\S{1,4}( \d{3})+([.,]\d*)?", cell)
         ):
@@ -170,7 +190,9 @@ def _decimal_mark(cells: list[str], separator: str | None) -> str:
         )
     if proof:
         return next(iter(proof))
-    if unclear := doubtful.get(",") or (separator == ";" and doubtful.get(".")):
+    # 1.910 beside 809 may be counts, as a German spreadsheet writes them.
+    may_group = separator == ";" or (separator != "," and any(map(str.isdecimal, cells)))
+    if unclear := doubtful.get(",") or (may_group and doubtful.get(".")):
         raise InputError(
             f"{excerpt(unclear)} may be a fraction, or have a separator of thousands. "
             "Save the table with decimal points and commas between the cells."

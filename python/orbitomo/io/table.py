@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from orbitomo.checks import Floats, one_of
 from orbitomo.errors import InputError
 from orbitomo.io import labels
-from orbitomo.io.delimited import Table, parse_table
+from orbitomo.io.delimited import MISSING, Table, parse_table
 from orbitomo.io.stack import Axis, Stack, bare_axes
 
 # A list of pixels may leave out what was not measured, but points on no grid leave out far more.
@@ -21,7 +21,7 @@ def table_stack(text: str, wanted: str | None) -> Stack:
     table = parse_table(text)
     columns = _named_columns(table)
     if columns:
-        return _from_columns(table.numbers, columns, wanted)
+        return _from_columns(table, columns, wanted)
     if _has_axes(table):
         rows, across = _corner_labels(table.corner or "")
         height, width = table.numbers[1:, 1:].shape
@@ -33,7 +33,7 @@ def table_stack(text: str, wanted: str | None) -> Stack:
     if table.corner:
         raise InputError(
             f"The first cell is {table.corner!r}, but the first row and column are no axes: "
-            "their values are not in order."
+            "their values are not all numbers in order."
         )
     if table.has_doubtful_rim:
         raise InputError(
@@ -53,8 +53,9 @@ def _named_columns(table: Table) -> list[tuple[str, str]]:
         if sum(labels.role_of(*column) is not None for column in columns) >= 2:
             # Origin and others put the units in a row of their own.
             units = headers[position + 1] if position + 1 < len(headers) else [""] * width
+            units = ["" if unit.lower() in MISSING else unit.strip("()[]") for unit in units]
             return [
-                (n, u or below.strip("()[]")) for (n, u), below in zip(columns, units, strict=True)
+                (name, unit or below) for (name, unit), below in zip(columns, units, strict=True)
             ]
     if width != 3 or height < 4 or len(np.unique(table.numbers[:, 0])) == height:
         return []
@@ -66,14 +67,18 @@ def _named_columns(table: Table) -> list[tuple[str, str]]:
     return [("kx", ""), ("ky", ""), ("intensity", "")]
 
 
-def _from_columns(numbers: Floats, columns: list[tuple[str, str]], wanted: str | None) -> Stack:
+def _from_columns(table: Table, columns: list[tuple[str, str]], wanted: str | None) -> Stack:
+    numbers = table.numbers
     along = [n for n, c in enumerate(columns) if labels.role_of(*c) or c[0].lower() in ("x", "y")]
     if len(along) < 2:
         along = [0, 1]
     others = {name: n for n, (name, _) in enumerate(columns) if n not in along and name}
     intensity = numbers[:, others[_intensity_column(list(others), wanted)]]
-    if not np.isfinite(numbers[:, along]).all():
-        raise InputError("A line lacks its coordinates. Each pixel needs a value for each axis.")
+    if not (placed := np.isfinite(numbers[:, along]).all(axis=1)).all():
+        raise InputError(
+            f"Line {table.lines[placed.argmin()]} lacks a coordinate. Each pixel needs a number "
+            "for each axis."
+        )
     grids = [_grid(numbers[:, n]) for n in along]
     shape = tuple(len(values) for values, _ in grids)
     if _LEAST_FILLING * math.prod(shape) > len(numbers):
