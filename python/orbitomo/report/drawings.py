@@ -58,6 +58,7 @@ def drawings(result: Result, orbitals: Sequence[Orbital], maps: Sequence[int]) -
         ],
         "uncertainty": _uncertainty(result),
         "maps": [_map_pair(result.maps[index], result.model[index], side) for index in maps],
+        "residualRange": style.RESIDUAL_RANGE,
         "momentum": [
             {**_field(cut.values, cut.axes), "across": cut.across, "at": cut.at, "part": cut.part}
             for cut in momentum_cuts(result.orbital, max(radii))

@@ -8,6 +8,7 @@ POSITIVE = "#e0701a"
 SIGNED_COLOURS = ("#0d2f57", NEGATIVE, "#9cc3e4", "#ffffff", "#f8c690", POSITIVE, "#6e2c04")
 INTENSITY_COLOURS = ("#440154", "#443983", "#31688e", "#21918c", "#35b779", "#90d743", "#fde725")
 UNMEASURED = "#e4e6ea"
+RESIDUAL_RANGE = 0.2  # of a map's peak; a lobe that is off by a twentieth shows
 
 VERDICTS = {"reliable": "Reliable", "ambiguous": "Ambiguous", "poor_fit": "Poor fit"}
 IN_PLANE_ONLY = (

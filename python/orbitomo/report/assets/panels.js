@@ -7,7 +7,6 @@ const CONFIG = {
   toImageButtonOptions: { filename: "orbitomo", scale: 3, width: null, height: null },
 };
 const MARGIN = { l: 48, r: 8, t: 8, b: 42 };
-const RESIDUAL_RANGE = 0.5; // of the map's peak
 
 const lengthLabel = (axis) => `<i>${"xyz"[axis]}</i> (Å)`;
 const momentumLabel = (axis) => `<i>k<sub>${"xyz"[axis]}</sub></i> (Å⁻¹)`;
@@ -84,7 +83,7 @@ function drawMap(pair, index) {
   const panels = [
     ["Measured", image(measured, data.colours.intensity, 0, 1)],
     ["Model", image(model, data.colours.intensity, 0, 1)],
-    ["Residual", image(residual, data.colours.signed, -RESIDUAL_RANGE, RESIDUAL_RANGE)],
+    ["Residual", image(residual, data.colours.signed, -data.residualRange, data.residualRange)],
   ];
   const [width, gap] = [0.32, 0.02];
   const margin = { ...MARGIN, t: 22 };
