@@ -7,8 +7,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from orbitomo import InputError
-from orbitomo.io.result_hdf5 import load_result, write_result
+from orbitomo import InputError, load_result
+from orbitomo.io.result_hdf5 import write_result
 from orbitomo.io.result_layout import VERSION
 from orbitomo.report.page import render_page
 from orbitomo.result import Diagnostics, Search
@@ -79,6 +79,8 @@ def test_every_released_version_of_the_format_still_opens(version):
     assert [one.kinetic_energy for one in result.maps] == [13.1, 16.5]
     assert [candidate.score for candidate in result.search.candidates] == [0.01, 0.016]
     assert (len(result.orbital.atoms), result.diagnostics.resolution) == (36, 0.7)
+    assert result.orbital.values.shape == (13, 7, 4)
+    np.testing.assert_allclose(result.orbital.z, [-2.25, -0.75, 0.75, 2.25], atol=1e-3)
     np.testing.assert_allclose(result.uncertainty, 0.02 * np.abs(result.orbital.values) + 1e-4)
     assert result.reasons[0].encode() in render_page(result)
 
@@ -133,5 +135,5 @@ def test_what_is_no_result_is_refused_with_the_cause(tmp_path, file, name, messa
 
 
 def test_importing_load_result_does_not_load_h5py():
-    script = "import sys, orbitomo.io.result_hdf5; sys.exit('h5py' in sys.modules)"
+    script = "import sys; from orbitomo import load_result; sys.exit('h5py' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -21,7 +21,10 @@ def pentacene():
 @cache
 def tiny():
     """A result of a few kilobytes, with something in every field."""
-    whole = result_of(pentacene_homo().resample(1.5), [13.1, 16.5])
+    coarse = pentacene_homo().resample(1.5)
+    x, y, z = (axis[2:-2] for axis in coarse.axes)
+    core = replace(coarse, values=coarse.values[2:-2, 2:-2, 2:-2], x=x, y=y, z=z)
+    whole = result_of(core, [13.1, 16.5])
     maps, model = (MomentumMaps(map(_thinned, part)) for part in (whole.maps, whole.model))
     return replace(whole, maps=MomentumMaps(maps, ["Kept every sixth pixel."]), model=model)
 

@@ -50,7 +50,7 @@ def visit(tmp_path_factory):
         ]
 
     with sync_playwright() as playwright:
-        found = filter(None, map(shutil.which, (playwright.chromium.executable_path, *BROWSERS)))
+        found = filter(None, map(shutil.which, (*BROWSERS, playwright.chromium.executable_path)))
         if (program := next(found, None)) is None:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("needs Chromium or Chrome: install one, or run `playwright install chromium`")

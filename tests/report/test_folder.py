@@ -7,9 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from orbitomo import InputError
-from orbitomo.io.cube import read_cube
-from orbitomo.io.result_hdf5 import load_result
+from orbitomo import InputError, load_result, read_cube
 from orbitomo.report.folder import check_folder
 from report.made_up import tiny
 
