@@ -4,17 +4,29 @@ from orbitomo.errors import InputError
 from orbitomo.io.cube import read_cube
 from orbitomo.io.read import read_maps
 from orbitomo.io.result_hdf5 import load_result
+from orbitomo.light import Light
 from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.metrics import error
 from orbitomo.orbital import Orbital
+
+# These imports load the subpackages, once and for all, and then put the functions in their place.
+from orbitomo.prepare import prepare
 from orbitomo.result import Result
+from orbitomo.simulate import Detector, Sample, simulate
 
 __all__ = [
+    "Detector",
     "InputError",
+    "Light",
     "MomentumMap",
     "MomentumMaps",
     "Orbital",
     "Result",
+    "Sample",
+    "error",
     "load_result",
+    "prepare",
     "read_cube",
     "read_maps",
+    "simulate",
 ]

@@ -1,5 +1,7 @@
 """Momentum maps of a known orbital, in the plane-wave model."""
 
+from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.measurement import simulate
+from orbitomo.simulate.sample import Sample
 
-__all__ = ["simulate"]
+__all__ = ["Detector", "Sample", "simulate"]

@@ -1,39 +1,161 @@
-"""From an orbital to counted electrons."""
+"""From an orbital to counted electrons: I = |A·k|² |ψ̂(k)|² on one hemisphere for each energy."""
 
-import math
+import logging
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitomo import paper
-from orbitomo.checks import number, real_array, whole_number
-from orbitomo.fourier import transform_on_surfaces
+from orbitomo.checks import Floats, number, real_array, whole_number
+from orbitomo.errors import InputError
+from orbitomo.fourier import nyquist_limit
+from orbitomo.light import Light
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.orbital import Orbital
-from orbitomo.units import momentum
+from orbitomo.simulate.detector import Detector
+from orbitomo.simulate.sample import Sample, emission
+from orbitomo.units import kinetic_energy, momentum
+
+_MOST_COUNTS = 1e18  # NumPy draws Poisson numbers as 64-bit integers
+_log = logging.getLogger(__name__)
 
 
 def simulate(
     orbital: Orbital,
-    kinetic_energies: ArrayLike,
+    kinetic_energies: ArrayLike | None = None,
     *,
     counts: float | None = None,
     calibration_error: float = 0.0,
     seed: int = 0,
+    photon_energies: ArrayLike | None = None,
+    binding_energy: float | None = None,
+    sample: Sample | None = None,
+    light: Light | None = None,
+    detector: Detector | None = None,
 ) -> MomentumMaps:
-    """|ψ̂|² on one hemisphere for each kinetic energy, with `counts` electrons over all maps."""
-    given = real_array(np.atleast_1d(kinetic_energies), "kinetic_energies", 1)
-    energies = [number(energy, "A kinetic energy", above=0) for energy in given]
+    """The momentum maps of an orbital, one for each energy in eV.
+
+    Give `kinetic_energies`, or `photon_energies` with the orbital's `binding_energy` below the
+    vacuum level. `counts` is the mean number of electrons in all maps together, with Poisson
+    noise; without it the maps are exact. `calibration_error` is the paper's α: each map's
+    amplitude is off by a random factor from 1 − α to 1 + α. By default the molecule lies as in
+    its file, there is no polarisation factor, and the detector is the paper's.
+    """
+    if not isinstance(orbital, Orbital):
+        raise InputError("simulate needs an Orbital. For a file, pass read_cube(path).")
+    sample, detector = sample or Sample(), detector or Detector()
+    energies, photons = _energies(kinetic_energies, photon_energies, binding_energy)
     rng = np.random.default_rng(whole_number(seed, "The seed", least=0))
-    size = 2 * math.floor(momentum(max(energies)) / paper.MOMENTUM_STEP + 1)
-    k = paper.momentum_axis(max(size, paper.GRID_SIZE))
-    blanks = [MomentumMap(np.zeros((len(k), len(k))), k, k, energy) for energy in energies]
-    images = np.abs(list(transform_on_surfaces(orbital, k, k, (one.kz for one in blanks)))) ** 2
-    images *= (1 + calibration_error * rng.uniform(-1, 1, (len(images), 1, 1))) ** 2
-    if counts is not None:
-        lit = np.isfinite(images)
-        images[lit] = rng.poisson(images[lit] / images[lit].sum() * counts)
-    return MomentumMaps(
-        replace(blank, intensity=image) for blank, image in zip(blanks, images, strict=True)
+    gains = _calibration(calibration_error, len(energies), rng)
+    if light and light.polarisation == "CDAD" and (counts is not None or detector.background):
+        raise InputError("CDAD is a difference, with no counts or background. Use C+ and C-.")
+
+    kx, ky = detector.axes(momentum(max(energies)))
+    centred = kx - detector.centre[0], ky - detector.centre[1]
+    blanks = [_blank(*centred, energy, sample) for energy in energies]
+    _warn_of_coarse_voxels(orbital, blanks)
+    if detector.resolution:
+        images = [_blurred(orbital, sample, light, detector, one) for one in blanks]
+    else:
+        images = _sharp(orbital, sample, light, blanks)
+    stack = np.array(
+        [
+            gain * detector.record(image, np.isfinite(one.kz))
+            for gain, image, one in zip(gains, images, blanks, strict=True)
+        ]
     )
+    if not np.nan_to_num(stack).any():
+        raise InputError(
+            "No electron reaches the detector: the orbital is zero, or no pixel lies inside the "
+            "horizon. Check the energies and the detector's axes."
+        )
+    if counts is not None:
+        _count(stack, counts, rng)
+    return MomentumMaps(
+        replace(one, intensity=image, kx=kx, ky=ky, photon_energy=photon)
+        for one, image, photon in zip(blanks, stack, photons, strict=True)
+    )
+
+
+def _energies(
+    kinetic: ArrayLike | None, photon: ArrayLike | None, binding: float | None
+) -> tuple[list[float], Sequence[float | None]]:
+    """The kinetic and the photon energy of each map."""
+    if (kinetic is None) == (photon is None):
+        raise InputError("Give either kinetic energies or photon energies.")
+    if kinetic is not None:
+        energies = _positive(kinetic, "kinetic")
+        if binding is None:
+            return energies, [None] * len(energies)
+    if binding is None:
+        raise InputError("Photon energies need the binding energy, below the vacuum level.")
+    binding = number(binding, "The binding energy", above=0)
+    if photon is None:
+        return energies, [energy + binding for energy in energies]
+    photons = _positive(photon, "photon")
+    if min(photons) <= binding:
+        raise InputError(
+            f"Photons of {min(photons):g} eV cannot free an electron bound by {binding:g} eV."
+        )
+    return [energy - binding for energy in photons], photons
+
+
+def _positive(energies: ArrayLike, kind: str) -> list[float]:
+    listed = [energies] if np.isscalar(energies) else energies
+    given = real_array(listed, f"The list of {kind} energies", 1).tolist()
+    if not given:
+        raise InputError(f"The list of {kind} energies is empty.")
+    return [number(energy, f"A {kind} energy", above=0) for energy in given]
+
+
+def _calibration(error: float, count: int, rng: np.random.Generator) -> Floats:
+    """The factor on each map's intensity."""
+    if number(error, "The calibration error", least=0) > 1:
+        raise InputError(
+            f"The calibration error is a fraction up to 1, not {error:g}. Write 0.3 for 30%."
+        )
+    return (1 + error * rng.uniform(-1, 1, count)) ** 2
+
+
+def _blank(kx: Floats, ky: Floats, energy: float, sample: Sample) -> MomentumMap:
+    pixels = np.zeros((len(kx), len(ky)))
+    return MomentumMap(pixels, kx, ky, energy, inner_potential=sample.inner_potential)
+
+
+def _sharp(
+    orbital: Orbital, sample: Sample, light: Light | None, blanks: Sequence[MomentumMap]
+) -> list[Floats]:
+    return [
+        image * np.nan_to_num(light.factor_on(one)) if light else image
+        for image, one in zip(emission(orbital, sample, blanks), blanks, strict=True)
+    ]
+
+
+def _blurred(
+    orbital: Orbital, sample: Sample, light: Light | None, detector: Detector, one: MomentumMap
+) -> Floats:
+    (kx, along_x), (ky, along_y) = detector.blur(one.kx), detector.blur(one.ky)
+    (image,) = _sharp(orbital, sample, light, [_blank(kx, ky, one.kinetic_energy, sample)])
+    return along_x @ image @ along_y.T
+
+
+def _count(stack: Floats, counts: float, rng: np.random.Generator) -> None:
+    """Replace the intensities by electrons."""
+    if number(counts, "The number of counts", above=0) > _MOST_COUNTS:
+        raise InputError("More than 10¹⁸ counts cannot be drawn. Leave them out for exact maps.")
+    measured = np.isfinite(stack)
+    # Circular light can leave round-off below zero at the zeros of its factor.
+    rates = np.maximum(stack[measured], 0)
+    stack[measured] = rng.poisson(rates / rates.sum() * counts)
+
+
+def _warn_of_coarse_voxels(orbital: Orbital, blanks: Sequence[MomentumMap]) -> None:
+    limit = min(nyquist_limit(axis) for axis in orbital.axes)
+    if max(one.radius for one in blanks) > limit:
+        _log.warning(
+            "The orbital's voxels hold momenta only up to %.2f Å⁻¹ (%.0f eV). The maps are zero "
+            "beyond that: use a finer grid for higher energies.",
+            limit,
+            kinetic_energy(limit),
+        )

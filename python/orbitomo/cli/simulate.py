@@ -1,0 +1,104 @@
+"""Compute the momentum maps that an orbital gives, in the plane-wave model of photoemission."""
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from orbitomo.checks import number, whole_number
+from orbitomo.cli.output import add_json_flag, show
+from orbitomo.errors import InputError
+from orbitomo.io.cube import read_cube
+from orbitomo.light import POLARISATIONS, light_from
+from orbitomo.simulate import Detector, Sample, simulate
+from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("cube", metavar="CUBE", type=Path, help="the orbital, as a Gaussian cube file")
+    add("-o", "--output", metavar="FILE", type=Path, required=True, help="HDF5 file to write")
+    add("--orbital", type=int, metavar="N", help="which orbital, if the cube file holds several")
+    add_json_flag(parser)
+
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--energies", nargs="+", type=float, metavar="EV", help="kinetic energies, one a map")
+    add("--photon-energies", nargs="+", type=float, metavar="EV", help="or photon energies")
+    add = parser.add_argument
+    add("--binding-energy", type=float, metavar="EV", help="from the vacuum level, for photons")
+
+    add = parser.add_argument_group("noise").add_argument
+    add("--counts", type=float, metavar="N", help="electrons in all maps (default: no noise)")
+    add("--calibration-error", type=float, default=0.0, metavar="A",
+        help="scale each map's amplitude at random by 1 - A to 1 + A")  # fmt: skip
+    add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
+
+    add = parser.add_argument_group("sample").add_argument
+    add("--euler", nargs=3, type=float, metavar=("PHI", "THETA", "PSI"),
+        help="orientation in degrees, as in kMap.py")  # fmt: skip
+    add("--domains", type=int, metavar="N", help="rotational domains (default: 1)")
+    add("--mirror-domains", action="store_true", help="add the images under y -> -y")
+    add("--inner-potential", type=float, metavar="EV", help="raises kz (default: 0)")
+
+    add = parser.add_argument_group("light (default: no polarisation factor)").add_argument
+    add("--polarisation", metavar="WORD", help=", ".join(POLARISATIONS))
+    add("--incidence", type=float, metavar="DEG", help="angle from the surface normal")
+    add("--azimuth", type=float, metavar="DEG", help="of the plane of incidence, from kx")
+    add("--damping", type=float, metavar="GAMMA", help="of the final state, in 1/Angstrom")
+    add("--s-share", type=float, metavar="F", help="if unpolarised (default: 0.5; kMap.py: 0.694)")
+
+    add = parser.add_argument_group("detector (momenta in 1/Angstrom)").add_argument
+    add("--pixels", type=int, metavar="N", help="along each axis (default: the paper's 120)")
+    add("--k-max", type=float, metavar="K", help="with --pixels: the axes run from -K to K")
+    add("--resolution", type=float, metavar="FWHM", help="of a Gaussian blur")
+    add("--centre", nargs=2, type=float, metavar=("KX", "KY"), help="where normal emission lands")
+    add("--background", type=float, metavar="F", help="flat share of the electrons, such as 0.2")
+    add("--beyond-horizon", metavar="WORD", help=f"pixels there: {', '.join(BEYOND_HORIZON)}")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.output.resolve() == arguments.cube.resolve():
+        raise InputError(f"{arguments.output}: the maps would replace the cube. Choose another -o.")
+    maps = simulate(
+        read_cube(arguments.cube, orbital=arguments.orbital),
+        arguments.energies,
+        counts=arguments.counts,
+        calibration_error=arguments.calibration_error,
+        seed=arguments.seed,
+        photon_energies=arguments.photon_energies,
+        binding_energy=arguments.binding_energy,
+        sample=Sample(**_given(arguments, Sample)),
+        light=light_from(vars(arguments)),
+        detector=Detector(_axis(arguments), **_given(arguments, Detector)),
+    )
+    maps.save(arguments.output)
+    pixels = maps[0].intensity.shape
+    electrons = sum(float(np.nansum(one.intensity)) for one in maps) if arguments.counts else None
+    facts = {
+        "output": str(arguments.output),
+        "kinetic_energies": [one.kinetic_energy for one in maps],
+        "pixels": pixels,
+        "counts": electrons,
+    }
+    energies = ", ".join(f"{one.kinetic_energy:.4g}" for one in maps)
+    noise = "no noise" if electrons is None else f"{electrons:,.0f} electrons"
+    text = f"{pixels[0]} × {pixels[1]} pixels at {energies} eV kinetic energy, {noise}."
+    show(arguments, facts, f"Wrote {arguments.output}: {text}")
+
+
+def _given(arguments: argparse.Namespace, settings: type[Any]) -> dict[str, Any]:
+    """The flags that were given, of those named like the fields of `settings`."""
+    values = {field.name: getattr(arguments, field.name, None) for field in fields(settings)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _axis(arguments: argparse.Namespace) -> np.ndarray | None:
+    if arguments.pixels is None and arguments.k_max is None:
+        return None
+    if arguments.pixels is None or arguments.k_max is None:
+        raise InputError("A detector of your own needs both --pixels and --k-max.")
+    reach = number(arguments.k_max, "--k-max", above=0)
+    pixels = whole_number(arguments.pixels, "--pixels", least=2, most=MOST_PIXELS_ON_AN_AXIS)
+    return np.linspace(-reach, reach, pixels)

@@ -1,0 +1,69 @@
+"""From raw maps to maps that are ready to reconstruct: one file for each correction."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from orbitomo.errors import InputError
+from orbitomo.light import Light
+from orbitomo.maps import MomentumMaps
+from orbitomo.prepare.recipe import Recipe
+
+__all__ = ["Recipe", "prepare"]
+
+
+def prepare(
+    maps: MomentumMaps,
+    *,
+    light: Light | None = None,
+    centre: ArrayLike | str = "auto",
+    rotation: float | str = "auto",
+    background: ArrayLike | str = "auto",
+    reference: MomentumMaps | None = None,
+    reference_scale: ArrayLike | None = None,
+    flux: ArrayLike | None = None,
+    exposure: ArrayLike | None = None,
+    solid_angle: bool = False,
+    inner_potential: float | None = None,
+    mask: Sequence[Sequence[float]] | None = None,
+    k_max: float | None = None,
+    zero_padding: bool = True,
+    hot_pixels: bool = False,
+    binning: int = 1,
+) -> MomentumMaps:
+    """Correct raw maps, and turn them into the molecule's frame. `.history` lists each step.
+
+    Momenta are in Å⁻¹, and places and angles refer to the axes of the raw maps. What can differ
+    between maps takes one value for all, or one for each.
+
+    light
+        Divide by its factor |A·k|².
+    centre
+        `(kx, ky)` of normal emission, "auto" to estimate it, or "none".
+    rotation
+        The angle in degrees of the molecule's x axis, from kx towards ky; "auto" for the
+        smallest one that puts a mirror line on an axis; or "none".
+    background
+        A level per pixel; "auto" for a constant, if the maps show one; "smooth"; or "none".
+    reference, reference_scale
+        Maps to subtract, on the same pixels, and the factor on them.
+    flux, exposure
+        Photons per time, and time, in any unit.
+    solid_angle
+        Whether the pixels count electrons per area of (kx, ky) rather than per solid angle.
+    inner_potential
+        V₀ in eV, which raises kz.
+    mask
+        Discs `(kx, ky, radius)` and boxes `(kx from, kx to, ky from, ky to)` to leave out.
+    k_max
+        Leave out what lies farther from normal emission.
+    zero_padding, hot_pixels
+        Whether to find and mask these.
+    binning
+        Average that many pixels along each axis.
+    """
+    settings: dict[str, Any] = {name: value for name, value in locals().items() if name != "maps"}
+    if not isinstance(maps, MomentumMaps):
+        raise InputError("prepare needs MomentumMaps. For a file, pass read_maps(path).")
+    return Recipe(**settings).apply(maps)

@@ -1,0 +1,81 @@
+"""Estimating the background from the darkest parts of a map, where the orbital gives nothing.
+
+The darkest pixels of a noisy map are those whose noise is lowest. So one half of the pixels
+chooses the places, and the other half is read there.
+"""
+
+import math
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.errors import InputError
+from orbitomo.maps import MomentumMap
+from orbitomo.prepare.pixels import Mask, checkerboard, parallel_momentum, pixel_sizes, usable
+
+_BLUR = 0.1  # Å⁻¹, standard deviation; keeps the dark between the lobes
+_DARKEST = 0.1  # the share of a map that is taken as free of signal
+_FEWEST_PIXELS = 100
+_SIGNIFICANT = 4  # standard errors
+_FAINTEST = 0.02  # of the map's mean; an orbital's own tails reach that
+_RINGS, _SECTORS = 3, 6  # each such zone holds up a smooth background
+_ROUNDS = 4
+
+
+def constant_floor(one: MomentumMap) -> float:
+    """The flat background per pixel of a centred map; 0 if it shows none.
+
+    A background makes the darkest tenth of a map and the next tenth about equally bright.
+    Around a node, the second is several times brighter.
+    """
+    inside = usable(one)
+    if inside.sum() < _FEWEST_PIXELS:
+        return 0.0
+    order = np.argsort(_neighbours_mean(one, one.intensity, inside)[inside], kind="stable")
+    values, count = one.intensity[inside][order], round(_DARKEST * len(order))
+    darkest, following = values[:count], values[count : 2 * count]
+    level = float(darkest.mean())
+    is_flat = following.mean() < 2 * level
+    least = max(_SIGNIFICANT * darkest.std() / math.sqrt(count), _FAINTEST * values.mean())
+    return level if is_flat and level > least else 0.0
+
+
+def smooth_floor(one: MomentumMap) -> Floats:
+    """A quadratic surface, never negative, through the darkest parts of each zone of a map."""
+    inside = usable(one)
+    if inside.sum() < _FEWEST_PIXELS:
+        raise InputError(
+            f"The map at {one.kinetic_energy:.4g} eV has too few pixels inside its horizon for a "
+            "smooth background. Give a constant one."
+        )
+    x, y = np.meshgrid(one.kx / one.radius, one.ky / one.radius, indexing="ij")
+    terms = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1)
+    zones, surface = _zones(one, inside), np.zeros_like(x)
+    for _ in range(_ROUNDS):
+        excess = _neighbours_mean(one, one.intensity - surface, inside)
+        dark = np.zeros_like(inside)
+        for zone in zones:
+            dark |= zone & (excess <= np.quantile(excess[zone], _DARKEST))
+        surface = terms @ np.linalg.lstsq(terms[dark], one.intensity[dark])[0]
+    return np.maximum(surface, 0)
+
+
+def _neighbours_mean(one: MomentumMap, values: Floats, inside: Mask) -> Floats:
+    """For each pixel, the blurred values of the other half of the checkerboard."""
+    from scipy.ndimage import gaussian_filter
+
+    width = np.clip(_BLUR / pixel_sizes(one), 0.5, values.shape)
+    means, black = np.zeros_like(values), checkerboard(one)
+    for half in (black, ~black):
+        total = gaussian_filter(np.where(inside & half, values, 0), width, mode="constant")
+        weight = gaussian_filter((inside & half).astype(np.float64), width, mode="constant")
+        np.divide(total, weight, out=means, where=~half & (weight > 0))
+    return means
+
+
+def _zones(one: MomentumMap, inside: Mask) -> list[Mask]:
+    radius = parallel_momentum(one)
+    ring = np.digitize(radius, np.quantile(radius[inside], np.arange(1, _RINGS) / _RINGS))
+    turns = np.arctan2(one.ky[None, :], one.kx[:, None]) / (2 * math.pi) % 1
+    labels = ring * _SECTORS + np.floor(turns * _SECTORS)
+    return [inside & (labels == label) for label in np.unique(labels[inside])]

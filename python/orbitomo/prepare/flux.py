@@ -1,0 +1,19 @@
+"""Bringing maps to one scale of photons."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from orbitomo.maps import MomentumMaps
+from orbitomo.prepare.pixels import for_each_map, in_words, recorded, scaled
+
+
+def divide_by_dose(
+    maps: MomentumMaps, flux: Sequence[float] = (1,), exposure: Sequence[float] = (1,)
+) -> MomentumMaps:
+    """Divide each map by its photon flux times its exposure, relative to their geometric mean."""
+    logs = np.log(for_each_map(flux, maps, "flux"))
+    logs += np.log(for_each_map(exposure, maps, "exposure"))
+    doses = np.exp(logs - logs.mean())
+    line = f"Divided by the relative photon flux × exposure: {in_words(doses)}."
+    return recorded(maps, map(scaled, maps, 1 / doses), line)

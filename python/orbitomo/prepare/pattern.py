@@ -1,0 +1,97 @@
+"""A map reduced to what the searches for its symmetry need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.prepare.averaging import gathered, square_axis, summands
+from orbitomo.prepare.pixels import checkerboard, parallel_momentum, pixel_sizes, usable
+
+_STEP = 0.07  # Å⁻¹; with a blur of one step, this resolves the lobes of a molecule 30 Å long
+_MOST_STEPS = 128  # from the centre to the edge
+_LEAST_OVERLAP = 0.3  # of the greatest; a few pixels match each other by chance
+_LEAST_SIGNAL = 0.2  # of a half's variation; the rest is noise
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Smoothed sums `[half, kx, ky]` over the two halves of a map's pixels.
+
+    `electrons / weights` is the intensity. The halves have independent noise, so their product
+    measures the signal alone.
+    """
+
+    electrons: Floats
+    weights: Floats
+
+
+def patterns(maps: MomentumMaps) -> tuple[list[Pattern], Floats]:
+    """The pattern of each centred map that has one, and the axis that they share."""
+    from scipy.ndimage import gaussian_filter
+
+    lit = [one for one in maps if np.any(one.intensity[usable(one)])]
+    reach = max((parallel_momentum(one)[usable(one)].max() for one in lit), default=0.0)
+    finest = min(pixel_sizes(one).max() for one in maps)
+    axis = square_axis(reach, max(_STEP, reach / _MOST_STEPS, finest / 1.5))
+    found = []
+    for one in lit:
+        sums = _half_sums(one, axis)
+        # The blur must not spread a map over what was not measured.
+        sums = gaussian_filter(sums, (0, 0, 1, 1), mode="constant") * sums[:, 0].any(axis=0)
+        weights, electrons = sums[:, 0], sums[:, 1]
+        # In units of the mean intensity, a map weighs as much as it has electrons.
+        mean = np.abs(electrons).sum() / weights.sum()
+        if mean > 0:
+            found.append(Pattern(electrons, weights * mean))
+    return found, axis
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """`top / bottom`, and 0 where `bottom` is not positive."""
+    quotient: Floats = np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
+    return quotient
+
+
+def likeness_terms(values: Floats, weight: Floats, axes: tuple[int, ...], size: int) -> Floats:
+    """Sums over the pairs of points that each reflection swaps, for `likeness`.
+
+    `values[half, …]` and `weight[…]` are reflected along `axes` (counted from the end): entry n
+    pairs the point i with n − i, modulo `size`. A pair weighs as the geometric mean of its points.
+    """
+    from scipy.fft import irfftn, rfftn
+
+    root, (first, second) = np.sqrt(weight), values
+    shape = [size] * len(axes)
+    ones, a, b, signal, power = rfftn(
+        root * np.array([np.ones_like(root), first, second, first * second, values.var(axis=0)]),
+        shape,
+        axes,
+    )
+    terms: Floats = irfftn([a * b, signal * ones, 2 * power * ones, ones * ones], shape, axes)
+    return terms
+
+
+def likeness(terms: Floats) -> Floats:
+    """How well each reflection keeps the signal: 1 for a symmetry, whatever the noise.
+
+    It is 0 where too little of the map overlaps its image, or only noise does.
+    """
+    product, signal, noise, overlap = terms
+    telling = (overlap > _LEAST_OVERLAP * overlap.max()) & (signal > _LEAST_OVERLAP * signal.max())
+    return np.where(
+        telling & (signal > _LEAST_SIGNAL * (signal + noise)), ratio(product, signal), 0
+    )
+
+
+def peak_offset(left: float, top: float, right: float) -> float:
+    """Where the parabola through three equally spaced values peaks, in steps from the middle."""
+    curvature = 2 * top - left - right
+    return (right - left) / (2 * curvature) if curvature > 0 else 0.0
+
+
+def _half_sums(one: MomentumMap, axis: Floats) -> Floats:
+    """`[half, (weight, electrons), kx, ky]`."""
+    terms, black = summands(one)[:2] * usable(one), checkerboard(one)
+    return np.array([gathered(one, terms * half, axis) for half in (black, ~black)])

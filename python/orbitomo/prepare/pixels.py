@@ -1,0 +1,72 @@
+"""What the corrections share: changing pixels together with their noise, and the history."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.checks import Floats
+from orbitomo.errors import InputError
+from orbitomo.maps import MomentumMap, MomentumMaps
+
+Mask = NDArray[np.bool_]
+Value = TypeVar("Value")
+
+
+def recorded(before: MomentumMaps, after: Iterable[MomentumMap], line: str) -> MomentumMaps:
+    """The maps `after` a step, with its line added to the history."""
+    return MomentumMaps(after, (*before.history, line))
+
+
+def scaled(one: MomentumMap, factor: Floats | float) -> MomentumMap:
+    """The map times a factor. Where that is NaN, the pixel is no longer measured."""
+    variance, gain = one.noise()
+    return replace(
+        one, intensity=one.intensity * factor, variance=variance * factor**2, gain=gain * factor
+    )
+
+
+def masked(one: MomentumMap, where: Mask) -> MomentumMap:
+    """The map with these pixels marked as not measured."""
+    return replace(one, intensity=np.where(where, np.nan, one.intensity))
+
+
+def usable(one: MomentumMap) -> Mask:
+    """The pixels that are measured and lie inside the horizon."""
+    mask: Mask = np.isfinite(one.intensity + one.noise()[0] + one.kz)
+    return mask
+
+
+def checkerboard(one: MomentumMap) -> Mask:
+    """Every other pixel. The two halves see the same pattern, with independent noise."""
+    mask: Mask = np.add.outer(np.arange(len(one.kx)), np.arange(len(one.ky))) % 2 == 0
+    return mask
+
+
+def parallel_momentum(one: MomentumMap) -> Floats:
+    """|k∥| of each pixel."""
+    return np.hypot(one.kx[:, None], one.ky[None, :])
+
+
+def pixel_sizes(one: MomentumMap) -> Floats:
+    """The mean size of a pixel along kx and ky, in Å⁻¹."""
+    return np.array([np.diff(axis).mean() for axis in (one.kx, one.ky)])
+
+
+def for_each_map(values: Sequence[Value], maps: MomentumMaps, name: str) -> list[Value]:
+    """One value for each map, from that many or from one for all."""
+    if len(values) == 1:
+        return [values[0]] * len(maps)
+    if len(values) != len(maps):
+        raise InputError(
+            f"`{name}` has {len(values)} entries, for {len(maps)} map(s). "
+            "Give one for all maps, or one for each."
+        )
+    return list(values)
+
+
+def in_words(values: Iterable[float]) -> str:
+    """Numbers for a line of the history."""
+    return ", ".join(f"{value:.4g}" for value in values)

@@ -1,0 +1,67 @@
+"""Turning the maps so that the molecule's mirror planes lie along kx and ky."""
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.prepare.averaging import gathered, mean_map, square_axis, summands
+from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, peak_offset, ratio
+from orbitomo.prepare.pixels import masked, parallel_momentum, pixel_sizes, recorded, usable
+
+_FINEST_STEP = 0.05  # Å⁻¹; resolves the map of a molecule 60 Å long
+_MOST_STEPS = 2048  # from the centre to the edge
+_ANGLES = 360  # in half a turn
+_LEAST_LIKENESS = 0.9
+_EQUALLY_GOOD = 0.01  # in likeness
+_NEGLIGIBLE = 0.2  # degrees; moves a pixel at 3 Å⁻¹ by 0.01 Å⁻¹
+
+
+def turn_back(maps: MomentumMaps, degrees: float) -> MomentumMaps:
+    """Turn centred maps so that the direction at `degrees`, from kx towards ky, becomes kx."""
+    line = f"Turned the direction at {degrees:.2f}° from kx onto kx."
+    return recorded(maps, (_turned(one, degrees) for one in maps), line)
+
+
+def find_rotation(maps: MomentumMaps) -> float | None:
+    """The smallest angle of a mirror line of centred, corrected maps; None if they have none."""
+    found, axis = patterns(maps)
+    terms = np.zeros((4, _ANGLES))
+    for pattern in found:
+        terms += likeness_terms(*_on_rings(pattern, len(axis) // 2), (-1,), _ANGLES).sum(axis=1)
+    quality = likeness(terms)
+    before, after = np.roll(quality, 1), np.roll(quality, -1)
+    good = quality >= max(_LEAST_LIKENESS, quality.max() - _EQUALLY_GOOD)
+    angles = [
+        ((top + peak_offset(before[top], quality[top], after[top])) * 90 / _ANGLES + 45) % 90 - 45
+        for top in np.flatnonzero(good & (quality >= before) & (quality >= after))
+    ]
+    if not angles:
+        return None
+    smallest = float(min(angles, key=abs))
+    return smallest if abs(smallest) > _NEGLIGIBLE else 0.0
+
+
+def _on_rings(pattern: Pattern, rings: int) -> tuple[Floats, Floats]:
+    """The intensity `[half, ring, angle]` less each ring's mean, and its weight.
+
+    Opposite points are summed. That fills unmeasured sectors, and cancels most of a polarisation
+    factor that is still in the maps, whose own mirror line is the plane of incidence.
+    """
+    from scipy.ndimage import map_coordinates
+
+    radii = np.arange(1, rings + 1)[:, None]
+    points = radii * np.exp(1j * np.pi * np.arange(_ANGLES) / _ANGLES)
+    places = [rings + points.real, rings + points.imag]
+    electrons, weights = (
+        np.array([map_coordinates(half + np.flip(half), places, order=1) for half in sums])
+        for sums in (pattern.electrons, pattern.weights)
+    )
+    means = ratio(electrons.sum(axis=-1, keepdims=True), weights.sum(axis=-1, keepdims=True))
+    return ratio(electrons, weights) - means, weights.min(axis=0) * radii
+
+
+def _turned(one: MomentumMap, degrees: float) -> MomentumMap:
+    reach = parallel_momentum(one)[usable(one)].max(initial=0)
+    axis = square_axis(reach, max(_FINEST_STEP, pixel_sizes(one).max(), reach / _MOST_STEPS))
+    turned = mean_map(one, gathered(one, summands(one) * usable(one), axis, degrees), axis, axis)
+    return masked(turned, np.isnan(turned.kz))

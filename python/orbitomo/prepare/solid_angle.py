@@ -1,0 +1,24 @@
+"""From electrons per pixel of (kx, ky) to electrons per solid angle."""
+
+import math
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.prepare.pixels import parallel_momentum, recorded, scaled
+from orbitomo.units import momentum
+
+_STEEPEST = 80  # degrees from the normal; beyond, cos θ changes by much within one pixel
+
+
+def correct_solid_angle(maps: MomentumMaps) -> MomentumMaps:
+    """Multiply centred maps by cos θ, since a pixel's solid angle grows as 1 / cos θ."""
+    line = f"Multiplied by cos θ for the solid angle, and masked pixels beyond {_STEEPEST}°."
+    return recorded(maps, (scaled(one, _cosine(one)) for one in maps), line)
+
+
+def _cosine(one: MomentumMap) -> Floats:
+    sine = parallel_momentum(one) / momentum(one.kinetic_energy)
+    sine[sine > math.sin(math.radians(_STEEPEST))] = np.nan
+    return np.sqrt(1 - sine**2)
