@@ -129,6 +129,7 @@ def test_permuted_and_skewed_axes_give_the_same_function_of_space(tmp_path, step
         (CUBE.replace("3.00000E+00", "*******"), r"'\*+' where a number"),
         (CUBE.replace("    4    0.0", "999999999999 0.0"), "above the limit"),
         (CUBE.replace("0.250000", "0.000000"), "do not span"),
+        (CUBE.replace("0.000000    0.250000", "90.00000    90.00000"), "differ too much"),
         (CUBE.replace("    1   -1", "999999999   -1"), "ends inside the header"),
         (gzip.compress(CUBE.encode())[:-20], "cut short"),
         ("kx,ky,I\n0,0,1\n0,1,2\n", "Line 3 of a cube file"),

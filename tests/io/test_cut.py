@@ -5,7 +5,7 @@ import pytest
 import xarray
 from map_files import AXES, COUNTS, CUT, MAP, as_xarray, assert_is_the_map, stored, write_nexus
 from orbitomo import InputError, read_maps
-from orbitomo.io import cut
+from orbitomo.io import cut, limits
 from orbitomo.io.options import ReadOptions
 from orbitomo.io.stack import Axis, Stack
 
@@ -20,7 +20,7 @@ def on_axis(name, values):
 
 
 def test_only_the_slices_of_the_window_are_read_and_in_bounded_blocks(monkeypatch):
-    monkeypatch.setattr(cut, "_VALUES_AT_ONCE", MAP.size)
+    monkeypatch.setattr(limits, "VALUES_AT_ONCE", MAP.size)
     blocks = []
     axes = tuple(Axis(name, len(values), values) for name, values in AXES.items())
     stack = Stack(axes, lambda block: blocks.append(block[2]) or COUNTS[block])

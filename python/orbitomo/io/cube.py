@@ -42,10 +42,14 @@ def read_cube(path: FilePath, *, orbital: int | None = None) -> Orbital:
     axes are not along x, y and z is resampled.
     """
     with naming(path):
-        cube = parse_cube(read_text(path))
-        values = _values(cube, _column(cube.orbitals, orbital))
-        values, axes = on_rectangular_grid(values, cube.origin, cube.steps)
-        return Orbital(values, *axes, atoms=cube.atoms, title=cube.title)
+        return cube_orbital(parse_cube(read_text(path)), orbital)
+
+
+def cube_orbital(cube: Cube, wanted: int | None) -> Orbital:
+    """The orbital with that number, or the only one."""
+    values = _values(cube, _column(cube.orbitals, wanted))
+    values, axes = on_rectangular_grid(values, cube.origin, cube.steps)
+    return Orbital(values, *axes, atoms=cube.atoms, title=cube.title)
 
 
 def write_cube(orbital: Orbital, path: FilePath) -> None:

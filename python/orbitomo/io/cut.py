@@ -21,8 +21,6 @@ from orbitomo.units import momentum
 
 Selection = dict[int, NDArray[np.intp]]
 
-_VALUES_AT_ONCE = 2**24
-
 
 def cut_maps(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> MomentumMaps:
     """The maps of a stack. `as_binding` marks one `energy` that several files share."""
@@ -128,7 +126,7 @@ def _summed(read: Reader, layout: Layout, selection: Selection) -> Floats:
     """The sum of the selected slices, as [first, second] axis of the plane."""
     plane = [layout.positions[role] for role in layout.plane]
     total = np.zeros([layout.axes[position].size for position in sorted(plane)])
-    room = max(_VALUES_AT_ONCE // total.size, 1)
+    room = max(limits.VALUES_AT_ONCE // total.size, 1)
     blocks = [[slice(None)] for _ in layout.axes]
     for position, indices in selection.items():
         blocks[position] = list(_runs(indices, room))

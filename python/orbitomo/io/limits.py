@@ -7,6 +7,8 @@ from orbitomo.errors import InputError
 
 # A stack is read slice by slice, so this only has to catch a header that is absurd.
 STACK_VALUES = 2**38
+# How much of a stack is read in one go.
+VALUES_AT_ONCE = 2**24
 # What is held at once, 8 GiB as float64: all maps of a file, or an array that is read whole.
 ARRAY_VALUES = 2**30
 MAP_PIXELS = 8192**2
@@ -14,6 +16,7 @@ ORBITAL_VOXELS = 640**3
 # Text, after gzip.
 TEXT_BYTES = 2**32
 TABLE_CHARACTERS = 2**28
+EXPERIMENT_CHARACTERS = 2**20
 MAPS_IN_FILE = 10_000
 
 

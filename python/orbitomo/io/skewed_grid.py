@@ -1,5 +1,6 @@
 """Values on a grid with any three step vectors, brought onto axes along x, y and z."""
 
+import math
 from itertools import product
 
 import numpy as np
@@ -10,6 +11,8 @@ from orbitomo.io import limits
 
 # Cube headers have six decimals: a smaller share of a step is rounding, not skew.
 _ROUNDING = 1e-5
+# Real cells gain a few times their voxels in a box with the finest step along all axes.
+_MOST_GROWTH = 1000
 
 
 def on_rectangular_grid(
@@ -39,6 +42,11 @@ def _resampled(
     low = corners.min(axis=0)
     shape = tuple(int(np.ceil(extent / step - _ROUNDING)) + 1 for extent in np.ptp(corners, axis=0))
     limits.check_size(shape, limits.ORBITAL_VOXELS, "The skewed grid, once made rectangular,")
+    if math.prod(shape) > _MOST_GROWTH * values.size:
+        raise InputError(
+            "The steps of the skewed grid differ too much in length to resample it. Check the "
+            "header, or export the orbital with axes along x, y and z."
+        )
     to_index = np.linalg.inv(steps).T
     resampled = affine_transform(
         values, step * to_index, to_index @ low, shape, order=3, mode="grid-constant"
