@@ -1,0 +1,72 @@
+"""The orbitals that the benchmarks reconstruct. All are centred, and lie in the plane z = 0.
+
+    for case in cases():
+        truth = case.load()
+
+The stored ones come from scripts/make_test_orbitals.py.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from orbitals.flake import flake_homo
+from orbitomo import Orbital, read_cube
+from orbitomo.data import pentacene_homo
+from orbitomo.data.compact import read_compact
+
+FOLDER = Path(__file__).resolve().parent
+SHARED_DATA = FOLDER.parents[2] / "shared" / "data"
+
+_STORED = {
+    "naphthalene_homo": ("odd", "odd", "odd"),
+    "naphthalene_sigma": ("odd", "odd", "even"),
+    "benzoquinone_lumo": ("even", "odd", "odd"),
+    "pyrene_homo": ("odd", "even", "odd"),
+    "benzanthracene_homo": ("none", "none", "odd"),  # no mirror line at any angle
+}
+_SHARED = {
+    "orbitals/pentacene_lumo": ("even", "even", "odd"),
+    "orbitals/anthracene_homo": ("even", "odd", "odd"),
+    "orbitals/anthracene_sigma": ("odd", "odd", "even"),
+    "orbitals/ptcda_homo": ("odd", "odd", "odd"),
+    "orbitals/phenanthrene_homo": ("none", "none", "odd"),  # its mirror line is along no axis
+    "kmap/pentacene_HOMO": ("odd", "even", "odd"),
+    "kmap/PTCDA_C": ("even", "odd", "odd"),
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """An orbital to load, and its parity along x, y and z: "even", "odd" or "none"."""
+
+    name: str
+    parity: tuple[str, str, str]
+    load: Callable[[], Orbital]
+
+    @property
+    def kind(self) -> str:
+        """Either "pi" or "sigma"."""
+        return "pi" if self.parity[2] == "odd" else "sigma"
+
+    @property
+    def has_three_mirrors(self) -> bool:
+        """Whether it is even or odd along each axis."""
+        return "none" not in self.parity
+
+
+# Ten times the volume of the others, so `cases` leaves it out.
+FLAKE = Case("flake_homo", ("odd", "even", "odd"), flake_homo)
+
+
+def cases() -> list[Case]:
+    """The project's own orbitals, then those in ../shared/data where that folder exists."""
+    found = [Case("pentacene_homo", ("even", "odd", "odd"), pentacene_homo)]
+    for name, parity in _STORED.items():
+        found.append(Case(name, parity, partial(read_compact, FOLDER / f"{name}.npz")))
+    for name, parity in _SHARED.items():
+        if (path := SHARED_DATA / f"{name}.cube.gz").exists():
+            label = name.removeprefix("orbitals/").replace("/", "_").lower()
+            found.append(Case(label, parity, partial(read_cube, path)))
+    return found
