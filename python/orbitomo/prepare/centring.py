@@ -9,15 +9,19 @@ import numpy as np
 from orbitomo.checks import Floats
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.binning import no_finer_than
-from orbitomo.prepare.pattern import likeness, likeness_terms, patterns, peak_offset, ratio
+from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, peak_offset, ratio
 from orbitomo.prepare.pixels import for_each_map, recorded
 
 Point = tuple[float, float]
+Correction = Callable[[MomentumMaps], MomentumMaps]
 
 _FINEST_PIXEL = 0.045  # Å⁻¹; finer ones only cost time
-_LEAST_LIKENESS = 0.8
+_LEAST_LIKENESS, _NEAR_PERFECT = 0.85, 0.98
+_FARTHEST = 1.0  # Å⁻¹ from the origin; farther out, a single lobe can pass for a whole pattern
+_LEAST_PAIRED = 0.4  # of the measured area
 _SETTLED = 0.002  # Å⁻¹
-_MOST_ROUNDS = 6
+_MOST_ROUNDS = 8
+_DIMMEST = 0.1  # of the middle, for the dim side of a map
 
 
 def centre_on(maps: MomentumMaps, centres: Sequence[Point]) -> MomentumMaps:
@@ -30,43 +34,83 @@ def centre_on(maps: MomentumMaps, centres: Sequence[Point]) -> MomentumMaps:
     return recorded(maps, after, f"Centred on normal emission at {places} Å⁻¹.")
 
 
-def find_centre(
-    maps: MomentumMaps, correct: Callable[[MomentumMaps], MomentumMaps]
-) -> Point | None:
+def find_centre(maps: MomentumMaps, correct: Correction) -> Point | None:
     """The point about which I(−k∥) = I(k∥), as for any flat molecule; None if there is none.
 
-    That holds only once `correct` has removed the background and the light's factor from centred
-    maps. So the search is repeated from each estimate, until it stays put.
+    That holds only once `correct` has removed the background and the light's factor, for which it
+    needs the centre. So the search starts on the raw maps, and is repeated until it stays put.
     """
     maps = MomentumMaps(no_finer_than(one, _FINEST_PIXEL) for one in maps)
-    kx = ky = 0.0
+    if not _surround_origin(maps):
+        return None
+    rough, _ = _most_symmetric_point(maps, lopsided=True)
+    centre, quality = _settled(maps, correct, rough, lopsided=False)
+    # Broad lobes look alike whether shifted or lopsided, so that freedom is the last resort.
+    if quality < _NEAR_PERFECT:
+        centre, quality = _settled(maps, correct, rough, lopsided=True)
+    return centre if quality >= _LEAST_LIKENESS else None
+
+
+def _surround_origin(maps: MomentumMaps) -> bool:
+    """Whether opposite sides were measured. In a sector, a lobe would pass for the centre."""
+    seen = np.array([pattern.weights.any(axis=0) for pattern in patterns(maps)[0]])
+    return seen.size > 0 and bool((seen & seen[:, ::-1, ::-1]).sum() > _LEAST_PAIRED * seen.sum())
+
+
+def _settled(
+    maps: MomentumMaps, correct: Correction, start: Point, *, lopsided: bool
+) -> tuple[Point, float]:
+    kx, ky = start
     for _ in range(_MOST_ROUNDS):
-        (right, up), quality = _most_symmetric_point(correct(centre_on(maps, [(kx, ky)])))
+        corrected = correct(centre_on(maps, [(kx, ky)]))
+        (right, up), quality = _most_symmetric_point(corrected, lopsided=lopsided)
         kx, ky = kx + right, ky + up
+        if math.hypot(kx, ky) > _FARTHEST:
+            return start, 0.0
         if math.hypot(right, up) < _SETTLED:
             break
-    return (kx, ky) if quality >= _LEAST_LIKENESS else None
+    return (kx, ky), quality
 
 
-def _most_symmetric_point(maps: MomentumMaps) -> tuple[Point, float]:
+def _most_symmetric_point(maps: MomentumMaps, *, lopsided: bool) -> tuple[Point, float]:
+    """The best centre and its likeness. If `lopsided`, one side may be brighter than the other."""
     from scipy.fft import next_fast_len
 
     found, axis = patterns(maps)
     size = next_fast_len(2 * len(axis), real=True)
     terms = np.zeros((4, size, size))
     for pattern in found:
-        mean = pattern.electrons.sum() / pattern.weights.sum()
-        values = ratio(pattern.electrons, pattern.weights) - mean
-        terms += likeness_terms(values, pattern.weights.min(axis=0), (-2, -1), size)
+        weights = pattern.weights * _slope(pattern, axis) if lopsided else pattern.weights
+        values = ratio(pattern.electrons, weights) - pattern.electrons.sum() / weights.sum()
+        terms += likeness_terms(values, weights.min(axis=0), (-2, -1), size)
+    centres = axis[0] + (axis[1] - axis[0]) * np.arange(size) / 2
     quality = likeness(terms)
-    row, column = np.unravel_index(quality.argmax(), quality.shape)
-    if quality[row, column] <= 0:
+    # Two lobes alone are also symmetric about their middle. The centre matches the most signal.
+    matched = np.maximum(terms[0], 0) * quality * (np.hypot.outer(centres, centres) <= _FARTHEST)
+    row, column = np.unravel_index(matched.argmax(), matched.shape)
+    if matched[row, column] <= 0:
         return (0.0, 0.0), 0.0
-    kx, ky = _place(quality[:, column], axis), _place(quality[row], axis)
+    kx, ky = _peak(quality[:, column], int(row), centres), _peak(quality[row], int(column), centres)
     return (kx, ky), float(quality[row, column])
 
 
-def _place(quality: Floats, axis: Floats) -> float:
-    top = int(quality.argmax())
+def _slope(pattern: Pattern, axis: Floats) -> Floats:
+    """The factor 1 + a·k∥ that best explains why one side of a pattern is the brighter.
+
+    No model of the light is exact, and what it leaves would pull the centre to the bright side.
+    """
+    electrons, weights = pattern.electrons.sum(axis=0), pattern.weights.sum(axis=0)
+    intensity, root = ratio(electrons, weights), np.sqrt(np.minimum(weights, np.flip(weights)))
+    even, odd = intensity + np.flip(intensity), intensity - np.flip(intensity)
+    momenta = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1)
+    design = (momenta * (root * even)[..., None]).reshape(-1, 2)
+    slope: Floats = 1 + momenta @ np.linalg.lstsq(design, (root * odd).ravel())[0]
+    return np.clip(slope, _DIMMEST, 2 - _DIMMEST)
+
+
+def _peak(quality: Floats, start: int, centres: Floats) -> float:
+    """The centre in Å⁻¹ that belongs to the top of `quality` next to `start`."""
+    near = np.arange(start - 2, start + 3)
+    top = near[quality.take(near, mode="wrap").argmax()]
     index = top + peak_offset(*quality.take([top - 1, top, top + 1], mode="wrap"))
-    return float(axis[0] + (axis[1] - axis[0]) * index / 2)
+    return float(centres[0] + (centres[1] - centres[0]) * index)

@@ -10,34 +10,24 @@ import numpy as np
 
 from orbitomo.checks import Floats
 from orbitomo.errors import InputError
-from orbitomo.maps import MomentumMap
+from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.pixels import Mask, checkerboard, parallel_momentum, pixel_sizes, usable
 
 _BLUR = 0.1  # Å⁻¹, standard deviation; keeps the dark between the lobes
 _DARKEST = 0.1  # the share of a map that is taken as free of signal
 _FEWEST_PIXELS = 100
 _SIGNIFICANT = 4  # standard errors
-_FAINTEST = 0.02  # of the map's mean; an orbital's own tails reach that
+_FAINTEST = 0.03  # of the intensity in all maps; an orbital's own tails can pass for less
 _RINGS, _SECTORS = 3, 6  # each such zone holds up a smooth background
 _ROUNDS = 4
 
 
-def constant_floor(one: MomentumMap) -> float:
-    """The flat background per pixel of a centred map; 0 if it shows none.
-
-    A background makes the darkest tenth of a map and the next tenth about equally bright.
-    Around a node, the second is several times brighter.
-    """
-    inside = usable(one)
-    if inside.sum() < _FEWEST_PIXELS:
-        return 0.0
-    order = np.argsort(_neighbours_mean(one, one.intensity, inside)[inside], kind="stable")
-    values, count = one.intensity[inside][order], round(_DARKEST * len(order))
-    darkest, following = values[:count], values[count : 2 * count]
-    level = float(darkest.mean())
-    is_flat = following.mean() < 2 * level
-    least = max(_SIGNIFICANT * darkest.std() / math.sqrt(count), _FAINTEST * values.mean())
-    return level if is_flat and level > least else 0.0
+def constant_floors(maps: MomentumMaps) -> tuple[float, ...]:
+    """The flat background per pixel of each centred map; 0 where the maps show none."""
+    levels = tuple(_constant_floor(one) for one in maps)
+    lit = [one.intensity[usable(one)] for one in maps]
+    share = sum(level * len(values) for level, values in zip(levels, lit, strict=True))
+    return levels if share > _FAINTEST * sum(map(np.sum, lit)) else (0.0,) * len(maps)
 
 
 def smooth_floor(one: MomentumMap) -> Floats:
@@ -58,6 +48,23 @@ def smooth_floor(one: MomentumMap) -> Floats:
             dark |= zone & (excess <= np.quantile(excess[zone], _DARKEST))
         surface = terms @ np.linalg.lstsq(terms[dark], one.intensity[dark])[0]
     return np.maximum(surface, 0)
+
+
+def _constant_floor(one: MomentumMap) -> float:
+    """The level of the darkest tenth of a map, if that is a floor.
+
+    A background makes the darkest tenth of a map and the next tenth about equally bright.
+    Around a node, the second is several times brighter.
+    """
+    inside = usable(one)
+    if inside.sum() < _FEWEST_PIXELS:
+        return 0.0
+    order = np.argsort(_neighbours_mean(one, one.intensity, inside)[inside], kind="stable")
+    values, count = one.intensity[inside][order], round(_DARKEST * len(order))
+    darkest, following = values[:count], values[count : 2 * count]
+    level = float(darkest.mean())
+    is_flat = following.mean() < 2 * level
+    return level if is_flat and level > _SIGNIFICANT * darkest.std() / math.sqrt(count) else 0.0
 
 
 def _neighbours_mean(one: MomentumMap, values: Floats, inside: Mask) -> Floats:

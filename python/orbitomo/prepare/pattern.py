@@ -12,7 +12,8 @@ from orbitomo.prepare.pixels import checkerboard, parallel_momentum, pixel_sizes
 _STEP = 0.07  # Å⁻¹; with a blur of one step, this resolves the lobes of a molecule 30 Å long
 _MOST_STEPS = 128  # from the centre to the edge
 _LEAST_OVERLAP = 0.3  # of the greatest; a few pixels match each other by chance
-_LEAST_SIGNAL = 0.2  # of a half's variation; the rest is noise
+_LEAST_SIGNAL = 0.5  # of a half's variation; the rest is noise
+_FAINTEST = 0.02  # of the most signal that any reflection pairs
 
 
 @dataclass(frozen=True)
@@ -79,16 +80,15 @@ def likeness(terms: Floats) -> Floats:
     It is 0 where too little of the map overlaps its image, or only noise does.
     """
     product, signal, noise, overlap = terms
-    telling = (overlap > _LEAST_OVERLAP * overlap.max()) & (signal > _LEAST_OVERLAP * signal.max())
-    return np.where(
-        telling & (signal > _LEAST_SIGNAL * (signal + noise)), ratio(product, signal), 0
-    )
+    telling = overlap > _LEAST_OVERLAP * overlap.max()
+    telling &= signal > np.maximum(_LEAST_SIGNAL * (signal + noise), _FAINTEST * signal.max())
+    return np.where(telling, ratio(product, signal), 0)
 
 
 def peak_offset(left: float, top: float, right: float) -> float:
     """Where the parabola through three equally spaced values peaks, in steps from the middle."""
     curvature = 2 * top - left - right
-    return (right - left) / (2 * curvature) if curvature > 0 else 0.0
+    return min(max((right - left) / (2 * curvature), -1.0), 1.0) if curvature > 0 else 0.0
 
 
 def _half_sums(one: MomentumMap, axis: Floats) -> Floats:

@@ -20,6 +20,11 @@ def recorded(before: MomentumMaps, after: Iterable[MomentumMap], line: str) -> M
     return MomentumMaps(after, (*before.history, line))
 
 
+def noted(maps: MomentumMaps, line: str) -> MomentumMaps:
+    """The same maps, with a line added to the history."""
+    return recorded(maps, maps, line)
+
+
 def scaled(one: MomentumMap, factor: Floats | float) -> MomentumMap:
     """The map times a factor. Where that is NaN, the pixel is no longer measured."""
     variance, gain = one.noise()

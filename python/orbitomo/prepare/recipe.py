@@ -13,17 +13,19 @@ from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.background import subtract_constant, subtract_reference, subtract_smooth
 from orbitomo.prepare.binning import bin_pixels
 from orbitomo.prepare.centring import Point, centre_on, find_centre
-from orbitomo.prepare.floor import constant_floor
+from orbitomo.prepare.floor import constant_floors
 from orbitomo.prepare.flux import divide_by_dose
 from orbitomo.prepare.hot_pixels import mask_hot_pixels
 from orbitomo.prepare.inner_potential import set_inner_potential
 from orbitomo.prepare.keys import checked
 from orbitomo.prepare.masks import mask_beyond, mask_beyond_horizon, mask_regions
-from orbitomo.prepare.pixels import recorded, usable
+from orbitomo.prepare.pixels import noted, usable
 from orbitomo.prepare.polarisation import divide_by_polarisation
 from orbitomo.prepare.rotation import find_rotation, turn_back
 from orbitomo.prepare.solid_angle import correct_solid_angle
 from orbitomo.prepare.zero_padding import mask_zero_padding
+
+_NEGLIGIBLE_TURN = 0.5  # degrees; moves a pixel at 3 Å⁻¹ by 0.026 Å⁻¹
 
 
 class Prepared(NamedTuple):
@@ -111,12 +113,12 @@ class Recipe:
             return centre_on(maps, self.centre), self.centre
         if self.centre == "none":
             return maps, ((0.0, 0.0),)
-        common = find_centre(maps, lambda centred: self._corrected(centred)[0])
-        if common is None:
+        centre = find_centre(maps, lambda centred: self._corrected(centred)[0])
+        if centre is None:
             line = "Found no centre of symmetry, and kept the origin of the axes."
-            return recorded(maps, maps, line), ((0.0, 0.0),)
-        maps = recorded(maps, maps, "Estimated the centre from the point symmetry of the maps.")
-        return centre_on(maps, (common,)), (common,)
+            return noted(maps, line), ((0.0, 0.0),)
+        maps = noted(maps, "Estimated the centre from the point symmetry of the maps.")
+        return centre_on(maps, (centre,)), (centre,)
 
     def _corrected(self, maps: MomentumMaps) -> tuple[MomentumMaps, tuple[float, ...]]:
         """The steps that need the centre, in the frame of the detector and the light."""
@@ -137,21 +139,24 @@ class Recipe:
             return subtract_constant(maps, self.background), self.background
         if self.background != "auto":
             return subtract_smooth(maps) if self.background == "smooth" else maps, (0.0,)
-        levels = tuple(constant_floor(one) for one in maps)
+        levels = constant_floors(maps)
         if not any(levels):
-            return recorded(maps, maps, "Found no constant background."), (0.0,)
-        maps = recorded(maps, maps, "Estimated the background from the darkest parts of each map.")
+            return noted(maps, "Found no constant background."), (0.0,)
+        maps = noted(maps, "Estimated the background from the darkest parts of each map.")
         return subtract_constant(maps, levels), levels
 
     def _turned(self, maps: MomentumMaps) -> tuple[MomentumMaps, float]:
-        angle = 0.0 if isinstance(self.rotation, str) else self.rotation
-        if self.rotation == "auto":
-            found = find_rotation(maps)
-            if found is None:
-                return recorded(maps, maps, "Found no mirror line, and kept the orientation."), 0.0
-            angle = found
-            maps = recorded(maps, maps, f"Estimated a mirror line at {angle:.2f}° from kx.")
-        return turn_back(maps, angle) if angle else maps, angle
+        if not isinstance(self.rotation, str):
+            return turn_back(maps, self.rotation) if self.rotation else maps, self.rotation
+        if self.rotation == "none":
+            return maps, 0.0
+        angle = find_rotation(maps)
+        if angle is None:
+            return noted(maps, "Found no mirror line, and kept the orientation."), 0.0
+        found = f"Estimated a mirror line at {angle:z.2f}° from kx"
+        if abs(angle) < _NEGLIGIBLE_TURN:
+            return noted(maps, f"{found}, which needs no turn."), 0.0
+        return turn_back(noted(maps, f"{found}."), angle), angle
 
 
 KEYS = (*LIGHT_KEYS, *(field.name for field in fields(Recipe) if field.name != "light"))

@@ -11,15 +11,15 @@ from orbitomo.prepare.pixels import masked, parallel_momentum, pixel_sizes, reco
 _FINEST_STEP = 0.05  # Å⁻¹; resolves the map of a molecule 60 Å long
 _MOST_STEPS = 2048  # from the centre to the edge
 _ANGLES = 360  # in half a turn
-_LEAST_LIKENESS = 0.9
+_LEAST_LIKENESS = 0.95  # a true mirror gives 0.98 or more; one ring out of place, about 0.93
 _EQUALLY_GOOD = 0.01  # in likeness
-_NEGLIGIBLE = 0.2  # degrees; moves a pixel at 3 Å⁻¹ by 0.01 Å⁻¹
 
 
 def turn_back(maps: MomentumMaps, degrees: float) -> MomentumMaps:
     """Turn centred maps so that the direction at `degrees`, from kx towards ky, becomes kx."""
     line = f"Turned the direction at {degrees:.2f}° from kx onto kx."
-    return recorded(maps, (_turned(one, degrees) for one in maps), line)
+    reach = max(parallel_momentum(one)[usable(one)].max(initial=0) for one in maps)
+    return recorded(maps, (_turned(one, degrees, reach) for one in maps), line)
 
 
 def find_rotation(maps: MomentumMaps) -> float | None:
@@ -35,10 +35,7 @@ def find_rotation(maps: MomentumMaps) -> float | None:
         ((top + peak_offset(before[top], quality[top], after[top])) * 90 / _ANGLES + 45) % 90 - 45
         for top in np.flatnonzero(good & (quality >= before) & (quality >= after))
     ]
-    if not angles:
-        return None
-    smallest = float(min(angles, key=abs))
-    return smallest if abs(smallest) > _NEGLIGIBLE else 0.0
+    return float(min(angles, key=abs)) if angles else None
 
 
 def _on_rings(pattern: Pattern, rings: int) -> tuple[Floats, Floats]:
@@ -60,8 +57,7 @@ def _on_rings(pattern: Pattern, rings: int) -> tuple[Floats, Floats]:
     return ratio(electrons, weights) - means, weights.min(axis=0) * radii
 
 
-def _turned(one: MomentumMap, degrees: float) -> MomentumMap:
-    reach = parallel_momentum(one)[usable(one)].max(initial=0)
+def _turned(one: MomentumMap, degrees: float, reach: float) -> MomentumMap:
     axis = square_axis(reach, max(_FINEST_STEP, pixel_sizes(one).max(), reach / _MOST_STEPS))
     turned = mean_map(one, gathered(one, summands(one) * usable(one), axis, degrees), axis, axis)
     return masked(turned, np.isnan(turned.kz))

@@ -2,15 +2,18 @@
 
 import numpy as np
 
+from orbitomo.checks import Floats
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.pixels import Mask, masked, recorded
 
-_SMALLEST_VOID = 3  # pixels along each axis
-_FILLED = 0.8  # of the pixels around a void; a dark region fades out, and so has far fewer
+_EDGE_DEPTH = 0.03  # of the radius
+_FEWEST_ON_EDGE = 50  # lit pixels; electrons that thin out leave about 15, the hull's corners
+_BRIGHT = 5  # counts; a dark region fades out through ones and twos
+_BRIGHT_SHARE = 0.8  # of the pixels that border on a void
 
 
 def mask_zero_padding(maps: MomentumMaps) -> MomentumMaps:
-    """Mask the padding, if any. A map with NaN has marked its unmeasured pixels itself."""
+    """Mask the padding, if any."""
     paddings = [_padding(one) for one in maps]
     count = sum(int(padding.sum()) for padding in paddings)
     if not count:
@@ -19,14 +22,26 @@ def mask_zero_padding(maps: MomentumMaps) -> MomentumMaps:
 
 
 def _padding(one: MomentumMap) -> Mask:
-    lit = one.intensity != 0
-    if lit.all() or not lit.any() or np.isnan(one.intensity).any():
+    zero, lit = one.intensity == 0, np.abs(one.intensity) > 0
+    if not (zero.any() and lit.any()):
         return np.zeros_like(lit)
-    return _outside_hull(lit) | _sharp_voids(lit)
+    # A map with NaN has marked what lies beyond its aperture itself.
+    if np.isnan(one.intensity).any():
+        return _sharp_voids(one.intensity)
+    return _sharp_voids(one.intensity) | _beyond_aperture(lit)
+
+
+def _beyond_aperture(lit: Mask) -> Mask:
+    """The pixels beyond the outermost electrons, if those line an edge rather than thin out."""
+    from scipy.ndimage import distance_transform_edt
+
+    outside = _outside_hull(lit)
+    depth = distance_transform_edt(np.pad(~outside, 1))[1:-1, 1:-1]
+    on_edge = lit & (depth <= max(1.5, _EDGE_DEPTH * depth.max()))
+    return outside if on_edge.sum() >= _FEWEST_ON_EDGE else np.zeros_like(lit)
 
 
 def _outside_hull(lit: Mask) -> Mask:
-    """The pixels beyond the outermost electrons: outside an aperture, however few the counts."""
     from scipy.spatial import ConvexHull
 
     rows = np.flatnonzero(lit.any(axis=1))
@@ -47,17 +62,17 @@ def _outside_hull(lit: Mask) -> Mask:
     return outside
 
 
-def _sharp_voids(lit: Mask) -> Mask:
-    """Regions of zeros that end abruptly in counts, such as a sector that was not scanned."""
+def _sharp_voids(intensity: Floats) -> Mask:
+    """Regions of zeros that end abruptly in many counts, such as a sector that was not scanned."""
     from scipy import ndimage
 
-    square = np.ones((_SMALLEST_VOID,) * 2, dtype=bool)
-    voids, count = ndimage.label(ndimage.binary_opening(~lit, square))
-    # The rim's innermost pixels are lit by construction, so look at the next ones.
+    zero, measured = intensity == 0, np.isfinite(intensity)
+    one_count = np.diff(np.unique(intensity[measured])).min()
+    voids, count = ndimage.label(ndimage.binary_opening(zero, np.ones((3, 3), dtype=bool)))
     near = ndimage.maximum_filter(voids, 3)
-    rims = np.where(near > 0, 0, ndimage.maximum_filter(voids, 7)).ravel()
-    filled = np.bincount(rims, lit.ravel(), count + 1)
-    sharp = filled > _FILLED * np.bincount(rims, minlength=count + 1)
+    rims = np.where(measured & ~zero, near, 0).ravel()
+    bright = np.bincount(rims, (intensity > _BRIGHT * one_count).ravel(), count + 1)
+    sharp = bright > _BRIGHT_SHARE * np.bincount(rims, minlength=count + 1)
     sharp[0] = False
-    padding: Mask = sharp[near] & ~lit
+    padding: Mask = sharp[near] & zero
     return padding
