@@ -1,6 +1,7 @@
 """3D molecular orbitals from photoemission momentum maps."""
 
 from orbitomo.errors import InputError
+from orbitomo.experiment import read_experiment
 from orbitomo.io.cube import read_cube
 from orbitomo.io.read import read_maps
 from orbitomo.io.result_hdf5 import load_result
@@ -27,6 +28,7 @@ __all__ = [
     "load_result",
     "prepare",
     "read_cube",
+    "read_experiment",
     "read_maps",
     "simulate",
 ]

@@ -1,0 +1,57 @@
+"""The table [reconstruct], as keyword arguments for `reconstruct`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from orbitomo.checks import number, one_of, whole_number
+from orbitomo.errors import InputError
+from orbitomo.experiment.paths import located
+
+SETTING_NAMES = (
+    "method",
+    "support",
+    "symmetry",
+    "starts",
+    "seed",
+    "prior",
+    "molecule",
+    "sparsity",
+    "lowpass_radius",
+)
+
+
+def checked_settings(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """Each value in its Python type. Whether they suit the maps is for `reconstruct` to say."""
+    return {name: _checked(name, value, folder) for name, value in table.items()}
+
+
+def _checked(name: str, value: Any, folder: Path) -> Any:
+    label = f"`{name}`"
+    match name:
+        case "support":
+            sizes = _three(value, f"{label} must be three lengths in Å, as in [15, 6.4, 5.4]")
+            return tuple(number(size, label, above=0) for size in sizes)
+        case "symmetry":
+            words = value.lower().replace(",", " ").split() if isinstance(value, str) else value
+            words = words * 3 if words in (["auto"], ["none"]) else words
+            words = _three(words, f'{label} must be three words, as in ["even", "odd", "odd"]')
+            return tuple(one_of(word, label, ("even", "odd", "none", "auto")) for word in words)
+        case "method":
+            return one_of(value, label, ("fit", "cp", "dr"))
+        case "prior":
+            if not isinstance(value, str):
+                raise InputError(f"{label} must be a word in quotes, not {value!r}.")
+            return value.strip().lower()
+        case "molecule":
+            return str(located(value, folder, label))
+        case "lowpass_radius":
+            return number(value, label, above=0)
+        case _:
+            return whole_number(value, label, least=0 if name == "seed" else 1)
+
+
+def _three(value: Any, demand: str) -> list[Any]:
+    if not isinstance(value, list) or len(value) != 3:
+        raise InputError(f"{demand}, not {value!r}.")
+    return value
