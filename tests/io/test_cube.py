@@ -148,7 +148,8 @@ def test_gzip_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
 
 
 def test_real_cubes_agree_with_ase_or_have_their_infinities_named(shared):
-    paths = [*(shared / "formats" / "cube").iterdir(), shared / "kmap" / "demo_noncentered.cube.gz"]
+    paths = list(shared.rglob("*.cube*"))
+    assert len(paths) >= 18
     for path in paths:
         if path.name.startswith("negcount"):
             with pytest.raises(InputError, match="not finite; the first is inf"):

@@ -6,6 +6,7 @@ from itertools import combinations, permutations
 import map_files as files
 import numpy as np
 import pytest
+import tifffile
 from map_files import CUT, assert_is_the_map, calibration, stored
 from orbitomo import InputError, read_maps
 
@@ -84,7 +85,7 @@ def test_what_is_no_file_is_refused(tmp_path):
 
 def test_no_format_library_loads_before_it_is_needed():
     heavy = "{'h5py', 'scipy', 'tifffile', 'xarray', 'igor2'}"
-    code = f"import sys, orbitomo.io.read; sys.exit(bool({heavy} & sys.modules.keys()))"
+    code = f"import sys, orbitomo; sys.exit(bool({heavy} & sys.modules.keys()))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
@@ -103,24 +104,33 @@ def test_the_film_is_the_same_map_in_four_formats(shared):
         assert one.kinetic_energy == pytest.approx(whole.kinetic_energy)
 
 
-@pytest.mark.parametrize(
-    ("name", "holds", "missing"),
-    [
-        ("igor/STO_2_0010.ibw", r"201 × 768 .* Kinetic Energy \(41.9 to 42.3 eV\)", "second"),
-        ("igor/mac-version5.ibw", "5 values", "two axes"),
-        ("igor/win-version2.ibw", "5 values", "two axes"),
-        ("igor/wave0.ibw", "6 values", "two axes"),
-        ("igor/wave0.itx", "6 values", "two axes"),
-        ("igor/multiple_waves.itx", r"test0 \(6 values\), test1", "two axes"),
-        ("nexus/201805_WSe2_arpes.nxs", "80 × 146 × 195 .* delays", "second"),
-        ("nexus/pynxtools_example_ibw.nxs", r"Norm_0057/data \(31 values\)", "two axes"),
-        ("tiff/imagej_gray8-3x2-stack.tif", "2 × 2 × 3", "`kx`, `ky`"),
-        ("tiff/rsciio_imageJ_stack.tif", "2 × 68 × 68", "`kx`, `ky`"),
-        ("tiff/rsciio_imageJ_stack_no_scale.tif", "2 × 68 × 68", "`kx`, `ky`"),
-        ("xarray/pyarpes_photon_energy.nc", r"hv \(50 to 90\), eV .* phi", "second"),
-        ("cube/orca_grid25mo.cube", "an orbital", "simulate"),
-    ],
-)
-def test_a_real_file_is_refused_with_what_it_holds_and_lacks(shared, name, holds, missing):
-    with pytest.raises(InputError, match=f"holds .*{holds}.*{missing}"):
-        read_maps(shared / "formats" / name)
+REAL_FILES = [
+    ("igor/STO_2_0010.ibw", r"201 × 768 .* Kinetic Energy \(41.9 to 42.3 eV\)", "second"),
+    ("igor/mac-version5.ibw", "5 values", "two axes"),
+    ("igor/win-version2.ibw", "5 values", "two axes"),
+    ("igor/wave0.ibw", "6 values", "two axes"),
+    ("igor/wave0.itx", "6 values", "two axes"),
+    ("igor/multiple_waves.itx", r"test0 \(6 values\), test1", "two axes"),
+    ("nexus/201805_WSe2_arpes.nxs", "80 × 146 × 195 .* delays", "second"),
+    ("nexus/pynxtools_example_ibw.nxs", r"Norm_0057/data \(31 values\)", "two axes"),
+    ("tiff/imagej_gray8-3x2-stack.tif", "2 × 2 × 3", "`kx`, `ky`"),
+    ("tiff/rsciio_imageJ_stack.tif", "2 × 68 × 68", "`kx`, `ky`"),
+    ("tiff/rsciio_imageJ_stack_no_scale.tif", "2 × 68 × 68", "`kx`, `ky`"),
+    ("xarray/pyarpes_photon_energy.nc", r"hv \(50 to 90\), eV .* phi", "second"),
+]
+
+
+def test_each_real_file_without_a_map_is_refused_with_what_it_holds_and_lacks(shared):
+    expected = {name: f"holds .*{holds}.*{missing}" for name, holds, missing in REAL_FILES}
+    for path in (shared / "formats").glob("*/*"):
+        name = f"{path.parent.name}/{path.name}"
+        cause = "holds an orbital.*simulate" if path.suffix == ".cube" else expected.pop(name)
+        with pytest.raises(InputError, match=cause):
+            read_maps(path)
+    assert not expected
+
+
+def test_a_real_imagej_stack_is_read_once_it_has_its_axes(shared):
+    path = shared / "formats" / "tiff" / "rsciio_imageJ_stack.tif"
+    maps = read_maps(path, axes="map ky kx", kx=(-1, 1), ky=(-1, 1), kinetic_energy=(20, 30))
+    np.testing.assert_array_equal([one.intensity.T for one in maps], tifffile.imread(path))

@@ -1,28 +1,131 @@
 """The input files of a command, and the flags that say what those files do not."""
 
 import argparse
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from orbitomo.io.read import read_maps
+from orbitomo.errors import InputError
+from orbitomo.experiment import Experiment, read_experiment
+from orbitomo.io.files import FilePath, naming
+from orbitomo.io.formats import Format, identify
+from orbitomo.io.labels import ENERGY_SCALES
+from orbitomo.io.options import OPTION_NAMES, ReadOptions
+from orbitomo.io.read import read_sources
+from orbitomo.io.text import to_number
+from orbitomo.light import POLARISATIONS
 from orbitomo.maps import MomentumMaps
+from orbitomo.prepare.recipe import Recipe
 
+# Files with flags come to the same as an experiment file: maps, and settings for `reconstruct`.
+Inputs = Experiment
 
-@dataclass(frozen=True)
-class Inputs:
-    """Maps that are ready to reconstruct, and an experiment file's arguments for `reconstruct`."""
-
-    maps: MomentumMaps
-    settings: dict[str, Any]
+_ESTIMATES = ("background", "centre", "rotation")
+_PREPARATION = ("polarisation", "incidence", "azimuth", *_ESTIMATES)
+_FLAGS = (*OPTION_NAMES, *_PREPARATION)
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    """Offer INPUT... and the flags on how to read it."""
-    parser.add_argument("inputs", nargs="+", metavar="INPUT", help="files of momentum maps")
-    parser.add_argument("--energy", type=float, help="where to cut a stack, in eV")
-    parser.add_argument("--width", type=float, help="the width of that cut, in eV")
+    """Offer INPUT... and the flags on how to read and prepare it."""
+    parser.add_argument("inputs", nargs="+", metavar="INPUT",
+                        help="files of momentum maps, or one experiment file")  # fmt: skip
+
+    add = parser.add_argument_group("energies, in eV (one value for all, or one each)").add_argument
+    add("--energy", nargs="+", type=float, metavar="E",
+        help="where to cut a stack, on its own axis; for a series, a binding energy")  # fmt: skip
+    add("--width", type=float, metavar="W", help="sum the slices within W/2 of it")
+    add("--kinetic-energy", "--energies", nargs="+", type=float, metavar="E", help="of each image")
+    add("--photon-energy", "--photon-energies", nargs="+", type=float, metavar="E")
+    add("--work-function", type=float, metavar="E", help="of the sample")
+    add("--energy-scale", metavar="WORD", help=f"of the energy axis: {', '.join(ENERGY_SCALES)}")
+
+    add = parser.add_argument_group("axes, where a file does not say").add_argument
+    add("--axes", nargs="+", metavar="NAME", help="in the stored order, such as: energy ky kx")
+    ends: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("FIRST", "LAST")}
+    add("--kx", **ends, help="at the centres of the first and the last pixel")
+    add("--ky", **ends, help="likewise")
+    add("--energy-axis", **ends, help="at the first and the last slice")
+    add("--unit", help="of kx and ky: 1/A or 1/nm; of angles: deg or rad")
+    add("--select", nargs="+", type=_selection, action="extend", metavar="AXIS=AT",
+        help="on a further axis, such as delay=0.2; or delay=0:0.5 to sum")  # fmt: skip
+    add("--dataset", metavar="NAME", help="which array, if a file holds several")
+
+    add = parser.add_argument_group("preparation (default: none)").add_argument
+    add("--polarisation", metavar="WORD", help=f"divide by its factor: {', '.join(POLARISATIONS)}")
+    add("--incidence", type=float, metavar="DEG", help="of the light, from the surface normal")
+    add("--azimuth", type=float, metavar="DEG", help="of the plane of incidence, from kx")
+    add("--background", type=_number_or_word, metavar="LEVEL", help="per pixel; or auto or smooth")
+    add("--centre", nargs="+", type=_number_or_word, metavar="K",
+        help="kx and ky of normal emission; or auto")  # fmt: skip
+    add("--rotation", type=_number_or_word, metavar="DEG",
+        help="of the molecule's x axis from kx; or auto")  # fmt: skip
 
 
 def load_inputs(arguments: argparse.Namespace) -> Inputs:
-    """Read what the command line names."""
-    return Inputs(read_maps(arguments.inputs, energy=arguments.energy, width=arguments.width), {})
+    """The maps that the command line names, and an experiment file's settings."""
+    paths, flags = arguments.inputs, given_flags(arguments)
+    with naming(paths[0]):
+        if len(paths) == 1 and identify(paths[0]) is Format.EXPERIMENT:
+            if flags:
+                flag = _flag(next(iter(flags)))
+                raise InputError(f"An experiment file takes no {flag}. Write that key in the file.")
+            return read_experiment(paths[0])
+    with naming_flags():
+        return Inputs(read_plain_files(paths, *checked_flags(flags)), {})
+
+
+def given_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The flags that were given, as the keys and values of an experiment file."""
+    flags = {}
+    for name in _FLAGS:
+        if (value := getattr(arguments, name)) is not None:
+            alone = isinstance(value, list) and len(value) == 1
+            flags[name] = dict(value) if name == "select" else value[0] if alone else value
+    return flags
+
+
+def checked_flags(flags: dict[str, Any]) -> tuple[ReadOptions, Recipe | None]:
+    """How to read the files, and how to prepare them if any flag asks for it."""
+    options = ReadOptions.checked({name: flags.get(name) for name in OPTION_NAMES})
+    asked = {name: flags[name] for name in _PREPARATION if name in flags}
+    return options, Recipe.from_table(dict.fromkeys(_ESTIMATES, "none") | asked) if asked else None
+
+
+def read_plain_files(
+    paths: Sequence[FilePath], options: ReadOptions, recipe: Recipe | None
+) -> MomentumMaps:
+    """The maps of files that come without an experiment file."""
+    maps = read_sources(paths, options)
+    return recipe.apply(maps) if recipe else maps
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Put `as_flags` on each InputError of the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(as_flags(str(error))) from error.__cause__
+
+
+def as_flags(message: str) -> str:
+    """Make a message that asks for `energy_axis` ask for --energy-axis."""
+    return re.sub(f"`({'|'.join(_FLAGS)})`", lambda name: _flag(name[1]), message)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _number_or_word(text: str) -> float | str:
+    number = to_number(text)
+    return text if number is None else number
+
+
+def _selection(text: str) -> tuple[str, list[float]]:
+    axis, _, at = text.rpartition("=")
+    numbers = [number for number in map(to_number, at.split(":")) if number is not None]
+    if not axis or len(numbers) != at.count(":") + 1:
+        raise argparse.ArgumentTypeError(f"write AXIS=VALUE or AXIS=FROM:TO, not {text!r}")
+    return axis, numbers
