@@ -14,6 +14,9 @@ from orbitomo.orbital import Orbital
 from orbitomo.prepare import prepare
 from orbitomo.result import Result
 from orbitomo.simulate import Detector, Sample, simulate
+from orbitomo.solver import VERSION, Problem, solve
+
+__version__ = VERSION
 
 __all__ = [
     "Detector",
@@ -22,6 +25,7 @@ __all__ = [
     "MomentumMap",
     "MomentumMaps",
     "Orbital",
+    "Problem",
     "Result",
     "Sample",
     "error",
@@ -31,4 +35,5 @@ __all__ = [
     "read_experiment",
     "read_maps",
     "simulate",
+    "solve",
 ]

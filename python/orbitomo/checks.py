@@ -33,8 +33,7 @@ def real_array(value: ArrayLike, name: str, ndim: int) -> Floats:
 
 def number(value: Any, name: str, *, above: float | None = None, least: float = -math.inf) -> float:
     """A finite real number, greater than `above` and no less than `least`."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    value = _unwrapped(value)
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{name} must be a finite number, not {value!r}.")
     result = float(value)
@@ -47,6 +46,7 @@ def number(value: Any, name: str, *, above: float | None = None, least: float = 
 
 def whole_number(value: Any, name: str, *, least: int, most: int = 2**63 - 1) -> int:
     """An integer from `least` to `most`."""
+    value = _unwrapped(value)
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{name} must be a whole number, not {value!r}.")
     result = int(value)
@@ -66,3 +66,19 @@ def one_of(word: Any, name: str, choices: Sequence[str]) -> str:
     nearest = get_close_matches(typed, spellings, n=1)
     hint = f" Did you mean '{spellings[nearest[0]]}'?" if nearest else ""
     raise InputError(f"Unknown {name} {word!r}.{hint} Use one of: {', '.join(choices)}.")
+
+
+def three_words(words: Any, name: str, choices: Sequence[str]) -> tuple[str, str, str]:
+    """One of `choices` for each of x, y and z."""
+    if isinstance(words, str) or np.shape(np.array(words, dtype=object)) != (3,):
+        raise InputError(
+            f"The {name} needs three words, for x, y and z, not {words!r}. "
+            f"Each is one of: {', '.join(choices)}."
+        )
+    x, y, z = (one_of(word, name, choices) for word in words)
+    return x, y, z
+
+
+def _unwrapped(value: Any) -> Any:
+    """A number that was stored in a `.npz` file comes back as an array."""
+    return value.item() if isinstance(value, np.ndarray) and value.ndim == 0 else value

@@ -1,0 +1,42 @@
+from collections.abc import Sequence
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.checks import Floats
+from orbitomo.progress import Progress
+from orbitomo.solver.solve import Request
+
+VERSION: str
+
+@final
+class Problem:
+    def __new__(
+        cls,
+        amplitude: Floats,
+        support: NDArray[np.bool_],
+        sparsity: int | None,
+        symmetry: Sequence[str],
+        lowpass_radius: float | None,
+    ) -> Problem: ...
+    def region(self) -> tuple[list[int], list[int]]: ...
+    def solve(
+        self, request: Request, threads: int | None, progress: Progress | None
+    ) -> list[Run]: ...
+    def shadow(self, psi: NDArray[np.complex128], name: str) -> NDArray[np.complex128]: ...
+
+@final
+class Run:
+    @property
+    def values(self) -> Floats: ...
+    @property
+    def gaps(self) -> list[float]: ...
+    @property
+    def change(self) -> Floats: ...
+    @property
+    def converged(self) -> bool: ...
+    @property
+    def gap_history(self) -> Floats: ...
+    @property
+    def error_history(self) -> Floats: ...

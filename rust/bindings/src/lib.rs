@@ -1,0 +1,13 @@
+//! The extension `orbitomo._core`. It converts arrays, releases the GIL and maps errors.
+
+mod call;
+mod projections;
+
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::projections::{Problem, Run};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,15 @@
+//! The numerics of orbitomo.
+//!
+//! [`projections`] is the algorithm of Dinh et al., arXiv:2402.10929, on a grid of voxels.
+
+mod error;
+mod parity;
+pub mod projections;
+mod random;
+mod simd;
+mod watch;
+
+pub use error::{Error, Result};
+pub use parity::Parity;
+pub use simd::InstructionSet;
+pub use watch::{Watch, supervise};
