@@ -9,7 +9,7 @@ import numpy as np
 from orbitomo.checks import Floats
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.binning import no_finer_than
-from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, peak_offset, ratio
+from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, ratio
 from orbitomo.prepare.pixels import for_each_map, recorded
 
 Point = tuple[float, float]
@@ -21,6 +21,7 @@ _FARTHEST = 1.0  # Å⁻¹ from the origin; farther out, a single lobe can pass 
 _LEAST_PAIRED = 0.4  # of the measured area
 _SETTLED = 0.002  # Å⁻¹
 _MOST_ROUNDS = 8
+_LONGEST_STEP = 4  # entries of the likeness
 _DIMMEST = 0.1  # of the middle, for the dim side of a map
 
 
@@ -44,10 +45,13 @@ def find_centre(maps: MomentumMaps, correct: Correction) -> Point | None:
     if not _surround_origin(maps):
         return None
     rough, _ = _most_symmetric_point(maps, lopsided=True)
-    centre, quality = _settled(maps, correct, rough, lopsided=False)
-    # Broad lobes look alike whether shifted or lopsided, so that freedom is the last resort.
-    if quality < _NEAR_PERFECT:
-        centre, quality = _settled(maps, correct, rough, lopsided=True)
+    trials = []
+    # Broad lobes look alike whether shifted or lopsided, so first try without that freedom.
+    for start, lopsided in ((rough, False), (rough, True), ((0.0, 0.0), False)):
+        trials.append(_settled(maps, correct, start, lopsided=lopsided))
+        if trials[-1][1] >= _NEAR_PERFECT:
+            break
+    centre, quality = max(trials, key=lambda trial: trial[1])
     return centre if quality >= _LEAST_LIKENESS else None
 
 
@@ -90,8 +94,9 @@ def _most_symmetric_point(maps: MomentumMaps, *, lopsided: bool) -> tuple[Point,
     row, column = np.unravel_index(matched.argmax(), matched.shape)
     if matched[row, column] <= 0:
         return (0.0, 0.0), 0.0
-    kx, ky = _peak(quality[:, column], int(row), centres), _peak(quality[row], int(column), centres)
-    return (kx, ky), float(quality[row, column])
+    way = _way_to_peak(quality, int(row), int(column)) * (centres[1] - centres[0])
+    centre = float(centres[row] + way[0]), float(centres[column] + way[1])
+    return centre, float(quality[row, column])
 
 
 def _slope(pattern: Pattern, axis: Floats) -> Floats:
@@ -108,9 +113,14 @@ def _slope(pattern: Pattern, axis: Floats) -> Floats:
     return np.clip(slope, _DIMMEST, 2 - _DIMMEST)
 
 
-def _peak(quality: Floats, start: int, centres: Floats) -> float:
-    """The centre in Å⁻¹ that belongs to the top of `quality` next to `start`."""
-    near = np.arange(start - 2, start + 3)
-    top = near[quality.take(near, mode="wrap").argmax()]
-    index = top + peak_offset(*quality.take([top - 1, top, top + 1], mode="wrap"))
-    return float(centres[0] + (centres[1] - centres[0]) * index)
+def _way_to_peak(quality: Floats, row: int, column: int) -> Floats:
+    """Newton's step from an entry to the top. A broad lobe makes a ridge, at any angle."""
+    near = np.arange(-1, 2)
+    patch = quality.take(row + near, axis=0, mode="wrap").take(column + near, axis=1, mode="wrap")
+    slope = np.array([patch[2, 1] - patch[0, 1], patch[1, 2] - patch[1, 0]]) / 2
+    twist = (patch[2, 2] + patch[0, 0] - patch[2, 0] - patch[0, 2]) / 4
+    curvature = [[np.diff(patch[:, 1], 2)[0], twist], [twist, np.diff(patch[1], 2)[0]]]
+    if np.linalg.eigvalsh(curvature).max() >= 0:
+        return np.zeros(2)
+    step: Floats = np.linalg.solve(curvature, -slope)
+    return step / max(1, np.abs(step).max() / _LONGEST_STEP)

@@ -19,7 +19,7 @@ _FEWEST_PIXELS = 100
 _SIGNIFICANT = 4  # standard errors
 _FAINTEST = 0.03  # of the intensity in all maps; an orbital's own tails can pass for less
 _RINGS, _SECTORS = 3, 6  # each such zone holds up a smooth background
-_ROUNDS = 4
+_TRUSTED_ZONES = (1, 1, 0.8, 0.8)  # their share, in each round of the fit
 
 
 def constant_floors(maps: MomentumMaps) -> tuple[float, ...]:
@@ -41,11 +41,13 @@ def smooth_floor(one: MomentumMap) -> Floats:
     x, y = np.meshgrid(one.kx / one.radius, one.ky / one.radius, indexing="ij")
     terms = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1)
     zones, surface = _zones(one, inside), np.zeros_like(x)
-    for _ in range(_ROUNDS):
+    # Once there is a surface, the zones that stand highest above it are taken as full of signal.
+    for share in _TRUSTED_ZONES:
         excess = _neighbours_mean(one, one.intensity - surface, inside)
+        levels = np.array([np.quantile(excess[zone], _DARKEST) for zone in zones])
         dark = np.zeros_like(inside)
-        for zone in zones:
-            dark |= zone & (excess <= np.quantile(excess[zone], _DARKEST))
+        for n in np.flatnonzero(levels <= np.quantile(levels, share)):
+            dark |= zones[n] & (excess <= levels[n])
         surface = terms @ np.linalg.lstsq(terms[dark], one.intensity[dark])[0]
     return np.maximum(surface, 0)
 

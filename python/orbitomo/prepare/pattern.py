@@ -1,6 +1,7 @@
 """A map reduced to what the searches for its symmetry need."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -30,18 +31,13 @@ class Pattern:
 
 def patterns(maps: MomentumMaps) -> tuple[list[Pattern], Floats]:
     """The pattern of each centred map that has one, and the axis that they share."""
-    from scipy.ndimage import gaussian_filter
-
     lit = [one for one in maps if np.any(one.intensity[usable(one)])]
     reach = max((parallel_momentum(one)[usable(one)].max() for one in lit), default=0.0)
     finest = min(pixel_sizes(one).max() for one in maps)
     axis = square_axis(reach, max(_STEP, reach / _MOST_STEPS, finest / 1.5))
     found = []
     for one in lit:
-        sums = _half_sums(one, axis)
-        # The blur must not spread a map over what was not measured.
-        sums = gaussian_filter(sums, (0, 0, 1, 1), mode="constant") * sums[:, 0].any(axis=0)
-        weights, electrons = sums[:, 0], sums[:, 1]
+        weights, electrons = _blurred(_half_sums(one, axis))
         # In units of the mean intensity, a map weighs as much as it has electrons.
         mean = np.abs(electrons).sum() / weights.sum()
         if mean > 0:
@@ -85,13 +81,20 @@ def likeness(terms: Floats) -> Floats:
     return np.where(telling, ratio(product, signal), 0)
 
 
-def peak_offset(left: float, top: float, right: float) -> float:
-    """Where the parabola through three equally spaced values peaks, in steps from the middle."""
-    curvature = 2 * top - left - right
-    return min(max((right - left) / (2 * curvature), -1.0), 1.0) if curvature > 0 else 0.0
-
-
 def _half_sums(one: MomentumMap, axis: Floats) -> Floats:
-    """`[half, (weight, electrons), kx, ky]`."""
+    """`[(weight, electrons), half, kx, ky]`."""
     terms, black = summands(one)[:2] * usable(one), checkerboard(one)
-    return np.array([gathered(one, terms * half, axis) for half in (black, ~black)])
+    return np.stack([gathered(one, terms * half, axis) for half in (black, ~black)], axis=1)
+
+
+def _blurred(sums: Floats) -> Floats:
+    """`_half_sums`, blurred by one step within the measured area."""
+    from scipy.ndimage import gaussian_filter
+
+    blur = partial(gaussian_filter, sigma=1, mode="constant", axes=(-2, -1))
+    weight = sums[0].sum(axis=0)
+    measured = (weight > 0).astype(np.float64)
+    # Blurred with a slope in its weights, as the light gives, a lobe would move down that slope.
+    trend = ratio(blur(weight), blur(measured)) * measured
+    blurred: Floats = blur(ratio(sums, trend)) * trend
+    return blurred

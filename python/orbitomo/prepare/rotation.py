@@ -5,7 +5,7 @@ import numpy as np
 from orbitomo.checks import Floats
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.averaging import gathered, mean_map, square_axis, summands
-from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, peak_offset, ratio
+from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, ratio
 from orbitomo.prepare.pixels import masked, parallel_momentum, pixel_sizes, recorded, usable
 
 _FINEST_STEP = 0.05  # Å⁻¹; resolves the map of a molecule 60 Å long
@@ -31,11 +31,13 @@ def find_rotation(maps: MomentumMaps) -> float | None:
     quality = likeness(terms)
     before, after = np.roll(quality, 1), np.roll(quality, -1)
     good = quality >= max(_LEAST_LIKENESS, quality.max() - _EQUALLY_GOOD)
-    angles = [
-        ((top + peak_offset(before[top], quality[top], after[top])) * 90 / _ANGLES + 45) % 90 - 45
-        for top in np.flatnonzero(good & (quality >= before) & (quality >= after))
-    ]
-    return float(min(angles, key=abs)) if angles else None
+    tops = np.flatnonzero(good & (quality > before) & (quality >= after))
+    if not len(tops):
+        return None
+    # The top of the parabola through each peak and its neighbours.
+    places = tops + (after - before)[tops] / (2 * (2 * quality - before - after)[tops])
+    angles = (places * 90 / _ANGLES + 45) % 90 - 45
+    return float(angles[np.abs(angles).argmin()])
 
 
 def _on_rings(pattern: Pattern, rings: int) -> tuple[Floats, Floats]:

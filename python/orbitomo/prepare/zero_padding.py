@@ -7,7 +7,8 @@ from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.pixels import Mask, masked, recorded
 
 _EDGE_DEPTH = 0.03  # of the radius
-_FEWEST_ON_EDGE = 50  # lit pixels; electrons that thin out leave about 15, the hull's corners
+_FEWEST_ON_EDGE = 50  # lit pixels; the corners of the hull alone are about 15
+_EDGE_SHARE = 0.5  # of the lit pixels in a band farther in
 _BRIGHT = 5  # counts; a dark region fades out through ones and twos
 _BRIGHT_SHARE = 0.8  # of the pixels that border on a void
 
@@ -37,8 +38,10 @@ def _beyond_aperture(lit: Mask) -> Mask:
 
     outside = _outside_hull(lit)
     depth = distance_transform_edt(np.pad(~outside, 1))[1:-1, 1:-1]
-    on_edge = lit & (depth <= max(1.5, _EDGE_DEPTH * depth.max()))
-    return outside if on_edge.sum() >= _FEWEST_ON_EDGE else np.zeros_like(lit)
+    band = np.ceil(depth / max(1.5, _EDGE_DEPTH * depth.max()))
+    on_edge, farther_in = lit[band == 1].sum(), lit[band == 3].sum()
+    is_sharp = on_edge >= max(_FEWEST_ON_EDGE, _EDGE_SHARE * farther_in)
+    return outside if is_sharp else np.zeros_like(lit)
 
 
 def _outside_hull(lit: Mask) -> Mask:
