@@ -9,12 +9,11 @@ import math
 from pathlib import Path
 
 import numpy as np
-from pyscf import dft, gto
-
 from orbitomo.data.compact import write_compact
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.paper import centred_axis
 from orbitomo.units import BOHR
+from pyscf import dft, gto  # type: ignore[import-untyped]
 
 FOLDER = Path(__file__).resolve().parents[1] / "benches" / "orbitals"
 RING_BOND, HYDROGEN_BOND, CARBONYL_BOND = 1.41, 1.09, 1.23  # Å
@@ -61,12 +60,13 @@ def solve(atoms: list[Atom]) -> dft.rks.RKS:
 
 
 def evaluate(field: dft.rks.RKS, level: int, points: np.ndarray) -> np.ndarray:
-    return field.mol.eval_gto("GTOval", points.reshape(-1, 3) / BOHR) @ field.mo_coeff[:, level]
+    basis = field.mol.eval_gto("GTOval", points.reshape(-1, 3) / BOHR)
+    return np.asarray(basis @ field.mo_coeff[:, level])
 
 
 def find_level(field: dft.rks.RKS, which: str) -> int:
     """The index of the HOMO, the LUMO or the highest occupied σ orbital."""
-    homo = field.mol.nelectron // 2 - 1
+    homo: int = field.mol.nelectron // 2 - 1
     if which != "sigma":
         return homo + (which == "lumo")
     in_plane = field.mol.atom_coords() * BOHR + (0.3, 0.2, 0)
@@ -75,10 +75,10 @@ def find_level(field: dft.rks.RKS, which: str) -> int:
 
 def on_grid(field: dft.rks.RKS, level: int, atoms: list[Atom], title: str) -> Orbital:
     reach = np.abs(np.array(atoms)[:, 1:]).max(axis=0) + MARGIN
-    axes = [centred_axis(2 * math.ceil(half / VOXEL) + 1, VOXEL) for half in reach]
-    points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+    x, y, z = (centred_axis(2 * math.ceil(half / VOXEL) + 1, VOXEL) for half in reach)
+    points = np.stack(np.meshgrid(x, y, z, indexing="ij"), axis=-1)
     values = np.reshape([evaluate(field, level, sheet) for sheet in points], points.shape[:3])
-    return Orbital(values, *axes, atoms, title)
+    return Orbital(values, x, y, z, tuple(atoms), title)
 
 
 def main() -> None:

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.paper import centred_axis
 from orbitomo.units import BOHR

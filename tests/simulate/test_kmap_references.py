@@ -38,6 +38,5 @@ def test_maps_correlate_with_kmap(shared, orbital, case):
     )
     both = np.isfinite(reference + ours.intensity)
     correlation = np.corrcoef(reference[both], ours.intensity[both])[0, 1]
-    print(f"{case}: {correlation:.4f}")
     assert both.sum() > 0.97 * np.isfinite(reference).sum()
     assert correlation >= 0.995

@@ -66,7 +66,8 @@ class Detector:
         width = max(self.resolution / _FWHM, 1e-9)
         step = min(width, _COARSEST_SAMPLING)
         reach = math.ceil(_KERNEL_REACH * width / step)
-        samples = step * np.unique(np.rint(pixels / step)[:, None] + np.arange(-reach, reach + 1))
+        nearby = np.rint(pixels / step)[:, None] + np.arange(-reach, reach + 1)
+        samples: Floats = np.unique(step * nearby)
         weights = np.exp(-0.5 * (np.subtract.outer(pixels, samples) / width) ** 2)
         return samples, weights / weights.sum(axis=1, keepdims=True)
 

@@ -12,12 +12,14 @@ from orbitomo.errors import InputError
 from orbitomo.fourier import nyquist_limit
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.memory import check_memory
 from orbitomo.orbital import Orbital
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.sample import Sample, emission
 from orbitomo.units import kinetic_energy, momentum
 
 _MOST_COUNTS = 1e18  # NumPy draws Poisson numbers as 64-bit integers
+_BYTES_PER_PIXEL = 56  # seven arrays of floats at once
 _log = logging.getLogger(__name__)
 
 
@@ -44,6 +46,9 @@ def simulate(
     """
     if not isinstance(orbital, Orbital):
         raise InputError("simulate needs an Orbital. For a file, pass read_cube(path).")
+    for given, kind in ((sample, Sample), (light, Light), (detector, Detector)):
+        if not isinstance(given, kind | None):
+            raise InputError(f"`{kind.__name__.lower()}` must be a {kind.__name__}, not {given!r}.")
     sample, detector = sample or Sample(), detector or Detector()
     energies, photons = _energies(kinetic_energies, photon_energies, binding_energy)
     rng = np.random.default_rng(whole_number(seed, "The seed", least=0))
@@ -52,6 +57,7 @@ def simulate(
         raise InputError("CDAD is a difference, with no counts or background. Use C+ and C-.")
 
     kx, ky = detector.axes(momentum(max(energies)))
+    _check_memory(len(energies), len(kx), len(ky))
     centred = kx - detector.centre[0], ky - detector.centre[1]
     blanks = [_blank(*centred, energy, sample) for energy in energies]
     _warn_of_coarse_voxels(orbital, blanks)
@@ -102,7 +108,7 @@ def _energies(
 
 
 def _positive(energies: ArrayLike, kind: str) -> list[float]:
-    listed = [energies] if np.isscalar(energies) else energies
+    listed = np.ravel(energies) if np.isscalar(energies) else energies
     given = real_array(listed, f"The list of {kind} energies", 1).tolist()
     if not given:
         raise InputError(f"The list of {kind} energies is empty.")
@@ -116,6 +122,12 @@ def _calibration(error: float, count: int, rng: np.random.Generator) -> Floats:
             f"The calibration error is a fraction up to 1, not {error:g}. Write 0.3 for 30%."
         )
     return (1 + error * rng.uniform(-1, 1, count)) ** 2
+
+
+def _check_memory(count: int, rows: int, columns: int) -> None:
+    what = f"Simulating {count} map(s) on {rows} × {columns} points"
+    size = _BYTES_PER_PIXEL * (count + 1) * rows * columns
+    check_memory(size, what, "Choose fewer pixels or fewer energies.")
 
 
 def _blank(kx: Floats, ky: Floats, energy: float, sample: Sample) -> MomentumMap:
@@ -136,6 +148,7 @@ def _blurred(
     orbital: Orbital, sample: Sample, light: Light | None, detector: Detector, one: MomentumMap
 ) -> Floats:
     (kx, along_x), (ky, along_y) = detector.blur(one.kx), detector.blur(one.ky)
+    _check_memory(1, len(kx), len(ky))
     (image,) = _sharp(orbital, sample, light, [_blank(kx, ky, one.kinetic_energy, sample)])
     return along_x @ image @ along_y.T
 

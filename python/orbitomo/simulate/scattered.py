@@ -6,9 +6,11 @@ import numpy as np
 
 from orbitomo.checks import Floats
 from orbitomo.fourier import along_axes, nyquist_limit, step_of
+from orbitomo.memory import check_memory
 from orbitomo.orbital import Orbital
 
 _ORDER = 5
+_BYTES_PER_POINT = 32  # a complex number, and the copy that SciPy makes
 _OVERSAMPLING = 3  # a voxel at the box's edge is then off by 5⁻⁶, and the others by far less
 
 
@@ -32,6 +34,8 @@ class ScatteredTransform:
             matrices.append(np.exp(-1j * np.outer(momenta, places)) * weights)
             starts.append([momenta[0]])
             steps.append([step])
+        size = _BYTES_PER_POINT * math.prod(len(matrix) for matrix in matrices)
+        check_memory(size, "Turning this orbital", "Cut its box down, or choose lower energies.")
         self._starts, self._steps = np.array(starts), np.array(steps)
         self._coefficients = along_axes(orbital.values, matrices)
 

@@ -1,0 +1,67 @@
+import json
+
+import numpy as np
+import orbitomo as ot
+import pytest
+from gaussians import orbital_of
+from orbitomo.cli import main
+
+
+@pytest.fixture
+def cube(tmp_path):
+    orbital_of(step=0.5).save(tmp_path / "a.cube")
+    return tmp_path / "a.cube"
+
+
+def run(cube, flags, output="maps.h5"):
+    return main(["simulate", str(cube), "-o", str(cube.parent / output), *flags.split()])
+
+
+def test_every_flag_reaches_the_simulation(cube, capsys):
+    flags = """--photon-energies 20 30 --binding-energy 6 --counts 1e5 --calibration-error 0.2
+        --seed 3 --euler 10 -20 30 --domains 2 --mirror-domains --inner-potential 4
+        --polarisation unpolarised --incidence 50 --azimuth 15 --damping 0.2 --s-share 0.7
+        --pixels 31 --k-max 3 --resolution 0.2 --centre 0.1 -0.2 --background 0.1
+        --beyond-horizon zero --json"""
+    assert run(cube, flags) == 0
+    expected = ot.simulate(
+        ot.read_cube(cube),
+        [14, 24],
+        counts=1e5,
+        calibration_error=0.2,
+        seed=3,
+        sample=ot.Sample((10, -20, 30), 2, True, 4),
+        light=ot.Light("unpolarised", 50, 15, 0.2, 0.7),
+        detector=ot.Detector(np.linspace(-3, 3, 31), None, 0.2, (0.1, -0.2), 0.1, "zero"),
+    )
+    for saved, one in zip(ot.read_maps(cube.parent / "maps.h5"), expected, strict=True):
+        np.testing.assert_array_equal(saved.intensity, one.intensity)
+    facts = json.loads(capsys.readouterr().out)
+    assert facts["kinetic_energies"] == [14, 24]
+    assert facts["counts"] == sum(one.intensity.sum() for one in expected)
+
+
+def test_by_default_the_maps_are_exact_and_on_the_papers_grid(cube, capsys):
+    assert run(cube, "--energies 13.1 39.6") == 0
+    assert "120 × 120 pixels at 13.1, 39.6 eV kinetic energy, no noise" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("flags", "output", "cause"),
+    [
+        ("--energies -5", "maps.h5", "greater than 0"),
+        ("--energies nan", "maps.h5", "finite"),
+        ("--photon-energies 20", "maps.h5", "binding energy"),
+        ("--energies 20 --polarisation p", "maps.h5", "incidence"),
+        ("--energies 20 --pixels 100", "maps.h5", "--k-max"),
+        ("--energies 20 --pixels 100000 --k-max 3", "maps.h5", "at most 4096"),
+        ("--energies 20", "a.cube", "would replace the cube"),
+        ("--energies 20", "a.cube/maps.h5", "a.cube"),
+    ],
+)
+def test_bad_input_exits_with_2_and_writes_nothing(cube, capsys, flags, output, cause):
+    before = cube.read_bytes()
+    assert run(cube, flags, output) == 2
+    assert cause in capsys.readouterr().err
+    assert list(cube.parent.iterdir()) == [cube]
+    assert cube.read_bytes() == before
