@@ -15,7 +15,7 @@ pub struct Cell {
     pub folded: [Option<Parity>; 3],
     pub shape: [usize; 3],
     /// For each voxel, how many of the box it stands for.
-    multiplicity: Vec<f64>,
+    pub multiplicity: Vec<f64>,
     outside_support: Vec<usize>,
     sparsity: Option<usize>,
     /// The parities that folding does not enforce.
@@ -159,12 +159,5 @@ impl Cell {
                 },
             );
         }
-    }
-
-    /// P_SYM P_SR P_SUPP
-    pub fn project<V: Lanes>(&self, values: &mut [V]) {
-        self.project_support(values);
-        self.project_sparse_real(values);
-        self.project_symmetry(values);
     }
 }

@@ -12,8 +12,8 @@ use crate::{Result, Watch};
 
 /// One iteration of an algorithm.
 pub trait Step<V: Lanes> {
-    /// A new run has entered `lane`.
-    fn restart(&mut self, _lane: usize, _psi: &[V]) {}
+    /// A new run has entered a lane.
+    fn restart(&mut self) {}
 
     fn step(&mut self, cell: &Cell, transform: &mut impl Transform<V>, psi: &[V], next: &mut [V]);
 }
@@ -62,7 +62,7 @@ impl Stage<'_> {
                 *slot = queue.lock().ok().and_then(|mut queue| queue.find(|run| !self.ends(run)));
                 if let Some(run) = slot {
                     set_column(&mut psi, lane, cell.fold(run.values.view()));
-                    algorithm.restart(lane, &psi);
+                    algorithm.restart();
                 }
             }
             if lanes.iter().all(Option::is_none) {

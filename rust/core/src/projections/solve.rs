@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 
 use super::cell::Cell;
-use super::douglas_rachford::{self, DouglasRachford};
+use super::douglas_rachford::{self, DouglasRachford, LeastSquares};
 use super::fft::{self, ByFft};
 use super::gaps::GapMeter;
 use super::iteration::{CyclicProjections, Stage};
@@ -120,11 +120,12 @@ impl Job<'_> {
         let workers = runs.len().div_ceil(V::COUNT).min(rayon::current_num_threads());
         if settings.method == Method::DouglasRachford {
             stage.share /= 2.0;
+            let fit = LeastSquares::new(cell, &transform, zero, watch)?;
             let until = douglas_rachford::STEPS.min(settings.max_iterations / 2);
             let (search, queue) =
                 (Stage { until, tolerance: 0.0, ..stage }, Mutex::new(runs.iter_mut()));
             (0..workers).into_par_iter().try_for_each(|_| {
-                search.work(&queue, transform(), DouglasRachford::new(cell, until, zero), zero)
+                search.work(&queue, transform(), DouglasRachford::new(&fit, until), zero)
             })?;
         }
         let queue = Mutex::new(runs.iter_mut());
