@@ -1,0 +1,147 @@
+"""From the energies on offer to a plan: a shortlist by coverage, then simulated experiments."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from statistics import fmean
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbitomo.checks import Floats, number, real_array, whole_number
+from orbitomo.errors import InputError
+from orbitomo.orbital import Orbital
+from orbitomo.plan.coverage import Coverage, evenly_spaced
+from orbitomo.plan.estimates import Estimate, Plan
+from orbitomo.progress import Progress
+from orbitomo.simulate import simulate
+from orbitomo.simulate.measurement import _energies
+from orbitomo.solver.threads import thread_count
+from orbitomo.study.cases import MOST_SEED, sample_seed
+from orbitomo.study.pool import run_jobs
+from orbitomo.study.subject import Subject
+from orbitomo.units import momentum
+
+Energies = tuple[float, ...]
+
+USUAL_MAP_COUNTS = (2, 3, 4, 5, 6, 7)
+# How far a model's profile along kz may be off. Each gives the shortlist one set: a small doubt
+# seeks electrons, and a large one spreads the hemispheres.
+_DOUBTS = (0.02, 0.1, 0.5)
+_SAMPLES_TO_CHOOSE = 2
+_MOST_SAMPLES = 1000
+# Of a finer scale of energies, the search takes this many, evenly spaced in k.
+_MOST_OFFERED = 60
+
+
+def plan(
+    orbital: Orbital,
+    photon_energies: ArrayLike,
+    binding_energy: float,
+    *,
+    counts: float = 1e6,
+    map_counts: Sequence[int] | None = None,
+    proposals: Sequence[ArrayLike] = (),
+    samples: int = 3,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """Choose among the `photon_energies` on offer, in eV, and say what error to expect.
+
+    binding_energy
+        Of the orbital, in eV below the vacuum level.
+    counts
+        The electrons in all maps together. Every map gets the same number of photons.
+    map_counts
+        For which numbers of maps to recommend energies; by default 2 to 7.
+    proposals
+        Sets of photon energies of your own, to be judged in the same way.
+    samples
+        How many simulated experiments each estimate rests on.
+    """
+    offered = np.unique(_checked(photon_energies, binding_energy))
+    sizes = _map_counts(map_counts, len(offered))
+    own = [_checked(one, binding_energy) for one in proposals]
+    counts = number(counts, "The number of electrons", least=1)
+    samples = whole_number(samples, "The number of samples", least=1, most=_MOST_SAMPLES)
+    seed = whole_number(seed, "The seed", least=0, most=MOST_SEED)
+    cores = thread_count(threads)
+    subject = Subject.of(orbital)
+    shortlists = _shortlists(subject, offered, binding_energy, counts, sizes)
+
+    rivals = [one for shortlist in shortlists if len(shortlist) > 1 for one in shortlist]
+    total = len(rivals) * _SAMPLES_TO_CHOOSE + (len(sizes) + len(own)) * samples
+    results: dict[tuple[Energies, int], tuple[float, str]] = {}
+
+    def finished(key: tuple[Energies, int], result: tuple[float, str]) -> None:
+        results[key] = result
+        if progress is not None:
+            progress(len(results) / total)
+
+    def estimates(sets: Sequence[Energies], draws: range) -> dict[Energies, Estimate]:
+        experiment = partial(_experiment, subject, binding_energy, counts)
+        jobs = {(s, n): partial(experiment, s, sample_seed(seed, n)) for s in sets for n in draws}
+        run_jobs(jobs, finished, cores)
+        return {s: Estimate(s, *zip(*(results[s, n] for n in draws), strict=True)) for s in sets}
+
+    # The winners are estimated on other noise, or their luck would count as merit.
+    trials = estimates(rivals, range(samples, samples + _SAMPLES_TO_CHOOSE))
+    winners = [
+        min(sets, key=lambda one: fmean(trials[one].errors)) if len(sets) > 1 else sets[0]
+        for sets in shortlists
+    ]
+    final = estimates([*winners, *own], range(samples))
+    return Plan({len(one): final[one] for one in winners}, tuple(final[one] for one in own))
+
+
+def _checked(photon_energies: ArrayLike, binding_energy: float) -> Energies:
+    _energies(None, photon_energies, binding_energy)
+    return tuple(sorted(real_array(photon_energies, "A set of photon energies", 1).tolist()))
+
+
+def _map_counts(asked: Sequence[int] | None, offered: int) -> list[int]:
+    if asked is None:
+        return [count for count in USUAL_MAP_COUNTS if count <= offered] or [offered]
+    sizes = sorted({whole_number(one, "A number of maps", least=1) for one in np.ravel(asked)})
+    if sizes and sizes[-1] > offered:
+        raise InputError(
+            f"{sizes[-1]} maps need as many different photon energies, but {offered} are on "
+            "offer. Offer more, or ask for fewer maps."
+        )
+    return sizes
+
+
+def _shortlists(
+    subject: Subject, offered: Floats, binding_energy: float, counts: float, sizes: Sequence[int]
+) -> list[list[Energies]]:
+    """For each size: the best sets by coverage, and the paper's choice of even steps in k."""
+    radii = np.array([momentum(energy - binding_energy) for energy in offered])
+    searched = list(evenly_spaced(radii, min(len(radii), max([_MOST_OFFERED, *sizes]))))
+    offered, radii = offered[searched], radii[searched]
+    coverage = Coverage(subject, radii, counts)
+
+    def shortlist(size: int) -> Iterable[Energies]:
+        even = evenly_spaced(radii, size)
+        sets = [*(coverage.improved(even, doubt) for doubt in _DOUBTS), even]
+        return dict.fromkeys(tuple(offered[list(one)].tolist()) for one in sets)
+
+    return [list(shortlist(size)) for size in sizes]
+
+
+def _experiment(
+    subject: Subject,
+    binding_energy: float,
+    counts: float,
+    photon_energies: Energies,
+    seed: int,
+    threads: int,
+    watch: Progress | None,
+) -> tuple[float, str]:
+    maps = simulate(
+        subject.orbital,
+        photon_energies=photon_energies,
+        binding_energy=binding_energy,
+        counts=counts,
+        seed=seed,
+    )
+    return subject.fit(maps, seed, threads, watch)

@@ -1,0 +1,36 @@
+"""The picture of a plan."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from orbitomo.plan.estimates import Plan
+from orbitomo.report.style import NEGATIVE, POSITIVE
+
+
+def plan_axes(figure: Figure, plan: Plan) -> tuple[Axes, Axes]:
+    """Size `figure` for the plan, and give it the two axes."""
+    figure.set_size_inches(8.4, 1.4 + 0.3 * (len(plan.recommended) + len(plan.proposed)))
+    energies, errors = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
+    return energies, errors
+
+
+def plot_plan(plan: Plan, axes: tuple[Axes, Axes] | None) -> tuple[Axes, Axes]:
+    """One row for each set: its energies, and its E with that of each simulated experiment."""
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = plan_axes(pyplot.figure(layout="constrained"), plan)
+    energies, errors = axes
+    rows = [(f"Best {count}", one, NEGATIVE) for count, one in plan.recommended.items()]
+    rows += [(f"Proposal {index + 1}", one, POSITIVE) for index, one in enumerate(plan.proposed)]
+    for row, (_, one, colour) in enumerate(rows):
+        energies.plot(one.photon_energies, [row] * len(one.photon_energies), "o", color=colour)
+        errors.barh(row, one.error, height=0.6, color=colour)
+        errors.plot(one.errors, [row] * len(one.errors), "|", color="black")
+    for ax in axes:
+        ax.set_yticks(range(len(rows)), [name for name, _, _ in rows])
+        ax.set(ylim=(len(rows) - 0.5, -0.5), axisbelow=True)
+    energies.grid(axis="y")
+    energies.set(xlabel="Photon energy (eV)")
+    errors.set(xlabel="Expected error $E$ (ticks: each simulation)")
+    return axes

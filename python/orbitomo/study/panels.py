@@ -1,0 +1,126 @@
+"""The paper's plots of errors, gaps and iterations."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from orbitomo.report.style import NEGATIVE, POSITIVE
+from orbitomo.study.findings import HARMFUL_ALPHA
+from orbitomo.study.outcome import SUCCESS, Evidence, Statistic
+
+ERROR, ERROR_TO_BEST = "$E$", r"$\tilde E$"
+CHANGE = r"Change $\|\psi^n - \psi^{n-1}\| \,/\, \|b\|$"
+_PANEL_SIZE = (4.2, 3.4)  # inches
+_ALPHA, _SHELLS = r"Calibration error $\alpha$", "Shells $m$"
+# Okabe and Ito's colours, which survive colour blindness, and a marker for each.
+_BY_SHELLS = {
+    4: ("#d55e00", "o"),
+    7: ("#e69f00", "s"),
+    13: ("#009e73", "^"),
+    26: ("#56b4e9", "D"),
+    56: ("#0d2f57", "v"),
+}
+
+
+def convergence(figure: Figure, evidence: Evidence) -> None:
+    radii = evidence.values("radius")
+    for ax, radius in zip(row_of_panels(figure, len(radii)), radii, strict=True):
+        outcome = evidence.where(radius=radius)[0]
+        for curve in outcome.curves():
+            ax.semilogy(np.arange(len(curve)) + 1, curve, color=NEGATIVE, lw=0.6, alpha=0.5)
+        kind = f"local starts, within {radius:g}" if radius else "global starts"
+        ax.set(xlabel="Iteration", ylabel=CHANGE, title=f"{len(outcome.gap)} {kind}")
+        if outcome.converged.any():
+            ax.set_xlim(0, 1.1 * outcome.iterations[outcome.converged].max())
+
+
+def sparsity(figure: Figure, evidence: Evidence) -> None:
+    errors, iterations = row_of_panels(figure, 2)
+    _errors(errors, evidence, "sparsity", evidence.sparsities())
+    _band(iterations, evidence, "sparsity", evidence.sparsities(), "iterations", NEGATIVE, "")
+    errors.set(xlabel="Sparsity $s$")
+    iterations.set(xlabel="Sparsity $s$", ylabel="Iterations", ylim=(0, None))
+
+
+def shells(figure: Figure, evidence: Evidence) -> None:
+    errors, gaps = row_of_panels(figure, 2)
+    _errors(errors, evidence, "shells", evidence.values("shells"))
+    _shell_axis(errors, evidence)
+    _gap_against_error(gaps, evidence, 0.0)
+
+
+def calibration(figure: Figure, evidence: Evidence) -> None:
+    errors, gaps, success = row_of_panels(figure, 3)
+    alphas = evidence.values("alpha")
+    for m in evidence.values("shells"):
+        _line(errors, m, alphas, evidence.across("alpha", "error_to_best", shells=m))
+        shares = evidence.across("alpha", "succeeded", shells=m)
+        _line(success, m, alphas, [100 * share for share in shares])
+    errors.set(xlabel=_ALPHA, ylabel=f"Mean {ERROR_TO_BEST}", ylim=(0, None))
+    success.set(xlabel=_ALPHA, ylabel=rf"Starts with {ERROR_TO_BEST} $\leq$ {SUCCESS} (%)")
+    success.legend(fontsize="small")
+    _gap_against_error(gaps, evidence, HARMFUL_ALPHA)
+
+
+def shells_by_fit(figure: Figure, evidence: Evidence) -> None:
+    (ax,) = row_of_panels(figure, 1)
+    ax.plot(evidence.values("shells"), evidence.across("shells", "error"), "o-", color=NEGATIVE)
+    ax.set(ylabel=ERROR, ylim=(0, None))
+    _shell_axis(ax, evidence)
+
+
+def calibration_by_fit(figure: Figure, evidence: Evidence) -> None:
+    kinds: dict[str, Statistic] = {"Median": np.median, "Largest": np.max}
+    for ax, (word, reduce) in zip(row_of_panels(figure, 2), kinds.items(), strict=True):
+        for m in evidence.values("shells"):
+            errors = evidence.across("alpha", "error", reduce, shells=m)
+            _line(ax, m, evidence.values("alpha"), errors)
+        ax.set(xlabel=_ALPHA, ylabel=f"{word} {ERROR}", ylim=(0, None))
+        ax.legend(fontsize="small")
+
+
+def row_of_panels(figure: Figure, count: int) -> list[Axes]:
+    """Size `figure` for `count` panels side by side, and give it axes for them."""
+    figure.set_size_inches(count * _PANEL_SIZE[0], _PANEL_SIZE[1])
+    return [figure.add_subplot(1, count, place + 1) for place in range(count)]
+
+
+def _errors(ax: Axes, evidence: Evidence, name: str, x: Sequence[int]) -> None:
+    kinds = ("error", NEGATIVE, ERROR), ("error_to_best", POSITIVE, ERROR_TO_BEST)
+    for column, colour, symbol in kinds:
+        _band(ax, evidence, name, x, column, colour, f"mean {symbol}")
+        ax.plot(x, evidence.across(name, column, np.min), "v--", c=colour, label=f"least {symbol}")
+    ax.set(ylabel="Error", ylim=(0, 1.2 * ax.get_ylim()[1]))
+    ax.legend(ncols=2, fontsize="small", loc="upper right")
+
+
+def _band(
+    ax: Axes, evidence: Evidence, name: str, x: Sequence[int], column: str, colour: str, label: str
+) -> None:
+    """The mean over the starts, and one standard deviation to either side."""
+    mean, spread = np.array(evidence.across(name, column)), evidence.across(name, column, np.std)
+    ax.fill_between(x, mean - spread, mean + spread, color=colour, alpha=0.2, linewidth=0)
+    ax.plot(x, mean, "o-", color=colour, label=label)
+
+
+def _gap_against_error(ax: Axes, evidence: Evidence, alpha: float) -> None:
+    for m in evidence.values("shells"):
+        colour, marker = _BY_SHELLS[m]
+        gaps, errors = (evidence.pooled(c, shells=m, alpha=alpha) for c in ("gap", "error_to_best"))
+        ax.plot(gaps, errors, marker, color=colour, ms=3, mew=0, label=f"$m$ = {m}")
+    ax.axhline(SUCCESS, color="grey", linewidth=0.8, linestyle=":")
+    ax.set(xlabel="Gap", ylabel=ERROR_TO_BEST, title=rf"$\alpha$ = {alpha:g}" if alpha else "")
+    ax.legend(fontsize="small", markerscale=2)
+
+
+def _line(ax: Axes, m: int, x: Sequence[float], y: Sequence[float]) -> None:
+    colour, marker = _BY_SHELLS[m]
+    ax.plot(x, y, color=colour, marker=marker, markersize=4, label=f"$m$ = {m}")
+
+
+def _shell_axis(ax: Axes, evidence: Evidence) -> None:
+    ax.set(xscale="log", xlabel=_SHELLS)
+    ax.set_xticks(evidence.values("shells"), map(str, evidence.values("shells")))
+    ax.set_xticks([], minor=True)

@@ -1,0 +1,104 @@
+"""Running one case. This is all that a worker does, and it touches no file."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.fourier import on_paper_grid
+from orbitomo.metrics import distance
+from orbitomo.progress import Progress
+from orbitomo.reconstruct.casting import cast
+from orbitomo.solver import Problem, solve
+from orbitomo.solver.runs import Run, Runs
+from orbitomo.study.cases import ALL_SHELLS, Case, sample_seed
+from orbitomo.study.outcome import Outcome
+from orbitomo.study.subject import Subject
+
+# The rate is taken over this many steps, which end a hundred times above round-off.
+_LAST_STEPS = 3
+# The gap and the error have settled by then.
+_TRACED_ITERATIONS = 600
+
+
+def run_case(
+    case: Case,
+    subject: Subject,
+    seed: int,
+    best_solution: Floats | None,
+    threads: int,
+    watch: Progress | None,
+) -> Outcome:
+    """Simulate, reconstruct and compare. Without `best_solution`, the case supplies its own."""
+    maps = case.maps(subject.orbital, seed)
+    if case.method == "fit":
+        error, verdict = subject.fit(maps, seed, threads, watch)
+        return Outcome(np.array([error]), np.array([verdict]))
+    problem = cast(maps, subject.support, subject.symmetry, case.sparsity)
+    near = _on_grid(best_solution, problem) if case.radius else None
+    solved = partial(
+        solve,
+        problem,
+        seed=sample_seed(seed, case.sample),
+        method=case.method,
+        threads=threads,
+        progress=watch,
+    )
+    runs = solved(case.starts, max_iterations=case.max_iterations, near=near, radius=case.radius)
+    if best_solution is None:
+        best_solution = runs.best._values
+    truth = on_paper_grid(subject.orbital).values
+    outside = float(np.sqrt(np.sum(truth**2, where=~problem.support)))
+    outcome = Outcome(
+        error=_errors(runs, truth[problem._box], outside, subject.is_pinned),
+        error_to_best=_errors(runs, best_solution, 0.0, subject.is_pinned),
+        gap=np.array([run.gap for run in runs]),
+        iterations=np.array([run.iterations for run in runs]),
+        converged=np.array([run.converged for run in runs]),
+        rate=np.array([_rate(run) for run in runs]),
+        nonzero=np.array([np.mean(problem.amplitude > 0)]),
+    )
+    if case.traced:
+        # Gaps cost many iterations each, so the first starts are repeated to note them.
+        traced = solved(
+            max(outcome.examples) + 1,
+            max_iterations=min(case.max_iterations, _TRACED_ITERATIONS),
+            record_gap=True,
+            reference=_on_grid(best_solution, problem),
+        )
+        outcome = replace(outcome, histories=_histories([traced[i] for i in outcome.examples]))
+    if case.traced or (case.shells == ALL_SHELLS and not (case.alpha or case.sparsity)):
+        orbitals = np.array([runs[index]._values for index in outcome.examples])
+        changes = np.concatenate([run.change for run in runs]).astype(np.float32)
+        outcome = replace(outcome, orbitals=orbitals, changes=changes)
+    return outcome
+
+
+def _on_grid(values: Floats | None, problem: Problem) -> Floats:
+    grid = np.zeros(problem.support.shape)
+    grid[problem._box] = values
+    return grid
+
+
+def _errors(runs: Runs, inside: Floats, outside: float, is_pinned: bool) -> Floats:
+    """E to an orbital, given on the support and by its norm outside: whole grids would be slow."""
+    senses = [inside] if is_pinned else [inside, np.flip(inside)]
+    targets = [np.append(sense, outside) for sense in senses]
+    return np.array(
+        [min(distance(np.append(run._values, 0), target) for target in targets) for run in runs]
+    )
+
+
+def _rate(run: Run) -> float:
+    last = run.change[-_LAST_STEPS - 1 :]
+    if not run.converged or len(last) < 2:
+        return np.nan
+    return float((last[-1] / last[0]) ** (1 / (len(last) - 1)))
+
+
+def _histories(runs: list[Run]) -> Floats:
+    histories = np.full((len(runs), 2, max(run.iterations for run in runs)), np.nan)
+    for history, run in zip(histories, runs, strict=True):
+        history[:, : run.iterations] = run.gap_history, run.error_history
+    return histories

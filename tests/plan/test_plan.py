@@ -1,0 +1,45 @@
+from itertools import combinations
+
+import numpy as np
+import orbitomo as ot
+import pytest
+from orbitomo.data import pentacene_homo
+from orbitomo.plan.coverage import Coverage, evenly_spaced
+from orbitomo.study.subject import Subject
+
+RADII = np.linspace(1.0, 5.4, 12)
+
+
+@pytest.fixture(scope="module")
+def subject():
+    return Subject.of(pentacene_homo())
+
+
+def test_coverage_gains_from_electrons_and_from_reach(subject):
+    few, many = Coverage(subject, RADII, 1e4), Coverage(subject, RADII, 1e6)
+    assert many.error([2, 5, 9], 0.1) < few.error([2, 5, 9], 0.1)
+    assert few.error([2, 5, 9], 0.1) < few.error([0, 1, 2], 0.1)
+
+
+def test_the_exchange_search_comes_close_to_trying_every_set(subject):
+    coverage = Coverage(subject, RADII, 1e5)
+    least = min(coverage.error(one, 0.1) for one in combinations(range(len(RADII)), 3))
+    assert coverage.error(coverage.improved([0, 1, 2], 0.1), 0.1) < 1.01 * least
+
+
+def test_even_spacing_takes_no_energy_twice():
+    assert evenly_spaced(np.arange(1.0, 8.0), 4) == (0, 2, 4, 6)
+    assert evenly_spaced(np.array([1.0, 1.1, 1.2, 5.0]), 4) == (0, 1, 2, 3)
+
+
+def test_the_recommendation_comes_from_the_offer_and_holds_on_fresh_noise():
+    truth, offered = pentacene_homo(), [12, 14, 35, 70]
+    found = ot.plan(truth, offered, 6.6, counts=1e5, map_counts=[2], samples=1, threads=1)
+    best = found.recommended[2]
+    assert set(best.photon_energies) < set(offered)
+    assert best.photon_energies != (12, 14)
+    maps = ot.simulate(
+        truth, photon_energies=best.photon_energies, binding_energy=6.6, counts=1e5, seed=77
+    )
+    result = ot.reconstruct(maps, symmetry=("even", "odd", "odd"), threads=1)
+    assert best.error == pytest.approx(ot.error(result.orbital, truth), rel=0.5)
