@@ -12,6 +12,7 @@ from orbitomo.orbital import Orbital
 
 # These imports load the subpackages, once and for all, and then put the functions in their place.
 from orbitomo.prepare import prepare
+from orbitomo.reconstruct import reconstruct
 from orbitomo.result import Result
 from orbitomo.simulate import Detector, Sample, simulate
 from orbitomo.solver import VERSION, Problem, solve
@@ -34,6 +35,7 @@ __all__ = [
     "read_cube",
     "read_experiment",
     "read_maps",
+    "reconstruct",
     "simulate",
     "solve",
 ]

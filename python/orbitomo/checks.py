@@ -1,6 +1,7 @@
 """Checks on arrays and numbers, applied once where they enter."""
 
 import math
+import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -34,7 +35,7 @@ def real_array(value: ArrayLike, name: str, ndim: int) -> Floats:
 def number(value: Any, name: str, *, above: float | None = None, least: float = -math.inf) -> float:
     """A finite real number, greater than `above` and no less than `least`."""
     value = _unwrapped(value)
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= sys.float_info.max:
         raise InputError(f"{name} must be a finite number, not {value!r}.")
     result = float(value)
     if above is not None and result <= above:

@@ -12,6 +12,7 @@ MOMENTUM_STEP = 0.0977  # Å⁻¹
 VOXEL = 2 * math.pi / (GRID_SIZE * MOMENTUM_STEP)  # Å
 SUPPORT_VOXELS = (28, 12, 10)
 LOWPASS_RADIUS = 56  # voxels
+BEST_ERROR = 0.07398  # E from 56 shells of ideal data
 
 # Radii in voxels, by the number of shells. The paper lists only those of 4 and 7.
 SHELLS: dict[int, tuple[int, ...]] = {

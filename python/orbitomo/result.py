@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING, Literal
@@ -61,6 +62,8 @@ class Search:
     """For the best few starts, best first: the change from each iteration to the next."""
     candidates: tuple[Candidate, ...]
     """The best few distinct orbitals, the winner first."""
+    norm: float = math.nan
+    """For `cp` and `dr`, ‖ψ‖ / ‖b‖ of the winner."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,6 +99,15 @@ class Result:
         """The best different orbital, if the search found one."""
         candidates = self.search.candidates
         return candidates[1].orbital if len(candidates) > 1 else None
+
+    def shadow(self, name: str) -> Orbital:
+        """For `cp` and `dr`: the orbital's shadow on "M", "LF", "SUPP", "SR" or "SYM".
+
+        It covers the whole grid, in the units of `orbital`.
+        """
+        from orbitomo.reconstruct.by_projections import shadow_of
+
+        return shadow_of(self, name)
 
     def save(self, folder: str | PathLike[str], *, force: bool = False) -> None:
         """Write `orbital.cube`, `result.h5` and `report.html`. Only `force` replaces a result."""

@@ -125,6 +125,7 @@ def _read_diagnostics(group: h5py.Group) -> Diagnostics:
 
 def _write_search(group: h5py.Group, search: Search) -> None:
     _write_array(group, "scores", search.scores)
+    group.attrs["norm"] = search.norm
     curves, candidates = group.create_group("convergence"), group.create_group("candidates")
     for rank, changes in enumerate(search.convergence):
         _write_array(curves, str(rank), changes)
@@ -141,6 +142,7 @@ def _read_search(group: h5py.Group) -> Search:
         _read_array(group, "scores", 1),
         tuple(_read_array(curves, str(rank), 1) for rank in range(len(curves))),
         tuple(Candidate(_read_orbital(one), float(one.attrs["score"])) for one in ranked),
+        float(group.attrs["norm"]),
     )
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from orbitomo.maps import MomentumMap
 from orbitomo.result import Result, Setting
 
-UNITS = {"support": "Å"}
+UNITS = {"support": "Å", "lowpass_radius": "voxels", "sparsity": "voxels"}
 
 
 class Fact(NamedTuple):

@@ -54,7 +54,9 @@ class Problem:
             lowpass_radius,
         )
         self._core = _core.Problem(*self._arguments)
-        self._box = tuple(slice(at, at + size) for at, size in zip(*self._core.region(), strict=True))
+        self._box = tuple(
+            slice(at, at + size) for at, size in zip(*self._core.region(), strict=True)
+        )
 
     @property
     def amplitude(self) -> Floats:

@@ -43,18 +43,14 @@ class Run:
     @property
     def psi(self) -> Floats:
         """ψ on the whole grid, made anew for each call."""
-        grid = np.zeros(self._problem.amplitude.shape)
-        grid[self._problem._box] = self._values
-        return grid
+        return _on_grid(self._problem, self._values)
 
     def shadow(self, name: str) -> Floats | NDArray[np.complex128]:
         """What the projections up to "M", "LF", "SUPP", "SR" or "SYM" make of ψ.
 
         The first three are complex, though real to round-off if b(−k) = b(k).
         """
-        name = one_of(name, "shadow", SETS)
-        shadow = self._problem._core.shadow(self.psi.astype(np.complex128), name)
-        return shadow.real.copy() if name in ("SR", "SYM") else shadow
+        return shadow(self._problem, self._values, one_of(name, "shadow", SETS))
 
     def __repr__(self) -> str:
         state = "converged" if self.converged else "stopped"
@@ -84,3 +80,15 @@ class Runs(Sequence[Run]):
 
     def __repr__(self) -> str:
         return f"<Runs: {len(self)}, least gap {self.best.gap:.6g}>"
+
+
+def shadow(problem: Problem, values: Floats, name: str) -> Floats | NDArray[np.complex128]:
+    """The shadow on one of `SETS` of the ψ that has these values on the box around the support."""
+    grid = problem._core.shadow(_on_grid(problem, values).astype(np.complex128), name)
+    return grid.real.copy() if name in ("SR", "SYM") else grid
+
+
+def _on_grid(problem: Problem, values: Floats) -> Floats:
+    grid = np.zeros(problem.amplitude.shape)
+    grid[problem._box] = values
+    return grid

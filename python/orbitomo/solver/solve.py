@@ -14,7 +14,7 @@ from orbitomo.solver.runs import Run, Runs
 from orbitomo.solver.threads import thread_count
 
 METHODS = ("cp", "dr")
-_MOST_SEED = 2**64 - 1
+MOST_SEED = 2**64 - 1
 # What a run holds beside its values and history, and what a thread's FFTs hold for each voxel.
 _BYTES_A_RUN = 2000
 _BYTES_A_VOXEL = 64
@@ -79,7 +79,7 @@ def solve(
     count = 1 if start is not None else 100 if starts is None else starts
     request = Request(
         starts=whole_number(count, "The number of starts", least=1),
-        seed=whole_number(seed, "The seed", least=0, most=_MOST_SEED),
+        seed=whole_number(seed, "The seed", least=0, most=MOST_SEED),
         start=None if start is None else _complex_grid(start),
         near=None if near is None else real_array(near, "The orbital to start near", 3),
         radius=number(radius, "The radius", least=0),

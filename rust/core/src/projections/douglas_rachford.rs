@@ -6,16 +6,16 @@
 //! outside LF, followed by P_SR. Cyclic projections creep towards that fit for λ = 1. Solving for
 //! it exactly, with a large λ, leaves a smaller model with far fewer false minima.
 
-use faer::linalg::solvers::Solve;
-use faer::{Mat, Side};
+use faer::Mat;
 use rayon::prelude::*;
 
 use super::amplitude::EPSILON;
 use super::cell::Cell;
 use super::iteration::Step;
 use super::transform::{Datum, Rule, Transform};
+use crate::dense::Cholesky;
 use crate::simd::{Coefficients, Lanes, column, combine};
-use crate::{Error, Result, Watch};
+use crate::{Result, Watch};
 
 pub const STEPS: usize = 200;
 /// β falls from the first to the second: the search roams, and then settles.
@@ -26,7 +26,6 @@ const STIFFNESS: f64 = 1e3;
 const DAMPING: f64 = 1e-4 / STIFFNESS;
 /// The exact fit needs a dense matrix of this many rows at most: 134 MB.
 const MOST_UNKNOWNS: usize = 4096;
-const COLUMNS_AT_ONCE: usize = 128;
 
 /// P_A. With L for the low-pass and G for the measured voxels, each there and back, the fit to r
 /// solves (I − L + G/λ) a = Fᵀr/λ.
@@ -65,24 +64,7 @@ impl LeastSquares {
             }
             watch.check()
         })?;
-        let factor = matrix.llt(Side::Lower).map_err(|_| {
-            Error::Invalid("The least-squares fit of `dr` is singular. Use the method `cp`.".into())
-        })?;
-        matrix.fill(0.0);
-        matrix.diagonal_mut().fill(1.0);
-        let mut rest = matrix.as_mut();
-        let mut blocks = Vec::new();
-        while rest.ncols() > 0 {
-            let width = rest.ncols().min(COLUMNS_AT_ONCE);
-            let (block, others) = rest.split_at_col_mut(width);
-            blocks.push(block);
-            rest = others;
-        }
-        blocks.into_par_iter().try_for_each(|block| {
-            factor.solve_in_place(block);
-            watch.check()
-        })?;
-        drop(factor);
+        let matrix = Cholesky::new(matrix.as_ref())?.inverse(watch)?;
         let inverse = Coefficients::new(size, size, |i, j| matrix[(j, i)] * root[j] / root[i]);
         Ok(Self { inverse: Some(inverse) })
     }

@@ -48,6 +48,12 @@ impl InstructionSet {
     }
 }
 
+/// Compiles plain loops for the best instructions that the CPU has. `kernel` must be inlined.
+#[inline(always)]
+pub fn vectorized<T>(kernel: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(kernel)
+}
+
 /// Evaluates `$body` with `$name` as a constant equal to `$value`, which must be in the list.
 macro_rules! with_constant {
     ($value:expr, $name:ident in [$($size:literal),+] => $body:expr) => {

@@ -1,0 +1,74 @@
+"""Turn momentum maps into a 3D orbital. Writes orbital.cube, result.h5 and report.html.
+
+What you do not give is found from the maps.
+"""
+
+import argparse
+from pathlib import Path
+
+from orbitomo.cli.inputs import add_input_arguments, load_inputs
+from orbitomo.cli.output import show
+from orbitomo.cli.results import add_run_arguments, facts_of, given, run_reconstruction, text_of
+from orbitomo.errors import InputError
+from orbitomo.report.folder import check_folder
+from orbitomo.solver.runs import SETS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to write"
+    )
+    parser.add_argument("--force", action="store_true", help="replace an earlier result in it")
+    known = parser.add_argument_group("what you know of the orbital")
+    known.add_argument(
+        "--support",
+        type=float,
+        nargs=3,
+        metavar=("X", "Y", "Z"),
+        help="the full size of a centred box that holds it, in Å",
+    )
+    known.add_argument(
+        "--molecule", metavar="FILE", help="an xyz or cube file to take the support from"
+    )
+    known.add_argument(
+        "--symmetry",
+        nargs=3,
+        metavar=("X", "Y", "Z"),
+        help="its parity along each axis: even, odd, none or auto",
+    )
+    known.add_argument(
+        "--prior", help="flat (the default) for a molecule that lies flat; else smooth"
+    )
+    add_run_arguments(parser)
+    paper = parser.add_argument_group("for the methods cp and dr")
+    paper.add_argument(
+        "--sparsity", type=int, metavar="S", help="the most voxels that may differ from zero"
+    )
+    paper.add_argument(
+        "--lowpass-radius", type=float, metavar="R", help="in voxels of 0.0977 1/Å (56)"
+    )
+    paper.add_argument(
+        "--shadows", action="store_true", help="also write the five shadows as cube files"
+    )
+    add_input_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    folder: Path = arguments.output
+    check_folder(folder, force=arguments.force)
+    inputs = load_inputs(arguments)
+    settings = inputs.settings | given(
+        arguments, "support", "molecule", "symmetry", "prior", "sparsity", "lowpass_radius"
+    )
+    if (
+        arguments.shadows
+        and (arguments.method or settings.get("method", "fit")).casefold() == "fit"
+    ):
+        raise InputError(
+            "Only the methods cp and dr have shadows. Add --method cp, or leave out --shadows."
+        )
+    result = run_reconstruction(arguments, inputs.maps, settings)
+    result.save(folder, force=arguments.force)
+    for name in SETS if arguments.shadows else ():
+        result.shadow(name).save(folder / f"shadow_{name}.cube")
+    show(arguments, facts_of(result, folder), text_of(result, folder))

@@ -1,0 +1,75 @@
+"""What `reconstruct` and `demo` share: the flags on the method and the folder, and the summary."""
+
+import argparse
+import textwrap
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from orbitomo.cli.output import add_json_flag, progress_bar
+from orbitomo.maps import MomentumMaps
+from orbitomo.reconstruct import reconstruct
+from orbitomo.report.folder import REPORT_FILE
+from orbitomo.result import Result
+
+
+def add_run_arguments(parser: argparse.ArgumentParser) -> None:
+    """Offer the flags on how to search."""
+    group = parser.add_argument_group("the search")
+    group.add_argument(
+        "--method",
+        help="fit (the default); cp, the paper's cyclic projections; or dr, Douglas-Rachford",
+    )
+    group.add_argument(
+        "--starts", type=int, metavar="N", help="random starts (48 for fit, else 100)"
+    )
+    group.add_argument("--seed", type=int, metavar="N", help="of the random starts (0)")
+    group.add_argument("--threads", type=int, metavar="N", help="by default, one for each core")
+    add_json_flag(parser)
+
+
+def run_reconstruction(
+    arguments: argparse.Namespace, maps: MomentumMaps, settings: dict[str, Any]
+) -> Result:
+    """Reconstruct with these settings, over which the flags of `add_run_arguments` win."""
+    flags = given(arguments, "method", "starts", "seed", "threads")
+    with progress_bar("Reconstructing") as progress:
+        result = reconstruct(maps, **settings | flags, progress=progress)
+    return replace(result, command=arguments.command_line)
+
+
+def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Those of the flags that were given."""
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def facts_of(result: Result, folder: Path) -> dict[str, Any]:
+    """The summary for `--json`."""
+    return {
+        "verdict": result.verdict,
+        "reasons": result.reasons,
+        "symmetry": result.symmetry,
+        "settings": result.settings,
+        "estimated": result.estimated,
+        "diagnostics": asdict(result.diagnostics),
+        "output": str(folder),
+    }
+
+
+def text_of(result: Result, folder: Path) -> str:
+    """The summary in words."""
+    sides = (axis[-1] - axis[0] + axis[1] - axis[0] for axis in result.orbital.axes)
+    found = {
+        "symmetry": " ".join(result.symmetry),
+        "support": " × ".join(f"{side:.1f}" for side in sides) + " Å",
+    }
+    lines = [f"Verdict: {result.verdict}"]
+    lines += [
+        textwrap.fill(reason, 96, initial_indent="  - ", subsequent_indent="    ")
+        for reason in result.reasons
+    ]
+    lines += [
+        f"{name.capitalize()}: {value}{' (estimated)' if name in result.estimated else ''}"
+        for name, value in found.items()
+    ]
+    return "\n".join([*lines, f"Report: {folder / REPORT_FILE}"])

@@ -1,0 +1,132 @@
+"""The default method."""
+
+import itertools
+import logging
+import math
+
+import numpy as np
+
+from orbitomo import paper
+from orbitomo.maps import MomentumMaps
+from orbitomo.memory import check_memory
+from orbitomo.progress import Progress
+from orbitomo.reconstruct import residuals, support, verdict
+from orbitomo.reconstruct.settings import Settings
+from orbitomo.reconstruct.voxels import centred_orbital, weight_beyond
+from orbitomo.result import Candidate, Diagnostics, Result, Search
+from orbitomo.solver import VERSION
+from orbitomo.solver.fit import Counts, FitRequest, fit
+from orbitomo.solver.problem import PARITIES
+
+# Half of the paper's, since the model reaches beyond the highest shell.
+VOXEL = paper.VOXEL / 2
+# Rivals nearer than the first, as the error E, are kept only if none is as far as the second.
+_DISTINCT, _DIFFERENT = 0.04, 0.15
+_RIVALS_KEPT = 2
+# The maps set the profile along z if they leave less than this of the prior's doubt, and have at
+# least this many energies. Two give one ratio, which a wrong calibration changes unseen.
+_MOST_DOUBT, _LEAST_ENERGIES = 0.5, 3
+# Maps that differ from their point inversion by this part have no mirror along z.
+_LOPSIDED = 0.05
+
+_log = logging.getLogger(__name__)
+
+
+def reconstruct_by_fit(
+    maps: MomentumMaps, counts: Counts, settings: Settings, progress: Progress | None
+) -> Result:
+    """Fit the model, and judge the fit."""
+    box = settings.support or (
+        support.around_atoms(settings.atoms)
+        if settings.atoms
+        else support.from_autocorrelation(counts, flat=settings.prior == "flat")
+    )
+    voxels = support.voxel_counts(box, VOXEL)
+    request = FitRequest(
+        voxels, VOXEL, _symmetries(settings, counts), settings.prior, settings.starts, settings.seed
+    )
+    _check_size(request, counts, settings.threads)
+    _log.info("Fitting %d maps in a box of %.1f × %.1f × %.1f Å.", len(maps), *box)
+    found = fit(counts, request, settings.threads, progress)
+
+    (values, score, _), *others = found.candidates
+    rivals = [one for one in others if one[2] >= _DIFFERENT]
+    rivals = (rivals or [one for one in others if one[2] >= _DISTINCT])[:_RIVALS_KEPT]
+    orbital = centred_orbital(values, VOXEL, settings.atoms, found.symmetry)
+    scales = np.square(found.scales)
+    compared = residuals.compare(orbital, scales, maps, counts)
+    energies = len({round(one.radius, 2) for one in maps})
+    measured_z = energies >= _LEAST_ENERGIES and (
+        settings.prior == "smooth" or found.profile_doubt < _MOST_DOUBT
+    )
+    diagnostics = Diagnostics(
+        misfit=compared.misfit,
+        free_misfit=compared.noise * residuals.over_noise(counts, found.prediction, found.left_out),
+        noise_misfit=compared.noise,
+        margin=rivals[0][1] / score - 1 if rivals else math.nan,
+        resolution=residuals.resolution(counts),
+        z_profile="data" if measured_z else "prior",
+        in_plane_only=energies == 1,
+        scales=tuple(scales.tolist()),
+    )
+    held = float(np.sum(values**2))
+    open_axes = [
+        n for n in range(2) if (settings.symmetry[n], found.symmetry[n]) == ("auto", "none")
+    ]
+    evidence = verdict.Evidence(
+        diagnostics,
+        prior=settings.prior,
+        electrons=residuals.effective_electrons(counts),
+        contrast=residuals.contrast(counts),
+        surplus=found.surplus,
+        cut_off=1 - held,
+        extrapolated=weight_beyond(orbital, residuals.widest_momentum(counts)),
+        spread=float(np.linalg.norm(found.uncertainty)) / 2,
+        rival=(rivals[0][1] - score, rivals[0][2]) if rivals else None,
+        could_be_sum=bool(open_axes) and residuals.asymmetry(counts, (1,)) < _LOPSIDED,
+    )
+    word, reasons = verdict.of_fit(evidence)
+    candidates = [Candidate(orbital, score)] + [
+        Candidate(centred_orbital(rival, VOXEL, settings.atoms, found.symmetry), score)
+        for rival, score, _ in rivals
+    ]
+    return Result(
+        orbital=orbital,
+        symmetry=found.symmetry,
+        verdict=word,
+        reasons=reasons,
+        diagnostics=diagnostics,
+        uncertainty=found.uncertainty / math.sqrt(held * VOXEL**3),
+        maps=maps,
+        model=compared.model,
+        search=Search(found.scores, tuple(found.convergence), tuple(candidates)),
+        settings=settings.used(box, found.symmetry),
+        estimated=settings.estimated(),
+        version=VERSION,
+    )
+
+
+def _symmetries(settings: Settings, counts: Counts) -> list[tuple[str, str, str]]:
+    """All that the words allow."""
+    x, y, z = (PARITIES if word == "auto" else (word,) for word in settings.symmetry)
+    if len(z) > 1:
+        # A flat molecule has a mirror along z. Dropping it would let the orbital take up a
+        # polarisation factor that was not divided out.
+        tilted = settings.prior == "smooth" and residuals.asymmetry(counts, (1, 2)) > _LOPSIDED
+        z = ("none",) if tilted else ("even", "odd")
+    return list(itertools.product(x, y, z))
+
+
+def _check_size(request: FitRequest, counts: Counts, threads: int) -> None:
+    """Bytes: the results and each thread's spectra; each model's points; each start's history."""
+    padded = math.prod(count + 20 for count in request.voxels)
+    modes = 8 if request.prior == "flat" else request.voxels[2]
+    workers = min(threads, 8)
+    size = padded * (200 + 40 * workers) + counts.electrons.size * (
+        200 + workers * (80 + 16 * modes)
+    )
+    check_memory(
+        size + 12_000 * request.starts,
+        f"A fit of {len(counts.electrons)} maps with {request.starts:,} starts",
+        "Use a smaller support, or fewer starts, maps or threads.",
+    )

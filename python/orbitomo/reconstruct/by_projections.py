@@ -1,0 +1,110 @@
+"""The paper's method, and Douglas-Rachford on its sets."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from orbitomo.checks import Floats, one_of
+from orbitomo.errors import InputError
+from orbitomo.maps import MomentumMaps
+from orbitomo.metrics import distance, error
+from orbitomo.orbital import Orbital
+from orbitomo.paper import centred_axis
+from orbitomo.progress import Progress
+from orbitomo.reconstruct import residuals, verdict
+from orbitomo.reconstruct.casting import NORM, cast, voxel_size
+from orbitomo.reconstruct.settings import Settings
+from orbitomo.reconstruct.support import tightly_around
+from orbitomo.reconstruct.voxels import centred_orbital
+from orbitomo.result import Candidate, Result, Search
+from orbitomo.solver import Run, solve
+from orbitomo.solver.fit import Counts
+from orbitomo.solver.runs import SETS, shadow
+
+# Runs nearer than this, as the error E, found the same orbital: the paper's mark of success.
+_SAME = 0.1
+_CANDIDATES_KEPT, _CURVES_KEPT = 3, 8
+
+
+def reconstruct_by_projections(
+    maps: MomentumMaps,
+    counts: Counts,
+    settings: Settings,
+    fitted: Result,
+    progress: Progress | None,
+) -> Result:
+    """The run with the least gap. `fitted` supplies what was not given, and a second opinion."""
+    box, symmetry = settings.support or tightly_around(fitted.orbital), fitted.symmetry
+    problem = cast(maps, box, symmetry, settings.sparsity, settings.lowpass_radius)
+    runs = solve(
+        problem,
+        settings.starts,
+        settings.seed,
+        settings.method,
+        threads=settings.threads,
+        progress=progress,
+    )
+    ranked = sorted(runs, key=lambda run: run.gap)
+    voxel = voxel_size(len(problem.amplitude))
+    candidates = [
+        Candidate(centred_orbital(run._values, voxel, settings.atoms, symmetry), run.gap)
+        for run in _distinct(ranked)
+    ]
+    orbital = candidates[0].orbital
+    compared = residuals.compare(orbital, np.ones(len(maps)), maps, counts)
+    diagnostics = replace(
+        fitted.diagnostics,
+        misfit=compared.misfit,
+        free_misfit=math.nan,
+        noise_misfit=compared.noise,
+        margin=candidates[1].score / candidates[0].score - 1 if candidates[1:] else math.nan,
+        z_profile="prior" if fitted.diagnostics.in_plane_only else "data",
+        scales=(1.0,) * len(maps),
+    )
+    apart = error(orbital, fitted.orbital, align="none" in symmetry)
+    word, reasons = verdict.of_projections(diagnostics, fitted, apart)
+    return replace(
+        fitted,
+        orbital=orbital,
+        verdict=word,
+        reasons=reasons,
+        diagnostics=diagnostics,
+        uncertainty=None,
+        model=compared.model,
+        search=Search(
+            np.array([run.gap for run in runs]),
+            tuple(run.change for run in ranked[:_CURVES_KEPT]),
+            tuple(candidates),
+            norm=float(np.linalg.norm(ranked[0]._values)) / NORM,
+        ),
+        settings=replace(settings, lowpass_radius=problem.lowpass_radius).used(box, symmetry),
+    )
+
+
+def shadow_of(result: Result, name: str) -> Orbital:
+    """See `Result.shadow`."""
+    name, used = one_of(name, "shadow", SETS), dict[str, Any](result.settings)
+    if used["method"] == "fit":
+        raise InputError("Only the methods 'cp' and 'dr' have shadows.")
+    problem = cast(
+        result.maps, used["support"], result.symmetry, used.get("sparsity"), used["lowpass_radius"]
+    )
+    values = result.orbital.values
+    scale = result.search.norm * NORM / float(np.linalg.norm(values))
+    grid: Floats = shadow(problem, scale * values, name).real / scale
+    axis = centred_axis(len(grid), voxel_size(len(grid)))
+    return Orbital(grid, axis, axis, axis, result.orbital.atoms, f"Shadow on {name}")
+
+
+def _distinct(ranked: list[Run]) -> list[Run]:
+    kept: list[Run] = []
+    for run in ranked:
+        if run._values.any() and all(
+            distance(run._values, other._values) > _SAME for other in kept
+        ):
+            kept.append(run)
+        if len(kept) == _CANDIDATES_KEPT:
+            break
+    return kept or ranked[:1]

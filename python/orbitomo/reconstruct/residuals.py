@@ -1,0 +1,111 @@
+"""What the counts show, and how far an orbital is from them.
+
+Differences are taken between √(n + 1), whose noise is nearly the same for any count n.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.checks import Floats
+from orbitomo.fourier import transform_on_surfaces
+from orbitomo.maps import MomentumMaps
+from orbitomo.orbital import Orbital
+from orbitomo.solver.fit import Counts
+
+# The noise is itself measured, and its variance may be this much larger.
+NOISE_ALLOWANCE = 1.25
+# A signal is seen if it is this many standard deviations.
+_SIGNIFICANCE = 5.0
+# From this mean on, the variance of √(n + 1) is ¼ to 1%.
+_MANY = 60
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """An orbital's maps, their misfit, and what noise alone would leave."""
+
+    model: MomentumMaps
+    misfit: float
+    noise: float
+
+
+def compare(orbital: Orbital, scales: Floats, maps: MomentumMaps, counts: Counts) -> Comparison:
+    """Compare the orbital's maps, times `scales` and the best common factor, with the counts."""
+    transforms = transform_on_surfaces(orbital, counts.kx, counts.ky, counts.kz)
+    intensity = np.array([np.abs(one) ** 2 for one in transforms]) * scales[:, None, None]
+    factor = counts.signal.sum() / max((counts.exposure * intensity).sum(), 1e-100)
+    found, expected = _squares(counts, factor * intensity, counts.exposure > 0)
+    models = []
+    for one, scale in zip(maps, scales, strict=True):
+        (transform,) = transform_on_surfaces(orbital, one.kx, one.ky, [one.kz])
+        image = factor * scale * counts.unit * np.abs(transform) ** 2
+        models.append(replace(one, intensity=image, variance=None, gain=None))
+    total = counts.signal.sum()
+    return Comparison(MomentumMaps(models), math.sqrt(found / total), math.sqrt(expected / total))
+
+
+def over_noise(counts: Counts, intensity: Floats, where: NDArray[np.bool_]) -> float:
+    """The misfit at the marked `[kx, ky]`, over that of noise alone; NaN if there are none."""
+    found, expected = _squares(counts, intensity, where & (counts.exposure > 0))
+    return math.sqrt(found / expected) if expected > 0 else math.nan
+
+
+def asymmetry(counts: Counts, axes: tuple[int, ...]) -> float:
+    """The misfit, beyond noise, of the maps to their mean with their own flip along `axes`."""
+    signal, exposure = (
+        values + np.flip(values, axes) for values in (counts.signal, counts.exposure)
+    )
+    return _excess(counts, np.maximum(signal, 0) / np.where(exposure > 0, exposure, 1), freedom=0.5)
+
+
+def contrast(counts: Counts) -> float:
+    """The misfit, beyond noise, of the maps to their means over rings, as a background has them."""
+    step = max(np.diff(counts.kx[:2])[0], np.diff(counts.ky[:2])[0])
+    rings = (np.hypot.outer(counts.kx, counts.ky) / step).astype(np.intp)
+    means = [
+        np.bincount(rings.ravel(), signal.ravel())
+        / np.maximum(np.bincount(rings.ravel(), exposure.ravel()), 1e-100)
+        for signal, exposure in zip(counts.signal, counts.exposure, strict=True)
+    ]
+    return _excess(counts, np.maximum(means, 0)[:, rings], freedom=1)
+
+
+def effective_electrons(counts: Counts) -> float:
+    """How many electrons would give the same ratio of signal to noise with no background."""
+    return float(counts.signal.sum() ** 2 / counts.electrons.sum())
+
+
+def widest_momentum(counts: Counts) -> float:
+    """The largest k∥ that was measured, in Å⁻¹."""
+    return float(np.hypot.outer(counts.kx, counts.ky)[counts.exposure.any(axis=0)].max())
+
+
+def resolution(counts: Counts) -> float:
+    """π / k in Å, for the largest k∥ beyond which there is still a signal."""
+    parallel = np.hypot.outer(counts.kx, counts.ky).ravel()
+    inwards = np.argsort(-parallel)
+    signal, electrons = (
+        np.cumsum(values.sum(axis=0).ravel()[inwards])
+        for values in (counts.signal, counts.electrons)
+    )
+    seen = parallel[inwards][signal > _SIGNIFICANCE * np.sqrt(electrons)]
+    return math.pi / float(seen[0]) if seen.any() else math.nan
+
+
+def _excess(counts: Counts, intensity: Floats, freedom: float) -> float:
+    """`freedom` is the part of the noise that `intensity` has not taken up."""
+    found, expected = _squares(counts, intensity, counts.exposure > 0)
+    return math.sqrt(max(found - NOISE_ALLOWANCE * freedom * expected, 0) / counts.signal.sum())
+
+
+def _squares(counts: Counts, intensity: Floats, where: NDArray[np.bool_]) -> tuple[float, float]:
+    """The sum of the squared differences, and its mean for Poisson's noise."""
+    mean = (counts.exposure * intensity + counts.background)[where]
+    found = ((np.sqrt(counts.electrons[where] + 1) - np.sqrt(mean + 1)) ** 2).sum()
+    means, n = np.linspace(0, math.sqrt(_MANY), 100)[:, None] ** 2, np.arange(3 * _MANY)
+    chances = np.exp(-means) * np.cumprod(np.where(n > 0, means / np.maximum(n, 1), 1), axis=1)
+    table = (chances * (np.sqrt(n + 1) - np.sqrt(means + 1)) ** 2).sum(axis=1)
+    return float(found), float(np.interp(mean, means[:, 0], table).sum())

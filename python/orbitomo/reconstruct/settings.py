@@ -1,0 +1,142 @@
+"""The arguments of `reconstruct`, checked once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from os import PathLike, fspath
+
+from orbitomo.checks import number, one_of, real_array, three_words, whole_number
+from orbitomo.errors import InputError
+from orbitomo.io.structure import read_atoms
+from orbitomo.orbital import Atom
+from orbitomo.reconstruct.support import LARGEST_SIDE, Box, around_atoms
+from orbitomo.result import Setting
+from orbitomo.solver.problem import PARITIES
+from orbitomo.solver.solve import MOST_SEED
+from orbitomo.solver.threads import thread_count
+
+METHODS = ("fit", "cp", "dr")
+PRIORS = ("flat", "smooth")
+SYMMETRY_WORDS = (*PARITIES, "auto")
+DEFAULT_STARTS = {"fit": 48, "cp": 100, "dr": 100}
+# One voxel of the paper's grid, in Å. Less would round to none.
+_SMALLEST_SIDE = 0.54
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What was asked for. None and "auto" are left to the data."""
+
+    method: str
+    support: Box | None
+    symmetry: tuple[str, str, str]
+    prior: str
+    molecule: str | None
+    atoms: tuple[Atom, ...]
+    starts: int
+    seed: int
+    sparsity: int | None
+    lowpass_radius: float | None
+    threads: int
+
+    @classmethod
+    def checked(
+        cls,
+        *,
+        method: str,
+        support: Sequence[float] | None,
+        symmetry: Sequence[str] | None,
+        prior: str,
+        molecule: str | PathLike[str] | None,
+        starts: int | None,
+        seed: int,
+        sparsity: int | None,
+        lowpass_radius: float | None,
+        threads: int | None,
+    ) -> "Settings":
+        method = one_of(method, "method", METHODS)
+        if sparsity is not None:
+            sparsity = whole_number(sparsity, "The sparsity", least=1)
+        if lowpass_radius is not None:
+            lowpass_radius = number(lowpass_radius, "The low-pass radius", above=0)
+        if method == "fit" and (sparsity is not None or lowpass_radius is not None):
+            raise InputError(
+                "The sparsity and the low-pass radius belong to the methods 'cp' and 'dr'. "
+                "Leave them out, or choose one of those."
+            )
+        if molecule is not None and not isinstance(molecule, str | PathLike):
+            raise InputError("`molecule` is the path of an xyz or cube file.")
+        if symmetry is None or (isinstance(symmetry, str) and symmetry.casefold() == "auto"):
+            symmetry = ("auto",) * 3
+        return cls(
+            method=method,
+            support=None if support is None else _box(support),
+            symmetry=three_words(symmetry, "symmetry", SYMMETRY_WORDS),
+            prior=one_of(prior, "prior", PRIORS),
+            molecule=None if molecule is None else fspath(molecule),
+            atoms=() if molecule is None else _centred_atoms(molecule),
+            starts=whole_number(
+                DEFAULT_STARTS[method] if starts is None else starts,
+                "The number of starts",
+                least=1,
+            ),
+            seed=whole_number(seed, "The seed", least=0, most=MOST_SEED),
+            sparsity=sparsity,
+            lowpass_radius=lowpass_radius,
+            threads=thread_count(threads),
+        )
+
+    def for_check(self) -> "Settings":
+        """The settings of the fit that goes before `cp` and `dr`."""
+        return replace(self, method="fit", starts=DEFAULT_STARTS["fit"])
+
+    def used(self, support: Box, symmetry: tuple[str, str, str]) -> dict[str, Setting]:
+        """The arguments of `reconstruct` that were used, with these filled in."""
+        values: dict[str, Setting | None] = {
+            "method": self.method,
+            "support": support,
+            "symmetry": symmetry,
+            "prior": self.prior,
+            "molecule": self.molecule,
+            "starts": self.starts,
+            "seed": self.seed,
+            "sparsity": self.sparsity,
+            "lowpass_radius": self.lowpass_radius,
+        }
+        return {name: value for name, value in values.items() if value is not None}
+
+    def estimated(self) -> tuple[str, ...]:
+        """The names of those that were not given."""
+        left = {"support": self.support is None, "symmetry": "auto" in self.symmetry}
+        return tuple(name for name, estimated in left.items() if estimated)
+
+
+def _box(support: Sequence[float]) -> Box:
+    sides = real_array(support, "The support, the three sides of a box in Å,", 1).tolist()
+    if len(sides) != 3:
+        raise InputError(f"The support needs three sides in Å, not {len(sides)}.")
+    x, y, z = (number(side, "Each side of the support") for side in sides)
+    if min(sides) < _SMALLEST_SIDE:
+        raise InputError(
+            f"The support is empty: a side of {min(sides):g} Å is less than one voxel. "
+            "Give the full size of the box in Å, such as 15 6.4 5.4 for pentacene."
+        )
+    if max(sides) > LARGEST_SIDE:
+        raise InputError(
+            f"The support is larger than the grid: a side of {max(sides):g} Å is beyond the "
+            f"limit of {LARGEST_SIDE:.0f} Å. Give the size of the box in Å, not in voxels."
+        )
+    return x, y, z
+
+
+def _centred_atoms(path: str | PathLike[str]) -> tuple[Atom, ...]:
+    """The atoms, with the middle of their extent on the origin."""
+    atoms = read_atoms(path)
+    columns = list(zip(*atoms, strict=True))[1:]
+    x, y, z = ((min(column) + max(column)) / 2 for column in columns)
+    centred = tuple(Atom(atom.number, atom.x - x, atom.y - y, atom.z - z) for atom in atoms)
+    if max(around_atoms(centred)) > LARGEST_SIDE:
+        raise InputError(
+            f"{fspath(path)}: the molecule needs a support beyond the limit of "
+            f"{LARGEST_SIDE:.0f} Å. Check that the file holds one molecule, in Å."
+        )
+    return centred

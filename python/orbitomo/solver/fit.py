@@ -1,0 +1,50 @@
+"""The default method's part of the core."""
+
+from dataclasses import dataclass
+
+from orbitomo import _core
+from orbitomo._core import Fit
+from orbitomo.checks import Floats
+from orbitomo.progress import Progress
+
+__all__ = ["Counts", "Fit", "FitRequest", "fit"]
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Maps as counted electrons, on one grid that is symmetric about k∥ = 0.
+
+    A pixel counts `exposure` · intensity + `background` on average, with Poisson noise. The four
+    arrays are indexed `[map, kx, ky]`, and are zero where nothing was measured.
+    """
+
+    kx: Floats
+    ky: Floats
+    electrons: Floats
+    exposure: Floats
+    background: Floats
+    kz: Floats
+    unit: float
+    """What an intensity of 1 is in the maps that these counts come from."""
+
+    @property
+    def signal(self) -> Floats:
+        """The electrons that are not background. Noise can make them negative."""
+        return self.electrons - self.background
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    """The settings, as the extension reads them. The result is a box of `voxels` of `voxel` Å."""
+
+    voxels: list[int]
+    voxel: float
+    symmetries: list[tuple[str, str, str]]
+    prior: str
+    starts: int
+    seed: int
+
+
+def fit(counts: Counts, request: FitRequest, threads: int, progress: Progress | None) -> Fit:
+    """Fit the model under each symmetry, and keep the best."""
+    return _core.fit(counts, request, threads, progress)

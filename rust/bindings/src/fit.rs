@@ -1,0 +1,92 @@
+//! The default method.
+
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyReadonlyArray1, PyReadonlyArray3};
+use orbitomo_core::fit::{self as core, Counts, Prior, Settings};
+use pyo3::prelude::*;
+
+use crate::call::{self, PARITIES, choose, watched};
+
+const PRIORS: [(&str, Prior); 2] = [("flat", Prior::Flat), ("smooth", Prior::Smooth)];
+
+/// The attributes of `orbitomo.solver.fit.Counts`.
+#[derive(FromPyObject)]
+pub struct CountArrays<'py> {
+    kx: PyReadonlyArray1<'py, f64>,
+    ky: PyReadonlyArray1<'py, f64>,
+    electrons: PyReadonlyArray3<'py, f64>,
+    exposure: PyReadonlyArray3<'py, f64>,
+    background: PyReadonlyArray3<'py, f64>,
+    kz: PyReadonlyArray3<'py, f64>,
+}
+
+/// The attributes of `orbitomo.solver.fit.FitRequest`.
+#[derive(FromPyObject)]
+pub struct FitRequest {
+    voxels: [usize; 3],
+    voxel: f64,
+    symmetries: Vec<[String; 3]>,
+    prior: String,
+    starts: usize,
+    seed: u64,
+}
+
+#[pyfunction]
+pub fn fit(
+    py: Python,
+    counts: CountArrays,
+    request: FitRequest,
+    threads: Option<usize>,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Fit> {
+    let axes = [counts.kx.as_array(), counts.ky.as_array()];
+    let arrays = [&counts.electrons, &counts.exposure, &counts.background, &counts.kz];
+    let arrays = arrays.map(|array| array.as_array());
+    let settings = Settings {
+        voxels: request.voxels,
+        voxel: request.voxel,
+        symmetries: request.symmetries.iter().map(call::symmetry).collect::<PyResult<_>>()?,
+        prior: choose(&request.prior, &PRIORS)?,
+        starts: request.starts,
+        seed: request.seed,
+    };
+    let found = watched(py, threads, progress, |watch| {
+        core::fit(&Counts::new(axes, arrays)?, &settings, watch)
+    })?;
+    let word =
+        |parity| PARITIES.iter().find(|(_, other)| *other == parity).map_or("", |(word, _)| word);
+    Ok(Fit {
+        symmetry: found.symmetry.map(word).into(),
+        candidates: found
+            .candidates
+            .into_iter()
+            .map(|one| (one.values.into_pyarray(py).unbind(), one.score, one.distance))
+            .collect(),
+        uncertainty: found.uncertainty.into_pyarray(py).unbind(),
+        scales: found.scales,
+        profile_doubt: found.profile_doubt,
+        surplus: found.surplus,
+        left_out: found.left_out.into_pyarray(py).unbind(),
+        prediction: found.prediction.into_pyarray(py).unbind(),
+        scores: found.scores.into_pyarray(py).unbind(),
+        convergence: found
+            .convergence
+            .into_iter()
+            .map(|one| one.into_pyarray(py).unbind())
+            .collect(),
+    })
+}
+
+#[pyclass(frozen, get_all, module = "orbitomo._core")]
+pub struct Fit {
+    symmetry: (&'static str, &'static str, &'static str),
+    /// The values, the score and the distance to the winner.
+    candidates: Vec<(Py<PyArray3<f64>>, f64, f64)>,
+    uncertainty: Py<PyArray3<f64>>,
+    scales: Vec<f64>,
+    profile_doubt: f64,
+    surplus: (f64, f64),
+    left_out: Py<PyArray2<bool>>,
+    prediction: Py<PyArray3<f64>>,
+    scores: Py<PyArray1<f64>>,
+    convergence: Vec<Py<PyArray1<f64>>>,
+}

@@ -1,0 +1,64 @@
+//! The default method: a model of the orbital, fitted to the counts at their own momenta.
+//!
+//! 1. `profile`: the atoms' shape and the maps' scales, from the intensities alone.
+//! 2. `choose`: for the likely symmetries, a `search` for the signs of ψ̂.
+//! 3. `refine`: the best few patterns of signs compete in the full model.
+//! 4. `posterior`: how far the winner can move within the noise.
+
+mod choose;
+mod counts;
+mod form;
+mod hypothesis;
+mod lbfgs;
+mod model;
+mod number;
+mod points;
+mod posterior;
+mod profile;
+mod refine;
+mod render;
+mod search;
+mod sheet;
+mod spectrum;
+mod stages;
+#[cfg(test)]
+mod tests;
+
+pub use counts::Counts;
+pub use stages::{Candidate, Fit, fit};
+
+use crate::Parity;
+
+/// The parity along x, y and z.
+pub type Symmetry = [Option<Parity>; 3];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Prior {
+    /// Atom-like functions on sites in the plane z = 0.
+    Flat,
+    /// Smooth blobs anywhere in the support.
+    Smooth,
+}
+
+#[derive(Debug, Clone)]
+pub struct Settings {
+    /// The centred box of the result: its voxels along each axis, and their size in Å.
+    pub voxels: [usize; 3],
+    pub voxel: f64,
+    /// The evidence picks one of these.
+    pub symmetries: Vec<Symmetry>,
+    pub prior: Prior,
+    pub starts: usize,
+    pub seed: u64,
+}
+
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        let text = std::env::var("TUNE").unwrap_or_default();
+        text.split(',')
+            .filter_map(|p| p.split_once('='))
+            .map(|(a, b)| (a.into(), b.parse().unwrap()))
+            .collect()
+    });
+    ALL.iter().find(|(n, _)| n == name).map_or(default, |(_, v)| *v)
+}

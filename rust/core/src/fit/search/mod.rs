@@ -1,0 +1,134 @@
+//! The search for the signs, or phases, of ψ̂ under one symmetry.
+//!
+//! The coarse problem is quick, but its prior knows only the support, which often allows several
+//! patterns of signs. So it only proposes. A `Jury` fits each proposal with atoms, and the best so
+//! far is the source of the next proposals.
+
+mod anneal;
+mod coarse;
+mod jury;
+mod lobes;
+mod planes;
+
+use faer::{Col, c32};
+
+use self::anneal::{Annealer, Solution};
+use self::coarse::Coarse;
+use self::jury::Jury;
+use self::lobes::{Lobes, flip};
+use super::model::Model;
+use super::number::Number;
+use super::points::Points;
+use crate::{Result, Watch};
+
+/// The coarse prior's variance, as a part of what would explain the counts with random signs.
+const VARIANCE: f64 = 0.02;
+/// A focused prior follows a solution's own c², to this power, blurred with this spill. This share
+/// of its variance stays evenly spread.
+const FOCUS: (f64, f64, f64) = (1.5, 0.2, 0.003);
+const MOST_ROUNDS: usize = 10;
+/// A round must lower the best score by this much to count as progress.
+const PROGRESS: f64 = 3.0;
+/// With more unknowns than this, or without three mirrors, false minima abound.
+const MANY_UNKNOWNS: usize = 600;
+const CURVES_KEPT: usize = 8;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Effort {
+    pub starts: usize,
+    pub seed: u64,
+    /// Whether to go on from the best start.
+    pub thorough: bool,
+}
+
+#[derive(Debug)]
+pub struct Found {
+    /// Distinct ones, best first.
+    pub solutions: Vec<Ranked>,
+    /// −log of the best one's prior.
+    pub prior: f64,
+    /// The coarse score of each start, and the change of the best few at each step.
+    pub scores: Vec<f64>,
+    pub convergence: Vec<Vec<f64>>,
+}
+
+#[derive(Debug)]
+pub struct Ranked {
+    pub coefficients: Col<f64>,
+    /// E to the best.
+    pub distance: f64,
+}
+
+/// How long a start anneals, how many proposals of each kind are heard, and how many rounds
+/// without progress end the search.
+struct Plan {
+    steps: usize,
+    first: usize,
+    clusters: usize,
+    lobes: usize,
+    focused: usize,
+    patience: usize,
+}
+
+const EASY: Plan = Plan { steps: 90, first: 6, clusters: 2, lobes: 6, focused: 2, patience: 1 };
+const HARD: Plan = Plan { steps: 200, first: 6, clusters: 6, lobes: 2, focused: 4, patience: 2 };
+
+pub fn search(whole: &Model, data: &Points, effort: Effort, watch: &Watch) -> Result<Found> {
+    let (model, data) = whole.pooled(data);
+    let search = if model.is_real() { search_in::<f32> } else { search_in::<c32> };
+    let mut found = search(&model, &data, effort, watch)?;
+    for solution in &mut found.solutions {
+        solution.coefficients.resize_with(whole.area() * whole.forms.modes.len(), |_| 0.0);
+    }
+    Ok(found)
+}
+
+fn search_in<T: Number>(
+    model: &Model,
+    data: &Points,
+    effort: Effort,
+    watch: &Watch,
+) -> Result<Found> {
+    let coarse = Coarse::<T>::new(model, data);
+    let plan = if model.is_real() && coarse.unknowns() <= MANY_UNKNOWNS { EASY } else { HARD };
+    let gram = coarse.gram(watch)?;
+    let power = coarse.amplitudes.iter().map(|b| b.square()).sum::<f64>().max(1.0);
+    let variance = VARIANCE * power / gram.diagonal().column_vector().sum().max(f64::MIN_POSITIVE);
+    let even = Annealer::new(&coarse, &gram, vec![variance; coarse.unknowns()], watch)?;
+
+    let mut starts = even.anneal(0..effort.starts, effort.seed, plan.steps, watch)?;
+    let scores = starts.iter().map(|start| start.score).collect();
+    starts.sort_by(|a, b| a.score.total_cmp(&b.score));
+    let convergence = starts.iter().take(CURVES_KEPT).map(|start| start.change.clone()).collect();
+    let mut jury = Jury::new(model, data, &coarse);
+    jury.hear([(starts, if effort.thorough { plan.first } else { 1 })], watch)?;
+
+    let mut idle_rounds = 0;
+    for round in (1..=MOST_ROUNDS).take_while(|_| effort.thorough) {
+        let (values, before) = (jury.best().values.clone(), jury.best().score.total);
+        let best = even.descend(1, |_| values.clone(), watch)?.remove(0);
+        let focused = Annealer::new(&coarse, &gram, focus(&coarse, &best, variance), watch)?;
+        let streams = round * effort.starts..round * effort.starts + effort.starts.div_ceil(3);
+        let proposals = [
+            (flip(&even, &values, Lobes::Clusters, watch)?, plan.clusters),
+            (flip(&even, &values, Lobes::Single, watch)?, plan.lobes),
+            (focused.anneal(streams, effort.seed, plan.steps, watch)?, plan.focused),
+        ];
+        jury.hear(proposals, watch)?;
+        idle_rounds = if jury.best().score.total < before - PROGRESS { 0 } else { idle_rounds + 1 };
+        if idle_rounds == plan.patience {
+            break;
+        }
+    }
+    Ok(Found { prior: jury.best().score.prior, solutions: jury.ranking(), scores, convergence })
+}
+
+/// Variances with the mean `variance` that are large where `solution` is.
+fn focus<T: Number>(coarse: &Coarse<T>, solution: &Solution, variance: f64) -> Vec<f64> {
+    let (power, spill, floor) = FOCUS;
+    let squares: Vec<f64> = solution.coefficients.iter().map(|c| c.square()).collect();
+    let weights = planes::blurred(&squares, coarse.site_shape(), spill);
+    let weights: Vec<f64> = weights.into_iter().map(|weight| weight.powf(power)).collect();
+    let mean = (weights.iter().sum::<f64>() / weights.len() as f64).max(f64::MIN_POSITIVE);
+    weights.into_iter().map(|weight| variance * (weight / mean + floor)).collect()
+}

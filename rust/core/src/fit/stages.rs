@@ -1,0 +1,187 @@
+//! The fit from start to end.
+
+use faer::Col;
+use ndarray::{Array2, Array3};
+use rand::RngExt;
+use rayon::prelude::*;
+
+use super::choose::{Searched, search_symmetries};
+use super::counts::Counts;
+use super::hypothesis::Hypothesis;
+use super::model::Model;
+use super::posterior::uncertainty;
+use super::profile::Profile;
+use super::refine::Schedule;
+use super::render::Canvas;
+use super::{Prior, Settings, Symmetry};
+use crate::error::require;
+use crate::{Parity, Result, Watch, random};
+
+/// No model is exact, so more electrons than this would only slow the fit down.
+const MOST_ELECTRONS: f64 = 1e7;
+/// A parity along z is out if its profile has this much more χ² than the other's.
+const DECISIVE: f64 = 300.0;
+/// This part of the pixels is left out until the end, in square islands of this side.
+const LEFT_OUT: (f64, usize) = (0.05, 2);
+/// A rival counts as another orbital from this distance E on.
+const DIFFERENT: f64 = 0.15;
+const CONTEST: Schedule = Schedule { rounds: 3, steps: 50 };
+const POLISH: Schedule = Schedule { rounds: 5, steps: 60 };
+
+#[derive(Debug)]
+pub struct Candidate {
+    /// ψ, of which the whole has the norm 1. The box may hold less.
+    pub values: Array3<f64>,
+    /// −log of the posterior, but for a constant.
+    pub score: f64,
+    /// E to the winner.
+    pub distance: f64,
+}
+
+#[derive(Debug)]
+pub struct Fit {
+    pub symmetry: Symmetry,
+    /// The winner, and its rivals by their scores.
+    pub candidates: Vec<Candidate>,
+    /// The standard deviation of each of the winner's voxels.
+    pub uncertainty: Array3<f64>,
+    /// The factor on each map's amplitude.
+    pub scales: Vec<f64>,
+    /// The part of the prior's doubt about the profile along z that the maps leave.
+    pub profile_doubt: f64,
+    /// The χ² that the winner has beyond amplitudes that need not belong to any orbital, and the
+    /// electrons that it was counted with.
+    pub surplus: (f64, f64),
+    /// The pixels `[kx, ky]` that were left out, and the intensities of the fit without them.
+    pub left_out: Array2<bool>,
+    pub prediction: Array3<f64>,
+    /// Under the winning symmetry: the score of each start, and the changes of the best few.
+    pub scores: Vec<f64>,
+    pub convergence: Vec<Vec<f64>>,
+}
+
+/// A solution in the contest.
+struct Entry<'a> {
+    searched: &'a Searched,
+    coefficients: Col<f64>,
+    score: f64,
+}
+
+pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
+    require!(!settings.symmetries.is_empty() && settings.starts > 0, "There is nothing to try.");
+    let counts = counts.noisier(counts.signal() / MOST_ELECTRONS);
+    let (models, dispersion) = plausible_models(&counts, settings, watch)?;
+    // What no flat molecule explains counts as noise, which makes the prior weigh more.
+    let (counts, bound) = (counts.noisier(dispersion), dispersion.min(1.0));
+    let left_out = islands(&counts, settings.seed);
+    watch.advance(0.05);
+
+    let searched = search_symmetries(models, &counts.without(&left_out), bound, settings, watch)?;
+    let dispersion = searched[0].scatter.dispersion();
+    let tempered = counts.noisier(dispersion);
+    watch.advance(0.4);
+
+    let entries = contest(&searched, &tempered.without(&left_out), watch)?;
+    let Entry { searched: best, coefficients, score } = &entries[0];
+    let winner = Hypothesis::new(best.model.clone(), &tempered);
+    let (prediction, mut coefficients) = (winner.on_maps(coefficients), coefficients.clone());
+    watch.advance(0.2);
+
+    let canvas = Canvas::new(settings.voxels, settings.voxel);
+    let (polished, rivals) = rayon::join(
+        || winner.refine(&mut coefficients, POLISH, watch),
+        || -> Vec<_> {
+            let render = |rival: &Entry| {
+                (canvas.spectrum(&rival.searched.model, &rival.coefficients), rival.score)
+            };
+            entries[1..].iter().map(render).collect()
+        },
+    );
+    polished?;
+    let spectrum = canvas.spectrum(&winner.model, &coefficients);
+    let all = [(spectrum.clone(), *score)].into_par_iter().chain(rivals);
+    let candidates = all.map(|(mut own, score)| {
+        own.match_to(&spectrum);
+        Candidate { values: canvas.voxels(&own), score, distance: own.distance(&spectrum) }
+    });
+    let candidates = candidates.collect();
+    watch.advance(0.15);
+
+    Ok(Fit {
+        symmetry: winner.model.symmetry,
+        candidates,
+        uncertainty: uncertainty(
+            &winner,
+            &coefficients,
+            (&canvas, &spectrum),
+            settings.seed,
+            watch,
+        )?,
+        scales: winner.model.profile.scales.clone(),
+        profile_doubt: winner.model.profile.doubt()?,
+        surplus: (
+            counts.scatter(winner.on_maps(&coefficients).view()).excess(bound),
+            counts.signal(),
+        ),
+        left_out,
+        prediction,
+        scores: best.found.scores.clone(),
+        convergence: best.found.convergence.clone(),
+    })
+}
+
+/// A model for each symmetry that the intensities alone do not rule out, and the dispersion of
+/// the counts around the best profile.
+fn plausible_models(
+    counts: &Counts,
+    settings: &Settings,
+    watch: &Watch,
+) -> Result<(Vec<Model>, f64)> {
+    let usual = Profile::usual(Parity::Odd, counts.shape().0);
+    let profile = |parity| match settings.prior {
+        Prior::Flat => Profile::fitted(&counts.fold([None, None, Some(parity)]), parity, watch),
+        // Under a prior that says nothing of the atoms, free scales would bend the orbital.
+        Prior::Smooth => Ok(usual.clone()),
+    };
+    let (even, odd) = rayon::join(|| profile(Parity::Even), || profile(Parity::Odd));
+    let profiles = [even?, odd?];
+    let dispersion = f64::min(profiles[0].scatter.dispersion(), profiles[1].scatter.dispersion());
+
+    let own = |symmetry: &Symmetry| symmetry[2].map_or(&usual, |parity| &profiles[parity as usize]);
+    let chi_square = |symmetry: &Symmetry| own(symmetry).scatter.found / dispersion.max(1.0);
+    let least = settings.symmetries.iter().map(chi_square).fold(f64::INFINITY, f64::min);
+    let plausible =
+        settings.symmetries.iter().filter(|symmetry| chi_square(symmetry) <= least + DECISIVE);
+    let models: Vec<_> =
+        plausible.map(|symmetry| Model::new(settings, *symmetry, own(symmetry).clone())).collect();
+    require!(!models.is_empty(), "The maps' values are too extreme to fit. Check their variances.");
+    Ok((models, dispersion))
+}
+
+/// Random islands with all the maps' mirrors, or the partners of a pixel would give it away.
+fn islands(counts: &Counts, seed: u64) -> Array2<bool> {
+    let ((_, nx, ny), (share, side)) = (counts.shape(), LEFT_OUT);
+    let mut generator = random::generator(seed, usize::MAX / 2);
+    let chosen = Array2::from_shape_simple_fn((nx, ny), || generator.random_bool(share));
+    let island = |index: usize, size: usize| (2 * index).abs_diff(size - 1) / (2 * side);
+    Array2::from_shape_fn((nx, ny), |(x, y)| chosen[[island(x, nx), island(y, ny)]])
+}
+
+/// Refines the best solution of each symmetry. The best symmetry also enters its second best,
+/// and its best two that are really different. Returns them by their scores.
+fn contest<'a>(searched: &'a [Searched], counts: &Counts, watch: &Watch) -> Result<Vec<Entry<'a>>> {
+    let rivals = searched[0].found.solutions.iter().skip(1).enumerate();
+    let rivals = rivals.filter(|(rank, rival)| *rank == 0 || rival.distance >= DIFFERENT).take(3);
+    let leaders = searched.iter().map(|one| (one, &one.found.solutions[0]));
+    let all: Vec<_> = leaders.chain(rivals.map(|(_, rival)| (&searched[0], rival))).collect();
+    let refined = all.into_par_iter().map(|(searched, solution)| {
+        let hypothesis = Hypothesis::new(searched.model.clone(), counts);
+        let mut coefficients = solution.coefficients.clone();
+        let prior = hypothesis.refine(&mut coefficients, CONTEST, watch)?.prior;
+        let score = prior + counts.deviance(hypothesis.on_maps(&coefficients).view());
+        Ok(Entry { searched, coefficients, score })
+    });
+    let mut entries: Vec<Entry> = refined.collect::<Result<_>>()?;
+    entries.sort_by(|a, b| a.score.total_cmp(&b.score));
+    Ok(entries)
+}
