@@ -13,8 +13,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
-import orbitomo as ot
 from fftw_pair import fftw_pair
+
+import orbitomo as ot
 from orbitals import Case, cases
 from orbitomo.plan.coverage import evenly_spaced
 from orbitomo.solver.threads import thread_count

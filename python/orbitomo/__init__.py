@@ -11,11 +11,13 @@ from orbitomo.metrics import error
 from orbitomo.orbital import Orbital
 
 # These imports load the subpackages, once and for all, and then put the functions in their place.
+from orbitomo.plan import plan
 from orbitomo.prepare import prepare
 from orbitomo.reconstruct import reconstruct
 from orbitomo.result import Result
 from orbitomo.simulate import Detector, Sample, simulate
 from orbitomo.solver import VERSION, Problem, solve
+from orbitomo.study import study
 
 __version__ = VERSION
 
@@ -31,6 +33,7 @@ __all__ = [
     "Sample",
     "error",
     "load_result",
+    "plan",
     "prepare",
     "read_cube",
     "read_experiment",
@@ -38,4 +41,5 @@ __all__ = [
     "reconstruct",
     "simulate",
     "solve",
+    "study",
 ]

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+
 from orbitomo.cli import main
 from orbitomo.data import pentacene_homo
 

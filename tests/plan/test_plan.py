@@ -1,8 +1,9 @@
 from itertools import combinations
 
 import numpy as np
-import orbitomo as ot
 import pytest
+
+import orbitomo as ot
 from orbitomo.data import pentacene_homo
 from orbitomo.plan.coverage import Coverage, evenly_spaced
 from orbitomo.study.subject import Subject

@@ -1,8 +1,9 @@
 import socket
 from pathlib import Path
 
-import orbitomo as ot
 import pytest
+
+import orbitomo as ot
 from orbitomo.study import cluster
 
 distributed = pytest.importorskip("distributed")

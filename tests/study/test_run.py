@@ -8,8 +8,9 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-import orbitomo as ot
 import pytest
+
+import orbitomo as ot
 from orbitomo.data import pentacene_homo
 
 STORED = Path(__file__).parents[1] / "stored" / "study_v1"

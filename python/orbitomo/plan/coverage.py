@@ -1,4 +1,4 @@
-"""A guess at the error of a set of energies, in microseconds, from |ψ̂|² alone.
+"""A guess at the error of a set of energies, quickly and from |ψ̂|² alone.
 
 A map meets each ring of constant k∥ at one height kz. Along kz, a model of the orbital is taken
 to be off by a factor 1 + f(kz), where f is a Gaussian process: an unknown constant, and a smooth
@@ -35,6 +35,7 @@ class Coverage:
         self._kz = np.sqrt(np.maximum(radii**2 - rings[:, None] ** 2, 0))
         met = [np.interp(kz, self._heights, row) for kz, row in zip(self._kz, power, strict=True)]
         self._rates = np.where(self._kz > 0, met, 0)
+        self._likeness = _likeness(self._kz, self._heights)
         # How many independent amplitudes a ring holds, for an orbital of this area and symmetry.
         area = subject.support[0] * subject.support[1]
         mirrors = sum(parity != "none" for parity in subject.symmetry[:2])
@@ -46,15 +47,12 @@ class Coverage:
         electrons = self._counts * rates / (rates.sum() or 1) + _LEAST_ELECTRONS
         noise = self._unknowns[:, None] / (4 * electrons)
 
-        def covariance(heights: Floats) -> Floats:
-            apart = (kz[:, :, None] - heights[..., None, :]) / _SMOOTHNESS
-            values: Floats = 1 + doubt**2 * np.exp(-(apart**2) / 2)
-            return values
-
-        between = covariance(self._heights)
+        between = 1 + doubt**2 * self._likeness[:, chosen]
+        among = 1 + doubt**2 * _likeness(kz, kz)
         # The floor keeps the matrix regular for data without noise.
-        measured = covariance(kz) + (noise[:, :, None] + 1e-10) * np.eye(len(chosen))
-        left = 1 + doubt**2 - np.sum(between * np.linalg.solve(measured, between), axis=1)
+        measured = among + (noise[:, :, None] + 1e-10) * np.eye(len(chosen))
+        whitening = np.linalg.inv(np.linalg.cholesky(measured))
+        left = 1 + doubt**2 - np.sum((whitening @ between) ** 2, axis=1)
         return math.sqrt(max(float(np.sum(self._weights * left)), 0)) / 2
 
     def improved(self, start: Sequence[int], doubt: float) -> tuple[int, ...]:
@@ -79,6 +77,12 @@ def evenly_spaced(radii: Floats, count: int) -> tuple[int, ...]:
         nearest = np.argsort(np.abs(radii - target), kind="stable").tolist()
         chosen.append(next(index for index in nearest if index not in chosen))
     return tuple(sorted(chosen))
+
+
+def _likeness(kz: Floats, heights: Floats) -> Floats:
+    """`[ring, kz, height]`: the correlation of the smooth part of f."""
+    apart = (kz[:, :, None] - heights[..., None, :]) / _SMOOTHNESS
+    return np.exp(-(apart**2) / 2)
 
 
 def _ring_power(subject: Subject, steps: Floats) -> Floats:

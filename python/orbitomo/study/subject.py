@@ -30,7 +30,7 @@ class Subject:
 
     @classmethod
     def of(cls, orbital: Orbital, support_voxels: tuple[int, int, int] | None = None) -> "Subject":
-        """By default the support is the box that just holds the orbital."""
+        """By default the support has a voxel to spare on each side, as the paper's has."""
         if not isinstance(orbital, Orbital):
             raise InputError("The orbital must be an Orbital. For a file, pass read_cube(path).")
         if not orbital.values.any():
@@ -43,7 +43,8 @@ class Subject:
                 f"{paper.GRID_SIZE * paper.VOXEL:.0f} Å. Compute it in a smaller box."
             )
         x, y, z = (_parity(values, axis) for axis in range(3))
-        voxels = support_voxels or voxel_counts(tightly_around(centred), paper.VOXEL)
+        tight = voxel_counts(tightly_around(centred), paper.VOXEL)
+        voxels = support_voxels or [min(count + 2, paper.GRID_SIZE) for count in tight]
         length, width, height = (count * paper.VOXEL for count in voxels)
         return cls(centred, (x, y, z), (length, width, height))
 
