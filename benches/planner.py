@@ -2,9 +2,9 @@
 
     python benches/planner.py [ORBITAL ...]
 
-For each orbital, one plan recommends energies for every m and judges 21 sets of four: the evenly
-spaced one and 20 random ones. Each of those, and the plan's own four, is then reconstructed from
-noise that the planner has not seen.
+For each orbital, one plan recommends energies for every m and judges the evenly spaced set of four.
+Then it judges 20 random sets. Each of those, and the plan's own four, is reconstructed from noise
+that the planner has not seen.
 """
 
 import argparse
@@ -13,9 +13,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
-from fftw_pair import fftw_pair
 
 import orbitomo as ot
+from fftw_pair import fftw_pair
 from orbitals import Case, cases
 from orbitomo.plan.coverage import evenly_spaced
 from orbitomo.solver.threads import thread_count
@@ -38,9 +38,9 @@ def main() -> None:
     known, pair = {case.name: case for case in cases()}, fftw_pair()
     print(f"{arguments.counts:g} electrons, {thread_count(None)} cores, FFTW pair {pair:.4f} s\n")
     print(
-        "| Orbital | Estimates within 20% | E, own choice | E, best other | E, even | FFTW pairs |"
+        "| Orbital | Estimates within 20% | E, own choice | E, best other | E, even "
+        f"| FFTW pairs: plan | {arguments.sets} proposals |\n|---|---|---|---|---|---|---|"
     )
-    print("|---|---|---|---|---|---|")
     for name in arguments.orbitals:
         measure(known[name], arguments, pair)
 
@@ -49,22 +49,23 @@ def measure(case: Case, arguments: argparse.Namespace, pair: float) -> None:
     truth, rng = case.load(), np.random.default_rng(0)
     sets = [OFFERED[list(evenly_spaced(np.sqrt(OFFERED - BINDING_ENERGY), MAPS))]]
     sets += [rng.choice(OFFERED, MAPS, replace=False) for _ in range(arguments.sets)]
+    planned = partial(ot.plan, truth, OFFERED, BINDING_ENERGY, counts=arguments.counts)
     began = time.perf_counter()
-    plan = ot.plan(truth, OFFERED, BINDING_ENERGY, counts=arguments.counts, proposals=sets)
-    pairs = (time.perf_counter() - began) / pair
+    plan = planned(proposals=sets[:1])
+    between = time.perf_counter()
+    proposed = plan.proposed + planned(map_counts=[], proposals=sets[1:]).proposed
+    pairs = [seconds / pair for seconds in (between - began, time.perf_counter() - between)]
 
-    judged = [plan.recommended[MAPS], *plan.proposed]
+    judged = [plan.recommended[MAPS], *proposed]
     experiment = partial(fresh_error, case, truth, arguments.counts)
     seeds = range(FRESH_SEED, FRESH_SEED + len(judged))
     with ThreadPoolExecutor(thread_count(None)) as pool:
         found = list(pool.map(experiment, (one.photon_energies for one in judged), seeds))
     own, *others = found
-    close = sum(
-        abs(one.error / e - 1) <= CLOSE for one, e in zip(plan.proposed, others, strict=True)
-    )
+    close = sum(abs(one.error / e - 1) <= CLOSE for one, e in zip(proposed, others, strict=True))
     print(
         f"| {case.name} | {close} of {len(others)} | {own:.4f} | {min(others):.4f} "
-        f"| {others[0]:.4f} | {pairs:,.0f} |",
+        f"| {others[0]:.4f} | {pairs[0]:,.0f} | {pairs[1]:,.0f} |",
         flush=True,
     )
     if arguments.verbose:

@@ -26,8 +26,8 @@ Energies = tuple[float, ...]
 USUAL_MAP_COUNTS = (2, 3, 4, 5, 6, 7)
 # How far a model's profile along kz may be off. Each gives the shortlist one set: a small doubt
 # seeks electrons, and a large one spreads the hemispheres.
-_DOUBTS = (0.02, 0.1, 0.5)
-_SAMPLES_TO_CHOOSE = 2
+_DOUBTS = (0.05, 0.5)
+_SAMPLES_TO_CHOOSE = 3
 _MOST_SAMPLES = 1000
 # Of a finer scale of energies, the search takes this many, evenly spaced in k.
 _MOST_OFFERED = 60

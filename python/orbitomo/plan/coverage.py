@@ -1,7 +1,7 @@
 """A guess at the error of a set of energies, quickly and from |ψ̂|² alone.
 
 A map meets each ring of constant k∥ at one height kz. Along kz, a model of the orbital is taken
-to be off by a factor 1 + f(kz), where f is a Gaussian process: an unknown constant, and a smooth
+to be off by a factor 1 + f(|k|), where f is a Gaussian process: an unknown constant, and a smooth
 part of the size `doubt`. Each map measures f to within its counting noise. The variance that is
 left, weighted by |ψ̂|², is the squared error. Signs that go wrong are not part of it.
 """
@@ -17,7 +17,9 @@ from orbitomo.study.subject import Subject
 
 _STEP = 0.15  # Å⁻¹
 _REACH = 6.0  # Å⁻¹; the paper's grid ends near it
-_SMOOTHNESS = 2.0  # Å⁻¹; an orbital's tails, about 1 Å long, change its profile over this range
+# f is smooth in log(|k|² + κ²), since the tails exp(−κr) of an orbital show only at small |k|.
+_DECAY = 1.2  # κ in Å⁻¹, for an electron bound by 6 eV
+_SMOOTHNESS = 1.4  # f changes while |k| doubles
 _LEAST_ELECTRONS = 1e-9  # on a ring beyond the horizon
 _MOST_SWEEPS = 10
 
@@ -27,15 +29,15 @@ class Coverage:
 
     def __init__(self, subject: Subject, radii: Floats, counts: float) -> None:
         self._counts = counts
-        self._heights = (np.arange(round(_REACH / _STEP)) + 0.5) * _STEP
-        rings = self._heights
-        power = _ring_power(subject, self._heights)
+        rings = heights = (np.arange(round(_REACH / _STEP)) + 0.5) * _STEP
+        power = _ring_power(subject, heights)
         self._weights = power / power.sum()
-        # These two are indexed [ring, hemisphere].
-        self._kz = np.sqrt(np.maximum(radii**2 - rings[:, None] ** 2, 0))
-        met = [np.interp(kz, self._heights, row) for kz, row in zip(self._kz, power, strict=True)]
-        self._rates = np.where(self._kz > 0, met, 0)
-        self._likeness = _likeness(self._kz, self._heights)
+        # Indexed [ring, hemisphere].
+        kz = np.sqrt(np.maximum(radii**2 - rings[:, None] ** 2, 0))
+        met = [np.interp(at, heights, row) for at, row in zip(kz, power, strict=True)]
+        self._rates = np.where(kz > 0, met, 0)
+        self._between = _correlation(radii, np.hypot.outer(rings, heights))
+        self._among = _correlation(radii, radii)
         # How many independent amplitudes a ring holds, for an orbital of this area and symmetry.
         area = subject.support[0] * subject.support[1]
         mirrors = sum(parity != "none" for parity in subject.symmetry[:2])
@@ -43,12 +45,12 @@ class Coverage:
 
     def error(self, chosen: Sequence[int], doubt: float) -> float:
         """The guess at E. It ranks sets; its size is not to be trusted."""
-        kz, rates = self._kz[:, chosen], self._rates[:, chosen]
+        rates = self._rates[:, chosen]
         electrons = self._counts * rates / (rates.sum() or 1) + _LEAST_ELECTRONS
         noise = self._unknowns[:, None] / (4 * electrons)
 
-        between = 1 + doubt**2 * self._likeness[:, chosen]
-        among = 1 + doubt**2 * _likeness(kz, kz)
+        between = 1 + doubt**2 * self._between[:, chosen]
+        among = 1 + doubt**2 * self._among[np.ix_(chosen, chosen)]
         # The floor keeps the matrix regular for data without noise.
         measured = among + (noise[:, :, None] + 1e-10) * np.eye(len(chosen))
         whitening = np.linalg.inv(np.linalg.cholesky(measured))
@@ -62,7 +64,7 @@ class Coverage:
             before = best
             for leaving in before:
                 kept = [one for one in best if one != leaving]
-                others = (one for one in range(self._kz.shape[1]) if one not in kept)
+                others = (one for one in range(len(self._among)) if one not in kept)
                 rivals = (tuple(sorted([*kept, one])) for one in others)
                 best = min(rivals, key=lambda rival: self.error(rival, doubt))
             if best == before:
@@ -79,10 +81,11 @@ def evenly_spaced(radii: Floats, count: int) -> tuple[int, ...]:
     return tuple(sorted(chosen))
 
 
-def _likeness(kz: Floats, heights: Floats) -> Floats:
-    """`[ring, kz, height]`: the correlation of the smooth part of f."""
-    apart = (kz[:, :, None] - heights[..., None, :]) / _SMOOTHNESS
-    return np.exp(-(apart**2) / 2)
+def _correlation(radii: Floats, momenta: Floats) -> Floats:
+    """Of the smooth part of f, as `[..., radius, momentum]`."""
+    first, second = (np.log(k**2 + _DECAY**2) / _SMOOTHNESS for k in (radii, momenta))
+    values: Floats = np.exp(-((first[:, None] - second[..., None, :]) ** 2) / 2)
+    return values
 
 
 def _ring_power(subject: Subject, steps: Floats) -> Floats:

@@ -41,7 +41,7 @@ def sparsity(figure: Figure, evidence: Evidence) -> None:
     _errors(errors, evidence, "sparsity", evidence.sparsities())
     _band(iterations, evidence, "sparsity", evidence.sparsities(), "iterations", NEGATIVE, "")
     errors.set(xlabel="Sparsity $s$")
-    iterations.set(xlabel="Sparsity $s$", ylabel="Iterations", ylim=(0, None))
+    iterations.set(xlabel="Sparsity $s$", ylabel="Iterations", ylim=_from_zero(iterations))
 
 
 def shells(figure: Figure, evidence: Evidence) -> None:
@@ -58,7 +58,7 @@ def calibration(figure: Figure, evidence: Evidence) -> None:
         _line(errors, m, alphas, evidence.across("alpha", "error_to_best", shells=m))
         shares = evidence.across("alpha", "succeeded", shells=m)
         _line(success, m, alphas, [100 * share for share in shares])
-    errors.set(xlabel=_ALPHA, ylabel=f"Mean {ERROR_TO_BEST}", ylim=(0, None))
+    errors.set(xlabel=_ALPHA, ylabel=f"Mean {ERROR_TO_BEST}", ylim=_from_zero(errors))
     success.set(xlabel=_ALPHA, ylabel=rf"Starts with {ERROR_TO_BEST} $\leq$ {SUCCESS} (%)")
     success.legend(fontsize="small")
     _gap_against_error(gaps, evidence, HARMFUL_ALPHA)
@@ -67,7 +67,7 @@ def calibration(figure: Figure, evidence: Evidence) -> None:
 def shells_by_fit(figure: Figure, evidence: Evidence) -> None:
     (ax,) = row_of_panels(figure, 1)
     ax.plot(evidence.values("shells"), evidence.across("shells", "error"), "o-", color=NEGATIVE)
-    ax.set(ylabel=ERROR, ylim=(0, None))
+    ax.set(ylabel=ERROR, ylim=_from_zero(ax))
     _shell_axis(ax, evidence)
 
 
@@ -77,7 +77,7 @@ def calibration_by_fit(figure: Figure, evidence: Evidence) -> None:
         for m in evidence.values("shells"):
             errors = evidence.across("alpha", "error", reduce, shells=m)
             _line(ax, m, evidence.values("alpha"), errors)
-        ax.set(xlabel=_ALPHA, ylabel=f"{word} {ERROR}", ylim=(0, None))
+        ax.set(xlabel=_ALPHA, ylabel=f"{word} {ERROR}", ylim=_from_zero(ax))
         ax.legend(fontsize="small")
 
 
@@ -92,7 +92,7 @@ def _errors(ax: Axes, evidence: Evidence, name: str, x: Sequence[int]) -> None:
     for column, colour, symbol in kinds:
         _band(ax, evidence, name, x, column, colour, f"mean {symbol}")
         ax.plot(x, evidence.across(name, column, np.min), "v--", c=colour, label=f"least {symbol}")
-    ax.set(ylabel="Error", ylim=(0, 1.2 * ax.get_ylim()[1]))
+    ax.set(ylabel="Error", ylim=_from_zero(ax))
     ax.legend(ncols=2, fontsize="small", loc="upper right")
 
 
@@ -124,3 +124,8 @@ def _shell_axis(ax: Axes, evidence: Evidence) -> None:
     ax.set(xscale="log", xlabel=_SHELLS)
     ax.set_xticks(evidence.values("shells"), map(str, evidence.values("shells")))
     ax.set_xticks([], minor=True)
+
+
+def _from_zero(ax: Axes) -> tuple[float, float]:
+    """Limits with room for a legend above the data."""
+    return 0, 1.2 * ax.get_ylim()[1]
