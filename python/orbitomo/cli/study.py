@@ -5,6 +5,7 @@ the same command resumes a study that was stopped.
 """
 
 import argparse
+import logging
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -37,6 +38,8 @@ def run(arguments: argparse.Namespace) -> None:
     orbital = None
     if arguments.orbital is not None:
         orbital = replace(read_cube(arguments.orbital), title=arguments.orbital.name)
+    # Dask's client logs tracebacks for a lost scheduler, which gets a message of our own.
+    logging.getLogger("distributed.client").disabled = True
     cluster = nullcontext() if arguments.scheduler is None else dask_executor(arguments.scheduler)
     with cluster as executor, progress_bar("Cases") as progress:
         found = study(
