@@ -96,8 +96,8 @@ def trial(trap: str, case: Case, seed: list[int]) -> tuple[float, str, str]:
     except ot.InputError as refusal:
         return np.inf, "refused", f"{case.name}: {refusal}"
     error = ot.error(result.orbital, case.load(), align="none" in (*result.symmetry, *case.parity))
-    why = " | ".join(reason[:60] for reason in result.reasons)
-    return error, result.verdict, f"{case.name}: E {error:.3f}, {result.verdict}: {why}"
+    why = " | ".join(reason[:50] for reason in result.reasons)
+    return error, result.verdict, f"{case.name}: E {error:.3f}, {' '.join(result.symmetry)}, {result.verdict}: {why}"
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ from orbitomo.plan.coverage import Coverage, evenly_spaced
 from orbitomo.plan.estimates import Estimate, Plan
 from orbitomo.progress import Progress
 from orbitomo.simulate import simulate
-from orbitomo.simulate.measurement import _energies
+from orbitomo.simulate.measurement import checked_energies
 from orbitomo.solver.threads import thread_count
 from orbitomo.study.cases import MOST_SEED, sample_seed
 from orbitomo.study.pool import run_jobs
@@ -95,7 +95,7 @@ def plan(
 
 
 def _checked(photon_energies: ArrayLike, binding_energy: float) -> Energies:
-    _energies(None, photon_energies, binding_energy)
+    checked_energies(None, photon_energies, binding_energy)
     return tuple(sorted(real_array(photon_energies, "A set of photon energies", 1).tolist()))
 
 

@@ -15,13 +15,13 @@ from orbitomo.reconstruct.settings import Settings
 from orbitomo.reconstruct.voxels import centred_orbital, weight_beyond
 from orbitomo.result import Candidate, Diagnostics, Result, Search
 from orbitomo.solver import VERSION
-from orbitomo.solver.fit import Counts, FitRequest, fit
+from orbitomo.solver.fit import Counts, Fit, FitRequest, fit
 from orbitomo.solver.problem import PARITIES
 
 # Half of the paper's, since the model reaches beyond the highest shell.
 VOXEL = paper.VOXEL / 2
-# Rivals nearer than the first, as the error E, are kept only if none is as far as the second.
-_DISTINCT, _DIFFERENT = 0.04, 0.15
+# If no rival is really different, those at least this far away, as the error E, are kept.
+_DISTINCT = 0.04
 _RIVALS_KEPT = 2
 # The maps set the profile along z if they leave less than this of the prior's doubt, and have at
 # least this many energies. Two give one ratio, which a wrong calibration changes unseen.
@@ -36,74 +36,76 @@ def reconstruct_by_fit(
     maps: MomentumMaps, counts: Counts, settings: Settings, progress: Progress | None
 ) -> Result:
     """Fit the model, and judge the fit."""
-    box = settings.support or (
-        support.around_atoms(settings.atoms)
-        if settings.atoms
-        else support.from_autocorrelation(counts, flat=settings.prior == "flat")
-    )
-    voxels = support.voxel_counts(box, VOXEL)
-    request = FitRequest(
-        voxels, VOXEL, _symmetries(settings, counts), settings.prior, settings.starts, settings.seed
-    )
+    box = settings.support or _estimated_support(settings, counts)
+    voxels, symmetries = support.voxel_counts(box, VOXEL), _symmetries(settings, counts)
+    request = FitRequest(voxels, VOXEL, symmetries, settings.prior, settings.starts, settings.seed)
     _check_size(request, counts, settings.threads)
     _log.info("Fitting %d maps in a box of %.1f × %.1f × %.1f Å.", len(maps), *box)
     found = fit(counts, request, settings.threads, progress)
 
-    (values, score, _), *others = found.candidates
-    rivals = [one for one in others if one[2] >= _DIFFERENT]
-    rivals = (rivals or [one for one in others if one[2] >= _DISTINCT])[:_RIVALS_KEPT]
-    orbital = centred_orbital(values, VOXEL, settings.atoms, found.symmetry)
-    scales = np.square(found.scales)
-    compared = residuals.compare(orbital, scales, maps, counts)
-    energies = len({round(one.radius, 2) for one in maps})
-    measured_z = energies >= _LEAST_ENERGIES and (
-        settings.prior == "smooth" or found.profile_doubt < _MOST_DOUBT
+    winner, *others = found.candidates
+    rivals = [one for one in others if one.distance >= verdict.DIFFERENT]
+    rivals = (rivals or [one for one in others if one.distance >= _DISTINCT])[:_RIVALS_KEPT]
+    candidates = tuple(
+        Candidate(centred_orbital(one.values, VOXEL, settings.atoms, one.symmetry), one.score)
+        for one in (winner, *rivals)
     )
-    diagnostics = Diagnostics(
-        misfit=compared.misfit,
-        free_misfit=compared.noise * residuals.over_noise(counts, found.prediction, found.left_out),
-        noise_misfit=compared.noise,
-        margin=rivals[0][1] / score - 1 if rivals else math.nan,
-        resolution=residuals.resolution(counts),
-        z_profile="data" if measured_z else "prior",
-        in_plane_only=energies == 1,
-        scales=tuple(scales.tolist()),
+    orbital, held = candidates[0].orbital, float(np.sum(winner.values**2))
+    compared = residuals.compare(orbital, np.square(found.scales), maps, counts)
+    margin = rivals[0].score / winner.score - 1 if rivals else math.nan
+    diagnostics = _diagnostics(found, compared, margin, counts, settings.prior)
+    word, reasons = verdict.of_fit(
+        verdict.Evidence(
+            diagnostics,
+            prior=settings.prior,
+            electrons=residuals.effective_electrons(counts),
+            floor=compared.floor,
+            surplus=found.surplus,
+            cut_off=1 - held,
+            extrapolated=weight_beyond(orbital, residuals.widest_momentum(counts)),
+            spread=float(np.linalg.norm(found.uncertainty)) / 2,
+            winner=winner,
+            rival=rivals[0] if rivals else None,
+            mirror_lost=("auto", "none") in zip(settings.symmetry, winner.symmetry, strict=True),
+        )
     )
-    held = float(np.sum(values**2))
-    open_axes = [
-        n for n in range(2) if (settings.symmetry[n], found.symmetry[n]) == ("auto", "none")
-    ]
-    evidence = verdict.Evidence(
-        diagnostics,
-        prior=settings.prior,
-        electrons=residuals.effective_electrons(counts),
-        contrast=residuals.contrast(counts),
-        surplus=found.surplus,
-        cut_off=1 - held,
-        extrapolated=weight_beyond(orbital, residuals.widest_momentum(counts)),
-        spread=float(np.linalg.norm(found.uncertainty)) / 2,
-        rival=(rivals[0][1] - score, rivals[0][2]) if rivals else None,
-        could_be_sum=bool(open_axes) and residuals.asymmetry(counts, (1,)) < _LOPSIDED,
-    )
-    word, reasons = verdict.of_fit(evidence)
-    candidates = [Candidate(orbital, score)] + [
-        Candidate(centred_orbital(rival, VOXEL, settings.atoms, found.symmetry), score)
-        for rival, score, _ in rivals
-    ]
     return Result(
         orbital=orbital,
-        symmetry=found.symmetry,
+        symmetry=winner.symmetry,
         verdict=word,
         reasons=reasons,
         diagnostics=diagnostics,
         uncertainty=found.uncertainty / math.sqrt(held * VOXEL**3),
         maps=maps,
         model=compared.model,
-        search=Search(found.scores, tuple(found.convergence), tuple(candidates)),
-        settings=settings.used(box, found.symmetry),
+        search=Search(found.scores, tuple(found.convergence), candidates),
+        settings=settings.used(box, winner.symmetry),
         estimated=settings.estimated(),
         version=VERSION,
     )
+
+
+def _diagnostics(
+    found: Fit, compared: residuals.Comparison, margin: float, counts: Counts, prior: str
+) -> Diagnostics:
+    energies = len({round(one.radius, 2) for one in compared.model})
+    narrowed = prior == "smooth" or found.profile_doubt < _MOST_DOUBT
+    return Diagnostics(
+        misfit=compared.misfit,
+        free_misfit=compared.noise * residuals.over_noise(counts, found.prediction, found.left_out),
+        noise_misfit=compared.noise,
+        margin=margin,
+        resolution=residuals.resolution(counts),
+        z_profile="data" if narrowed and energies >= _LEAST_ENERGIES else "prior",
+        in_plane_only=energies == 1,
+        scales=tuple(scale**2 for scale in found.scales),
+    )
+
+
+def _estimated_support(settings: Settings, counts: Counts) -> support.Box:
+    if settings.atoms:
+        return support.around_atoms(settings.atoms)
+    return support.from_autocorrelation(counts, flat=settings.prior == "flat")
 
 
 def _symmetries(settings: Settings, counts: Counts) -> list[tuple[str, str, str]]:
@@ -112,7 +114,7 @@ def _symmetries(settings: Settings, counts: Counts) -> list[tuple[str, str, str]
     if len(z) > 1:
         # A flat molecule has a mirror along z. Dropping it would let the orbital take up a
         # polarisation factor that was not divided out.
-        tilted = settings.prior == "smooth" and residuals.asymmetry(counts, (1, 2)) > _LOPSIDED
+        tilted = settings.prior == "smooth" and residuals.asymmetry(counts) > _LOPSIDED
         z = ("none",) if tilted else ("even", "odd")
     return list(itertools.product(x, y, z))
 

@@ -15,8 +15,9 @@ from orbitomo.solver import Problem
 from orbitomo.solver.fit import Counts
 from orbitomo.units import kinetic_energy
 
-# ‖b‖ of the paper's ideal data, 10¹² electrons, for which its ε was chosen.
-NORM = 1e6
+# ‖b‖, a thousand times that of the paper's ideal data. At the paper's own, its absolute ε keeps
+# about one start in thirty circling a zero of ψ̂ for ever.
+NORM = 1e9
 # Voxels between the low-pass radius and the edge of the grid, as in the paper.
 _RIM = paper.GRID_SIZE // 2 - paper.LOWPASS_RADIUS
 # An intensity within this many standard deviations of the background's noise is taken as zero.
@@ -93,6 +94,9 @@ def _on_shell(
     counts: Counts, index: int, radius: float, voxels: Floats, symmetry: Sequence[str]
 ) -> Floats:
     """The signal, exposure and background of one map in the direction of each of `voxels[3, n]`."""
+    # Mirror images get the same value to the last bit, which lets the solver fold them.
+    mirrored = np.array([[parity != "none"] for parity in symmetry])
+    voxels = np.where(mirrored, np.abs(voxels), voxels)
     x, y, z = voxels * (radius * paper.MOMENTUM_STEP / np.linalg.norm(voxels, axis=0))
     planes = np.array([counts.signal[index], counts.exposure[index], counts.background[index]])
     measured = planes[1] > 0

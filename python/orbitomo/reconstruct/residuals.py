@@ -30,6 +30,8 @@ class Comparison:
     model: MomentumMaps
     misfit: float
     noise: float
+    floor: float
+    """The part of the model's maps that is the same in all directions, as a background is."""
 
 
 def compare(orbital: Orbital, scales: Floats, maps: MomentumMaps, counts: Counts) -> Comparison:
@@ -44,7 +46,7 @@ def compare(orbital: Orbital, scales: Floats, maps: MomentumMaps, counts: Counts
         image = factor * scale * counts.unit * np.abs(transform) ** 2
         models.append(replace(one, intensity=image, variance=None, gain=None))
     total = counts.signal.sum()
-    return Comparison(MomentumMaps(models), math.sqrt(found / total), math.sqrt(expected / total))
+    return Comparison(MomentumMaps(models), math.sqrt(found / total), math.sqrt(expected / total), _floor(counts, factor * intensity))
 
 
 def over_noise(counts: Counts, intensity: Floats, where: NDArray[np.bool_]) -> float:
@@ -53,24 +55,13 @@ def over_noise(counts: Counts, intensity: Floats, where: NDArray[np.bool_]) -> f
     return math.sqrt(found / expected) if expected > 0 else math.nan
 
 
-def asymmetry(counts: Counts, axes: tuple[int, ...]) -> float:
-    """The misfit, beyond noise, of the maps to their mean with their own flip along `axes`."""
-    signal, exposure = (
-        values + np.flip(values, axes) for values in (counts.signal, counts.exposure)
-    )
-    return _excess(counts, np.maximum(signal, 0) / np.where(exposure > 0, exposure, 1), freedom=0.5)
-
-
-def contrast(counts: Counts) -> float:
-    """The misfit, beyond noise, of the maps to their means over rings, as a background has them."""
-    step = max(np.diff(counts.kx[:2])[0], np.diff(counts.ky[:2])[0])
-    rings = (np.hypot.outer(counts.kx, counts.ky) / step).astype(np.intp)
-    means = [
-        np.bincount(rings.ravel(), signal.ravel())
-        / np.maximum(np.bincount(rings.ravel(), exposure.ravel()), 1e-100)
-        for signal, exposure in zip(counts.signal, counts.exposure, strict=True)
-    ]
-    return _excess(counts, np.maximum(means, 0)[:, rings], freedom=1)
+def asymmetry(counts: Counts) -> float:
+    """The misfit, beyond noise, of the maps to their mean with their own point inversion."""
+    signal, exposure = (values + values[:, ::-1, ::-1] for values in (counts.signal, counts.exposure))
+    mean = np.maximum(signal, 0) / np.where(exposure > 0, exposure, 1)
+    found, expected = _squares(counts, mean, counts.exposure > 0)
+    # The mean has taken up half of the noise.
+    return math.sqrt(max(found - NOISE_ALLOWANCE * expected / 2, 0) / counts.signal.sum())
 
 
 def effective_electrons(counts: Counts) -> float:
@@ -95,10 +86,16 @@ def resolution(counts: Counts) -> float:
     return math.pi / float(seen[0]) if seen.any() else math.nan
 
 
-def _excess(counts: Counts, intensity: Floats, freedom: float) -> float:
-    """`freedom` is the part of the noise that `intensity` has not taken up."""
-    found, expected = _squares(counts, intensity, counts.exposure > 0)
-    return math.sqrt(max(found - NOISE_ALLOWANCE * freedom * expected, 0) / counts.signal.sum())
+def _floor(counts: Counts, intensity: Floats) -> float:
+    """The part of the intensity that lies below the least value on each ring around k∥ = 0."""
+    step = max(np.diff(counts.kx[:2])[0], np.diff(counts.ky[:2])[0])
+    rings = (np.hypot.outer(counts.kx, counts.ky) / step).astype(np.intp)
+    floor = 0.0
+    for image, exposure in zip(intensity, counts.exposure, strict=True):
+        least, measured = np.full(rings.max() + 1, np.inf), exposure > 0
+        np.minimum.at(least, rings[measured], image[measured])
+        floor += least[rings[measured]] @ exposure[measured]
+    return float(floor / counts.signal.sum())
 
 
 def _squares(counts: Counts, intensity: Floats, where: NDArray[np.bool_]) -> tuple[float, float]:

@@ -6,11 +6,16 @@ from dataclasses import dataclass
 
 from orbitomo.reconstruct.residuals import NOISE_ALLOWANCE
 from orbitomo.result import Diagnostics, Result, Verdict
+from orbitomo.solver.fit import Candidate
 
 # Misfits, as parts of the amplitudes. The first allows for an imperfect instrument and final state.
-_MOST_EXCESS = 0.10
+_MOST_EXCESS = 0.07
+# An orbital can follow almost any single map, so there a small misfit already means much.
+_MOST_EXCESS_OF_ONE = 0.02
 _MOST_SURPLUS = 0.03
-_LEAST_CONTRAST = 0.15
+# The maps of a molecule have nodes, which a background fills. From these parts of the signal on,
+# a floor is a doubt and a fault.
+_DOUBTFUL_FLOOR, _MOST_FLOOR = 0.08, 0.3
 # The χ² from which a surplus is no accident.
 _SIGNIFICANT = 300.0
 # Parts of |ψ|²: outside the support, and beyond the momenta that were measured.
@@ -21,7 +26,7 @@ _MOST_SCALE_RATIO = 12.0
 _MOST_OVERFIT = 1.5
 _LEAST_ELECTRONS = 5000
 # As the error E: the spread within the noise, and the distance from which an orbital is another.
-_MOST_SPREAD, _DIFFERENT = 0.07, 0.15
+_MOST_SPREAD, DIFFERENT = 0.07, 0.15
 # In the log of the posterior. Far above a formal test's, since the prior is only roughly right.
 _LEAST_LEAD = 20.0
 
@@ -33,17 +38,23 @@ class Evidence:
     diagnostics: Diagnostics
     prior: str
     electrons: float
-    contrast: float
-    """How far the maps are from having no pattern."""
+    floor: float
     surplus: tuple[float, float]
     """The χ² that it costs to make the amplitudes those of an orbital, and of how many electrons."""
     cut_off: float
     extrapolated: float
     spread: float
-    rival: tuple[float, float] | None
-    """The lead over the best other orbital, and E between the two."""
-    could_be_sum: bool
-    """Whether the maps have a mirror that the orbital was found to lack."""
+    winner: Candidate
+    rival: Candidate | None
+    mirror_lost: bool
+    """Whether an axis that was left to the data came out with no mirror."""
+
+    @property
+    def lead(self) -> float:
+        """Over the best really different orbital, in the log of the posterior."""
+        if self.rival is None or self.rival.distance < DIFFERENT:
+            return math.inf
+        return self.rival.score - self.winner.score
 
 
 def of_fit(evidence: Evidence) -> tuple[Verdict, tuple[str, ...]]:
@@ -62,12 +73,12 @@ def of_projections(
     `apart` is E between the two.
     """
     misfit = (
-        f"The misfit is {found.misfit:.1%}, where noise alone would leave {found.noise_misfit:.1%}."
+        _on_misfit(found)
     )
     if fitted.verdict != "reliable":
         lead = f"{misfit} A check by the method 'fit', E = {apart:.2f} away, gives the verdict:"
         return fitted.verdict, (lead, *fitted.reasons)
-    if apart > _DIFFERENT:
+    if apart > DIFFERENT:
         return "ambiguous", (
             f"The method 'fit' finds another orbital, E = {apart:.2f} away, with a misfit of "
             f"{fitted.diagnostics.misfit:.1%}. Use that method, or more starts and a tight support.",
@@ -84,10 +95,11 @@ def _faults(evidence: Evidence) -> Iterator[str]:
     found = evidence.diagnostics
     chi_square, electrons = evidence.surplus
     surplus = math.sqrt(chi_square / (4 * electrons))
-    if found.misfit**2 - NOISE_ALLOWANCE * found.noise_misfit**2 > _MOST_EXCESS**2:
+    allowed = _MOST_EXCESS_OF_ONE if found.in_plane_only else _MOST_EXCESS
+    if found.misfit**2 - NOISE_ALLOWANCE * found.noise_misfit**2 > allowed**2:
         shape = ", a molecule that is tilted or not flat" if evidence.prior == "flat" else ""
         yield (
-            f"The misfit is {found.misfit:.0%}, where noise alone would leave {found.noise_misfit:.0%}. "
+            f"{_on_misfit(found)} "
             f"Usual causes are a background, the polarisation factor, several orientations{shape}, "
             "and a wrong centre, support or symmetry."
         )
@@ -96,8 +108,10 @@ def _faults(evidence: Evidence) -> Iterator[str]:
             f"The misfit is {surplus:.0%} more than the maps allow: no orbital was found that has "
             "their pattern. The support or the symmetry may be wrong, or two orbitals may overlap."
         )
-    if evidence.contrast < _LEAST_CONTRAST:
-        yield "The maps show hardly any pattern above their noise, and may be a background alone."
+    if evidence.rival and evidence.lead < -_LEAST_LEAD:
+        yield f"The symmetry {' '.join(evidence.rival.symmetry)} fits clearly better than the one given."
+    if evidence.floor > _MOST_FLOOR:
+        yield _on_floor(evidence.floor)
     if evidence.cut_off > _MOST_CUT_OFF:
         yield f"The support cuts off {evidence.cut_off:.0%} of the orbital. Make it larger."
     if (ratio := max(found.scales) / min(found.scales)) > _MOST_SCALE_RATIO:
@@ -114,16 +128,20 @@ def _doubts(evidence: Evidence) -> Iterator[str]:
         yield "One photon energy measures the orbital only in the plane. Add at least one more."
     if evidence.electrons < _LEAST_ELECTRONS:
         yield f"The signal is worth only about {evidence.electrons:,.0f} electrons. Count for longer."
-    if evidence.rival and evidence.rival[0] < _LEAST_LEAD and evidence.rival[1] >= _DIFFERENT:
+    if evidence.rival and abs(evidence.lead) <= _LEAST_LEAD:
         yield (
-            f"Another orbital, E = {evidence.rival[1]:.2f} away, explains the maps about as well. "
+            f"Another orbital, E = {evidence.rival.distance:.2f} away, explains the maps about as well. "
             "More counts, higher energies or a known support would tell the two apart."
         )
-    if evidence.could_be_sum:
+    if evidence.mirror_lost:
+        # |a + ib|² = a² + b², and without mirrors ψ̂ may be complex.
         yield (
-            "The maps have a mirror that the orbital lacks. Two orbitals at one energy give the "
-            "same maps. If you know that it is one orbital, give its symmetry."
+            "The orbital lacks a mirror plane, and two orbitals or orientations that overlap can "
+            "give the same maps. If you know that it is one, give its symmetry: "
+            f"{' '.join(evidence.winner.symmetry)}."
         )
+    if _DOUBTFUL_FLOOR < evidence.floor <= _MOST_FLOOR:
+        yield _on_floor(evidence.floor)
     if evidence.spread > _MOST_SPREAD:
         yield f"Within the noise, the orbital can change by E = {evidence.spread:.2f}."
     if evidence.extrapolated > _MOST_EXTRAPOLATED:
@@ -140,11 +158,11 @@ def _doubts(evidence: Evidence) -> Iterator[str]:
 
 def _support(evidence: Evidence) -> Iterator[str]:
     found = evidence.diagnostics
-    yield f"The misfit is {found.misfit:.1%}, where noise alone would leave {found.noise_misfit:.1%}."
+    yield _on_misfit(found)
     if math.isfinite(found.free_misfit):
         yield f"Pixels that were left out of the fit are predicted to {found.free_misfit:.1%}."
-    if evidence.rival and evidence.rival[1] >= _DIFFERENT:
-        yield f"The best different orbital, E = {evidence.rival[1]:.2f} away, fits clearly worse."
+    if evidence.rival and math.isfinite(evidence.lead):
+        yield f"The best different orbital, E = {evidence.rival.distance:.2f} away, fits clearly worse."
     else:
         yield "The search found no really different orbital that comes close."
 
@@ -152,3 +170,15 @@ def _support(evidence: Evidence) -> Iterator[str]:
 def _notes(evidence: Evidence) -> Iterator[str]:
     if evidence.diagnostics.z_profile == "prior":
         yield "The profile along z comes from the prior, not from the maps."
+
+
+def _on_floor(floor: float) -> str:
+    return (
+        f"{floor:.0%} of the signal is the same in all directions. That is usually a background, "
+        "which the fit has taken for part of the orbital. Subtract it."
+    )
+
+
+def _on_misfit(found: Diagnostics) -> str:
+    noise = found.noise_misfit
+    return f"The misfit is {found.misfit:.1%}, where noise alone would leave {noise:.1%}."

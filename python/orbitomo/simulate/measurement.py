@@ -50,7 +50,7 @@ def simulate(
         if not isinstance(given, kind | None):
             raise InputError(f"`{kind.__name__.lower()}` must be a {kind.__name__}, not {given!r}.")
     sample, detector = sample or Sample(), detector or Detector()
-    energies, photons = _energies(kinetic_energies, photon_energies, binding_energy)
+    energies, photons = checked_energies(kinetic_energies, photon_energies, binding_energy)
     rng = np.random.default_rng(whole_number(seed, "The seed", least=0))
     gains = _calibration(calibration_error, len(energies), rng)
     if light and light.polarisation == "CDAD" and (counts is not None or detector.background):
@@ -84,7 +84,7 @@ def simulate(
     )
 
 
-def _energies(
+def checked_energies(
     kinetic: ArrayLike | None, photon: ArrayLike | None, binding: float | None
 ) -> tuple[list[float], Sequence[float | None]]:
     """The kinetic and the photon energy of each map."""

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from orbitomo import _core
-from orbitomo._core import Fit
+from orbitomo._core import Candidate, Fit
 from orbitomo.checks import Floats
 from orbitomo.progress import Progress
 
-__all__ = ["Counts", "Fit", "FitRequest", "fit"]
+__all__ = ["Candidate", "Counts", "Fit", "FitRequest", "fit"]
 
 
 @dataclass(frozen=True, eq=False)

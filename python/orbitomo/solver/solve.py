@@ -110,10 +110,11 @@ def solve(
 
 
 def _complex_grid(start: ArrayLike) -> NDArray[np.complex128]:
-    if getattr(start, "dtype", np.dtype(float)).kind != "c":
-        return real_array(start, "The start", 3).astype(np.complex128)
-    values = np.asarray(start)
-    return real_array(values.real, "The start", 3) + 1j * real_array(values.imag, "The start", 3)
+    try:
+        real, imaginary = np.real(start), np.imag(start)
+    except ValueError as cause:
+        raise InputError("The start is not a rectangular array of numbers.") from cause
+    return real_array(real, "The start", 3) + 1j * real_array(imaginary, "The start", 3)
 
 
 def _check_size(problem: Problem, request: Request, threads: int) -> None:

@@ -15,9 +15,6 @@ PAPER_SUPPORT_SIZE = math.prod(paper.SUPPORT_VOXELS)
 MOST_SEED = 2**32 - 1
 # The paper gives no radius for its local starts, and the result depends on it.
 _LOCAL_RADII = (1e-6, 1e-2)
-# The paper's ε traps a few starts in a cycle of two steps, which never ends. With many shells
-# they would take most of the time, so they stop at about ten times the paper's mean iterations.
-_SHELL_ITERATIONS = 80_000
 
 
 def sample_seed(seed: int, sample: int) -> int:
@@ -98,8 +95,7 @@ class Scope:
         )
 
     def ideal(self, shells: int) -> Case:
-        limit = min(self.max_iterations, _SHELL_ITERATIONS // shells)
-        return Case(self.method, shells, self.starts, limit)
+        return Case(self.method, shells, self.starts, self.max_iterations)
 
     @property
     def reference(self) -> Case:

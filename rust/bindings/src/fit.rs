@@ -52,15 +52,10 @@ pub fn fit(
     let found = watched(py, threads, progress, |watch| {
         core::fit(&Counts::new(axes, arrays)?, &settings, watch)
     })?;
-    let word =
-        |parity| PARITIES.iter().find(|(_, other)| *other == parity).map_or("", |(word, _)| word);
     Ok(Fit {
-        symmetry: found.symmetry.map(word).into(),
-        candidates: found
-            .candidates
-            .into_iter()
-            .map(|one| (one.values.into_pyarray(py).unbind(), one.score, one.distance))
-            .collect(),
+        candidates: (found.candidates.into_iter())
+            .map(|one| Py::new(py, Candidate::new(py, one)))
+            .collect::<PyResult<_>>()?,
         uncertainty: found.uncertainty.into_pyarray(py).unbind(),
         scales: found.scales,
         profile_doubt: found.profile_doubt,
@@ -78,9 +73,7 @@ pub fn fit(
 
 #[pyclass(frozen, get_all, module = "orbitomo._core")]
 pub struct Fit {
-    symmetry: (&'static str, &'static str, &'static str),
-    /// The values, the score and the distance to the winner.
-    candidates: Vec<(Py<PyArray3<f64>>, f64, f64)>,
+    candidates: Vec<Py<Candidate>>,
     uncertainty: Py<PyArray3<f64>>,
     scales: Vec<f64>,
     profile_doubt: f64,
@@ -89,4 +82,26 @@ pub struct Fit {
     prediction: Py<PyArray3<f64>>,
     scores: Py<PyArray1<f64>>,
     convergence: Vec<Py<PyArray1<f64>>>,
+}
+
+#[pyclass(frozen, get_all, module = "orbitomo._core")]
+pub struct Candidate {
+    values: Py<PyArray3<f64>>,
+    score: f64,
+    symmetry: (&'static str, &'static str, &'static str),
+    distance: f64,
+}
+
+impl Candidate {
+    fn new(py: Python, candidate: core::Candidate) -> Self {
+        let word = |parity| {
+            PARITIES.iter().find(|(_, other)| *other == parity).map_or("", |(word, _)| word)
+        };
+        Self {
+            values: candidate.values.into_pyarray(py).unbind(),
+            score: candidate.score,
+            symmetry: candidate.symmetry.map(word).into(),
+            distance: candidate.distance,
+        }
+    }
 }

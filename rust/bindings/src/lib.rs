@@ -10,7 +10,7 @@ mod _core {
     use super::projections::{Problem, Run};
 
     #[pymodule_export]
-    use super::fit::{Fit, fit};
+    use super::fit::{Candidate, Fit, fit};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

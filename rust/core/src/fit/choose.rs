@@ -11,9 +11,9 @@ use crate::{Result, Watch};
 
 /// A quick search takes this part of the starts.
 const QUICK: usize = 3;
-/// A symmetry stays in the running if its quick score is within this of the best, plus this part
-/// of the best one's own excess over the noise, which shows how much a quick search misses.
-const WINDOW: (f64, f64) = (150.0, 1.0);
+/// A symmetry stays in the running if its score is within this of the best, plus the best one's own
+/// excess over the noise, which shows how much a search can miss.
+const WINDOW: f64 = 200.0;
 const MOST_SEARCHED: usize = 3;
 /// Less symmetry is tried if the signs cost more χ² than this, and more than this part of the
 /// amplitudes.
@@ -27,62 +27,78 @@ pub struct Searched {
     score: f64,
 }
 
-/// The results of the thorough searches, best first.
-///
-/// The most symmetric models go first, since they are the cheapest and the best determined.
-/// `bound` is the dispersion that is left when the amplitudes need not belong to any orbital.
-pub fn search_symmetries(
-    models: Vec<Model>,
-    counts: &Counts,
-    bound: f64,
-    settings: &Settings,
-    watch: &Watch,
-) -> Result<Vec<Searched>> {
-    let fewest = models.iter().map(Model::open_axes).min();
-    let (first, rest): (Vec<_>, Vec<_>) =
-        models.into_iter().partition(|model| Some(model.open_axes()) == fewest);
-    let mut searched = search_best(first, counts, bound, settings, watch)?;
-    let excess = searched[0].scatter.excess(bound);
-    if !rest.is_empty() && excess > TOLERATED.0.max(4.0 * counts.signal() * TOLERATED.1.powi(2)) {
-        searched.extend(search_best(rest, counts, bound, settings, watch)?);
+pub struct Chooser<'a> {
+    pub counts: &'a Counts,
+    /// The dispersion that is left when the amplitudes need not belong to any orbital.
+    pub bound: f64,
+    pub settings: &'a Settings,
+    pub watch: &'a Watch,
+}
+
+impl Chooser<'_> {
+    /// The thorough searches among `allowed`, best first, and then those among `controls` that
+    /// come close. A wrong parity can fit within the noise: only the right one shows it up.
+    pub fn choose(&self, allowed: Vec<Model>, controls: Vec<Model>) -> Result<Vec<Searched>> {
+        let (searched, controls) =
+            rayon::join(|| self.by_tiers(allowed), || self.search(controls, false));
+        let (mut searched, mut controls) = (searched?, controls?);
+        let limit = self.limit(&searched[0]);
+        controls.retain(|control| control.score <= limit);
+        searched.extend(
+            self.search(controls.into_iter().take(1).map(|one| one.model).collect(), true)?,
+        );
+        Ok(searched)
     }
-    Ok(shortlist(searched, bound))
-}
 
-/// The best and those that come close to it, best first.
-fn shortlist(mut searched: Vec<Searched>, bound: f64) -> Vec<Searched> {
-    searched.sort_by(|a, b| a.score.total_cmp(&b.score));
-    let limit = searched[0].score + WINDOW.0 + WINDOW.1 * searched[0].scatter.excess(bound) / 2.0;
-    searched.truncate(searched.partition_point(|one| one.score <= limit).clamp(1, MOST_SEARCHED));
-    searched
-}
+    /// The most symmetric models go first, since they are the cheapest and the best determined.
+    fn by_tiers(&self, models: Vec<Model>) -> Result<Vec<Searched>> {
+        let fewest = models.iter().map(Model::open_axes).min();
+        let (first, rest) = models.into_iter().partition(|model| Some(model.open_axes()) == fewest);
+        let mut searched = self.search_promising(first)?;
+        let tolerated = TOLERATED.0.max(4.0 * self.counts.signal() * TOLERATED.1.powi(2));
+        if searched[0].scatter.excess(self.bound) > tolerated {
+            searched.extend(self.search_promising(rest)?);
+        }
+        Ok(self.shortlist(searched))
+    }
 
-fn search_best(
-    mut models: Vec<Model>,
-    counts: &Counts,
-    bound: f64,
-    settings: &Settings,
-    watch: &Watch,
-) -> Result<Vec<Searched>> {
-    let search_all = |models: Vec<Model>, starts: usize, thorough: bool| {
-        let effort = Effort { starts, seed: settings.seed, thorough };
-        let one = |model| {
-            let hypothesis = Hypothesis::new(model, counts);
-            let found = search(&hypothesis.model, &hypothesis.data, effort, watch)?;
-            let intensity = hypothesis.on_maps(&found.solutions[0].coefficients);
-            let score = counts.deviance(intensity.view()) + found.prior;
-            Ok(Searched {
-                model: hypothesis.model,
-                found,
-                scatter: counts.scatter(intensity.view()),
-                score,
-            })
+    fn search_promising(&self, mut models: Vec<Model>) -> Result<Vec<Searched>> {
+        if models.len() > 1 {
+            models = self.search(models, false)?.into_iter().map(|one| one.model).collect();
+        }
+        self.search(models, true)
+    }
+
+    /// Searches under each model, and returns the shortlist.
+    fn search(&self, models: Vec<Model>, thorough: bool) -> Result<Vec<Searched>> {
+        let Settings { starts, seed, .. } = *self.settings;
+        let effort = Effort {
+            starts: if thorough { starts } else { starts.div_ceil(QUICK) },
+            seed,
+            thorough,
         };
-        Ok(shortlist(models.into_par_iter().map(one).collect::<Result<_>>()?, bound))
-    };
-    if models.len() > 1 {
-        let quick: Vec<Searched> = search_all(models, settings.starts.div_ceil(QUICK), false)?;
-        models = quick.into_iter().map(|one| one.model).collect();
+        let one = |model| {
+            let hypothesis = Hypothesis::new(model, self.counts);
+            let found = search(&hypothesis.model, &hypothesis.data, effort, self.watch)?;
+            let intensity = hypothesis.on_maps(&found.solutions[0].coefficients);
+            let score = self.counts.deviance(intensity.view()) + found.prior;
+            let scatter = self.counts.scatter(intensity.view());
+            Ok(Searched { model: hypothesis.model, found, scatter, score })
+        };
+        Ok(self.shortlist(models.into_par_iter().map(one).collect::<Result<_>>()?))
     }
-    search_all(models, settings.starts, true)
+
+    /// The best and those that come close to it, best first.
+    fn shortlist(&self, mut searched: Vec<Searched>) -> Vec<Searched> {
+        searched.sort_by(|a, b| a.score.total_cmp(&b.score));
+        let limit = searched.first().map_or(0.0, |best| self.limit(best));
+        searched
+            .truncate(searched.partition_point(|one| one.score <= limit).clamp(1, MOST_SEARCHED));
+        searched
+    }
+
+    /// The highest score that is close to that of `best`.
+    fn limit(&self, best: &Searched) -> f64 {
+        best.score + WINDOW + best.scatter.excess(self.bound) / 2.0
+    }
 }

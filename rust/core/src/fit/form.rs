@@ -2,7 +2,7 @@
 
 use faer::c64;
 
-use super::{Prior, Symmetry, tune};
+use super::{Prior, Symmetry};
 use crate::Parity;
 
 /// Slater's exponent for the valence shell of carbon in a molecule, in Å⁻¹.
@@ -117,7 +117,7 @@ impl Forms {
             }
             Kind::Constant(value) => value.into(),
             Kind::Layer { height } => {
-                let blob = (1.0 + square / (SMOOTH_WIDTH * SMOOTH_WIDTH)).powf(-tune("blob", 2.0));
+                let blob = (1.0 + square / (SMOOTH_WIDTH * SMOOTH_WIDTH)).powi(-2);
                 blob * self
                     .along_z
                     .map_or_else(|| c64::cis(-kz * height), |p| p.wave(kz * height).into())

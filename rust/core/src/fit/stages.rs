@@ -5,7 +5,7 @@ use ndarray::{Array2, Array3};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::choose::{Searched, search_symmetries};
+use super::choose::{Chooser, Searched};
 use super::counts::Counts;
 use super::hypothesis::Hypothesis;
 use super::model::Model;
@@ -34,14 +34,15 @@ pub struct Candidate {
     pub values: Array3<f64>,
     /// −log of the posterior, but for a constant.
     pub score: f64,
+    pub symmetry: Symmetry,
     /// E to the winner.
     pub distance: f64,
 }
 
 #[derive(Debug)]
 pub struct Fit {
-    pub symmetry: Symmetry,
-    /// The winner, and its rivals by their scores.
+    /// The winner, and its rivals by their scores. A rival of a symmetry that was not asked for may
+    /// have a better score.
     pub candidates: Vec<Candidate>,
     /// The standard deviation of each of the winner's voxels.
     pub uncertainty: Array3<f64>,
@@ -70,19 +71,23 @@ struct Entry<'a> {
 pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
     require!(!settings.symmetries.is_empty() && settings.starts > 0, "There is nothing to try.");
     let counts = counts.noisier(counts.signal() / MOST_ELECTRONS);
-    let (models, dispersion) = plausible_models(&counts, settings, watch)?;
+    let ([allowed, controls], dispersion) = plausible_models(&counts, settings, watch)?;
     // What no flat molecule explains counts as noise, which makes the prior weigh more.
     let (counts, bound) = (counts.noisier(dispersion), dispersion.min(1.0));
     let left_out = islands(&counts, settings.seed);
     watch.advance(0.05);
 
-    let searched = search_symmetries(models, &counts.without(&left_out), bound, settings, watch)?;
+    let chooser = Chooser { counts: &counts.without(&left_out), bound, settings, watch };
+    let searched = chooser.choose(allowed, controls)?;
     let dispersion = searched[0].scatter.dispersion();
     let tempered = counts.noisier(dispersion);
     watch.advance(0.4);
 
-    let entries = contest(&searched, &tempered.without(&left_out), watch)?;
-    let Entry { searched: best, coefficients, score } = &entries[0];
+    let mut entries = contest(&searched, &tempered.without(&left_out), watch)?;
+    let is_allowed = |entry: &Entry| settings.symmetries.contains(&entry.searched.model.symmetry);
+    let first = entries.iter().position(is_allowed).unwrap_or(0);
+    entries[..=first].rotate_right(1);
+    let Entry { searched: best, coefficients, .. } = &entries[0];
     let winner = Hypothesis::new(best.model.clone(), &tempered);
     let (prediction, mut coefficients) = (winner.on_maps(coefficients), coefficients.clone());
     watch.advance(0.2);
@@ -91,24 +96,27 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
     let (polished, rivals) = rayon::join(
         || winner.refine(&mut coefficients, POLISH, watch),
         || -> Vec<_> {
-            let render = |rival: &Entry| {
-                (canvas.spectrum(&rival.searched.model, &rival.coefficients), rival.score)
-            };
+            let render =
+                |rival: &Entry| canvas.spectrum(&rival.searched.model, &rival.coefficients);
             entries[1..].iter().map(render).collect()
         },
     );
     polished?;
     let spectrum = canvas.spectrum(&winner.model, &coefficients);
-    let all = [(spectrum.clone(), *score)].into_par_iter().chain(rivals);
-    let candidates = all.map(|(mut own, score)| {
+    let all = [spectrum.clone()].into_par_iter().chain(rivals).zip(&entries);
+    let candidates = all.map(|(mut own, entry)| {
         own.match_to(&spectrum);
-        Candidate { values: canvas.voxels(&own), score, distance: own.distance(&spectrum) }
+        Candidate {
+            values: canvas.voxels(&own),
+            score: entry.score,
+            symmetry: entry.searched.model.symmetry,
+            distance: own.distance(&spectrum),
+        }
     });
     let candidates = candidates.collect();
     watch.advance(0.15);
 
     Ok(Fit {
-        symmetry: winner.model.symmetry,
         candidates,
         uncertainty: uncertainty(
             &winner,
@@ -130,13 +138,13 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
     })
 }
 
-/// A model for each symmetry that the intensities alone do not rule out, and the dispersion of
-/// the counts around the best profile.
+/// A model for each symmetry that the intensities alone do not rule out: those that were asked
+/// for, and the others with three mirrors. Also the dispersion of the counts around the best profile.
 fn plausible_models(
     counts: &Counts,
     settings: &Settings,
     watch: &Watch,
-) -> Result<(Vec<Model>, f64)> {
+) -> Result<([Vec<Model>; 2], f64)> {
     let usual = Profile::usual(Parity::Odd, counts.shape().0);
     let profile = |parity| match settings.prior {
         Prior::Flat => Profile::fitted(&counts.fold([None, None, Some(parity)]), parity, watch),
@@ -150,12 +158,18 @@ fn plausible_models(
     let own = |symmetry: &Symmetry| symmetry[2].map_or(&usual, |parity| &profiles[parity as usize]);
     let chi_square = |symmetry: &Symmetry| own(symmetry).scatter.found / dispersion.max(1.0);
     let least = settings.symmetries.iter().map(chi_square).fold(f64::INFINITY, f64::min);
-    let plausible =
-        settings.symmetries.iter().filter(|symmetry| chi_square(symmetry) <= least + DECISIVE);
-    let models: Vec<_> =
-        plausible.map(|symmetry| Model::new(settings, *symmetry, own(symmetry).clone())).collect();
-    require!(!models.is_empty(), "The maps' values are too extreme to fit. Check their variances.");
-    Ok((models, dispersion))
+    let models = |symmetries: Vec<Symmetry>| -> Vec<Model> {
+        let plausible = symmetries.into_iter().filter(|one| chi_square(one) <= least + DECISIVE);
+        plausible.map(|one| Model::new(settings, one, own(&one).clone())).collect()
+    };
+    let mirrored = (0..8).map(|bits| [0, 1, 2].map(|axis| Some(Parity::BOTH[bits >> axis & 1])));
+    let controls = mirrored.filter(|one| !settings.symmetries.contains(one)).collect();
+    let allowed = models(settings.symmetries.clone());
+    require!(
+        !allowed.is_empty(),
+        "The maps' values are too extreme to fit. Check their variances."
+    );
+    Ok(([allowed, models(controls)], dispersion))
 }
 
 /// Random islands with all the maps' mirrors, or the partners of a pixel would give it away.

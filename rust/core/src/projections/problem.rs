@@ -1,14 +1,14 @@
 //! The five sets, checked once.
 
-use ndarray::{Array3, ArrayView3, Axis, Zip};
+use ndarray::{Array3, ArrayView3, Axis, Zip, s};
 use rustfft::num_complex::Complex64;
 
 use super::Region;
 use crate::error::require;
 use crate::{Error, Parity, Result};
 
-/// Amplitudes that differ by less than this fraction of the largest are equal but for round-off.
-const ROUND_OFF: f64 = 1e-13;
+/// Amplitudes that differ by less than this fraction of ‖b‖ are equal but for round-off.
+const ROUND_OFF: f64 = 1e-14;
 /// Sums of squares stay finite for amplitudes up to this, and above zero for its inverse.
 const LARGEST_VALUE: f64 = 1e100;
 
@@ -90,13 +90,10 @@ impl Problem {
     }
 
     /// b at the frequency `k`, of which no component may exceed half of the grid.
-    #[inline]
+    #[inline(always)]
     pub(super) fn amplitude(&self, k: [isize; 3]) -> f64 {
-        let shape = self.shape();
-        self.amplitude[std::array::from_fn::<_, 3, _>(|axis| {
-            let index = (k[axis] + shape[axis] as isize / 2) as usize;
-            if index == shape[axis] { 0 } else { index }
-        })]
+        let (nx, ny, nz) = self.amplitude.dim();
+        self.amplitude[[index(k[0], nx), index(k[1], ny), index(k[2], nz)]]
     }
 
     /// Whether the frequency `k` passes the low-pass filter.
@@ -108,16 +105,24 @@ impl Problem {
 
     /// Whether b stays the same when the marked components of k change sign.
     pub(super) fn amplitude_is_symmetric(&self, flipped: [bool; 3]) -> bool {
-        let tolerance = ROUND_OFF * self.amplitude.fold(0.0, |largest, &b| b.max(largest));
-        let shape = self.shape();
-        self.amplitude.indexed_iter().filter(|(_, b)| !b.is_nan()).all(|(index, b)| {
-            let partner = std::array::from_fn(|axis| {
-                let k = <[usize; 3]>::from(index)[axis] as isize - shape[axis] as isize / 2;
-                if flipped[axis] { -k } else { k }
-            });
-            (self.amplitude(partner) - b).abs() <= tolerance
+        let tolerance = ROUND_OFF * self.norm;
+        let [along_x, along_y, along_z] = [0, 1, 2].map(|axis| -> Vec<usize> {
+            let (size, sign) = (self.shape()[axis], if flipped[axis] { -1 } else { 1 });
+            (0..size).map(|own| index(sign * (own as isize - size as isize / 2), size)).collect()
+        });
+        ndarray::indices((along_x.len(), along_y.len())).into_iter().all(|(x, y)| {
+            let partners = self.amplitude.slice(s![along_x[x], along_y[y], ..]);
+            let same = |(b, &z): (&f64, &usize)| b.is_nan() || (partners[z] - b).abs() <= tolerance;
+            self.amplitude.slice(s![x, y, ..]).iter().zip(&along_z).all(same)
         })
     }
+}
+
+/// Where the frequency `k` is along an axis. On an even one, ±size / 2 are the same voxel.
+#[inline(always)]
+fn index(k: isize, size: usize) -> usize {
+    let index = (k + size as isize / 2) as usize;
+    if index == size { 0 } else { index }
 }
 
 fn checked_norm(amplitude: ArrayView3<f64>) -> Result<f64> {

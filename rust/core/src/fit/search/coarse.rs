@@ -200,3 +200,25 @@ impl<'a, T: Number> Coarse<'a, T> {
         fine
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fit::Prior;
+    use crate::fit::tests::{counts, every_symmetry, random_model};
+
+    #[test]
+    fn the_gram_matrix_is_the_way_there_and_back() {
+        for symmetry in every_symmetry() {
+            let (model, _) = random_model(Prior::Smooth, symmetry);
+            let data = counts(|(map, x, y)| (map + x * y) as f64).fold(symmetry);
+            let coarse = Coarse::<c64>::new(&model, &data);
+            let mut c: Vec<f32> = (0..coarse.unknowns()).map(|n| (n as f32).sin()).collect();
+            let expected = coarse.gram(&Watch::default()).unwrap()
+                * Col::from_fn(c.len(), |n| f64::from(c[n]));
+            coarse.backward(&coarse.values(&c), &mut c, &mut coarse.work());
+            let found = Col::from_fn(c.len(), |n| f64::from(c[n]));
+            assert!((found - &expected).norm_l2() < 1e-6 * expected.norm_l2());
+        }
+    }
+}

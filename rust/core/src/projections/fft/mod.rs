@@ -50,7 +50,7 @@ impl<'a> ByFft<'a> {
         let datum = |k: [isize; 3]| {
             let nodal = (0..3).any(|axis| k[axis] == 0 && cell.folded[axis] == Some(Parity::Odd));
             let amplitudes =
-                images.iter().map(|signs| problem.amplitude([0, 1, 2].map(|a| signs[a] * k[a])));
+                images.iter().map(|[x, y, z]| problem.amplitude([x * k[0], y * k[1], z * k[2]]));
             Some(Datum::new(amplitudes, 1.0 / images.len() as f64))
                 .filter(|datum| datum.weight > 0.0 && !nodal)
         };

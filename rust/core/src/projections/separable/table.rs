@@ -56,7 +56,10 @@ impl<D: Default> Table<D> {
         };
         // Adds the point at `k` if it has data.
         let add_point = |plane: &mut Plane<D>, k: [usize; 3], passes: bool| {
-            let amplitudes = signs.map(|signs| problem.amplitude(on_grid(k, signs)));
+            let mut amplitudes = [0.0; 8];
+            for (amplitude, &signs) in amplitudes.iter_mut().zip(&signs) {
+                *amplitude = problem.amplitude(on_grid(k, signs));
+            }
             if amplitudes.iter().all(|b| b.is_nan()) {
                 return;
             }
