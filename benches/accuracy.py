@@ -42,12 +42,22 @@ class Row:
 ROWS = {
     "m7": Row("m = 7, 10⁵ electrons", kinetic_energies(7), 1e5, (0.05, 0.065)),
     "m4": Row("m = 4, 10⁵", kinetic_energies(4), 1e5, (0.06, 0.08)),
-    "calibration": Row("m = 7, 10⁵, calibration error 0.3", kinetic_energies(7), 1e5, (0.08, 0.11), calibration_error=0.3),
+    "calibration": Row(
+        "m = 7, 10⁵, calibration error 0.3",
+        kinetic_energies(7),
+        1e5,
+        (0.08, 0.11),
+        calibration_error=0.3,
+    ),
     "table-top": Row("Seven energies from 13 to 58 eV, 10⁵", TABLE_TOP, 1e5, (0.08, 0.11)),
     "m2": Row("m = 2, 10⁶, parity along z given", [24.6, 80.3], 1e6, (0.08, 0.11), z_given=True),
     "sigma": Row("m = 7, 10⁶", kinetic_energies(7), 1e6, (None, 0.11), kind="σ"),
-    "no-mirror": Row("m = 7, 10⁶, aligned", kinetic_energies(7), 1e6, (None, 0.12), kind="no mirror"),
-    "stretched": Row("m = 7, 10⁶, stretched 1.25× along z", kinetic_energies(7), 1e6, (None, 0.07), stretch=1.25),
+    "no-mirror": Row(
+        "m = 7, 10⁶, aligned", kinetic_energies(7), 1e6, (None, 0.12), kind="no mirror"
+    ),
+    "stretched": Row(
+        "m = 7, 10⁶, stretched 1.25× along z", kinetic_energies(7), 1e6, (None, 0.07), stretch=1.25
+    ),
 }
 
 
@@ -55,7 +65,9 @@ def trial(row: Row, case: Case, seed: int) -> tuple[float, bool, float, str]:
     """E, whether the verdict is reliable, the rms height over the true one, and a line on it."""
     truth = case.load()
     truth = replace(truth, z=truth.z * row.stretch)
-    maps = ot.simulate(truth, row.energies, counts=row.counts, calibration_error=row.calibration_error, seed=seed)
+    maps = ot.simulate(
+        truth, row.energies, counts=row.counts, calibration_error=row.calibration_error, seed=seed
+    )
     symmetry = ("auto", "auto", case.parity[2] if row.z_given else "auto")
     result = ot.reconstruct(maps, symmetry=symmetry, threads=1)
     error = ot.error(result.orbital, truth, align=not case.has_three_mirrors)
@@ -78,11 +90,15 @@ def main() -> None:
     parser.add_argument("--each", action="store_true", help="also list every reconstruction")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
-    print("| Maps | Orbitals | Runs | Median E (target) | Worst E (target) | Reliable | rms height |")
+    print(
+        "| Maps | Orbitals | Runs | Median E (target) | Worst E (target) | Reliable | rms height |"
+    )
     print("|---|---|---|---|---|---|---|")
     with Pool() as pool:
         for row in (ROWS[name] for name in arguments.rows):
-            trials = [(row, case, seed) for case in filter(KINDS[row.kind], cases()) for seed in seeds]
+            trials = [
+                (row, case, seed) for case in filter(KINDS[row.kind], cases()) for seed in seeds
+            ]
             errors, reliable, heights, lines = zip(*pool.starmap(trial, trials, 1), strict=True)
             median = f"{np.median(errors):.3f}" + (f" ({row.target[0]})" if row.target[0] else "")
             print(

@@ -15,8 +15,9 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
-import orbitomo as ot
 import tifffile
+
+import orbitomo as ot
 from orbitals import cases
 from orbitomo import paper
 from orbitomo.experiment import read_experiment

@@ -71,7 +71,9 @@ def strong_background(case: Case, rng: np.random.Generator) -> Trial:
 
 def pure_noise(case: Case, rng: np.random.Generator) -> Trial:
     mean = 10 ** rng.uniform(-1, 2)
-    noise = (replace(one, intensity=rng.poisson(mean, one.intensity.shape)) for one in usual(case, rng))
+    noise = (
+        replace(one, intensity=rng.poisson(mean, one.intensity.shape)) for one in usual(case, rng)
+    )
     return ot.MomentumMaps(noise), {}
 
 
@@ -97,7 +99,11 @@ def trial(trap: str, case: Case, seed: list[int]) -> tuple[float, str, str]:
         return np.inf, "refused", f"{case.name}: {refusal}"
     error = ot.error(result.orbital, case.load(), align="none" in (*result.symmetry, *case.parity))
     why = " | ".join(reason[:50] for reason in result.reasons)
-    return error, result.verdict, f"{case.name}: E {error:.3f}, {' '.join(result.symmetry)}, {result.verdict}: {why}"
+    return (
+        error,
+        result.verdict,
+        f"{case.name}: E {error:.3f}, {' '.join(result.symmetry)}, {result.verdict}: {why}",
+    )
 
 
 def main() -> None:
@@ -106,7 +112,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--each", action="store_true", help="also list every reconstruction")
     arguments = parser.parse_args()
-    print(f"| Maps | Runs | E > {WRONG} | Of those, reliable | All verdicts |\n|---|---|---|---|---|")
+    print(
+        f"| Maps | Runs | E > {WRONG} | Of those, reliable | All verdicts |\n|---|---|---|---|---|"
+    )
     with Pool() as pool:
         for trap in arguments.traps:
             trials = [(trap, case, [arguments.seed, n]) for n, case in enumerate(cases())]

@@ -18,8 +18,9 @@ from collections import Counter
 from pathlib import Path
 from random import Random
 
-import orbitomo as ot
 from mutations import mutate
+
+import orbitomo as ot
 from orbitomo.io.structure import read_atoms
 
 SEEDS = Path(__file__).parent / "seeds"

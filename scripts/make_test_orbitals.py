@@ -9,11 +9,12 @@ import math
 from pathlib import Path
 
 import numpy as np
+from pyscf import dft, gto  # type: ignore[import-untyped]
+
 from orbitomo.data.compact import write_compact
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.paper import centred_axis
 from orbitomo.units import BOHR
-from pyscf import dft, gto  # type: ignore[import-untyped]
 
 FOLDER = Path(__file__).resolve().parents[1] / "benches" / "orbitals"
 RING_BOND, HYDROGEN_BOND, CARBONYL_BOND = 1.41, 1.09, 1.23  # Å

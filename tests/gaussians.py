@@ -1,6 +1,7 @@
 """Small orbitals made of Gaussians, whose transform is known in closed form."""
 
 import numpy as np
+
 from orbitomo import Orbital
 
 WIDTH = 0.8  # Å

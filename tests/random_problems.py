@@ -1,9 +1,9 @@
 """Small seeded problems that cover the kinds of grid, mask, symmetry and data."""
 
 import numpy as np
-import paper_oracle
 
 import orbitomo as ot
+import paper_oracle
 
 
 def random_problem(seed, *, sparse=None):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from gaussians import orbital_of, transform_of
 from orbitomo import InputError, Orbital, paper
 from orbitomo.fourier import on_paper_grid, transfer_matrix, transform_on_surfaces

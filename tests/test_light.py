@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from orbitomo import InputError, Light
 from orbitomo.light import light_from
 

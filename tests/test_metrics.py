@@ -1,8 +1,9 @@
 from dataclasses import replace
 
 import numpy as np
-import orbitomo as ot
 import pytest
+
+import orbitomo as ot
 from gaussians import LOPSIDED, WIDTH, orbital_of
 from orbitomo.data import pentacene_homo
 

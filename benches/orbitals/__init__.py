@@ -11,11 +11,10 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from orbitals.flake import flake_homo
 from orbitomo import Orbital, read_cube
 from orbitomo.data import pentacene_homo
 from orbitomo.data.compact import read_compact
-
-from orbitals.flake import flake_homo
 
 FOLDER = Path(__file__).resolve().parent
 SHARED_DATA = FOLDER.parents[2] / "shared" / "data"

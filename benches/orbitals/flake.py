@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.paper import centred_axis
 from orbitomo.units import BOHR

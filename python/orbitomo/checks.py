@@ -1,7 +1,6 @@
 """Checks on arrays and numbers, applied once where they enter."""
 
 import math
-import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -35,7 +34,7 @@ def real_array(value: ArrayLike, name: str, ndim: int) -> Floats:
 def number(value: Any, name: str, *, above: float | None = None, least: float = -math.inf) -> float:
     """A finite real number, greater than `above` and no less than `least`."""
     value = _unwrapped(value)
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= sys.float_info.max:
+    if isinstance(value, bool) or not isinstance(value, Real) or not _is_finite(value):
         raise InputError(f"{name} must be a finite number, not {value!r}.")
     result = float(value)
     if above is not None and result <= above:
@@ -78,6 +77,13 @@ def three_words(words: Any, name: str, choices: Sequence[str]) -> tuple[str, str
         )
     x, y, z = (one_of(word, name, choices) for word in words)
     return x, y, z
+
+
+def _is_finite(value: Real) -> bool:
+    try:
+        return math.isfinite(value)
+    except OverflowError:  # an integer beyond any float
+        return False
 
 
 def _unwrapped(value: Any) -> Any:

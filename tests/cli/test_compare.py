@@ -1,8 +1,9 @@
 import json
 from dataclasses import replace
 
-import orbitomo as ot
 import pytest
+
+import orbitomo as ot
 from gaussians import orbital_of
 from orbitomo.cli import main
 

@@ -1,8 +1,9 @@
 import argparse
 
 import numpy as np
-import orbitomo as ot
 import pytest
+
+import orbitomo as ot
 from map_files import CUT, as_xarray, assert_is_the_map, stored, write_nexus, write_npy
 from orbitomo.cli.inputs import add_input_arguments, load_inputs
 

@@ -3,10 +3,11 @@ import shutil
 from pathlib import Path
 
 import numpy as np
-import orbitomo as ot
 import pytest
-from map_files import COUNTS, MAP, stored, write_nexus, write_sed, write_tiff
 from matplotlib.image import imread
+
+import orbitomo as ot
+from map_files import COUNTS, MAP, stored, write_nexus, write_sed, write_tiff
 from orbitomo.cli import main
 
 STORED = Path(__file__).parents[1] / "stored"

@@ -1,9 +1,10 @@
 from pathlib import Path
 
 import numpy as np
-import orbitomo as ot
 import pytest
 import tifffile
+
+import orbitomo as ot
 from map_files import AXES, MAP, assert_is_the_map, stored, write_nexus
 
 STORED = Path(__file__).parents[1] / "stored"

@@ -2,6 +2,7 @@ import re
 import tomllib
 
 import pytest
+
 from orbitomo import InputError
 from orbitomo.experiment.keys import TABLES, VERSION
 from orbitomo.experiment.paths import located

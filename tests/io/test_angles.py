@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import xarray
+
 from orbitomo import InputError, read_maps
 from orbitomo.units import momentum
 

@@ -3,6 +3,7 @@ import gzip
 import numpy as np
 import pytest
 from ase.io.cube import read_cube as read_with_ase
+
 from orbitomo import InputError, Orbital, read_cube
 from orbitomo.io import limits
 from orbitomo.units import BOHR

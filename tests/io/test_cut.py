@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import xarray
+
 from map_files import AXES, COUNTS, CUT, MAP, as_xarray, assert_is_the_map, stored, write_nexus
 from orbitomo import InputError, read_maps
 from orbitomo.io import cut, limits

@@ -1,7 +1,8 @@
 import h5py
-import map_files as files
 import numpy as np
 import pytest
+
+import map_files as files
 from map_files import AXES, COUNTS, CUT, assert_is_the_map, stored
 from orbitomo import InputError, read_maps
 

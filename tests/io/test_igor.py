@@ -2,6 +2,7 @@ import struct
 
 import numpy as np
 import pytest
+
 from map_files import CUT, MAP, assert_is_the_map, stored, write_igor_binary
 from orbitomo import InputError, read_maps
 

@@ -1,4 +1,5 @@
 import pytest
+
 from orbitomo.io import labels
 
 

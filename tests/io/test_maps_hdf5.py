@@ -4,6 +4,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+
 from orbitomo import InputError, MomentumMap, MomentumMaps, read_maps
 
 STORED = Path(__file__).parents[1] / "stored" / "maps_v1.h5"

@@ -2,6 +2,7 @@ import zipfile
 
 import numpy as np
 import pytest
+
 from map_files import AXES, COUNTS, CUT, MAP, assert_is_the_map
 from orbitomo import InputError, read_maps
 

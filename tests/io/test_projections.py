@@ -2,6 +2,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+
 from map_files import AXES, COUNTS, as_xarray, stored
 from orbitomo.io import limits
 from orbitomo.io.from_xarray import xarray_stack

@@ -3,10 +3,11 @@ import sys
 from functools import partial
 from itertools import combinations, permutations
 
-import map_files as files
 import numpy as np
 import pytest
 import tifffile
+
+import map_files as files
 from map_files import CUT, assert_is_the_map, calibration, stored
 from orbitomo import InputError, read_maps
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+
 from orbitomo import InputError, load_result
 from orbitomo.io.result_hdf5 import write_result
 from orbitomo.io.result_layout import VERSION

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from ase.data import chemical_symbols
+
 from orbitomo import InputError, Orbital
 from orbitomo.io.structure import read_atoms
 

@@ -3,6 +3,7 @@ import re
 
 import numpy as np
 import pytest
+
 from map_files import AXES, MAP, assert_is_the_map
 from orbitomo import InputError, read_maps
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import tifffile
+
 from map_files import CUT, assert_is_the_map, calibration, stored
 from orbitomo import InputError, read_maps
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import xarray
+
 from orbitomo import InputError, MomentumMaps
 from report.made_up import tiny
 

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-import orbitomo as ot
 import pytest
+
+import orbitomo as ot
 
 AXIS = np.linspace(-2, 2, 101)
 X, Y = np.meshgrid(AXIS, AXIS, indexing="ij")

@@ -1,8 +1,9 @@
 from dataclasses import replace
 
 import numpy as np
-import orbitomo as ot
 import pytest
+
+import orbitomo as ot
 from orbitomo.data import pentacene_homo
 from orbitomo.prepare import Recipe
 

@@ -2,8 +2,9 @@ import inspect
 from dataclasses import fields
 
 import numpy as np
-import orbitomo as ot
 import pytest
+
+import orbitomo as ot
 from orbitomo.prepare import Recipe
 
 AXIS = np.linspace(-2, 2, 20)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+
 from orbitomo import MomentumMaps, Result, paper
 from orbitomo.data import pentacene_homo
 from orbitomo.result import Candidate, Diagnostics, Search

@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib.image import imread
+from playwright.sync_api import sync_playwright
+
 from orbitomo import MomentumMap, MomentumMaps, Orbital, paper
 from orbitomo.report.page import render_page
-from playwright.sync_api import sync_playwright
 from report.made_up import HOSTILE, pentacene, tiny, with_text
 
 BROWSERS = (

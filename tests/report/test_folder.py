@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+
 from orbitomo import InputError, load_result, read_cube
 from orbitomo.report.folder import check_folder
 from report.made_up import tiny

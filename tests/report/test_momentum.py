@@ -1,4 +1,5 @@
 import numpy as np
+
 from orbitomo import Orbital, paper
 from orbitomo.report.momentum import momentum_cuts
 

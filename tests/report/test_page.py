@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+
 from orbitomo import MomentumMap, MomentumMaps, Orbital, paper
 from orbitomo.report.page import render_page
 from orbitomo.result import Candidate, Diagnostics, Search

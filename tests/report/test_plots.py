@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
+
 from orbitomo import InputError, MomentumMap, Orbital
 from report.made_up import HOSTILE, tiny, with_text
 

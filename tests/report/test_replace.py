@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import count
 
 import pytest
+
 from orbitomo.report.replace import replace_together
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs symbolic links and flock")

@@ -3,13 +3,14 @@ import sys
 from dataclasses import replace
 
 import numpy as np
-import orbitomo as ot
 import pytest
+from scipy.ndimage import gaussian_filter
+from scipy.spatial.transform import Rotation
+
+import orbitomo as ot
 from gaussians import orbital_of, transform_of
 from orbitomo import paper
 from orbitomo.data import pentacene_homo
-from scipy.ndimage import gaussian_filter
-from scipy.spatial.transform import Rotation
 
 ORBITAL = orbital_of()
 KX, KY = np.linspace(-2.5, 2.5, 21), np.linspace(-2, 2.4, 12)

@@ -1,11 +1,11 @@
 """Every fast path gives the iterates of the paper's formulas."""
 
 import numpy as np
-import paper_oracle
 import pytest
-from random_problems import random_problem
 
 import orbitomo as ot
+import paper_oracle
+from random_problems import random_problem
 
 PATHS = {
     "fft": {"_transform": "fft"},

@@ -43,5 +43,6 @@ def run(arguments: argparse.Namespace) -> None:
         facts_of(result, folder) | {"error": found},
         f"Seven maps of the pentacene HOMO, with {_ELECTRONS:,.0f} electrons in all.\n"
         f"{text_of(result, folder)}\n"
-        f"E = {found:.3f} to the true orbital. The paper's best, from 56 maps, is {paper.BEST_ERROR:.3f}.",
+        f"E = {found:.3f} to the true orbital. "
+        f"The paper's best, from 56 maps, is {paper.BEST_ERROR:.3f}.",
     )

@@ -12,7 +12,7 @@ from orbitomo.memory import check_memory
 from orbitomo.progress import Progress
 from orbitomo.reconstruct import residuals, support, verdict
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.voxels import centred_orbital, weight_beyond
+from orbitomo.reconstruct.voxels import centred_orbital, unevenness, weight_beyond
 from orbitomo.result import Candidate, Diagnostics, Result, Search
 from orbitomo.solver import VERSION
 from orbitomo.solver.fit import Counts, Fit, FitRequest, fit
@@ -63,6 +63,7 @@ def reconstruct_by_fit(
             surplus=found.surplus,
             cut_off=1 - held,
             extrapolated=weight_beyond(orbital, residuals.widest_momentum(counts)),
+            unevenness=unevenness(orbital),
             spread=float(np.linalg.norm(found.uncertainty)) / 2,
             winner=winner,
             rival=rivals[0] if rivals else None,
@@ -110,12 +111,12 @@ def _estimated_support(settings: Settings, counts: Counts) -> support.Box:
 
 def _symmetries(settings: Settings, counts: Counts) -> list[tuple[str, str, str]]:
     """All that the words allow."""
-    x, y, z = (PARITIES if word == "auto" else (word,) for word in settings.symmetry)
+    x, y, z = (list(PARITIES) if word == "auto" else [word] for word in settings.symmetry)
     if len(z) > 1:
         # A flat molecule has a mirror along z. Dropping it would let the orbital take up a
         # polarisation factor that was not divided out.
         tilted = settings.prior == "smooth" and residuals.asymmetry(counts) > _LOPSIDED
-        z = ("none",) if tilted else ("even", "odd")
+        z = ["none"] if tilted else ["even", "odd"]
     return list(itertools.product(x, y, z))
 
 

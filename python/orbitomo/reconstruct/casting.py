@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orbitomo import paper
 from orbitomo.checks import Floats
@@ -91,7 +92,7 @@ def _amplitudes(
 
 
 def _on_shell(
-    counts: Counts, index: int, radius: float, voxels: Floats, symmetry: Sequence[str]
+    counts: Counts, index: int, radius: float, voxels: NDArray[np.intp], symmetry: Sequence[str]
 ) -> Floats:
     """The signal, exposure and background of one map in the direction of each of `voxels[3, n]`."""
     # Mirror images get the same value to the last bit, which lets the solver fold them.

@@ -7,6 +7,7 @@ import numpy as np
 from orbitomo.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.paper import centred_axis
 from orbitomo.prepare.pixels import Mask, usable
 from orbitomo.reconstruct.noise import NoiseMeter
 from orbitomo.solver.fit import Counts
@@ -76,7 +77,7 @@ def _common_axis(maps: MomentumMaps, name: str) -> Floats:
     on_edge = (np.abs(finest).min() > pixel / 4) == (merged % 2 == 1)
     reach = max(min(one.radius, np.abs(axis).max()) for one, axis in zip(maps, axes, strict=True))
     half = max(2, math.ceil(min(reach, WIDEST_MOMENTUM) / (merged * pixel) - 1e-6))
-    return (np.arange(-half, half + 1.0 - on_edge) + on_edge / 2) * merged * pixel
+    return centred_axis(2 * half + (not on_edge), merged * pixel)
 
 
 def _shares(pixels: Floats, bins: Floats) -> Floats:

@@ -46,7 +46,12 @@ def compare(orbital: Orbital, scales: Floats, maps: MomentumMaps, counts: Counts
         image = factor * scale * counts.unit * np.abs(transform) ** 2
         models.append(replace(one, intensity=image, variance=None, gain=None))
     total = counts.signal.sum()
-    return Comparison(MomentumMaps(models), math.sqrt(found / total), math.sqrt(expected / total), _floor(counts, factor * intensity))
+    return Comparison(
+        MomentumMaps(models),
+        math.sqrt(found / total),
+        math.sqrt(expected / total),
+        _floor(counts, factor * intensity),
+    )
 
 
 def over_noise(counts: Counts, intensity: Floats, where: NDArray[np.bool_]) -> float:
@@ -57,7 +62,9 @@ def over_noise(counts: Counts, intensity: Floats, where: NDArray[np.bool_]) -> f
 
 def asymmetry(counts: Counts) -> float:
     """The misfit, beyond noise, of the maps to their mean with their own point inversion."""
-    signal, exposure = (values + values[:, ::-1, ::-1] for values in (counts.signal, counts.exposure))
+    signal, exposure = (
+        values + values[:, ::-1, ::-1] for values in (counts.signal, counts.exposure)
+    )
     mean = np.maximum(signal, 0) / np.where(exposure > 0, exposure, 1)
     found, expected = _squares(counts, mean, counts.exposure > 0)
     # The mean has taken up half of the noise.

@@ -28,7 +28,7 @@ _CUT = 2e-3
 def around_atoms(atoms: Sequence[Atom]) -> Box:
     """The box for a molecule that is centred on the origin."""
     heavy = [atom[1:] for atom in atoms if atom.number > 1] or [atom[1:] for atom in atoms]
-    x, y, z = 2 * (np.abs(heavy).max(axis=0) + (_TAIL, _TAIL, _TAIL_ALONG_Z))
+    x, y, z = 2 * np.add(np.abs(heavy).max(axis=0), (_TAIL, _TAIL, _TAIL_ALONG_Z))
     return float(x), float(y), float(z)
 
 
@@ -68,7 +68,7 @@ def from_autocorrelation(counts: Counts, flat: bool) -> Box:
 def _lags(axis: Floats) -> Floats:
     """Distances in Å, as far as pixels of this size can show them."""
     half = int(min(math.pi / (axis[1] - axis[0]), LARGEST_SIDE) / _LAG_STEP)
-    return np.arange(-half, half + 1) * _LAG_STEP
+    return paper.centred_axis(2 * half + 1, _LAG_STEP)
 
 
 def tightly_around(orbital: Orbital) -> Box:

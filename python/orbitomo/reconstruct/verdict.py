@@ -17,7 +17,7 @@ _MOST_SURPLUS = 0.03
 # a floor is a doubt and a fault.
 _DOUBTFUL_FLOOR, _MOST_FLOOR = 0.08, 0.3
 # The χ² from which a surplus is no accident.
-_SIGNIFICANT = 300.0
+_SIGNIFICANT = 500.0
 # Parts of |ψ|²: outside the support, and beyond the momenta that were measured.
 _MOST_CUT_OFF, _MOST_EXTRAPOLATED = 0.02, 0.12
 # The ratio of the largest to the smallest scale of a map's intensity.
@@ -25,6 +25,8 @@ _MOST_SCALE_RATIO = 12.0
 # The free misfit over the misfit.
 _MOST_OVERFIT = 1.5
 _LEAST_ELECTRONS = 5000
+# Computed valence orbitals have 1.8 to 2.9. Maps without their nodes make a peak in a wide halo.
+_MOST_UNEVEN = 3.0
 # As the error E: the spread within the noise, and the distance from which an orbital is another.
 _MOST_SPREAD, DIFFERENT = 0.07, 0.15
 # In the log of the posterior. Far above a formal test's, since the prior is only roughly right.
@@ -40,9 +42,10 @@ class Evidence:
     electrons: float
     floor: float
     surplus: tuple[float, float]
-    """The χ² that it costs to make the amplitudes those of an orbital, and of how many electrons."""
+    """The χ² that it costs to make the amplitudes those of an orbital, and the electrons."""
     cut_off: float
     extrapolated: float
+    unevenness: float
     spread: float
     winner: Candidate
     rival: Candidate | None
@@ -72,16 +75,14 @@ def of_projections(
 
     `apart` is E between the two.
     """
-    misfit = (
-        _on_misfit(found)
-    )
+    misfit = _on_misfit(found)
     if fitted.verdict != "reliable":
         lead = f"{misfit} A check by the method 'fit', E = {apart:.2f} away, gives the verdict:"
         return fitted.verdict, (lead, *fitted.reasons)
     if apart > DIFFERENT:
         return "ambiguous", (
             f"The method 'fit' finds another orbital, E = {apart:.2f} away, with a misfit of "
-            f"{fitted.diagnostics.misfit:.1%}. Use that method, or more starts and a tight support.",
+            f"{fitted.diagnostics.misfit:.1%}. Use that method, or more starts and a tight box.",
             misfit,
         )
     return "reliable", (
@@ -109,7 +110,8 @@ def _faults(evidence: Evidence) -> Iterator[str]:
             "their pattern. The support or the symmetry may be wrong, or two orbitals may overlap."
         )
     if evidence.rival and evidence.lead < -_LEAST_LEAD:
-        yield f"The symmetry {' '.join(evidence.rival.symmetry)} fits clearly better than the one given."
+        other = " ".join(evidence.rival.symmetry)
+        yield f"The symmetry {other} fits clearly better than the one given."
     if evidence.floor > _MOST_FLOOR:
         yield _on_floor(evidence.floor)
     if evidence.cut_off > _MOST_CUT_OFF:
@@ -127,10 +129,10 @@ def _doubts(evidence: Evidence) -> Iterator[str]:
     if found.in_plane_only:
         yield "One photon energy measures the orbital only in the plane. Add at least one more."
     if evidence.electrons < _LEAST_ELECTRONS:
-        yield f"The signal is worth only about {evidence.electrons:,.0f} electrons. Count for longer."
+        yield f"The signal is worth only {evidence.electrons:,.0f} electrons. Count for longer."
     if evidence.rival and abs(evidence.lead) <= _LEAST_LEAD:
         yield (
-            f"Another orbital, E = {evidence.rival.distance:.2f} away, explains the maps about as well. "
+            f"Another orbital, E = {evidence.rival.distance:.2f} away, fits about as well. "
             "More counts, higher energies or a known support would tell the two apart."
         )
     if evidence.mirror_lost:
@@ -142,17 +144,22 @@ def _doubts(evidence: Evidence) -> Iterator[str]:
         )
     if _DOUBTFUL_FLOOR < evidence.floor <= _MOST_FLOOR:
         yield _on_floor(evidence.floor)
+    if evidence.unevenness > _MOST_UNEVEN:
+        yield (
+            "The orbital has a few strong sites in a faint halo. Unless it is localised, that "
+            "comes from maps whose nodes are filled: by a second orbital, a background or blur."
+        )
     if evidence.spread > _MOST_SPREAD:
         yield f"Within the noise, the orbital can change by E = {evidence.spread:.2f}."
     if evidence.extrapolated > _MOST_EXTRAPOLATED:
         yield (
-            f"{evidence.extrapolated:.0%} of the orbital lies beyond the momenta that were measured, "
-            "and comes from the prior. Add a higher photon energy."
+            f"{evidence.extrapolated:.0%} of the orbital lies beyond the momenta that were "
+            "measured, and comes from the prior. Add a higher photon energy."
         )
     if found.free_misfit > _MOST_OVERFIT * found.misfit:
         yield (
             f"Pixels that were left out have a misfit of {found.free_misfit:.0%}, against "
-            f"{found.misfit:.0%} for the rest: the orbital follows the maps without predicting them."
+            f"{found.misfit:.0%} for the rest: the fit follows the maps without predicting them."
         )
 
 
@@ -162,7 +169,7 @@ def _support(evidence: Evidence) -> Iterator[str]:
     if math.isfinite(found.free_misfit):
         yield f"Pixels that were left out of the fit are predicted to {found.free_misfit:.1%}."
     if evidence.rival and math.isfinite(evidence.lead):
-        yield f"The best different orbital, E = {evidence.rival.distance:.2f} away, fits clearly worse."
+        yield f"The best other orbital, E = {evidence.rival.distance:.2f} away, is clearly worse."
     else:
         yield "The search found no really different orbital that comes close."
 

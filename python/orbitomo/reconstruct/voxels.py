@@ -32,3 +32,12 @@ def weight_beyond(orbital: Orbital, momentum: float) -> float:
     power = (np.abs(np.fft.fft2(orbital.values, axes=(0, 1))) ** 2).sum(axis=2)
     kx, ky = (math.tau * np.fft.fftfreq(len(axis), step_of(axis)) for axis in orbital.axes[:2])
     return float(power[np.hypot.outer(kx, ky) > momentum].sum() / power.sum())
+
+
+def unevenness(orbital: Orbital) -> float:
+    """The area that ψ's faint parts cover over that of its strong parts, seen from above.
+
+    It is 1 for a plateau, 2 for one Gaussian, and little more for atoms of similar weight.
+    """
+    height = np.sqrt((orbital.values**2).sum(axis=2))
+    return float(height.sum() ** 2 * (height**4).sum() / (height**2).sum() ** 3)

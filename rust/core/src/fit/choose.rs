@@ -7,14 +7,15 @@ use super::counts::{Counts, Scatter};
 use super::hypothesis::Hypothesis;
 use super::model::Model;
 use super::search::{Effort, Found, search};
+use crate::error::require;
 use crate::{Result, Watch};
 
 /// A quick search takes this part of the starts.
 const QUICK: usize = 3;
-/// A symmetry stays in the running if its score is within this of the best, plus the best one's own
-/// excess over the noise, which shows how much a search can miss.
-const WINDOW: f64 = 200.0;
-const MOST_SEARCHED: usize = 3;
+/// A symmetry stays in the running if its score is within the first of the best, plus the second
+/// for each electron, which is what a wrong weak lobe can cost, plus the best one's own excess.
+const WINDOW: (f64, f64) = (300.0, 0.005);
+const MOST_SEARCHED: usize = 4;
 /// Less symmetry is tried if the signs cost more χ² than this, and more than this part of the
 /// amplitudes.
 const TOLERATED: (f64, f64) = (300.0, 0.03);
@@ -24,13 +25,12 @@ pub struct Searched {
     pub found: Found,
     /// Of the counts around the best solution.
     pub scatter: Scatter,
-    score: f64,
+    /// −log of the posterior, on the unfolded maps.
+    pub score: f64,
 }
 
 pub struct Chooser<'a> {
     pub counts: &'a Counts,
-    /// The dispersion that is left when the amplitudes need not belong to any orbital.
-    pub bound: f64,
     pub settings: &'a Settings,
     pub watch: &'a Watch,
 }
@@ -44,9 +44,7 @@ impl Chooser<'_> {
         let (mut searched, mut controls) = (searched?, controls?);
         let limit = self.limit(&searched[0]);
         controls.retain(|control| control.score <= limit);
-        searched.extend(
-            self.search(controls.into_iter().take(1).map(|one| one.model).collect(), true)?,
-        );
+        searched.extend(self.search(controls.into_iter().map(|one| one.model).collect(), true)?);
         Ok(searched)
     }
 
@@ -56,7 +54,7 @@ impl Chooser<'_> {
         let (first, rest) = models.into_iter().partition(|model| Some(model.open_axes()) == fewest);
         let mut searched = self.search_promising(first)?;
         let tolerated = TOLERATED.0.max(4.0 * self.counts.signal() * TOLERATED.1.powi(2));
-        if searched[0].scatter.excess(self.bound) > tolerated {
+        if searched[0].scatter.excess() > tolerated {
             searched.extend(self.search_promising(rest)?);
         }
         Ok(self.shortlist(searched))
@@ -82,6 +80,10 @@ impl Chooser<'_> {
             let found = search(&hypothesis.model, &hypothesis.data, effort, self.watch)?;
             let intensity = hypothesis.on_maps(&found.solutions[0].coefficients);
             let score = self.counts.deviance(intensity.view()) + found.prior;
+            require!(
+                score.is_finite(),
+                "The maps' values are too extreme to fit. Check their variances."
+            );
             let scatter = self.counts.scatter(intensity.view());
             Ok(Searched { model: hypothesis.model, found, scatter, score })
         };
@@ -99,6 +101,6 @@ impl Chooser<'_> {
 
     /// The highest score that is close to that of `best`.
     fn limit(&self, best: &Searched) -> f64 {
-        best.score + WINDOW + best.scatter.excess(self.bound) / 2.0
+        best.score + WINDOW.0 + WINDOW.1 * self.counts.signal() + best.scatter.excess() / 2.0
     }
 }

@@ -45,12 +45,15 @@ impl Scatter {
     /// `fitted` is the part of the pixel's variance that the fit has taken up.
     pub fn add(&mut self, electrons: f64, mean: f64, fitted: f64) {
         self.found += (electrons - mean).powi(2) / ((electrons + mean) / 2.0 + 1.0);
-        self.expected += (mean - fitted).max(0.0) / (mean + 1.0);
+        // Poisson's mean of that term, to 1%.
+        self.expected += (mean - fitted).max(0.0) / (mean + 1.0 + 0.5 * (-mean).exp());
     }
 
-    /// The χ² beyond that of noise with this dispersion.
-    pub fn excess(&self, dispersion: f64) -> f64 {
-        (self.found - dispersion * self.expected).max(0.0)
+    /// The χ² that noise does not explain.
+    pub fn excess(&self) -> f64 {
+        // The noise is itself measured, to a few percent.
+        const ALLOWANCE: f64 = 1.08;
+        (self.found - ALLOWANCE * self.expected).max(0.0)
     }
 
     /// The variance over that of Poisson's noise.

@@ -25,6 +25,8 @@ const DECISIVE: f64 = 300.0;
 const LEFT_OUT: (f64, usize) = (0.05, 2);
 /// A rival counts as another orbital from this distance E on.
 const DIFFERENT: f64 = 0.15;
+/// A symmetry that ends its search this far behind stays out of the contest.
+const HOPELESS: f64 = 500.0;
 const CONTEST: Schedule = Schedule { rounds: 3, steps: 50 };
 const POLISH: Schedule = Schedule { rounds: 5, steps: 60 };
 
@@ -73,11 +75,11 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
     let counts = counts.noisier(counts.signal() / MOST_ELECTRONS);
     let ([allowed, controls], dispersion) = plausible_models(&counts, settings, watch)?;
     // What no flat molecule explains counts as noise, which makes the prior weigh more.
-    let (counts, bound) = (counts.noisier(dispersion), dispersion.min(1.0));
+    let counts = counts.noisier(dispersion);
     let left_out = islands(&counts, settings.seed);
     watch.advance(0.05);
 
-    let chooser = Chooser { counts: &counts.without(&left_out), bound, settings, watch };
+    let chooser = Chooser { counts: &counts.without(&left_out), settings, watch };
     let searched = chooser.choose(allowed, controls)?;
     let dispersion = searched[0].scatter.dispersion();
     let tempered = counts.noisier(dispersion);
@@ -127,10 +129,7 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
         )?,
         scales: winner.model.profile.scales.clone(),
         profile_doubt: winner.model.profile.doubt()?,
-        surplus: (
-            counts.scatter(winner.on_maps(&coefficients).view()).excess(bound),
-            counts.signal(),
-        ),
+        surplus: (counts.scatter(winner.on_maps(&coefficients).view()).excess(), counts.signal()),
         left_out,
         prediction,
         scores: best.found.scores.clone(),
@@ -186,7 +185,8 @@ fn islands(counts: &Counts, seed: u64) -> Array2<bool> {
 fn contest<'a>(searched: &'a [Searched], counts: &Counts, watch: &Watch) -> Result<Vec<Entry<'a>>> {
     let rivals = searched[0].found.solutions.iter().skip(1).enumerate();
     let rivals = rivals.filter(|(rank, rival)| *rank == 0 || rival.distance >= DIFFERENT).take(3);
-    let leaders = searched.iter().map(|one| (one, &one.found.solutions[0]));
+    let close = searched.iter().filter(|one| one.score - searched[0].score < HOPELESS);
+    let leaders = close.map(|one| (one, &one.found.solutions[0]));
     let all: Vec<_> = leaders.chain(rivals.map(|(_, rival)| (&searched[0], rival))).collect();
     let refined = all.into_par_iter().map(|(searched, solution)| {
         let hypothesis = Hypothesis::new(searched.model.clone(), counts);

@@ -14,8 +14,9 @@ use crate::fit::refine::{Refine, Schedule, Score, refiner};
 use crate::fit::spectrum::Spectrum;
 use crate::{Result, Watch};
 
-/// Solutions nearer than this, as the error E, are the same.
-const SAME: f64 = 0.04;
+/// Solutions nearer than this, as the error E, are the same. It is small since a lobe at the edge
+/// of the maps may be far larger than the part that they show.
+const SAME: f64 = 0.025;
 /// Every proposal starts afresh and gets the same, so that the scores compare.
 const HEARING: Schedule = Schedule { rounds: 5, steps: 36 };
 

@@ -10,41 +10,68 @@ const MOST_LOBES: usize = 48;
 const LEAST_POWER: f64 = 9.0;
 /// That many blurs reach about three pixels.
 const BLURS: usize = 16;
+/// Of the strongest lobes, this many can begin a tail.
+const MOST_TAILS: usize = 12;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Lobes {
-    Single,
+pub enum Part {
+    Lobe,
     /// A large molecule has clusters of fine lobes. Between them is nothing that ties their signs.
-    Clusters,
+    Cluster,
+    /// All lobes from one on, along kx or ky: a wrong sign at a weak node carries on outwards.
+    Tail,
 }
 
-/// Where a short descent ends from `values` with each lobe flipped in turn.
+/// Where a short descent ends from `values` with each part flipped in turn.
 pub fn flip<T: Number>(
     annealer: &Annealer<T>,
     values: &[T],
-    kind: Lobes,
+    kind: Part,
     watch: &Watch,
 ) -> Result<Vec<Solution>> {
-    let lobes = strongest(values, annealer.coarse.shape(), kind);
-    let flipped = |lobe: usize| {
+    let parts = parts(values, annealer.coarse.shape(), kind);
+    let flipped = |part: usize| {
         let mut values = values.to_vec();
-        lobes[lobe].iter().for_each(|&at| values[at] = values[at].scaled(-1.0));
+        parts[part].iter().for_each(|&at| values[at] = values[at].scaled(-1.0));
         values
     };
-    annealer.descend(lobes.len(), flipped, watch)
+    annealer.descend(parts.len(), flipped, watch)
 }
 
-/// A lobe is the places from which the steepest ascent ends at the same peak.
-fn strongest<T: Number>(values: &[T], shape: [usize; 3], kind: Lobes) -> Vec<Vec<usize>> {
+/// The places of each part.
+fn parts<T: Number>(values: &[T], shape: [usize; 3], kind: Part) -> Vec<Vec<usize>> {
+    let lobes = lobes(values, shape, kind == Part::Cluster);
+    let strong = lobes.iter().filter(|lobe| lobe.power > LEAST_POWER);
+    if kind != Part::Tail {
+        return strong.take(MOST_LOBES).map(|lobe| lobe.places.clone()).collect();
+    }
+    let along =
+        |lobe: &Lobe, axis: usize| [lobe.peak % shape[2], lobe.peak / shape[2] % shape[1]][axis];
+    let tail = |(first, axis)| {
+        let beyond = lobes.iter().filter(|lobe| along(lobe, axis) >= along(first, axis));
+        beyond.flat_map(|lobe| lobe.places.iter().copied()).collect()
+    };
+    strong.take(MOST_TAILS).flat_map(|first| [(first, 0), (first, 1)]).map(tail).collect()
+}
+
+/// The places from which the steepest ascent ends at the same peak.
+struct Lobe {
+    peak: usize,
+    places: Vec<usize>,
+    power: f64,
+}
+
+/// The strongest first.
+fn lobes<T: Number>(values: &[T], shape: [usize; 3], clustered: bool) -> Vec<Lobe> {
     let mut heights: Vec<f64> = values.iter().map(|value| value.square()).collect();
-    if kind == Lobes::Clusters {
+    if clustered {
         heights = (0..BLURS).fold(heights, |heights, _| blurred(&heights, shape, 1.0));
     }
     let uphill = |at: usize| {
         let crosses_node =
             |other: usize| (values[other].conjugate() * values[at]).widen().re <= 0.0;
         neighbours(at, shape)
-            .filter(|&(other, _)| kind == Lobes::Clusters || !crosses_node(other))
+            .filter(|&(other, _)| clustered || !crosses_node(other))
             .fold(at, |top, (other, _)| if heights[other] > heights[top] { other } else { top })
     };
     let next: Vec<usize> = (0..values.len()).map(uphill).collect();
@@ -56,10 +83,12 @@ fn strongest<T: Number>(values: &[T], shape: [usize; 3], kind: Lobes) -> Vec<Vec
         }
         lobes[peak].push(at);
     }
-    let power = |lobe: &Vec<usize>| lobe.iter().map(|&at| values[at].square()).sum::<f64>();
-    lobes.retain(|lobe| power(lobe) > LEAST_POWER);
-    lobes.sort_by_cached_key(|lobe| std::cmp::Reverse(power(lobe).to_bits()));
-    lobes.truncate(MOST_LOBES);
+    let lobe = |(peak, places): (usize, Vec<usize>)| {
+        let power = places.iter().map(|&at| values[at].square()).sum();
+        (power > 0.0).then_some(Lobe { peak, places, power })
+    };
+    let mut lobes: Vec<Lobe> = lobes.into_iter().enumerate().filter_map(lobe).collect();
+    lobes.sort_by(|a, b| b.power.total_cmp(&a.power));
     lobes
 }
 
@@ -72,9 +101,10 @@ mod tests {
         let mut values = vec![0.0f32; 40];
         values[2..6].copy_from_slice(&[5.0, 9.0, -8.0, -4.0]);
         values[33] = 6.0;
-        let single = strongest(&values, [1, 1, 40], Lobes::Single);
+        let single = parts(&values, [1, 1, 40], Part::Lobe);
         assert_eq!(single, [vec![2, 3], vec![4, 5], vec![33]]);
-        let clusters = strongest(&values, [1, 1, 40], Lobes::Clusters);
+        assert_eq!(parts(&values, [1, 1, 40], Part::Tail)[2], [4, 5, 33]);
+        let clusters = parts(&values, [1, 1, 40], Part::Cluster);
         assert_eq!(clusters.len(), 2);
         assert!((2..6).all(|at| clusters[0].contains(&at)) && clusters[1].contains(&33));
     }

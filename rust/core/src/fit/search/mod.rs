@@ -15,7 +15,7 @@ use faer::{Col, c32};
 use self::anneal::{Annealer, Solution};
 use self::coarse::Coarse;
 use self::jury::Jury;
-use self::lobes::{Lobes, flip};
+use self::lobes::{Part, flip};
 use super::model::Model;
 use super::number::Number;
 use super::points::Points;
@@ -65,13 +65,16 @@ struct Plan {
     steps: usize,
     first: usize,
     clusters: usize,
+    tails: usize,
     lobes: usize,
     focused: usize,
     patience: usize,
 }
 
-const EASY: Plan = Plan { steps: 90, first: 6, clusters: 2, lobes: 6, focused: 2, patience: 1 };
-const HARD: Plan = Plan { steps: 200, first: 6, clusters: 6, lobes: 2, focused: 4, patience: 2 };
+const EASY: Plan =
+    Plan { steps: 90, first: 4, clusters: 2, tails: 4, lobes: 6, focused: 2, patience: 1 };
+const HARD: Plan =
+    Plan { steps: 200, first: 6, clusters: 5, tails: 1, lobes: 2, focused: 4, patience: 2 };
 
 pub fn search(whole: &Model, data: &Points, effort: Effort, watch: &Watch) -> Result<Found> {
     let (model, data) = whole.pooled(data);
@@ -101,7 +104,7 @@ fn search_in<T: Number>(
     starts.sort_by(|a, b| a.score.total_cmp(&b.score));
     let convergence = starts.iter().take(CURVES_KEPT).map(|start| start.change.clone()).collect();
     let mut jury = Jury::new(model, data, &coarse);
-    jury.hear([(starts, if effort.thorough { plan.first } else { 1 })], watch)?;
+    jury.hear([(starts, if effort.thorough { plan.first } else { 2 })], watch)?;
 
     let mut idle_rounds = 0;
     for round in (1..=MOST_ROUNDS).take_while(|_| effort.thorough) {
@@ -110,8 +113,9 @@ fn search_in<T: Number>(
         let focused = Annealer::new(&coarse, &gram, focus(&coarse, &best, variance), watch)?;
         let streams = round * effort.starts..round * effort.starts + effort.starts.div_ceil(3);
         let proposals = [
-            (flip(&even, &values, Lobes::Clusters, watch)?, plan.clusters),
-            (flip(&even, &values, Lobes::Single, watch)?, plan.lobes),
+            (flip(&even, &values, Part::Cluster, watch)?, plan.clusters),
+            (flip(&even, &values, Part::Tail, watch)?, plan.tails),
+            (flip(&even, &values, Part::Lobe, watch)?, plan.lobes),
             (focused.anneal(streams, effort.seed, plan.steps, watch)?, plan.focused),
         ];
         jury.hear(proposals, watch)?;

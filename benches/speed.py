@@ -1,0 +1,156 @@
+"""Speed and memory, as ratios that are measured side by side.
+
+    python benches/speed.py [SECTION ...]
+
+It takes about six minutes, and needs the machine to itself.
+"""
+
+import argparse
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import orbitomo as ot
+from fftw_pair import fftw_pair
+from one_run import PENTACENE
+from orbitomo import paper
+from orbitomo.data import pentacene_homo
+from orbitomo.fourier import on_paper_grid
+from peers import cohere_iteration, literal_iteration
+
+Row = tuple[str, str, str]
+REPEATS = 3
+
+
+def in_pairs(work: Callable[[], object], repeats: int = REPEATS) -> float:
+    """The median time of `work` in FFTW pairs. Each run has its own, since clocks drift."""
+    ratios, before = [], fftw_pair()
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        seconds, after = time.perf_counter() - start, fftw_pair()
+        ratios.append(2 * seconds / (before + after))
+        before = after
+    return float(np.median(ratios))
+
+
+@cache
+def problem(sides: tuple[int, ...] = paper.SUPPORT_VOXELS, **sets: Any) -> ot.Problem:
+    """The paper's problem at m = 7, with 10¹² electrons and exactly symmetric amplitudes."""
+    truth = on_paper_grid(pentacene_homo()).values
+    for axis, sign in enumerate((1, -1, -1)):
+        truth = truth + sign * np.flip(truth, axis)
+    amplitude = np.abs(np.fft.fftshift(np.fft.fftn(truth)))
+    squares = sum(np.ix_(*[paper.momentum_axis(step=1) ** 2] * 3))
+    amplitude[~np.isin(np.rint(np.sqrt(squares)), paper.SHELLS[7])] = np.nan
+    support = np.pad(np.ones(sides), [((paper.GRID_SIZE - side) // 2,) * 2 for side in sides])
+    return ot.Problem(1e6 * amplitude / np.sqrt(np.nansum(amplitude**2)), support, **sets)
+
+
+def iteration(
+    one: ot.Problem, starts: int = 64, steps: int = 500, threads: int = 1, **more: Any
+) -> float:
+    """One iteration of one start, set-up included, in pairs."""
+    work = partial(ot.solve, one, starts, 0, "cp", steps, 0, threads, **more)
+    return in_pairs(work) / (starts * steps)
+
+
+def seven_maps() -> ot.MomentumMaps:
+    return ot.simulate(pentacene_homo(), paper.kinetic_energies(7), counts=1e6)
+
+
+def engine() -> Iterator[Row]:
+    alone = iteration(problem())
+    yield "One CP iteration, the paper's problem, one thread", f"{1 / alone:.0f}×", "700×"
+    yield "With sparsity active (s = 2000)", f"{1 / iteration(problem(sparsity=2000)):.0f}×", "400×"
+    free = iteration(problem(symmetry=("none",) * 3), starts=16)
+    yield "With no symmetry", f"{1 / free:.0f}×", "75×"
+    yield "Held to AVX2", f"{1 / iteration(problem(), _instructions='avx2'):.0f}×", "350×"
+    half = iteration(problem((60, 60, 60)), starts=1, steps=100, _transform="fft")
+    yield "A support of 60³ voxels, through rustfft", f"{half:.2f} pairs", "1.5 pairs"
+    yield "Two threads against one", f"{alone / iteration(problem(), threads=2):.2f}×", "1.8×"
+
+
+def peers() -> Iterator[Row]:
+    yield (
+        "An iteration as printed, in NumPy",
+        f"{in_pairs(literal_iteration(problem())):.0f} pairs",
+        "",
+    )
+    steps, work = cohere_iteration(problem())
+    found = f"{in_pairs(work) / steps:.0f} pairs" if work else "not installed"
+    yield "An iteration of cohere-core's error reduction, 120³", found, ""
+
+
+def fit() -> Iterator[Row]:
+    maps = seven_maps()
+    known = in_pairs(partial(ot.reconstruct, maps, threads=2, **PENTACENE), 5)
+    yield "`fit`, pentacene, m = 7, support and symmetry given", f"{known:.0f} pairs", "75 pairs"
+    unknown = in_pairs(partial(ot.reconstruct, maps, threads=2), 5)
+    yield "With neither", f"{unknown:.0f} pairs", "200 pairs"
+
+
+def report() -> Iterator[Row]:
+    from orbitomo.report.page import render_page
+
+    result = ot.reconstruct(seven_maps())
+    pairs, size = in_pairs(partial(render_page, result), 1), len(render_page(result)) / 1e6
+    yield "The report, imports included", f"{pairs:.0f} pairs, {size:.1f} MB", "150 pairs, 8 MB"
+    numpy, ours = (
+        in_pairs(partial(subprocess.run, [sys.executable, "-c", f"import {name}"], check=True), 9)
+        for name in ("numpy", "orbitomo")
+    )
+    yield "`import orbitomo` against `import numpy`", f"{ours / numpy:.2f}×", "2×"
+
+
+def growth() -> Iterator[Row]:
+    for method in ("cp", "fit"):
+        base = in_own_process("pentacene", method)
+        for change in ("starts", "maps", "pixels"):
+            pairs, peak, _ = in_own_process(change, method)
+            title = f"`{method}`, ten times the {change}"
+            yield title, f"{pairs / base[0]:.1f}× the time; {base[1]:.0f} → {peak:.0f} MB", "12×"
+            if (method, change) == ("cp", "starts"):
+                yield "Peak memory, 1000 CP starts", f"{peak:.0f} MB", "300 MB"
+        pairs, peak, error = in_own_process("flake", method)
+        found = f"{pairs / base[0]:.1f}× the time; {peak:.0f} MB; E = {error:.3f}"
+        yield (
+            f"`{method}`, a flake of 28 × 32 Å",
+            found,
+            "40×, 2 GB" + "; E ≤ 0.12" * (method == "fit"),
+        )
+
+
+def in_own_process(change: str, method: str) -> list[float]:
+    """Pairs, peak megabytes and E of one reconstruction."""
+    command = [sys.executable, str(Path(__file__).with_name("one_run.py")), change, method]
+    before = fftw_pair()
+    seconds, *rest = map(
+        float, subprocess.run(command, check=True, capture_output=True).stdout.split()
+    )
+    return [2 * seconds / (before + fftw_pair()), *rest]
+
+
+SECTIONS = {section.__name__: section for section in (engine, peers, fit, report, growth)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", default=list(SECTIONS), help=", ".join(SECTIONS))
+    sections = parser.parse_args().sections
+    print(f"{platform.machine()}; one FFTW pair takes {1e3 * fftw_pair():.1f} ms.\n")
+    print("| What | Measured | Target |\n|---|---|---|")
+    for name in sections:
+        for row in SECTIONS[name]():
+            print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
