@@ -77,4 +77,6 @@ def test_every_flag_is_in_the_manual(command, capsys):
         main([command, "--help"])
     flags = set(re.findall(r"--[a-z-]+[a-z]", capsys.readouterr().out)) - {"--help"}
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    assert {flag for flag in flags if flag not in manual} == set()
+    # A flag that mirrors an argument in Python is described once, under that name.
+    names = {flag: flag.removeprefix("--").replace("-", "_") for flag in flags}
+    assert [flag for flag in flags if flag not in manual and f"`{names[flag]}" not in manual] == []

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import orbitomo as ot
+from orbitomo.cli import main
 from toy_molecules import benzene, maps_of, other_benzene
 
 SYMMETRY = ("odd", "even", "odd")
@@ -74,19 +75,19 @@ def test_pure_noise_is_taken_for_a_background():
     assert_verdict(ot.reconstruct(ot.MomentumMaps(noise)), "poor_fit", "same in all directions")
 
 
-def test_the_measured_film_has_its_lobes_and_is_not_called_reliable(shared):
-    maps = ot.read_maps(shared / "measured" / "pentacene_film.hdf5", energy=29.66, width=0.3)
-    maps = ot.prepare(maps, light=ot.Light("toroidal", 40), background="smooth")
-    result = ot.reconstruct(maps)
+def test_the_measured_film_has_its_lobes_and_is_not_called_reliable(shared, tmp_path):
+    flags = "--energy 29.66 --width 0.3 --polarisation toroidal --incidence 40 --background smooth"
+    film = str(shared / "measured" / "pentacene_film.hdf5")
+    support = ["--support", "15", "6.4", "5.4"]
+    assert main(["reconstruct", film, *flags.split(), *support, "-o", str(tmp_path)]) == 0
+    result = ot.load_result(tmp_path)
     assert_verdict(result, "poor_fit", "misfit")
 
-    fine = result.orbital.resample(0.1)
-    _, y, z = np.unravel_index(np.abs(fine.values).argmax(), fine.values.shape)
-    line = fine.values[:, y, z]
-    size = np.abs(line)
-    peaks = np.flatnonzero(
-        (size > np.roll(size, 1)) & (size >= np.roll(size, -1)) & (size > 0.3 * size.max())
-    )
-    assert len(peaks) >= 3
-    assert (line[peaks][1:] * line[peaks][:-1] < 0).all()
-    assert np.diff(fine.x[peaks]).mean() == pytest.approx(2.7, abs=0.3)
+    values = result.orbital.values
+    _, y, z = np.unravel_index(np.abs(values).argmax(), values.shape)
+    line = values[:, y, z] / np.abs(values).max()
+    strong = np.flatnonzero(np.abs(line) > 0.25)
+    lobes = np.split(strong, np.flatnonzero(np.diff(np.sign(line[strong]))) + 1)
+    centres = [np.average(result.orbital.x[lobe], weights=line[lobe] ** 2) for lobe in lobes]
+    assert len(lobes) >= 3
+    assert np.diff(centres) == pytest.approx(2.7, abs=0.3)

@@ -62,7 +62,7 @@ def from_autocorrelation(counts: Counts, flat: bool) -> Box:
         for lag, index in zip(lags, found, strict=True)
     )
     # The maps do not show the height directly. A molecule lies on its broad side.
-    return x, y, 2 * _TAIL_ALONG_Z if flat else max(min(x, y), 2 * _TAIL_ALONG_Z)
+    return x, y, 2 * _TAIL_ALONG_Z if flat else max(min(x, y) - _TAIL, 2 * _TAIL_ALONG_Z)
 
 
 def _lags(axis: Floats) -> Floats:

@@ -40,7 +40,7 @@ pub fn counts(electrons: impl Fn((usize, usize, usize)) -> f64) -> Counts {
         inside(&|_, _| 0.0),
         inside(&|_, k| k[2]),
     ];
-    Counts::new([axis.view(); 2], arrays.each_ref().map(Array3::view)).unwrap()
+    Counts::new([axis.view(); 2], arrays.each_ref().map(|array| array.view())).unwrap()
 }
 
 pub fn random_model(prior: Prior, symmetry: Symmetry) -> (Model, Col<f64>) {

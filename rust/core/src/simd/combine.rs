@@ -109,7 +109,7 @@ mod tests {
             let mut output = vec![Scalar::new(f64::NAN); rows * width];
             combine(&matrix, &input, &mut output, width);
             for (n, value) in output.iter().enumerate() {
-                let term = |k| matrix.row(n / width)[k] * input[k * width + n % width].get();
+                let term = |k: usize| matrix.row(n / width)[k] * input[k * width + n % width].get();
                 assert_eq!(value.get(), (0..depth).map(term).sum::<f64>());
             }
         }

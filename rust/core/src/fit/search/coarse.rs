@@ -51,7 +51,9 @@ impl<'a, T: Number> Coarse<'a, T> {
         let widest =
             data.points.iter().map(|point| data.parallel_square(point.column)).fold(1.0, f64::max);
         let length = |axis: usize| model.reach[axis] * model.symmetry[axis].map_or(2.0, |_| 1.0);
-        let affordable = (length(0) * length(1) * modes.len() as f64 / MOST_UNKNOWNS).sqrt();
+        // Layers multiply the cost of every step as well.
+        let most = MOST_UNKNOWNS / if modes.len() == 1 { 1.0 } else { 2.5 };
+        let affordable = (length(0) * length(1) * modes.len() as f64 / most).sqrt();
         let step = affordable.max(PI / (OVERSAMPLING * widest.sqrt().min(WIDEST_BAND)));
         let band = PI / (OVERSAMPLING * step) + 1e-9;
         let sites = [0, 1].map(|axis| Sites::new(model.symmetry[axis], model.reach[axis], step));
