@@ -27,8 +27,8 @@ const LEFT_OUT: (f64, usize) = (0.05, 2);
 const DIFFERENT: f64 = 0.15;
 /// A symmetry that ends its search this far behind stays out of the contest.
 const HOPELESS: f64 = 500.0;
-const CONTEST: Schedule = Schedule { rounds: 3, steps: 50 };
-const POLISH: Schedule = Schedule { rounds: 5, steps: 60 };
+const CONTEST: Schedule = Schedule { rounds: 4, steps: 60 };
+const POLISH: Schedule = Schedule { rounds: 4, steps: 60 };
 
 #[derive(Debug)]
 pub struct Candidate {

@@ -19,12 +19,19 @@ use crate::{Result, Watch};
 const SAME: f64 = 0.025;
 /// Every proposal starts afresh and gets the same, so that the scores compare.
 const HEARING: Schedule = Schedule { rounds: 5, steps: 36 };
+/// A rival is worth varying from this distance on, unless its score is behind by more than this
+/// many times the best one's prior.
+const FAR: f64 = 0.25;
+const REACH: f64 = 2.0;
 
-pub struct Judged<T> {
+struct Judged<T> {
     coefficients: Col<f64>,
     /// In the coarse problem's terms.
-    pub values: Vec<T>,
-    pub score: Score,
+    values: Vec<T>,
+    spectrum: Spectrum,
+    score: Score,
+    /// How often proposals were made from it.
+    varied: usize,
 }
 
 pub struct Jury<'a, T> {
@@ -61,10 +68,13 @@ impl<'a, T: Number> Jury<'a, T> {
             let mut coefficients = coarse.on_fine_sites(&proposal.coefficients);
             let score =
                 self.refiner.refine(&mut coefficients, &self.pixels, None, HEARING, watch)?;
+            let values = coarse.weighted(&self.refiner.field(&coefficients));
             Ok(Judged {
-                values: coarse.weighted(&self.refiner.field(&coefficients)),
+                spectrum: coarse.spectrum(&values),
+                values,
                 coefficients,
                 score,
+                varied: 0,
             })
         };
         let judged: Vec<_> = new.into_par_iter().map(judge).collect::<Result<_>>()?;
@@ -73,15 +83,32 @@ impl<'a, T: Number> Jury<'a, T> {
         Ok(())
     }
 
-    /// At least one proposal must have been heard.
-    pub fn best(&self) -> &Judged<T> {
-        &self.judged[0]
+    /// The values of the solution to vary next, or None if the search is over.
+    ///
+    /// That is the best one, `patience` times over. Then it is the best that is far from it: a
+    /// periodic molecule has a near twin, and a wrong weak lobe can put the true one behind.
+    pub fn next_source(&mut self, patience: usize) -> Option<Vec<T>> {
+        let best = self.judged.first()?;
+        let limit = best.score.total + REACH * best.score.prior;
+        let rival = |one: &Judged<T>| one.spectrum.distance(&best.spectrum) > FAR;
+        let rank = if best.varied < patience {
+            0
+        } else {
+            let rank = self.judged.iter().take_while(|one| one.score.total < limit).position(rival);
+            rank.filter(|&rank| self.judged[rank].varied == 0)?
+        };
+        self.judged[rank].varied += 1;
+        Some(self.judged[rank].values.clone())
+    }
+
+    /// Of the best. At least one proposal must have been heard.
+    pub fn score(&self) -> Score {
+        self.judged[0].score
     }
 
     pub fn ranking(self) -> Vec<Ranked> {
-        let (best, mut kept) = (self.coarse.spectrum(&self.best().values), Vec::new());
-        let distinct = |Judged { coefficients, values, .. }| {
-            let spectrum = self.coarse.spectrum(&values);
+        let (best, mut kept) = (self.judged[0].spectrum.clone(), Vec::new());
+        let distinct = |Judged { coefficients, spectrum, .. }| {
             let distance = spectrum.distance(&best);
             is_new(spectrum, &mut kept).then_some(Ranked { coefficients, distance })
         };

@@ -18,6 +18,8 @@ pub enum Part {
     Lobe,
     /// A large molecule has clusters of fine lobes. Between them is nothing that ties their signs.
     Cluster,
+    /// A cluster along kx, at every ky, or the reverse: one Bragg peak of a periodic chain.
+    Stripe,
     /// All lobes from one on, along kx or ky: a wrong sign at a weak node carries on outwards.
     Tail,
 }
@@ -40,18 +42,38 @@ pub fn flip<T: Number>(
 
 /// The places of each part.
 fn parts<T: Number>(values: &[T], shape: [usize; 3], kind: Part) -> Vec<Vec<usize>> {
+    if kind == Part::Stripe {
+        return [0, 1].into_iter().flat_map(|axis| stripes(values, shape, axis)).collect();
+    }
     let lobes = lobes(values, shape, kind == Part::Cluster);
     let strong = lobes.iter().filter(|lobe| lobe.power > LEAST_POWER);
     if kind != Part::Tail {
         return strong.take(MOST_LOBES).map(|lobe| lobe.places.clone()).collect();
     }
-    let along =
-        |lobe: &Lobe, axis: usize| [lobe.peak % shape[2], lobe.peak / shape[2] % shape[1]][axis];
-    let tail = |(first, axis)| {
-        let beyond = lobes.iter().filter(|lobe| along(lobe, axis) >= along(first, axis));
+    let tail = |(first, axis): (&Lobe, usize)| {
+        let beyond = lobes
+            .iter()
+            .filter(|lobe| along(lobe.peak, shape, axis) >= along(first.peak, shape, axis));
         beyond.flat_map(|lobe| lobe.places.iter().copied()).collect()
     };
     strong.take(MOST_TAILS).flat_map(|first| [(first, 0), (first, 1)]).map(tail).collect()
+}
+
+fn stripes<T: Number>(values: &[T], shape: [usize; 3], axis: usize) -> Vec<Vec<usize>> {
+    let mut profile = vec![0.0; shape[2 - axis]];
+    for (at, value) in values.iter().enumerate() {
+        profile[along(at, shape, axis)] += value.square();
+    }
+    let profile: Vec<f64> = profile.into_iter().map(f64::sqrt).collect();
+    let stripe = |indices: Vec<usize>| {
+        (0..values.len()).filter(|&at| indices.contains(&along(at, shape, axis))).collect()
+    };
+    parts(&profile, [1, 1, profile.len()], Part::Cluster).into_iter().map(stripe).collect()
+}
+
+/// The index of a place along kx or ky.
+fn along(at: usize, [_, rows, width]: [usize; 3], axis: usize) -> usize {
+    [at % width, at / width % rows][axis]
 }
 
 /// The places from which the steepest ascent ends at the same peak.

@@ -26,9 +26,7 @@ const VARIANCE: f64 = 0.02;
 /// A focused prior follows a solution's own c², to this power, blurred with this spill. This share
 /// of its variance stays evenly spread.
 const FOCUS: (f64, f64, f64) = (1.5, 0.2, 0.003);
-const MOST_ROUNDS: usize = 10;
-/// A round must lower the best score by this much to count as progress.
-const PROGRESS: f64 = 3.0;
+const MOST_ROUNDS: usize = 12;
 /// With more unknowns than this, or without three mirrors, false minima abound.
 const MANY_UNKNOWNS: usize = 600;
 const CURVES_KEPT: usize = 8;
@@ -59,22 +57,39 @@ pub struct Ranked {
     pub distance: f64,
 }
 
-/// How long a start anneals, how many proposals of each kind are heard, and how many rounds
-/// without progress end the search.
+/// How long a start anneals, how many proposals of each kind are heard, and how often the best
+/// solution is varied before the search gives up on it.
 struct Plan {
     steps: usize,
     first: usize,
     clusters: usize,
+    stripes: usize,
     tails: usize,
     lobes: usize,
     focused: usize,
     patience: usize,
 }
 
-const EASY: Plan =
-    Plan { steps: 90, first: 4, clusters: 2, tails: 4, lobes: 6, focused: 2, patience: 1 };
-const HARD: Plan =
-    Plan { steps: 200, first: 6, clusters: 5, tails: 1, lobes: 2, focused: 4, patience: 2 };
+const EASY: Plan = Plan {
+    steps: 90,
+    first: 4,
+    clusters: 2,
+    stripes: 3,
+    tails: 3,
+    lobes: 6,
+    focused: 2,
+    patience: 1,
+};
+const HARD: Plan = Plan {
+    steps: 200,
+    first: 6,
+    clusters: 4,
+    stripes: 2,
+    tails: 1,
+    lobes: 2,
+    focused: 4,
+    patience: 2,
+};
 
 pub fn search(whole: &Model, data: &Points, effort: Effort, watch: &Watch) -> Result<Found> {
     let (model, data) = whole.pooled(data);
@@ -106,25 +121,21 @@ fn search_in<T: Number>(
     let mut jury = Jury::new(model, data, &coarse);
     jury.hear([(starts, if effort.thorough { plan.first } else { 2 })], watch)?;
 
-    let mut idle_rounds = 0;
     for round in (1..=MOST_ROUNDS).take_while(|_| effort.thorough) {
-        let (values, before) = (jury.best().values.clone(), jury.best().score.total);
+        let Some(values) = jury.next_source(plan.patience) else { break };
         let best = even.descend(1, |_| values.clone(), watch)?.remove(0);
         let focused = Annealer::new(&coarse, &gram, focus(&coarse, &best, variance), watch)?;
         let streams = round * effort.starts..round * effort.starts + effort.starts.div_ceil(3);
         let proposals = [
             (flip(&even, &values, Part::Cluster, watch)?, plan.clusters),
+            (flip(&even, &values, Part::Stripe, watch)?, plan.stripes),
             (flip(&even, &values, Part::Tail, watch)?, plan.tails),
             (flip(&even, &values, Part::Lobe, watch)?, plan.lobes),
             (focused.anneal(streams, effort.seed, plan.steps, watch)?, plan.focused),
         ];
         jury.hear(proposals, watch)?;
-        idle_rounds = if jury.best().score.total < before - PROGRESS { 0 } else { idle_rounds + 1 };
-        if idle_rounds == plan.patience {
-            break;
-        }
     }
-    Ok(Found { prior: jury.best().score.prior, solutions: jury.ranking(), scores, convergence })
+    Ok(Found { prior: jury.score().prior, solutions: jury.ranking(), scores, convergence })
 }
 
 /// Variances with the mean `variance` that are large where `solution` is.
