@@ -44,6 +44,7 @@ def reconstruct_by_fit(
     found = fit(counts, request, settings.threads, progress)
 
     winner, *others = found.candidates
+    others.sort(key=lambda rival: verdict.lead_over(rival, winner))
     rivals = [one for one in others if one.distance >= verdict.DIFFERENT]
     rivals = (rivals or [one for one in others if one.distance >= _DISTINCT])[:_RIVALS_KEPT]
     candidates = tuple(

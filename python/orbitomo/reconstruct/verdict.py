@@ -54,10 +54,17 @@ class Evidence:
 
     @property
     def lead(self) -> float:
-        """Over the best really different orbital, in the log of the posterior."""
+        """Over the rival, if that is really different."""
         if self.rival is None or self.rival.distance < DIFFERENT:
             return math.inf
-        return self.rival.score - self.winner.score
+        return lead_over(self.rival, self.winner)
+
+
+def lead_over(rival: Candidate, winner: Candidate) -> float:
+    """In the log of the posterior. Under one symmetry it counts for less the more the two differ,
+    since each lobe that differs adds to the error of the scores."""
+    lobes = max(1, rival.distance / DIFFERENT) if rival.symmetry == winner.symmetry else 1
+    return (rival.score - winner.score) / lobes
 
 
 def of_fit(evidence: Evidence) -> tuple[Verdict, tuple[str, ...]]:

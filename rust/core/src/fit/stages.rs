@@ -1,5 +1,7 @@
 //! The fit from start to end.
 
+use std::collections::BTreeSet;
+
 use faer::Col;
 use ndarray::{Array2, Array3};
 use rand::RngExt;
@@ -23,8 +25,8 @@ const MOST_ELECTRONS: f64 = 1e7;
 const DECISIVE: f64 = 300.0;
 /// This part of the pixels is left out until the end, in square islands of this side.
 const LEFT_OUT: (f64, usize) = (0.05, 2);
-/// A rival counts as another orbital from this distance E on.
-const DIFFERENT: f64 = 0.15;
+/// The contest has the best rival from each of these distances E on.
+const RIVALS: [f64; 4] = [0.0, 0.1, 0.15, 0.4];
 /// A symmetry that ends its search this far behind stays out of the contest.
 const HOPELESS: f64 = 500.0;
 const CONTEST: Schedule = Schedule { rounds: 4, steps: 60 };
@@ -138,7 +140,7 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
 }
 
 /// A model for each symmetry that the intensities alone do not rule out: those that were asked
-/// for, and the others with three mirrors. Also the dispersion of the counts around the best profile.
+/// for, and the others with three mirrors. Also the dispersion around the best profile.
 fn plausible_models(
     counts: &Counts,
     settings: &Settings,
@@ -180,14 +182,16 @@ fn islands(counts: &Counts, seed: u64) -> Array2<bool> {
     Array2::from_shape_fn((nx, ny), |(x, y)| chosen[[island(x, nx), island(y, ny)]])
 }
 
-/// Refines the best solution of each symmetry. The best symmetry also enters its second best,
-/// and its best two that are really different. Returns them by their scores.
+/// Refines the best solution of each symmetry. The best symmetry also enters its `RIVALS`.
+/// Returns them by their scores.
 fn contest<'a>(searched: &'a [Searched], counts: &Counts, watch: &Watch) -> Result<Vec<Entry<'a>>> {
-    let rivals = searched[0].found.solutions.iter().skip(1).enumerate();
-    let rivals = rivals.filter(|(rank, rival)| *rank == 0 || rival.distance >= DIFFERENT).take(3);
+    let others = &searched[0].found.solutions[1..];
+    let first_beyond = |least: f64| others.iter().position(|rival| rival.distance >= least);
+    let ranks: BTreeSet<usize> = RIVALS.into_iter().filter_map(first_beyond).collect();
     let close = searched.iter().filter(|one| one.score - searched[0].score < HOPELESS);
     let leaders = close.map(|one| (one, &one.found.solutions[0]));
-    let all: Vec<_> = leaders.chain(rivals.map(|(_, rival)| (&searched[0], rival))).collect();
+    let all: Vec<_> =
+        leaders.chain(ranks.into_iter().map(|rank| (&searched[0], &others[rank]))).collect();
     let refined = all.into_par_iter().map(|(searched, solution)| {
         let hypothesis = Hypothesis::new(searched.model.clone(), counts);
         let mut coefficients = solution.coefficients.clone();

@@ -121,6 +121,8 @@ fn the_voxels_have_the_models_maps_and_its_symmetry() {
 fn refining_goes_back_to_the_maps_of_the_model_itself() {
     for symmetry in every_symmetry().step_by(4) {
         let (model, truth) = random_model(Prior::Flat, symmetry);
+        // So many electrons that the prior hardly matters.
+        let truth = truth * 30.0;
         let maps = Hypothesis::new(model.clone(), &counts(|_| 1.0)).on_maps(&truth);
         let counts = counts(|at| maps[at]);
         let (hypothesis, mut coefficients) = (Hypothesis::new(model, &counts), truth * 0.7);
