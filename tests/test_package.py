@@ -30,3 +30,8 @@ def test_the_package_ships_its_types():
 def test_every_public_name_is_in_the_reference():
     reference = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in ot.__all__ if f"`{name}" not in reference] == []
+
+
+def test_every_public_name_is_there_and_none_is_a_module():
+    assert set(ot.__all__) <= set(dir(ot))
+    assert [getattr(ot, name).__name__ for name in ot.__all__] == ot.__all__

@@ -1,23 +1,28 @@
 """3D molecular orbitals from photoemission momentum maps."""
 
-from orbitomo.errors import InputError
-from orbitomo.experiment import read_experiment
-from orbitomo.io.cube import read_cube
-from orbitomo.io.read import read_maps
-from orbitomo.io.result_hdf5 import load_result
-from orbitomo.light import Light
-from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.metrics import error
-from orbitomo.orbital import Orbital
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
-# These imports load the subpackages, once and for all, and then put the functions in their place.
-from orbitomo.plan import plan
-from orbitomo.prepare import prepare
-from orbitomo.reconstruct import reconstruct
-from orbitomo.result import Result
-from orbitomo.simulate import Detector, Sample, simulate
+from orbitomo.errors import InputError
 from orbitomo.solver import VERSION, Problem, solve
-from orbitomo.study import study
+
+if TYPE_CHECKING:
+    from orbitomo.experiment import read_experiment
+    from orbitomo.io.cube import read_cube
+    from orbitomo.io.read import read_maps
+    from orbitomo.io.result_hdf5 import load_result
+    from orbitomo.light import Light
+    from orbitomo.maps import MomentumMap, MomentumMaps
+    from orbitomo.metrics import error
+    from orbitomo.orbital import Orbital
+    from orbitomo.plan import plan
+    from orbitomo.prepare import prepare
+    from orbitomo.reconstruct import reconstruct
+    from orbitomo.result import Result
+    from orbitomo.simulate import Detector, Sample, simulate
+    from orbitomo.study import study
 
 __version__ = VERSION
 
@@ -43,3 +48,42 @@ __all__ = [
     "solve",
     "study",
 ]
+
+# The names that load on first use, and their modules.
+_HOMES = {
+    "Detector": "simulate",
+    "Light": "light",
+    "MomentumMap": "maps",
+    "MomentumMaps": "maps",
+    "Orbital": "orbital",
+    "Result": "result",
+    "Sample": "simulate",
+    "error": "metrics",
+    "load_result": "io.result_hdf5",
+    "plan": "plan",
+    "prepare": "prepare",
+    "read_cube": "io.cube",
+    "read_experiment": "experiment",
+    "read_maps": "io.read",
+    "reconstruct": "reconstruct",
+    "simulate": "simulate",
+    "study": "study",
+}
+
+
+class _Package(ModuleType):
+    def __getattr__(self, name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing the subpackage `simulate` must not hide the function of that name.
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *__all__})
+
+
+sys.modules[__name__].__class__ = _Package
