@@ -15,9 +15,10 @@ const SERIES_FROM: f64 = 1e4 * EPSILON;
 #[inline(always)]
 pub fn project_amplitude<V: Lanes>(square: V, datum: Datum) -> V {
     let one = square.splat(1.0);
-    let inverse = one / (square + one.splat(EPSILON)).sqrt();
-    let t = (inverse * inverse).scaled(EPSILON);
-    let pull = inverse.scaled(datum.amplitude);
+    let square = square + one.splat(EPSILON);
+    // The root and the division are slow, so neither waits for the other.
+    let (root, t) = (square.sqrt(), one.splat(EPSILON) / square);
+    let pull = root * t.scaled(datum.amplitude * EPSILON.recip());
     t.mul_add(t, -one).mul_add(one.splat(datum.weight), pull.mul_add(t, pull))
 }
 

@@ -26,12 +26,14 @@ const STIFFNESS: f64 = 1e3;
 const DAMPING: f64 = 1e-4 / STIFFNESS;
 /// The exact fit needs a dense matrix of this many rows at most: 134 MB.
 const MOST_UNKNOWNS: usize = 4096;
+/// That matrix is kept in bands of this many rows, so that it is read in the order of memory.
+const BAND: usize = 6;
 
 /// P_A. With L for the low-pass and G for the measured voxels, each there and back, the fit to r
 /// solves (I − L + G/λ) a = Fᵀr/λ.
 pub struct LeastSquares {
     /// Without it, λ = 1 and the identity stands in, which takes one step towards the fit.
-    inverse: Option<Coefficients>,
+    inverse: Option<Vec<Coefficients>>,
 }
 
 impl LeastSquares {
@@ -65,8 +67,11 @@ impl LeastSquares {
             watch.check()
         })?;
         let matrix = Cholesky::new(matrix.as_ref())?.inverse(watch)?;
-        let inverse = Coefficients::new(size, size, |i, j| matrix[(j, i)] * root[j] / root[i]);
-        Ok(Self { inverse: Some(inverse) })
+        let band = |first: usize| {
+            let entry = |j, row| matrix[(j, first + row)] * root[j] / root[first + row];
+            Coefficients::new(size, BAND.min(size - first), entry)
+        };
+        Ok(Self { inverse: Some((0..size).step_by(BAND).map(band).collect()) })
     }
 }
 
@@ -120,7 +125,9 @@ impl<V: Lanes> Step<V> for DouglasRachford<'_, V> {
         if let Some(inverse) = &self.fit.inverse {
             self.residual.clear();
             self.residual.extend(next.iter().zip(psi).map(|(&after, &before)| after - before));
-            combine(inverse, &self.residual, next, 1);
+            for (band, rows) in inverse.iter().zip(next.chunks_mut(BAND)) {
+                combine(band, &self.residual, rows, 1);
+            }
             next.iter_mut().zip(psi).for_each(|(step, &before)| *step = *step + before);
         }
         cell.project_sparse_real(next);

@@ -18,6 +18,8 @@ pub trait Lanes:
     + Neg<Output = Self>
 {
     const COUNT: usize;
+    /// How many of the CPU's registers a value takes.
+    const REGISTERS: usize;
 
     /// `value` in every lane.
     fn splat(self, value: f64) -> Self;
@@ -53,38 +55,58 @@ pub fn set_column<V: Lanes>(values: &mut [V], lane: usize, new: impl IntoIterato
     }
 }
 
+/// The lanes of `N` registers, aligned like `A`.
 #[derive(Debug, Clone, Copy)]
-pub struct F64s<S: Simd>(S, S::f64s);
+pub struct F64s<S: Simd, const N: usize, A>(S, [S::f64s; N], [A; 0]);
 
 /// A single lane.
-pub type Scalar = F64s<pulp::Scalar>;
+pub type Scalar = F64s<pulp::Scalar, 1, ()>;
+
+/// Eight lanes in `N` registers, which share each coefficient that is loaded.
+pub type Eight<S, const N: usize> = F64s<S, N, CacheLine>;
+
+/// pulp aligns its vectors like single numbers, and a load across two lines costs double.
+#[derive(Debug, Clone, Copy)]
+#[repr(align(64))]
+pub struct CacheLine;
 
 impl Scalar {
     pub const ZERO: Self = Self::new(0.0);
 
     pub const fn new(value: f64) -> Self {
-        Self(pulp::Scalar, value)
+        Self(pulp::Scalar, [value], [])
     }
 
     pub fn get(self) -> f64 {
-        self.1
+        self.1[0]
     }
 }
 
-impl<S: Simd> F64s<S> {
+impl<S: Simd, const N: usize> Eight<S, N> {
     pub fn zero(simd: S) -> Self {
-        Self(simd, simd.splat_f64s(0.0))
+        Self(simd, [simd.splat_f64s(0.0); N], [])
     }
+}
+
+/// Lanes like `$own`, whose register `$n` is `$register`. Unlike a closure, it is always inlined.
+macro_rules! registers {
+    ($own:ident, $n:ident => $register:expr) => {{
+        let mut result = $own;
+        for $n in 0..N {
+            result.1[$n] = $register;
+        }
+        result
+    }};
 }
 
 macro_rules! operator {
     ($operator:ident, $method:ident, $instruction:ident) => {
-        impl<S: Simd> $operator for F64s<S> {
+        impl<S: Simd, const N: usize, A: Copy> $operator for F64s<S, N, A> {
             type Output = Self;
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(self.0, self.0.$instruction(self.1, other.1))
+                registers!(self, n => self.0.$instruction(self.1[n], other.1[n]))
             }
         }
     };
@@ -94,58 +116,65 @@ operator!(Sub, sub, sub_f64s);
 operator!(Mul, mul, mul_f64s);
 operator!(Div, div, div_f64s);
 
-impl<S: Simd> Neg for F64s<S> {
+impl<S: Simd, const N: usize, A: Copy> Neg for F64s<S, N, A> {
     type Output = Self;
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(self.0, self.0.neg_f64s(self.1))
+        registers!(self, n => self.0.neg_f64s(self.1[n]))
     }
 }
 
-impl<S: Simd> Lanes for F64s<S> {
-    const COUNT: usize = S::F64_LANES;
+impl<S: Simd, const N: usize, A: Copy + Send + Sync> Lanes for F64s<S, N, A> {
+    const COUNT: usize = N * S::F64_LANES;
+    const REGISTERS: usize = N;
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
-        Self(self.0, self.0.splat_f64s(value))
+        Self(self.0, [self.0.splat_f64s(value); N], [])
     }
 
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(self.0, self.0.mul_add_e_f64s(self.1, factor.1, addend.1))
+        registers!(self, n => self.0.mul_add_e_f64s(self.1[n], factor.1[n], addend.1[n]))
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(self.0, self.0.sqrt_f64s(self.1))
+        registers!(self, n => self.0.sqrt_f64s(self.1[n]))
     }
 
     #[inline(always)]
     fn with_sign_of(self, other: Self) -> Self {
-        let sign = self.0.and_f64s(other.1, self.0.splat_f64s(-0.0));
-        Self(self.0, self.0.or_f64s(self.1, sign))
+        let sign_bit = self.0.splat_f64s(-0.0);
+        registers!(self, n => self.0.or_f64s(self.1[n], self.0.and_f64s(other.1[n], sign_bit)))
     }
 
     #[inline(always)]
     fn any_below(self, limit: Self) -> bool {
-        self.0.first_true_m64s(self.0.less_than_f64s(self.1, limit.1)) < Self::COUNT
+        let mut mask = self.0.less_than_f64s(self.1[0], limit.1[0]);
+        for n in 1..N {
+            mask = self.0.or_m64s(mask, self.0.less_than_f64s(self.1[n], limit.1[n]));
+        }
+        self.0.first_true_m64s(mask) < S::F64_LANES
     }
 
     #[inline(always)]
     fn if_below(self, limit: Self, below: Self, otherwise: Self) -> Self {
-        let mask = self.0.less_than_f64s(self.1, limit.1);
-        Self(self.0, self.0.select_f64s(mask, below.1, otherwise.1))
+        registers!(self, n => {
+            let mask = self.0.less_than_f64s(self.1[n], limit.1[n]);
+            self.0.select_f64s(mask, below.1[n], otherwise.1[n])
+        })
     }
 
     #[inline(always)]
     fn lanes(&self) -> &[f64] {
-        bytemuck::cast_slice(std::slice::from_ref(&self.1))
+        bytemuck::cast_slice(&self.1)
     }
 
     #[inline(always)]
     fn lanes_mut(&mut self) -> &mut [f64] {
-        bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1))
+        bytemuck::cast_slice_mut(&mut self.1)
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@ mod combine;
 mod lanes;
 
 pub use combine::{Coefficients, combine};
+use lanes::Eight;
 pub use lanes::{Lanes, Scalar, column, set_column};
 
 /// The widest instructions that the kernels may use.
@@ -34,7 +35,16 @@ impl InstructionSet {
             type Output = W::Output;
 
             fn with_simd<S: pulp::Simd>(self, simd: S) -> W::Output {
-                self.0.run(lanes::F64s::zero(simd))
+                // With constant conditions, only one branch is compiled for each `S`.
+                if const { S::F64_LANES == 8 } {
+                    self.0.run(Eight::<S, 1>::zero(simd))
+                } else if const { S::F64_LANES == 4 } {
+                    self.0.run(Eight::<S, 2>::zero(simd))
+                } else if const { S::F64_LANES == 2 } {
+                    self.0.run(Eight::<S, 4>::zero(simd))
+                } else {
+                    self.0.run(Scalar::ZERO)
+                }
             }
         }
 

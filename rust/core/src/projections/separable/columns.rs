@@ -41,9 +41,12 @@ impl Columns {
         with_constant!(self.layers, Z in [2, 3, 4, 5, 6, 8, 12, 16] => values[0].vectorize(
             #[inline(always)]
             || {
-                let (waves, values) = (self.waves[parity as usize].rows::<Z>(), values.as_chunks().0);
-                for (sum, &[ky, kz]) in sums.iter_mut().zip(&plane.points) {
-                    *sum = dot(&waves[kz as usize], &values[ky as usize]);
+                let waves = self.waves[parity as usize].rows::<Z>();
+                let mut points = plane.points.iter().zip(sums);
+                for (column, &values) in plane.columns.iter().zip(values.as_chunks().0) {
+                    for (&kz, sum) in points.by_ref().take(column.points as usize) {
+                        *sum = dot(&waves[kz as usize], &values);
+                    }
                 }
             },
         ))
@@ -65,7 +68,7 @@ impl Columns {
                 let mut points = plane.points.iter().zip(changes);
                 for (column, values) in plane.columns.iter().zip(values.as_chunks_mut().0) {
                     let mut sum = project_low_pass(&low_pass[column.height as usize], values);
-                    for (&[_, kz], &change) in points.by_ref().take(column.points as usize) {
+                    for (&kz, &change) in points.by_ref().take(column.points as usize) {
                         add_multiple(&mut sum, &waves[kz as usize], change);
                     }
                     *values = sum;

@@ -25,7 +25,7 @@ const LAYERS: [usize; 8] = [2, 3, 4, 5, 6, 8, 12, 16];
 /// Everything that starts and threads share.
 pub struct Plan<D = Datum> {
     classes: Classes,
-    /// Along x and y, for each parity: `[frequency][site]`, and the way back.
+    /// Along x and y, for each parity: `[site][frequency]`, and the way back.
     there: [[Coefficients; 2]; 2],
     back: [[Coefficients; 2]; 2],
     columns: Columns,
@@ -69,15 +69,15 @@ impl<D: Default> Plan<D> {
         let unitary = [(sizes.iter().product::<usize>() as f64).sqrt().recip(), 1.0];
         let there = [0, 1].map(|axis| {
             Parity::BOTH.map(|parity| {
-                Coefficients::new(sizes[axis] / 2 + 1, classes.sites[axis], |k, site| {
+                Coefficients::new(classes.sites[axis], sizes[axis] / 2 + 1, |site, k| {
                     unitary[axis] * wave(axis, parity, k, site)
                 })
             })
         });
         let back = [0, 1].map(|axis| {
             there[axis].each_ref().map(|matrix| {
-                Coefficients::new(classes.sites[axis], sizes[axis] / 2 + 1, |site, k| {
-                    multiplicity(k, sizes[axis]) * matrix.row(k)[site]
+                Coefficients::new(sizes[axis] / 2 + 1, classes.sites[axis], |k, site| {
+                    multiplicity(k, sizes[axis]) * matrix.row(site)[k]
                 })
             })
         });

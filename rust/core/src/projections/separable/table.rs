@@ -26,8 +26,8 @@ pub struct Table<D> {
 pub struct Plane<D> {
     /// By ky.
     pub columns: Vec<Column>,
-    /// The [ky, kz] of each measured point, column by column.
-    pub points: Vec<[u32; 2]>,
+    /// The kz of each measured point, column by column.
+    pub points: Vec<u32>,
     /// For each point, one for each set of partners.
     pub data: Vec<D>,
 }
@@ -78,11 +78,7 @@ impl<D: Default> Table<D> {
                 any |= kept.is_some();
                 plane.data.push(kept.unwrap_or_default());
             }
-            if any {
-                plane.points.push([k[1] as u32, k[2] as u32])
-            } else {
-                plane.data.truncate(before)
-            }
+            if any { plane.points.push(k[2] as u32) } else { plane.data.truncate(before) }
         };
 
         let mut planes = Vec::new();
