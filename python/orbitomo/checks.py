@@ -57,6 +57,13 @@ def whole_number(value: Any, name: str, *, least: int, most: int = 2**63 - 1) ->
     return result
 
 
+def as_list(value: Any) -> list[Any]:
+    """The items of a sequence or an array, or else the one value."""
+    if hasattr(value, "__array__"):
+        value = np.asarray(value).tolist()
+    return list(value) if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+
+
 def one_of(word: Any, name: str, choices: Sequence[str]) -> str:
     """The choice that `word` spells, in any letter case."""
     typed = word.strip().casefold() if isinstance(word, str) else ""

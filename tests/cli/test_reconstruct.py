@@ -48,6 +48,9 @@ def test_shadows_are_written_as_cubes(maps, tmp_path):
     assert len(list(tmp_path.glob("out/shadow_*.cube"))) == 5
     assert ot.error(ot.read_cube("out/shadow_SYM.cube"), ot.read_cube("out/orbital.cube")) < 1e-3
 
+    assert main(["reconstruct", "maps.h5", "-o", "out", "--force"]) == 0
+    assert not list(tmp_path.glob("out/shadow_*.cube"))
+
 
 def test_an_earlier_result_is_replaced_only_by_force(maps, capsys):
     assert main(["reconstruct", "maps.h5", "-o", "out"]) == 0

@@ -69,6 +69,12 @@ def run(arguments: argparse.Namespace) -> None:
         )
     result = run_reconstruction(arguments, inputs.maps, settings)
     result.save(folder, force=arguments.force)
-    for name in SETS if arguments.shadows else ():
-        result.shadow(name).save(folder / f"shadow_{name}.cube")
+    shadows = {name: folder / f"shadow_{name}.cube" for name in SETS}
+    if arguments.force:
+        # They belong to the result that was just replaced.
+        for path in filter(Path.is_file, shadows.values()):
+            path.unlink()
+    if arguments.shadows:
+        for name, path in shadows.items():
+            result.shadow(name).save(path)
     show(arguments, facts_of(result, folder), text_of(result, folder))

@@ -1,12 +1,10 @@
 """What the user says about the files: the keyword arguments of `read_maps`, checked once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-import numpy as np
-
-from orbitomo.checks import number, one_of
+from orbitomo.checks import as_list, number, one_of
 from orbitomo.errors import InputError
 from orbitomo.io.labels import ENERGY_SCALES
 
@@ -78,7 +76,7 @@ def _check(name: str, value: Any) -> Any:
         case "kx" | "ky" | "energy_axis":
             return _numbers(value, label)
         case "axes":
-            names = value.replace(",", " ").split() if isinstance(value, str) else _listed(value)
+            names = value.replace(",", " ").split() if isinstance(value, str) else as_list(value)
             return tuple(_text(axis, label) for axis in names)
         case "select":
             if not isinstance(value, Mapping):
@@ -88,14 +86,8 @@ def _check(name: str, value: Any) -> Any:
             return _text(value, label)
 
 
-def _listed(value: Any) -> list[Any]:
-    if hasattr(value, "__array__"):
-        value = np.asarray(value).tolist()
-    return list(value) if isinstance(value, Sequence) and not isinstance(value, str) else [value]
-
-
 def _numbers(value: Any, label: str) -> Numbers:
-    numbers = tuple(number(item, label) for item in _listed(value))
+    numbers = tuple(number(item, label) for item in as_list(value))
     if not numbers:
         raise InputError(f"{label} is an empty list. Give its values, or leave it out.")
     return numbers

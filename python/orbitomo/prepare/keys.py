@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from orbitomo.checks import number, one_of, whole_number
+from orbitomo.checks import as_list, number, one_of, whole_number
 from orbitomo.errors import InputError
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
@@ -33,7 +31,7 @@ def checked(name: str, value: Any) -> Any:
             return _rows(value, label, (2,), "[kx, ky], or a list with one such pair for each map")
         case "mask":
             form = "a list of discs [kx, ky, radius] and boxes [kx from, kx to, ky from, ky to]"
-            regions = _rows(value, label, (3, 4), form) if _listed(value) else ()
+            regions = _rows(value, label, (3, 4), form) if as_list(value) else ()
             for disc in (region for region in regions if len(region) == 3):
                 number(disc[2], f"The radius of a disc in {label}", above=0)
             return regions
@@ -46,9 +44,9 @@ def checked(name: str, value: Any) -> Any:
         case "binning":
             return whole_number(value, label, least=1)
         case "background":
-            return tuple(number(level, label) for level in _listed(value))
+            return tuple(number(level, label) for level in as_list(value))
         case _:
-            return tuple(number(factor, label, above=0) for factor in _listed(value))
+            return tuple(number(factor, label, above=0) for factor in as_list(value))
 
 
 def _instance(value: Any, kind: type, demand: str) -> Any:
@@ -57,18 +55,12 @@ def _instance(value: Any, kind: type, demand: str) -> Any:
     return value
 
 
-def _listed(value: Any) -> list[Any]:
-    if hasattr(value, "__array__"):
-        value = np.asarray(value).tolist()
-    return list(value) if isinstance(value, Sequence) and not isinstance(value, str) else [value]
-
-
 def _rows(
     value: Any, label: str, lengths: Sequence[int], form: str
 ) -> tuple[tuple[float, ...], ...]:
     """Rows of numbers. A single row needs no list around it."""
-    items = _listed(value)
-    rows = [_listed(item) for item in items]
+    items = as_list(value)
+    rows = [as_list(item) for item in items]
     if all(len(row) == 1 for row in rows):
         rows = [items]
     if any(len(row) not in lengths for row in rows):
