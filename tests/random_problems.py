@@ -17,9 +17,11 @@ def random_problem(seed, *, sparse=None):
     amplitude = 10 ** rng.uniform(1, 3.5) * np.abs(np.fft.fftshift(np.fft.fftn(truth))) / 10
     radius = np.rint(np.sqrt(paper_oracle.squared_frequency(shape)))
     amplitude[~np.isin(radius, rng.choice(10, 5, replace=False))] = np.nan
-    if rng.random() < 0.6:  # noise, with no symmetry at all, and holes
-        amplitude *= rng.uniform(0.7, 1.3, shape)
-        amplitude[rng.random(shape) < rng.choice([0, 0.2])] = np.nan
+    if rng.random() < 0.7:  # noise and holes, which spare some mirrors or none
+        spared = (rng.random(3) < 0.5) & (rng.random() < 0.6)
+        varied = np.where(spared, 1, shape)
+        holes = rng.random(varied) < rng.choice([0, 0.2])
+        amplitude *= np.where(holes, np.nan, rng.uniform(0.7, 1.3, varied))
     sparse = rng.random() < 0.5 if sparse is None else sparse
     # A multiple of eight or not, but away from the voxels that a parity keeps at zero.
     sparsity = int(np.count_nonzero(truth) * rng.uniform(0.4, 0.8)) if sparse else None

@@ -28,12 +28,15 @@ impl Cell {
     /// Where b lacks a mirror, so does P_M ψ. That part may be dropped at once if all that follows
     /// is linear, but an active sparsity has to see it.
     pub fn smallest(problem: &Problem) -> Self {
-        let folded = std::array::from_fn(|axis| {
-            let flipped = std::array::from_fn(|other| other == axis);
-            problem.symmetry[axis]
-                .filter(|_| problem.sparsity.is_none() || problem.amplitude_is_symmetric(flipped))
-        });
+        let folded = problem.sparsity.map_or(problem.symmetry, |_| problem.shared_mirrors());
         Self::new(problem, folded)
+    }
+
+    /// The smallest cell that holds the result of each single projection.
+    ///
+    /// P_SR breaks the mirrors if its cut goes through a group of equal values.
+    pub fn for_gaps(problem: &Problem) -> Self {
+        Self::new(problem, problem.sparsity.map_or_else(|| problem.shared_mirrors(), |_| [None; 3]))
     }
 
     pub fn whole_box(problem: &Problem) -> Self {

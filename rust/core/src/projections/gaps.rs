@@ -21,33 +21,36 @@ const CANCELLATION: f64 = 1e-6;
 
 pub struct GapMeter<'a> {
     problem: &'a Problem,
-    /// Noisy data break every symmetry on the way, so nothing is folded.
-    cell: Cell,
+    whole_box: Cell,
     fft: PrunedFft,
-    plan: Option<Plan<Pair>>,
+    sums: Option<(Cell, Plan<Pair>)>,
     /// Whether b(−k) = b(k), so that P_M keeps ψ real.
     hermitian: bool,
 }
 
 impl<'a> GapMeter<'a> {
     pub fn new(problem: &'a Problem, separable: bool) -> Self {
-        let cell = Cell::whole_box(problem);
-        let plan = separable.then(|| {
-            Plan::with_data(problem, &cell, |partners| {
+        let sums = separable.then(|| {
+            let cell = Cell::for_gaps(problem);
+            let plan = Plan::with_data(problem, &cell, |partners| {
+                // The images along folded axes have the same b.
+                let images = partners.amplitudes.len() / 2;
                 Some(Pair {
-                    data: [0, 1].map(|side| Datum::new([partners.amplitudes[side]], 1.0)),
-                    share: partners.share * f64::from(partners.passes),
-                    volume: partners.volume,
+                    data: [0, images].map(|side| Datum::new([partners.amplitudes[side]], 1.0)),
+                    share: partners.share * images as f64 * f64::from(partners.passes),
+                    volume: partners.volume * images as f64,
                 })
-            })
+            });
+            (cell, plan)
         });
         let hermitian = problem.amplitude_is_symmetric([true; 3]);
-        Self { problem, cell, fft: PrunedFft::new(problem.shape()), plan, hermitian }
+        let (whole_box, fft) = (Cell::whole_box(problem), PrunedFft::new(problem.shape()));
+        Self { problem, whole_box, fft, sums, hermitian }
     }
 
     /// The gaps of up to `V::COUNT` orbitals, each given on the box around the support.
     pub fn measure<V: Lanes>(&self, orbitals: &[Array3<f64>], zero: V) -> Vec<Gaps> {
-        let quick = self.plan.as_ref().map(|plan| self.by_sums(plan, orbitals, zero));
+        let quick = self.sums.as_ref().map(|(cell, plan)| self.by_sums(cell, plan, orbitals, zero));
         let gaps = |(lane, psi)| {
             let quick = quick.as_ref().and_then(|quick: &Vec<Option<Gaps>>| quick[lane]);
             quick.unwrap_or_else(|| self.by_fft(psi)).map(|gap| gap / self.problem.norm)
@@ -67,20 +70,21 @@ impl<'a> GapMeter<'a> {
             imaginary += kept.im * kept.im;
         }
         let outside: f64 = filtered.values.iter().map(Complex64::norm_sqr).sum();
-        let [sparse, symmetric] = self.last_two(&real, Scalar::new(imaginary)).map(Scalar::get);
+        let [sparse, symmetric] =
+            last_two(&self.whole_box, &real, Scalar::new(imaginary)).map(Scalar::get);
         [filtered.moved[0], filtered.moved[1], outside.sqrt(), sparse, symmetric]
     }
 
     fn by_sums<V: Lanes>(
         &self,
+        cell: &Cell,
         plan: &Plan<Pair>,
         orbitals: &[Array3<f64>],
         zero: V,
     ) -> Vec<Option<Gaps>> {
-        let cell = &self.cell;
         let [mut psi, mut real, mut both] = [(); 3].map(|()| vec![zero; cell.len()]);
         for (lane, orbital) in orbitals.iter().enumerate() {
-            set_column(&mut psi, lane, orbital.iter().copied());
+            set_column(&mut psi, lane, cell.fold(orbital.view()));
         }
         let mut transform = Separable::new(plan, zero);
         let mut sums = Sums::new(zero, false);
@@ -103,7 +107,7 @@ impl<'a> GapMeter<'a> {
                     whole - in_ball + sums.growth[0],
                     filtered - cell.dot(&real, &real) - imaginary,
                 ];
-                let [sparse, symmetric] = self.last_two(&real, imaginary);
+                let [sparse, symmetric] = last_two(cell, &real, imaginary);
                 let gaps = [sums.moved.sqrt(), cut[0].sqrt(), cut[1].sqrt(), sparse, symmetric];
                 let mut found = Vec::new();
                 for lane in 0..orbitals.len() {
@@ -120,17 +124,17 @@ impl<'a> GapMeter<'a> {
             },
         )
     }
+}
 
-    /// SUPP–SR and SR–SYM, from the real part and the squared norm of the imaginary part.
-    #[inline(always)]
-    fn last_two<V: Lanes>(&self, real: &[V], imaginary: V) -> [V; 2] {
-        let mut sparse = real.to_vec();
-        self.cell.project_sparse_real(&mut sparse);
-        let mut symmetric = sparse.clone();
-        self.cell.project_symmetry(&mut symmetric);
-        let dropped = self.cell.distance(real, &sparse);
-        [dropped.mul_add(dropped, imaginary).sqrt(), self.cell.distance(&sparse, &symmetric)]
-    }
+/// SUPP–SR and SR–SYM, from the real part and the squared norm of the imaginary part.
+#[inline(always)]
+fn last_two<V: Lanes>(cell: &Cell, real: &[V], imaginary: V) -> [V; 2] {
+    let mut sparse = real.to_vec();
+    cell.project_sparse_real(&mut sparse);
+    let mut symmetric = sparse.clone();
+    cell.project_symmetry(&mut symmetric);
+    let dropped = cell.distance(real, &sparse);
+    [dropped.mul_add(dropped, imaginary).sqrt(), cell.distance(&sparse, &symmetric)]
 }
 
 /// The measurements at k and −k.

@@ -103,6 +103,14 @@ impl Problem {
         self.lowpass_radius.is_none_or(|radius| square as f64 <= radius * radius)
     }
 
+    /// The parities along those axes where b has a mirror too.
+    pub(super) fn shared_mirrors(&self) -> [Option<Parity>; 3] {
+        std::array::from_fn(|axis| {
+            let flipped = std::array::from_fn(|other| other == axis);
+            self.symmetry[axis].filter(|_| self.amplitude_is_symmetric(flipped))
+        })
+    }
+
     /// Whether b stays the same when the marked components of k change sign.
     pub(super) fn amplitude_is_symmetric(&self, flipped: [bool; 3]) -> bool {
         let tolerance = ROUND_OFF * self.norm;
