@@ -26,7 +26,7 @@ from orbitomo.fourier import on_paper_grid
 from peers import cohere_iteration, literal_iteration
 
 Row = tuple[str, str, str]
-REPEATS = 3
+REPEATS = 9
 
 
 def in_pairs(work: Callable[[], object], repeats: int = REPEATS) -> float:
@@ -81,19 +81,19 @@ def engine() -> Iterator[Row]:
 def peers() -> Iterator[Row]:
     yield (
         "An iteration as printed, in NumPy",
-        f"{in_pairs(literal_iteration(problem())):.0f} pairs",
+        f"{in_pairs(literal_iteration(problem()), 3):.0f} pairs",
         "",
     )
     steps, work = cohere_iteration(problem())
-    found = f"{in_pairs(work) / steps:.0f} pairs" if work else "not installed"
+    found = f"{in_pairs(work, 3) / steps:.0f} pairs" if work else "not installed"
     yield "An iteration of cohere-core's error reduction, 120³", found, ""
 
 
 def fit() -> Iterator[Row]:
     maps = seven_maps()
-    known = in_pairs(partial(ot.reconstruct, maps, threads=2, **PENTACENE), 5)
+    known = in_pairs(partial(ot.reconstruct, maps, threads=2, **PENTACENE))
     yield "`fit`, pentacene, m = 7, support and symmetry given", f"{known:.0f} pairs", "75 pairs"
-    unknown = in_pairs(partial(ot.reconstruct, maps, threads=2), 5)
+    unknown = in_pairs(partial(ot.reconstruct, maps, threads=2))
     yield "With neither", f"{unknown:.0f} pairs", "200 pairs"
 
 
@@ -104,7 +104,7 @@ def report() -> Iterator[Row]:
     pairs, size = in_pairs(partial(render_page, result), 1), len(render_page(result)) / 1e6
     yield "The report, imports included", f"{pairs:.0f} pairs, {size:.1f} MB", "150 pairs, 8 MB"
     numpy, ours = (
-        in_pairs(partial(subprocess.run, [sys.executable, "-c", f"import {name}"], check=True), 9)
+        in_pairs(partial(subprocess.run, [sys.executable, "-c", f"import {name}"], check=True))
         for name in ("numpy", "orbitomo")
     )
     yield "`import orbitomo` against `import numpy`", f"{ours / numpy:.2f}×", "2×"

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--maps", nargs="+", type=int, metavar="M", help="how many energies (default: 2 to 7)")
     add("--propose", nargs="+", type=float, action="append", default=[], metavar="EV",
         help="also judge these photon energies; may be repeated")  # fmt: skip
-    add("--samples", type=int, default=3, metavar="N", help="experiments an estimate (default: 3)")
+    add("--samples", type=int, default=5, metavar="N", help="experiments an estimate (default: 5)")
     add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
     add("--threads", type=int, metavar="N", help="cores to use (default: all)")
     add("--orbital", type=int, metavar="N", help="which orbital, if the cube file holds several")

@@ -41,7 +41,7 @@ def plan(
     counts: float = 1e6,
     map_counts: Sequence[int] | None = None,
     proposals: Sequence[ArrayLike] = (),
-    samples: int = 3,
+    samples: int = 5,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
