@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 import orbitomo as ot
-from fftw_pair import fftw_pair
+from fftw_pair import best_time, fftw_pair
 from one_run import PENTACENE
 from orbitomo import paper
 from orbitomo.data import pentacene_homo
@@ -54,12 +54,17 @@ def problem(sides: tuple[int, ...] = paper.SUPPORT_VOXELS, **sets: Any) -> ot.Pr
     return ot.Problem(1e6 * amplitude / np.sqrt(np.nansum(amplitude**2)), support, **sets)
 
 
-def iteration(
-    one: ot.Problem, starts: int = 64, steps: int = 500, threads: int = 1, **more: Any
-) -> float:
+def iteration(one: ot.Problem, starts: int = 64, steps: int = 500, **more: Any) -> float:
     """One iteration of one start, set-up included, in pairs."""
-    work = partial(ot.solve, one, starts, 0, "cp", steps, 0, threads, **more)
+    work = partial(ot.solve, one, starts, 0, "cp", steps, 0, 1, **more)
     return in_pairs(work) / (starts * steps)
+
+
+def gain_of_two_threads() -> float:
+    """The median of one thread's time over two threads', which take turns."""
+    work = partial(ot.solve, problem(), 64, 0, "cp", 500, 0)
+    times = [[best_time(partial(work, n), 1) for n in (1, 2)] for _ in range(REPEATS)]
+    return float(np.median([one / two for one, two in times]))
 
 
 def seven_maps() -> ot.MomentumMaps:
@@ -75,7 +80,7 @@ def engine() -> Iterator[Row]:
     yield "Held to AVX2", f"{1 / iteration(problem(), _instructions='avx2'):.0f}×", "350×"
     half = iteration(problem((60, 60, 60)), starts=1, steps=100, _transform="fft")
     yield "A support of 60³ voxels, through rustfft", f"{half:.2f} pairs", "1.5 pairs"
-    yield "Two threads against one", f"{alone / iteration(problem(), threads=2):.2f}×", "1.8×"
+    yield "Two threads against one", f"{gain_of_two_threads():.2f}×", "1.8×"
 
 
 def peers() -> Iterator[Row]:
