@@ -1,15 +1,20 @@
 """The light's polarisation, and the factor |A·k|² that it puts on a map."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orbitomo.checks import Floats, number, one_of
 from orbitomo.errors import InputError
-from orbitomo.maps import MomentumMap
+
+if TYPE_CHECKING:
+    from orbitomo.maps import MomentumMap
 
 POLARISATIONS = ("p", "s", "circular", "C+", "C-", "CDAD", "unpolarised", "toroidal")
 
@@ -51,25 +56,39 @@ class Light:
         if self.s_share > 1:
             raise InputError(f"s_share is a fraction from 0 to 1, not {self.s_share:g}.")
 
-    def factor(self, kx: Floats, ky: Floats, kz: Floats) -> Floats:
-        """|A·k|² in Å⁻² for a unit A, at momenta that broadcast against each other."""
+    def vectors(self, kx: Floats, ky: Floats) -> list[tuple[float, NDArray[np.complex128]]]:
+        """The parts whose intensities add: each one's share, and its unit vector A as `[..., 3]`.
+
+        Only toroidal light depends on the pixel. For CDAD one share is negative.
+        """
         sin, cos = math.sin(math.radians(self.incidence)), math.cos(math.radians(self.incidence))
-        in_plane = (kx + 1j * ky) * np.exp(-1j * math.radians(self.azimuth))
-        along = np.abs(in_plane) if self.polarisation == "toroidal" else in_plane.real
-        p = (along * cos + kz * sin) ** 2 + (self.damping * sin) ** 2
-        s = in_plane.imag**2
-        dichroism = -2 * in_plane.imag * self.damping * sin
-        of_p, of_s, of_dichroism = {
-            "p": (1, 0, 0),
-            "toroidal": (1, 0, 0),
-            "s": (0, 1, 0),
-            "unpolarised": (1 - self.s_share, self.s_share, 0),
-            "circular": (0.5, 0.5, 0),
-            "C+": (0.5, 0.5, 0.5),
-            "C-": (0.5, 0.5, -0.5),
-            "CDAD": (0, 0, 1),
+        toroidal = self.polarisation == "toroidal"
+        azimuth = np.arctan2(ky, kx) if toroidal else np.array(math.radians(self.azimuth))
+        x, y, ones = np.cos(azimuth), np.sin(azimuth), np.ones(azimuth.shape, np.complex128)
+        p, s = np.stack([x * cos, y * cos, ones * sin], -1), np.stack([-y, x, ones * 0], -1)
+        plus, minus = (p - 1j * s) / math.sqrt(2), (p + 1j * s) / math.sqrt(2)
+        return {
+            "p": [(1.0, p)],
+            "toroidal": [(1.0, p)],
+            "s": [(1.0, s)],
+            "unpolarised": [(1 - self.s_share, p), (self.s_share, s)],
+            "circular": [(0.5, p), (0.5, s)],
+            "C+": [(1.0, plus)],
+            "C-": [(1.0, minus)],
+            "CDAD": [(1.0, plus), (-1.0, minus)],
         }[self.polarisation]
-        factor: Floats = of_p * p + of_s * s + of_dichroism * dichroism
+
+    def factor(self, kx: Floats, ky: Floats, kz: Floats) -> Floats:
+        """|A·k|² in Å⁻² for a unit A, at momenta that broadcast against each other.
+
+        Damping makes kz complex: kz + iγ.
+        """
+        damped = kz + 1j * self.damping
+        terms = [
+            share * np.abs(vector[..., 0] * kx + vector[..., 1] * ky + vector[..., 2] * damped) ** 2
+            for share, vector in self.vectors(kx, ky)
+        ]
+        factor: Floats = np.sum(terms, axis=0)
         return factor
 
     def factor_on(self, one: MomentumMap) -> Floats:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from orbitomo.checks import Floats, number, real_array
 from orbitomo.errors import InputError
+from orbitomo.light import Light
 from orbitomo.units import momentum
 
 if TYPE_CHECKING:
@@ -29,6 +30,12 @@ class MomentumMap:
     `variance + gain * (μ - intensity)`: `gain` is the intensity that one electron adds. Both
     matter only up to a factor that all maps share. A map with neither is taken as proportional
     to counts; one with `variance` alone has noise that does not depend on the signal.
+
+    The last five fields say how the map was measured and prepared. `light` is None if it is not
+    known, and `light_divided` says whether its factor |A·k|² is gone from the intensity.
+    `resolution` is the FWHM of the instrument's blur in Å⁻¹. `subtracted` is the background that
+    was taken from each pixel, in the unit of the intensity. `turn` is the direction on the
+    detector, in degrees from its kx, that is now kx; the light's azimuth stays the detector's.
     """
 
     intensity: Floats
@@ -40,13 +47,18 @@ class MomentumMap:
     photon_energy: float | None = None
     inner_potential: float = 0.0
     name: str = ""
+    light: Light | None = None
+    light_divided: bool = False
+    resolution: float | None = None
+    subtracted: Floats | None = None
+    turn: float = 0.0
 
     def __post_init__(self) -> None:
         kx, ky = _monotonic_axis(self.kx, "kx"), _monotonic_axis(self.ky, "ky")
         along_x, along_y = (slice(None, None, 1 if k[0] < k[-1] else -1) for k in (kx, ky))
         object.__setattr__(self, "kx", real_array(kx[along_x], "kx", 1))
         object.__setattr__(self, "ky", real_array(ky[along_y], "ky", 1))
-        for name in ("intensity", "variance", "gain"):
+        for name in ("intensity", "variance", "gain", "subtracted"):
             if name == "intensity" or getattr(self, name) is not None:
                 pixels = _pixels(getattr(self, name), name, (len(kx), len(ky)))
                 object.__setattr__(self, name, pixels[along_x, along_y])
@@ -59,6 +71,14 @@ class MomentumMap:
         if self.photon_energy is not None:
             photon = number(self.photon_energy, "The photon energy", above=0)
             object.__setattr__(self, "photon_energy", photon)
+        if not isinstance(self.light, Light | None):
+            raise InputError(f"A map's light must be a Light, not {self.light!r}.")
+        if self.light_divided and self.light is None:
+            raise InputError("A map that was divided by its light needs that light.")
+        if self.resolution is not None:
+            resolution = number(self.resolution, "The resolution", least=0)
+            object.__setattr__(self, "resolution", resolution)
+        object.__setattr__(self, "turn", number(self.turn, "A map's turn"))
 
     @property
     def radius(self) -> float:
@@ -187,6 +207,6 @@ def _pixels(value: ArrayLike, name: str, shape: tuple[int, int]) -> Floats:
         )
     if np.isinf(pixels).any():
         raise InputError(f"A map's {name} has infinite values. Mark unmeasured pixels with NaN.")
-    if name != "intensity" and (pixels < 0).any():
+    if name in ("variance", "gain") and (pixels < 0).any():
         raise InputError(f"A map's {name} cannot be negative.")
     return pixels
