@@ -21,7 +21,7 @@ from random import Random
 from mutations import mutate
 
 import orbitomo as ot
-from orbitomo.io.structure import read_atoms
+from orbitomo.io.molecule import read_atoms
 
 SEEDS = Path(__file__).parent / "seeds"
 SLOW = 5.0  # seconds, for a file of a few kB

@@ -10,9 +10,9 @@ from orbitomo.solver import VERSION, Problem, solve
 
 if TYPE_CHECKING:
     from orbitomo.experiment import read_experiment
-    from orbitomo.io.cube import read_cube
+    from orbitomo.io.molecule import read_cube
     from orbitomo.io.read import read_maps
-    from orbitomo.io.result_hdf5 import load_result
+    from orbitomo.io.stored.result import load_result
     from orbitomo.light import Light
     from orbitomo.maps import MomentumMap, MomentumMaps
     from orbitomo.metrics import error
@@ -59,10 +59,10 @@ _HOMES = {
     "Result": "result",
     "Sample": "simulate",
     "error": "metrics",
-    "load_result": "io.result_hdf5",
+    "load_result": "io.stored.result",
     "plan": "plan",
     "prepare": "prepare",
-    "read_cube": "io.cube",
+    "read_cube": "io.molecule",
     "read_experiment": "experiment",
     "read_maps": "io.read",
     "reconstruct": "reconstruct",

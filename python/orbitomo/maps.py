@@ -164,7 +164,7 @@ class MomentumMaps(Sequence[MomentumMap]):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write orbitomo's own HDF5 file, which `read_maps` opens."""
-        from orbitomo.io.maps_hdf5 import write_maps
+        from orbitomo.io.stored.maps import write_maps
 
         write_maps(self, path)
 

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from orbitomo.io.cube import read_cube
+from orbitomo.io.molecule import read_cube
 from orbitomo.light import Light
 from orbitomo.simulate import Detector, Sample, simulate
 

@@ -5,8 +5,8 @@ From the root of the repository: PYTHONPATH=tests python tests/stored/make_resul
 
 from pathlib import Path
 
-from orbitomo.io.result_hdf5 import write_result
-from orbitomo.io.result_layout import VERSION
+from orbitomo.io.stored.result import write_result
+from orbitomo.io.stored.result_layout import VERSION
 from report.made_up import tiny
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import argparse
 from pathlib import Path
 
 from orbitomo.cli.output import add_json_flag, show
-from orbitomo.io.cube import read_cube
+from orbitomo.io.molecule import read_cube
 from orbitomo.metrics import error
 
 

@@ -9,10 +9,10 @@ from typing import Any
 from orbitomo.errors import InputError
 from orbitomo.experiment import Experiment, read_experiment
 from orbitomo.io.files import FilePath, naming
-from orbitomo.io.formats import Format, identify
-from orbitomo.io.labels import ENERGY_SCALES
-from orbitomo.io.options import OPTION_NAMES, ReadOptions
+from orbitomo.io.formats import EXPERIMENT, identify
 from orbitomo.io.read import read_sources
+from orbitomo.io.stack.labels import ENERGY_SCALES
+from orbitomo.io.stack.options import OPTION_NAMES, ReadOptions
 from orbitomo.io.text import to_number
 from orbitomo.light import POLARISATIONS
 from orbitomo.maps import MomentumMaps
@@ -66,7 +66,7 @@ def load_inputs(arguments: argparse.Namespace) -> Inputs:
     """The maps that the command line names, and an experiment file's settings."""
     paths, flags = arguments.inputs, given_flags(arguments)
     with naming(paths[0]):
-        if len(paths) == 1 and identify(paths[0]) is Format.EXPERIMENT:
+        if len(paths) == 1 and identify(paths[0]) is EXPERIMENT:
             if flags:
                 flag = _flag(next(iter(flags)))
                 raise InputError(f"An experiment file takes no {flag}. Write that key in the file.")

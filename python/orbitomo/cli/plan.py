@@ -11,7 +11,7 @@ from typing import Any
 
 from orbitomo.cli.output import add_json_flag, progress_bar, show
 from orbitomo.errors import InputError
-from orbitomo.io.cube import read_cube
+from orbitomo.io.molecule import read_cube
 from orbitomo.plan import plan
 from orbitomo.plan.estimates import Estimate
 from orbitomo.plan.plot import plan_axes

@@ -10,7 +10,7 @@ import numpy as np
 from orbitomo.checks import number, whole_number
 from orbitomo.cli.output import add_json_flag, show
 from orbitomo.errors import InputError
-from orbitomo.io.cube import read_cube
+from orbitomo.io.molecule import read_cube
 from orbitomo.light import POLARISATIONS, light_from
 from orbitomo.simulate import Detector, Sample, simulate
 from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS

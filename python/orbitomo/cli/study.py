@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from orbitomo.cli.output import add_json_flag, progress_bar, show
-from orbitomo.io.cube import read_cube
+from orbitomo.io.molecule import read_cube
 from orbitomo.study import study
 from orbitomo.study.catalogue import STUDIES, chosen
 from orbitomo.study.cluster import dask_executor

@@ -8,7 +8,7 @@ from typing import Any
 from orbitomo.checks import one_of
 from orbitomo.errors import InputError
 from orbitomo.experiment.settings import SETTING_NAMES
-from orbitomo.io.options import OPTION_NAMES
+from orbitomo.io.stack.options import OPTION_NAMES
 from orbitomo.light import LIGHT_KEYS
 from orbitomo.prepare.recipe import KEYS as RECIPE_KEYS
 

@@ -13,8 +13,8 @@ from orbitomo.experiment.paths import all_located
 from orbitomo.experiment.settings import checked_settings
 from orbitomo.experiment.syntax import parse_toml
 from orbitomo.io.files import FilePath, naming
-from orbitomo.io.options import ReadOptions
 from orbitomo.io.read import joined, read_sources
+from orbitomo.io.stack.options import ReadOptions
 from orbitomo.io.text import read_text
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.recipe import Recipe

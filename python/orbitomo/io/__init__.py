@@ -1,1 +1,7 @@
-"""Files in and out, one module a format."""
+"""Files in and out.
+
+formats/    other programs' files of maps, one module each, and the table that tells them apart
+stack/      from an array with named axes to maps
+molecule/   orbitals and atoms
+stored/     orbitomo's own files
+"""

@@ -5,15 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from orbitomo.io import labels
-from orbitomo.io.cube import cube_orbital, parse_cube
 from orbitomo.io.files import FilePath, naming
-from orbitomo.io.formats import Format, identify
-from orbitomo.io.projections import Projection, project
-from orbitomo.io.readers import open_stack
-from orbitomo.io.result_hdf5 import load_result
-from orbitomo.io.stack import Axis
-from orbitomo.io.structure import read_atoms
+from orbitomo.io.formats import Format, identify, open_stack
+from orbitomo.io.molecule import read_atoms
+from orbitomo.io.molecule.cube import cube_orbital, parse_cube
+from orbitomo.io.stack import Axis, labels
+from orbitomo.io.stack.projections import Projection, project
+from orbitomo.io.stored.result import load_result
 from orbitomo.io.text import read_text
 from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Orbital
@@ -37,14 +35,15 @@ class Contents:
 def file_contents(path: FilePath, dataset: str | None, orbital: int | None) -> Contents:
     """Look into a file. `dataset` and `orbital` choose, where it holds several."""
     with naming(path):
-        match kind := identify(path):
-            case Format.CUBE:
-                return _cube(path, orbital)
-            case Format.XYZ:
+        kind = identify(path)
+        match kind.holds:
+            case "molecule" if kind.name == "Gaussian cube":
+                return _cube(path, kind, orbital)
+            case "molecule":
                 return Contents(path, kind, {"atoms": len(read_atoms(path))})
-            case Format.RESULT:
-                return _result(path)
-            case Format.MAPS | Format.EXPERIMENT:
+            case "result":
+                return _result(path, kind)
+            case "maps" | "experiment":
                 return Contents(path, kind)
             case _:
                 return _stack(path, kind, dataset)
@@ -75,14 +74,14 @@ def _stack(path: FilePath, kind: Format, dataset: str | None) -> Contents:
     return Contents(path, kind, facts, tuple(views))
 
 
-def _cube(path: FilePath, wanted: int | None) -> Contents:
+def _cube(path: FilePath, kind: Format, wanted: int | None) -> Contents:
     cube = parse_cube(read_text(path))
     orbital = cube_orbital(cube, cube.orbitals[0] if wanted is None else wanted)
     facts = {"title": cube.title, "orbitals": list(cube.orbitals), **_orbital_facts(orbital)}
-    return Contents(path, Format.CUBE, facts, (orbital,))
+    return Contents(path, kind, facts, (orbital,))
 
 
-def _result(path: FilePath) -> Contents:
+def _result(path: FilePath, kind: Format) -> Contents:
     result = load_result(path)
     facts = {
         "verdict": result.verdict,
@@ -91,7 +90,7 @@ def _result(path: FilePath) -> Contents:
         "settings": result.settings,
         **_orbital_facts(result.orbital),
     }
-    return Contents(path, Format.RESULT, facts, (result.orbital,))
+    return Contents(path, kind, facts, (result.orbital,))
 
 
 def _orbital_facts(orbital: Orbital) -> dict[str, Any]:

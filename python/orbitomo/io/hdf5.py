@@ -1,7 +1,8 @@
-"""Reading HDF5 within bounds: nothing outside the file, and nothing of absurd size."""
+"""HDF5, written whole and read within bounds: nothing outside the file, nothing of absurd size."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from typing import Any
 
 import h5py
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from orbitomo.errors import InputError
 from orbitomo.io import limits
+from orbitomo.io.atomic import atomic_path
 from orbitomo.io.files import FilePath, existing_file, parsing
 from orbitomo.io.text import decode
 
@@ -23,6 +25,17 @@ def open_hdf5(path: FilePath) -> Iterator[h5py.File]:
     file = existing_file(path)
     with parsing("HDF5"), h5py.File(file, "r") as root:
         yield root
+
+
+@contextmanager
+def new_hdf5(path: FilePath) -> Iterator[h5py.File]:
+    """An empty file to fill, which takes the place of `path` if the block succeeds."""
+    # The HDF5 library does not survive a write that fails, so it never meets the disk.
+    image = BytesIO()
+    with h5py.File(image, "w") as root:
+        yield root
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(image.getbuffer())
 
 
 def member(group: h5py.Group, path: str) -> Any:

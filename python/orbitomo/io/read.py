@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from numpy.typing import ArrayLike
 
 from orbitomo.errors import InputError
-from orbitomo.io.cut import cut_maps
 from orbitomo.io.files import FilePath, naming
-from orbitomo.io.formats import identify
-from orbitomo.io.from_xarray import xarray_stack
-from orbitomo.io.options import ReadOptions
-from orbitomo.io.readers import STORED_MAPS, open_stack, read_stored_maps
+from orbitomo.io.formats import MAPS, RESULT, Format, identify, open_stack
+from orbitomo.io.formats.netcdf import xarray_stack
+from orbitomo.io.hdf5 import open_hdf5
 from orbitomo.io.stack import Stack
+from orbitomo.io.stack.cut import cut_maps
+from orbitomo.io.stack.options import ReadOptions
+from orbitomo.io.stored.maps import read_maps_group
+from orbitomo.io.stored.result import load_result
 from orbitomo.maps import MomentumMaps
 
 if TYPE_CHECKING:
@@ -117,8 +119,8 @@ def _read_source(source: Source, options: ReadOptions, as_binding: bool) -> Mome
             return _cut(xarray_stack(source, options.dataset), options, name, as_binding)
     with naming(source):
         kind = identify(source)
-        if kind in STORED_MAPS:
-            maps = read_stored_maps(source, kind)
+        if kind in (MAPS, RESULT):
+            maps = _stored_maps(source, kind)
             if given := options.given():
                 raise InputError(
                     f"These maps have their axes and energies. Leave out `{given[0]}`."
@@ -126,6 +128,13 @@ def _read_source(source: Source, options: ReadOptions, as_binding: bool) -> Mome
             return maps
         with open_stack(source, kind, options.dataset) as stack:
             return _cut(stack, options, Path(source).name, as_binding)
+
+
+def _stored_maps(path: FilePath, kind: Format) -> MomentumMaps:
+    if kind is RESULT:
+        return load_result(path).maps
+    with open_hdf5(path) as root:
+        return read_maps_group(root)
 
 
 def _cut(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> MomentumMaps:

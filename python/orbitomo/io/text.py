@@ -9,6 +9,9 @@ from orbitomo.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io.files import FilePath, unpacked_bytes
 
+# So many bytes of a file tell its format.
+START = 2**16
+
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -6,7 +6,7 @@ from os import PathLike, fspath
 
 from orbitomo.checks import number, one_of, real_array, three_words, whole_number
 from orbitomo.errors import InputError
-from orbitomo.io.structure import read_atoms
+from orbitomo.io.molecule import read_atoms
 from orbitomo.orbital import Atom
 from orbitomo.reconstruct.support import LARGEST_SIDE, Box, around_atoms
 from orbitomo.result import Setting

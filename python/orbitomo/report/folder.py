@@ -8,7 +8,7 @@ from pathlib import Path
 
 from orbitomo.errors import InputError
 from orbitomo.io.atomic import atomic_path, unwritable
-from orbitomo.io.result_hdf5 import RESULT_FILE, load_result, result_file, write_result
+from orbitomo.io.stored.result import RESULT_FILE, load_result, result_file, write_result
 from orbitomo.report.page import render_page
 from orbitomo.report.replace import replace_together
 from orbitomo.result import Result

@@ -24,11 +24,10 @@ from orbitomo.cli.output import add_json_flag, show
 from orbitomo.errors import InputError
 from orbitomo.experiment.template import write_template
 from orbitomo.io.contents import Contents, file_contents, map_facts
-from orbitomo.io.formats import Format
-from orbitomo.io.result_hdf5 import RESULT_FILE
+from orbitomo.io.formats import EXPERIMENT
+from orbitomo.io.stored.result import RESULT_FILE
 
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
-_WITHOUT_MAPS = (Format.CUBE, Format.XYZ)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,11 +64,11 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _load(arguments: argparse.Namespace, files: list[Contents]) -> tuple[Inputs | None, str | None]:
     """The maps, or else what is missing. To say that is this command's job, and no error."""
-    if any(one.format is Format.EXPERIMENT for one in files):
+    if any(one.format is EXPERIMENT for one in files):
         return load_inputs(arguments), None
     with naming_flags():
         options, recipe = checked_flags(given_flags(arguments))
-    paths = [one.path for one in files if one.format not in _WITHOUT_MAPS]
+    paths = [one.path for one in files if one.format.holds != "molecule"]
     try:
         return Inputs(read_plain_files(paths, options, recipe), {}) if paths else None, None
     except InputError as error:
@@ -80,7 +79,7 @@ def _write_experiment(
     arguments: argparse.Namespace, files: list[Contents], missing: str | None
 ) -> None:
     for one in files:
-        if one.format in (*_WITHOUT_MAPS, Format.EXPERIMENT):
+        if one.format.holds in ("molecule", "experiment"):
             raise InputError(
                 f"{one.path}: --write-experiment lists files of maps, but this has the format "
                 f"'{one.format}'. Leave it out."

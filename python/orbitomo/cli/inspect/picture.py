@@ -11,8 +11,8 @@ from orbitomo.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io.atomic import atomic_path
 from orbitomo.io.contents import Contents
-from orbitomo.io.projections import Projection
 from orbitomo.io.stack import Axis
+from orbitomo.io.stack.projections import Projection
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.report.plots import map_grid

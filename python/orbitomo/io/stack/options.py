@@ -6,7 +6,7 @@ from typing import Any
 
 from orbitomo.checks import as_list, number, one_of
 from orbitomo.errors import InputError
-from orbitomo.io.labels import ENERGY_SCALES
+from orbitomo.io.stack.labels import ENERGY_SCALES
 
 Numbers = tuple[float, ...]
 

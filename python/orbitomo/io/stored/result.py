@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 from orbitomo.errors import InputError
-from orbitomo.io.atomic import atomic_path
 from orbitomo.io.files import FilePath, naming
 from orbitomo.result import Result
 
@@ -14,7 +13,7 @@ RESULT_FILE = "result.h5"
 def load_result(folder_or_file: FilePath) -> Result:
     """The result that `Result.save` wrote, from its folder or from its `result.h5`."""
     from orbitomo.io.hdf5 import open_hdf5
-    from orbitomo.io.result_layout import read_result_group
+    from orbitomo.io.stored.result_layout import read_result_group
 
     file = result_file(folder_or_file)
     with naming(file), open_hdf5(file) as root:
@@ -23,11 +22,10 @@ def load_result(folder_or_file: FilePath) -> Result:
 
 def write_result(result: Result, path: FilePath) -> None:
     """Write the HDF5 file alone."""
-    import h5py
+    from orbitomo.io.hdf5 import new_hdf5
+    from orbitomo.io.stored.result_layout import write_result_group
 
-    from orbitomo.io.result_layout import write_result_group
-
-    with atomic_path(path) as scratch, scratch.open("w+b") as file, h5py.File(file, "w") as root:
+    with new_hdf5(path) as root:
         write_result_group(root, result)
 
 

@@ -12,9 +12,9 @@ from orbitomo.checks import Floats, whole_number
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.atomic import atomic_path
-from orbitomo.io.files import FilePath, naming
-from orbitomo.io.skewed_grid import on_rectangular_grid
-from orbitomo.io.text import excerpt, parse_numbers, read_text, to_number
+from orbitomo.io.files import FilePath
+from orbitomo.io.molecule.skewed_grid import on_rectangular_grid
+from orbitomo.io.text import excerpt, parse_numbers, to_number
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.units import BOHR
 
@@ -33,16 +33,6 @@ class Cube:
     atoms: tuple[Atom, ...]
     orbitals: tuple[int, ...]
     body: str
-
-
-def read_cube(path: FilePath, *, orbital: int | None = None) -> Orbital:
-    """Read a Gaussian cube file, gzipped or not.
-
-    `orbital` picks one of several in the file, by the number that the file gives it. A grid whose
-    axes are not along x, y and z is resampled.
-    """
-    with naming(path):
-        return cube_orbital(parse_cube(read_text(path)), orbital)
 
 
 def cube_orbital(cube: Cube, wanted: int | None) -> Orbital:

@@ -10,16 +10,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from orbitomo.errors import import_extra
-from orbitomo.io import labels
 from orbitomo.io.files import FilePath, first_bytes, parsing
-from orbitomo.io.stack import Axis, Stack, check_real, choose_array
+from orbitomo.io.formats.probe import Probe
+from orbitomo.io.hdf5 import check_self_contained, members
+from orbitomo.io.stack import Axis, Stack, check_real, choose_array, labels
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
 
-CLASSIC_MAGIC = b"CDF"
+_CLASSIC_MAGICS = (b"CDF\x01", b"CDF\x02")
 # Slices of one spectrum lie closer than this; maps at different photon energies do not.
 _LEAST_STEP_OF_A_SERIES = 0.5  # eV
+
+
+def is_netcdf(probe: Probe) -> bool:
+    """Whether this is classic netCDF, or HDF5 with named dimensions."""
+    if probe.root is None:
+        return probe.start.startswith(_CLASSIC_MAGICS)
+    has_dimensions = any("DIMENSION_LIST" in node.attrs for node in members(probe.root).values())
+    return has_dimensions or "_NCProperties" in probe.root.attrs
 
 
 @contextmanager
@@ -27,9 +36,7 @@ def open_netcdf(path: FilePath, wanted: str | None) -> Iterator[Stack]:
     """A variable of a netCDF file, which is read on demand."""
     xarray = import_extra("xarray", "xarray", "Reading netCDF")
     engine = "scipy"
-    if first_bytes(path, 3) != CLASSIC_MAGIC:
-        from orbitomo.io.hdf5 import check_self_contained
-
+    if first_bytes(path, 4) not in _CLASSIC_MAGICS:
         engine = import_extra("h5netcdf", "xarray", "Reading netCDF").__name__
         check_self_contained(path)
     settings = {"decode_times": False, "decode_timedelta": False, "cache": False}

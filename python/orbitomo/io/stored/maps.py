@@ -6,9 +6,8 @@ import numpy as np
 from orbitomo.checks import whole_number
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.atomic import atomic_path
 from orbitomo.io.files import FilePath
-from orbitomo.io.hdf5 import as_text, dataset, member, read_array
+from orbitomo.io.hdf5 import as_text, dataset, member, new_hdf5, read_array
 from orbitomo.maps import MomentumMap, MomentumMaps
 
 FORMAT = "orbitomo maps"
@@ -20,8 +19,7 @@ _ENERGIES = ("kinetic_energy", "photon_energy", "inner_potential")
 
 def write_maps(maps: MomentumMaps, path: FilePath) -> None:
     """Write a file that holds the maps and nothing else."""
-    # Through a Python file, a full disk is a plain OSError, whenever HDF5 chooses to flush.
-    with atomic_path(path) as scratch, scratch.open("w+b") as file, h5py.File(file, "w") as root:
+    with new_hdf5(path) as root:
         write_maps_group(root, maps)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from orbitomo import InputError, MomentumMap, MomentumMaps, read_maps
 
-STORED = Path(__file__).parents[1] / "stored" / "maps_v1.h5"
+STORED = Path(__file__).parents[2] / "stored" / "maps_v1.h5"
 PIXELS = np.array([[1.5, np.nan, -0.25], [0.0, 4.0, 5.0]])
 MAPS = MomentumMaps(
     [

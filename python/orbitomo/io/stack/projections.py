@@ -8,9 +8,9 @@ from itertools import product
 import numpy as np
 
 from orbitomo.checks import Floats
-from orbitomo.io import labels, limits
+from orbitomo.io import limits
 from orbitomo.io.files import parsing
-from orbitomo.io.stack import Axis, Stack
+from orbitomo.io.stack import Axis, Stack, labels
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ import numpy as np
 
 from orbitomo.errors import InputError, import_extra
 from orbitomo.io.files import FilePath, existing_file, first_bytes, parsing
-from orbitomo.io.igor_wave import photon_energy_in, wave_axis
+from orbitomo.io.formats.igor_wave import photon_energy_in, wave_axis
+from orbitomo.io.formats.probe import Probe
 from orbitomo.io.stack import Stack, check_real
 from orbitomo.io.text import decode
 
@@ -15,12 +16,13 @@ from orbitomo.io.text import decode
 _SECTION_SIZES = {1: "2xl", 2: "2x2l", 3: "2x3l", 5: "4x13l", 7: "4x14l"}
 
 
-def is_igor_binary(start: bytes) -> bool:
+def is_igor_binary(probe: Probe) -> bool:
     """Whether a file starts with a version of the format, in either byte order."""
+    start = probe.start
     return len(start) > 64 and min(start[:2]) == 0 and max(start[:2]) in _SECTION_SIZES
 
 
-def igor_binary_stack(path: FilePath) -> Stack:
+def igor_binary_stack(path: FilePath, wanted: str | None) -> Stack:
     """The wave and its scaling. igor2 reads it whole."""
     binarywave = import_extra("igor2.binarywave", "igor", "Reading Igor binary waves")
     _check_section_sizes(path)

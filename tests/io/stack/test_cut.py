@@ -6,9 +6,9 @@ import xarray
 
 from map_files import AXES, COUNTS, CUT, MAP, as_xarray, assert_is_the_map, stored, write_nexus
 from orbitomo import InputError, read_maps
-from orbitomo.io import cut, limits
-from orbitomo.io.options import ReadOptions
-from orbitomo.io.stack import Axis, Stack
+from orbitomo.io import limits
+from orbitomo.io.stack import Axis, Stack, cut
+from orbitomo.io.stack.options import ReadOptions
 
 STACK = as_xarray(stored())
 IMAGE = as_xarray(stored(("kx", "ky")))

@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from orbitomo.checks import Floats, one_of
 from orbitomo.errors import InputError
-from orbitomo.io import labels
-from orbitomo.io.delimited import MISSING, Table, parse_table
-from orbitomo.io.stack import Axis, Stack, bare_axes
+from orbitomo.io.formats.delimited import MISSING, Table, parse_table
+from orbitomo.io.stack import Axis, Stack, bare_axes, labels
 
 # A list of pixels may leave out what was not measured, but points on no grid leave out far more.
 _LEAST_FILLING = 0.1

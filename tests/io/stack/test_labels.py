@@ -1,6 +1,6 @@
 import pytest
 
-from orbitomo.io import labels
+from orbitomo.io.stack import labels
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 from ase.data import chemical_symbols
 
 from orbitomo import InputError, Orbital
-from orbitomo.io.structure import read_atoms
+from orbitomo.io.molecule import read_atoms
 
 ATOMS = ((8, 0.0, 0.0, 0.125), (1, 0.75, 0.0, -0.5), (17, -0.75, 0.0, -0.5))
 LINES = "O 0 0 0.125\nH 0.75 0 -0.5\nCl -0.75 0 -0.5\n"

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from orbitomo.checks import Floats
 from orbitomo.errors import InputError
-from orbitomo.io.labels import energy_scale_of
-from orbitomo.io.options import ReadOptions
+from orbitomo.io.stack.labels import energy_scale_of
+from orbitomo.io.stack.options import ReadOptions
 
 # Axes are often stored in single precision, and a slice on the edge of a window belongs to it.
 _ROUNDING = 2e-5  # eV

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from orbitomo.checks import Floats, one_of
 from orbitomo.errors import InputError
-from orbitomo.io import energies, labels, limits
-from orbitomo.io.angles import to_momenta
+from orbitomo.io import limits
 from orbitomo.io.files import parsing
-from orbitomo.io.layout import Layout, lay_out
-from orbitomo.io.options import ReadOptions
-from orbitomo.io.stack import Reader, Stack
+from orbitomo.io.stack import Reader, Stack, energies, labels
+from orbitomo.io.stack.angles import to_momenta
+from orbitomo.io.stack.layout import Layout, lay_out
+from orbitomo.io.stack.options import ReadOptions
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.units import momentum
 

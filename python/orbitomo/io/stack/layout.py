@@ -6,9 +6,9 @@ import numpy as np
 
 from orbitomo.checks import Floats
 from orbitomo.errors import InputError
-from orbitomo.io import labels, limits
-from orbitomo.io.options import Numbers, ReadOptions
-from orbitomo.io.stack import Axis
+from orbitomo.io import limits
+from orbitomo.io.stack import Axis, labels
+from orbitomo.io.stack.options import Numbers, ReadOptions
 
 
 @dataclass(frozen=True)

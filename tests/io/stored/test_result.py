@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from orbitomo import InputError, load_result
-from orbitomo.io.result_hdf5 import write_result
-from orbitomo.io.result_layout import VERSION
+from orbitomo.io.stored.result import write_result
+from orbitomo.io.stored.result_layout import VERSION
 from orbitomo.report.page import render_page
 from orbitomo.result import Diagnostics, Search
 from report.made_up import HOSTILE, tiny, with_text
 
-STORED = Path(__file__).parents[1] / "stored"
+STORED = Path(__file__).parents[2] / "stored"
 NAN = float("nan")
 
 

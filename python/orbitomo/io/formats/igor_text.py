@@ -9,7 +9,7 @@ import numpy as np
 
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.igor_wave import DIMENSIONS, photon_energy_in, wave_axis
+from orbitomo.io.formats.igor_wave import DIMENSIONS, photon_energy_in, wave_axis
 from orbitomo.io.stack import Stack, choose_array
 from orbitomo.io.text import excerpt, parse_numbers, to_number
 

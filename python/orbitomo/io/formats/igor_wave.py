@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from orbitomo.io.labels import split_label
 from orbitomo.io.stack import Axis
+from orbitomo.io.stack.labels import split_label
 
 DIMENSIONS = "xyzt"
 

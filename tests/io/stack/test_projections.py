@@ -5,9 +5,9 @@ import pytest
 
 from map_files import AXES, COUNTS, as_xarray, stored
 from orbitomo.io import limits
-from orbitomo.io.from_xarray import xarray_stack
-from orbitomo.io.projections import project
+from orbitomo.io.formats.netcdf import xarray_stack
 from orbitomo.io.stack import Stack, bare_axes
+from orbitomo.io.stack.projections import project
 
 
 @pytest.mark.parametrize("at_once", [4, 35, 1000])

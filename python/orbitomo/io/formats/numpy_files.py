@@ -19,7 +19,7 @@ NPY_MAGIC = b"\x93NUMPY"
 ZIP_MAGIC = b"PK\x03\x04"
 
 
-def npy_stack(path: FilePath) -> Stack:
+def npy_stack(path: FilePath, wanted: str | None) -> Stack:
     """A bare array, mapped into memory."""
     file = existing_file(path)
     with parsing("NumPy"):

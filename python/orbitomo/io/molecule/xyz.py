@@ -1,12 +1,10 @@
-"""The atoms of a molecule, from an XYZ file or a cube file."""
+"""XYZ files: the atoms of a molecule, in Å."""
 
 import math
 import re
 
 from orbitomo.errors import InputError
-from orbitomo.io.cube import is_cube, parse_cube
-from orbitomo.io.files import FilePath, naming
-from orbitomo.io.text import excerpt, read_text, to_number
+from orbitomo.io.text import excerpt, to_number
 from orbitomo.orbital import Atom
 
 _PERIODS = """
@@ -25,23 +23,14 @@ _ATOMIC_NUMBERS = {"d": 1} | {
 }
 
 
-def read_atoms(path: FilePath) -> tuple[Atom, ...]:
-    """The atoms of an XYZ file (in Å) or of a cube file, told apart by their content."""
-    with naming(path):
-        text = read_text(path)
-        atoms = parse_cube(text).atoms if is_cube(text[:4096]) else _parse_xyz(text)
-        if not atoms:
-            raise InputError("The file lists no atoms. Give an XYZ file, or a cube with atoms.")
-        return atoms
-
-
 def is_xyz(start: str) -> bool:
     """Whether a text starts as an XYZ file does: a count, a comment and an atom."""
     lines = start.lstrip().split("\n")
     return len(lines) > 2 and lines[0].strip().isdecimal() and _atom(lines[2]) is not None
 
 
-def _parse_xyz(text: str) -> tuple[Atom, ...]:
+def parse_xyz(text: str) -> tuple[Atom, ...]:
+    """The atoms, with or without the count and the comment above them."""
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
     count = None
     if lines and re.fullmatch(r"[0-9]{1,9}", lines[0][1]):

@@ -149,7 +149,7 @@ def test_gzip_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
 
 
 def test_real_cubes_agree_with_ase_or_have_their_infinities_named(shared):
-    paths = list(shared.rglob("*.cube*"))
+    paths = [path for path in shared.rglob("*.cube*") if path.parent.name != "cases"]
     assert len(paths) >= 18
     for path in paths:
         if path.name.startswith("negcount"):

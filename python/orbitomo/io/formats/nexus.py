@@ -7,9 +7,9 @@ import h5py
 import numpy as np
 
 from orbitomo.errors import InputError
-from orbitomo.io import labels, limits
+from orbitomo.io import limits
 from orbitomo.io.hdf5 import as_text, dataset, member, members, read_array
-from orbitomo.io.stack import Axis, Stack, bare_axes, choose_array
+from orbitomo.io.stack import Axis, Stack, bare_axes, choose_array, labels
 
 _PHOTON_ENERGY = ("beam_probe/incident_energy", "beam/incident_energy", "monochromator/energy")
 

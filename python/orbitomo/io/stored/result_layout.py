@@ -11,7 +11,7 @@ from orbitomo.checks import Floats, one_of, real_array, whole_number
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.hdf5 import as_text, member, read_array, read_string
-from orbitomo.io.maps_hdf5 import holds_maps, read_maps_group, write_maps_group
+from orbitomo.io.stored.maps import holds_maps, read_maps_group, write_maps_group
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.result import Candidate, Diagnostics, Result, Search, Verdict

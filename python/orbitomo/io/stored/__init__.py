@@ -1,0 +1,1 @@
+"""orbitomo's own files, in every version that was released."""
