@@ -1,15 +1,17 @@
 """Compute the test orbitals in benches/orbitals with PySCF (PBE/6-31G*, density fitting).
 
-The geometries are idealised: regular hexagons in the plane z = 0, centred on the origin.
+The geometries are not relaxed: regular hexagons, or typical bond lengths, in the plane z = 0.
 
-    pip install pyscf && python scripts/make_test_orbitals.py
+    pip install pyscf && python scripts/make_test_orbitals.py [MOLECULE ...]
 """
 
 import math
+import sys
 from pathlib import Path
 
 import numpy as np
 from pyscf import dft, gto  # type: ignore[import-untyped]
+from pyscf.data.nist import HARTREE2EV  # type: ignore[import-untyped]
 
 from orbitomo.data.compact import write_compact
 from orbitomo.orbital import Atom, Orbital
@@ -19,6 +21,9 @@ from orbitomo.units import BOHR
 FOLDER = Path(__file__).resolve().parents[1] / "benches" / "orbitals"
 RING_BOND, HYDROGEN_BOND, CARBONYL_BOND = 1.41, 1.09, 1.23  # Å
 VOXEL, MARGIN = 0.2, 4.5  # Å
+NEON = 10  # beyond it, the tight inner lobes of an orbital would alias on these voxels
+# For orbitals on a metal, the basis functions that each is richest in.
+D_FUNCTIONS = {"dxz": "3dxz|4dxz", "dz2": "3dz\\^2|4dz\\^2"}
 
 
 def fused_rings(rings: list[tuple[int, int]], carbonyls: bool = False) -> list[Atom]:
@@ -41,12 +46,43 @@ def fused_rings(rings: list[tuple[int, int]], carbonyls: bool = False) -> list[A
     return [Atom(number, site.real, site.imag, 0.0) for number, site in sites]
 
 
+def mirrored(sites: list[tuple[int, float, float]], both: bool = False) -> list[Atom]:
+    """Atoms `(number, x, y)` and their images under y → −y, and with `both` under x → −x too."""
+    images = {
+        Atom(number, along_x * x + 0.0, along_y * y + 0.0, 0.0)
+        for number, x, y in sites
+        for along_x in ((1, -1) if both else (1,))
+        for along_y in (1, -1)
+    }
+    return sorted(images, reverse=True)
+
+
+def para_benzene(halogen: int, bond: float) -> list[Atom]:
+    """A ring with C–C 1.39 and C–H 1.08 Å, and a halogen at each end of the x axis."""
+    ring = [(6, 1.39, 0), (6, 0.695, 1.204), (1, 1.235, 2.139)]
+    return mirrored([*ring, (halogen, 1.39 + bond, 0)], both=True)
+
+
+# 1,4-Azaborine: N–C and C–C 1.365, C–B 1.52 Å.
+AZABORINE = [(7, -1.405, 0), (6, -0.753, 1.2), (6, 0.608, 1.295), (5, 1.405, 0)]
+AZABORINE += [(1, -2.415, 0), (1, -1.399, 2.072), (1, 1.032, 2.294), (1, 2.6, 0)]
+# S–C 1.714, C=C 1.37, C–C 1.426 Å.
+THIOPHENE = [(16, -1.2, 0), (6, -0.012, 1.235), (6, 1.255, 0.713)]
+THIOPHENE += [(1, -0.314, 2.27), (1, 2.148, 1.322)]
+# Ni(S₂C₂H₂)₂: Ni–S 2.12, S–C 1.70, C–C 1.38 Å.
+NICKEL_DITHIOLENE = [(28, 0, 0), (16, 1.483, 1.515), (6, 2.97, 0.69), (1, 3.914, 1.235)]
+
 # For each molecule, its atoms and the orbitals to keep.
 MOLECULES = {
     "naphthalene": (fused_rings([(0, 0), (1, 0)]), ["homo", "sigma"]),
     "benzoquinone": (fused_rings([(0, 0)], carbonyls=True), ["lumo"]),
     "pyrene": (fused_rings([(0, 0), (1, 0), (0, 1), (1, -1)]), ["homo"]),
     "benzanthracene": (fused_rings([(0, 0), (1, 0), (2, 0), (2, 1)]), ["homo"]),
+    "azaborine": (mirrored(AZABORINE), ["homo"]),
+    "difluorobenzene": (para_benzene(9, 1.35), ["homo"]),
+    "dichlorobenzene": (para_benzene(17, 1.74), ["homo"]),
+    "thiophene": (mirrored(THIOPHENE), ["homo-1"]),  # its HOMO has a node on the sulphur
+    "nickel_dithiolene": (mirrored(NICKEL_DITHIOLENE, both=True), ["dxz", "dz2"]),
 }
 
 
@@ -66,30 +102,40 @@ def evaluate(field: dft.rks.RKS, level: int, points: np.ndarray) -> np.ndarray:
 
 
 def find_level(field: dft.rks.RKS, which: str) -> int:
-    """The index of the HOMO, the LUMO or the highest occupied σ orbital."""
+    """The index of a frontier orbital, the highest occupied σ orbital, or an occupied d orbital."""
     homo: int = field.mol.nelectron // 2 - 1
+    if which in D_FUNCTIONS:
+        mulliken = field.mo_coeff * (field.get_ovlp() @ field.mo_coeff)
+        shares = mulliken[field.mol.search_ao_label(D_FUNCTIONS[which]), : homo + 1].sum(axis=0)
+        print(f"{which} makes {shares.max():.0%} of HOMO-{homo - shares.argmax()}")
+        return int(shares.argmax())
     if which != "sigma":
-        return homo + (which == "lumo")
+        return homo + {"homo-1": -1, "homo": 0, "lumo": 1}[which]
     in_plane = field.mol.atom_coords() * BOHR + (0.3, 0.2, 0)
     return next(n for n in range(homo, 0, -1) if abs(evaluate(field, n, in_plane)).max() > 1e-3)
 
 
 def on_grid(field: dft.rks.RKS, level: int, atoms: list[Atom], title: str) -> Orbital:
     reach = np.abs(np.array(atoms)[:, 1:]).max(axis=0) + MARGIN
-    x, y, z = (centred_axis(2 * math.ceil(half / VOXEL) + 1, VOXEL) for half in reach)
+    finer = 2 if max(atom.number for atom in atoms) > NEON else 1
+    sizes = 2 * finer * np.ceil(reach / VOXEL).astype(int) + 1
+    x, y, z = (centred_axis(size, VOXEL / finer) for size in sizes)
     points = np.stack(np.meshgrid(x, y, z, indexing="ij"), axis=-1)
     values = np.reshape([evaluate(field, level, sheet) for sheet in points], points.shape[:3])
-    return Orbital(values, x, y, z, tuple(atoms), title)
+    return Orbital(values, x, y, z, tuple(atoms), title).resample(VOXEL)
 
 
 def main() -> None:
-    for molecule, (atoms, wanted) in MOLECULES.items():
+    for molecule in sys.argv[1:] or MOLECULES:
+        atoms, wanted = MOLECULES[molecule]
         field = solve(atoms)
         for which in wanted:
             name = f"{molecule}_{which}"
-            orbital = on_grid(field, find_level(field, which), atoms, f"{name}, PBE/6-31G*")
+            level = find_level(field, which)
+            orbital = on_grid(field, level, atoms, f"{name}, PBE/6-31G*")
             write_compact(orbital, FOLDER / f"{name}.npz")
-            print(name, orbital, flush=True)
+            gap = np.diff(field.mo_energy[level - 1 : level + 2]).min() * HARTREE2EV
+            print(name, orbital, f"{gap:.2f} eV from the next level", flush=True)
 
 
 if __name__ == "__main__":

@@ -26,6 +26,14 @@ _STORED = {
     "pyrene_homo": ("odd", "even", "odd"),
     "benzanthracene_homo": ("none", "none", "odd"),  # no mirror line at any angle
 }
+_HETEROATOMS = {
+    "azaborine_homo": ("none", "even", "odd"),
+    "difluorobenzene_homo": ("odd", "even", "odd"),
+    "dichlorobenzene_homo": ("odd", "even", "odd"),
+    "thiophene_homo-1": ("none", "even", "odd"),
+    "nickel_dithiolene_dxz": ("odd", "even", "odd"),  # 71% d, by Mulliken's count
+    "nickel_dithiolene_dz2": ("even", "even", "even"),  # 84% d
+}
 _SHARED = {
     "orbitals/pentacene_lumo": ("even", "even", "odd"),
     "orbitals/anthracene_homo": ("even", "odd", "odd"),
@@ -63,10 +71,21 @@ FLAKE = Case("flake_homo", ("odd", "even", "odd"), flake_homo)
 def cases() -> list[Case]:
     """The project's own orbitals, then those in ../shared/data where that folder exists."""
     found = [Case("pentacene_homo", ("even", "odd", "odd"), pentacene_homo)]
-    for name, parity in _STORED.items():
-        found.append(Case(name, parity, partial(read_compact, FOLDER / f"{name}.npz")))
+    found += _stored(_STORED)
     for name, parity in _SHARED.items():
         if (path := SHARED_DATA / f"{name}.cube.gz").exists():
             label = name.removeprefix("orbitals/").replace("/", "_").lower()
             found.append(Case(label, parity, partial(read_cube, path)))
     return found
+
+
+def heteroatom_cases() -> list[Case]:
+    """Small molecules with B, N, F, Cl, S and Ni, which `cases` leaves out."""
+    return _stored(_HETEROATOMS)
+
+
+def _stored(parities: dict[str, tuple[str, str, str]]) -> list[Case]:
+    return [
+        Case(name, parity, partial(read_compact, FOLDER / f"{name}.npz"))
+        for name, parity in parities.items()
+    ]
