@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -9,5 +10,8 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 def shared():
     """The folder of large and third-party test files, which is not part of the repository."""
     if not SHARED_DATA.is_dir():
-        pytest.skip("needs the test data in ../shared/data, which is not part of the repository")
+        reason = "needs the test data in ../shared/data, which is not part of the repository"
+        if os.environ.get("CI"):
+            pytest.fail(f"This test {reason}. With CI set, no test may skip for it.", pytrace=False)
+        pytest.skip(reason)
     return SHARED_DATA
