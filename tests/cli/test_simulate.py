@@ -23,7 +23,7 @@ def test_every_flag_reaches_the_simulation(cube, capsys):
         --seed 3 --euler 10 -20 30 --domains 2 --mirror-domains --inner-potential 4
         --polarisation unpolarised --incidence 50 --azimuth 15 --damping 0.2 --s-share 0.7
         --pixels 31 --k-max 3 --resolution 0.2 --centre 0.1 -0.2 --background 0.1
-        --beyond-horizon zero --json"""
+        --beyond-horizon zero --aperture 2.2 --substrate 0.15 --flux-error 0.3 --json"""
     assert run(cube, flags) == 0
     expected = ot.simulate(
         ot.read_cube(cube),
@@ -33,7 +33,9 @@ def test_every_flag_reaches_the_simulation(cube, capsys):
         seed=3,
         sample=ot.Sample((10, -20, 30), 2, True, 4),
         light=ot.Light("unpolarised", 50, 15, 0.2, 0.7),
-        detector=ot.Detector(np.linspace(-3, 3, 31), None, 0.2, (0.1, -0.2), 0.1, "zero"),
+        detector=ot.Detector(
+            np.linspace(-3, 3, 31), None, 0.2, (0.1, -0.2), 0.1, "zero", 2.2, 0.15, 0.3
+        ),
     )
     for saved, one in zip(ot.read_maps(cube.parent / "maps.h5"), expected, strict=True):
         np.testing.assert_array_equal(saved.intensity, one.intensity)

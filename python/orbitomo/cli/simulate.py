@@ -55,6 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--resolution", type=float, metavar="FWHM", help="of a Gaussian blur")
     add("--centre", nargs=2, type=float, metavar=("KX", "KY"), help="where normal emission lands")
     add("--background", type=float, metavar="F", help="flat share of the electrons, such as 0.2")
+    add("--substrate", type=float, metavar="F", help="share of the electrons in a metal's bands")
+    add("--aperture", type=float, metavar="K", help="the largest distance from normal emission")
+    add("--flux-error", type=float, metavar="F", help="scale each map at random by 1 - F to 1 + F")
     add("--beyond-horizon", metavar="WORD", help=f"pixels there: {', '.join(BEYOND_HORIZON)}")
 
 

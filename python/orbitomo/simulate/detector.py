@@ -24,6 +24,10 @@ class Detector:
     `resolution` is the FWHM of a Gaussian blur, and `centre` is where normal emission lands on
     the axes, both in Å⁻¹. `background` is the share of each map's electrons that is spread flat.
     Pixels `beyond_horizon` are "unmeasured" (NaN), padded with "zero", or see the "background".
+
+    So are those beyond `aperture`, a distance in Å⁻¹ from normal emission. `substrate` is the
+    share of each map's electrons that comes from a metal's bands. With a `flux_error` f, each map
+    is off by a random factor from 1 − f to 1 + f.
     """
 
     kx: ArrayLike | None = None
@@ -32,6 +36,9 @@ class Detector:
     centre: tuple[float, float] = (0.0, 0.0)
     background: float = 0.0
     beyond_horizon: str = "unmeasured"
+    aperture: float | None = None
+    substrate: float = 0.0
+    flux_error: float = 0.0
 
     def __post_init__(self) -> None:
         centre = real_array(self.centre, "The centre", 1)
@@ -42,11 +49,28 @@ class Detector:
         object.__setattr__(self, "beyond_horizon", word)
         if number(self.resolution, "The resolution", least=0) > 2:
             raise InputError(f"A resolution of {self.resolution:g} Å⁻¹ leaves nothing of a map.")
-        if number(self.background, "The background", least=0) >= 1:
+        if self.aperture is not None:
+            number(self.aperture, "The aperture", above=0)
+        for name, share in (("background", self.background), ("substrate", self.substrate)):
+            if number(share, f"The {name}", least=0) >= 1:
+                raise InputError(
+                    f"The {name} is a share of the electrons, below 1, not {share:g}. "
+                    "Write 0.2 for 20%."
+                )
+        if self.background + self.substrate >= 1:
             raise InputError(
-                f"The background is a share of the electrons, below 1, not {self.background:g}. "
-                "Write 0.2 for 20%."
+                "The background and the substrate leave no electrons for the orbital. Their "
+                "shares must add up to less than 1."
             )
+        if number(self.flux_error, "The flux error", least=0) >= 1:
+            raise InputError(
+                f"The flux error is a fraction below 1, not {self.flux_error:g}. Write 0.3 for 30%."
+            )
+
+    @property
+    def blur_width(self) -> float:
+        """The resolution as a standard deviation in Å⁻¹, never quite zero."""
+        return max(self.resolution / _FWHM, 1e-9)
 
     def axes(self, horizon: float) -> tuple[Floats, Floats]:
         """Ascending `(kx, ky)`. The paper's grid is widened until it holds the horizon."""
@@ -63,21 +87,30 @@ class Detector:
 
     def blur(self, pixels: Floats) -> tuple[Floats, Floats]:
         """Momenta at which to sample along one axis, and the matrix that blurs them to pixels."""
-        width = max(self.resolution / _FWHM, 1e-9)
-        step = min(width, _COARSEST_SAMPLING)
-        reach = math.ceil(_KERNEL_REACH * width / step)
+        step = min(self.blur_width, _COARSEST_SAMPLING)
+        reach = math.ceil(_KERNEL_REACH * self.blur_width / step)
         nearby = np.rint(pixels / step)[:, None] + np.arange(-reach, reach + 1)
         samples: Floats = np.unique(step * nearby)
-        weights = np.exp(-0.5 * (np.subtract.outer(pixels, samples) / width) ** 2)
-        return samples, weights / weights.sum(axis=1, keepdims=True)
+        return samples, self.blur_matrix(pixels, samples)
 
-    def record(self, image: Floats, lit: np.ndarray) -> Floats:
-        """The image with its background, given the pixels that are `lit`, inside the horizon."""
+    def blur_matrix(self, pixels: Floats, samples: Floats) -> Floats:
+        """`[pixel, sample]`: the blur along one axis."""
+        weights = np.exp(-0.5 * (np.subtract.outer(pixels, samples) / self.blur_width) ** 2)
+        matrix: Floats = weights / weights.sum(axis=1, keepdims=True)
+        return matrix
+
+    def record(self, image: Floats, lit: np.ndarray, bands: Floats | None = None) -> Floats:
+        """The image with its background, given the pixels that are `lit`, inside the horizon.
+
+        `bands` is the pattern of the substrate's electrons, with the sum 1.
+        """
         counting = np.ones_like(lit) if self.beyond_horizon == "background" else lit
-        level = 0.0
-        if self.background and counting.any():
-            level = image[counting].mean() * self.background / (1 - self.background)
-        return np.where(counting, image + level, 0.0 if self.beyond_horizon == "zero" else np.nan)
+        if counting.any():
+            electrons = image[counting].sum() / (1 - self.background - self.substrate)
+            image = image + electrons * self.background / counting.sum()
+            if bands is not None:
+                image = image + electrons * self.substrate * bands
+        return np.where(counting, image, 0.0 if self.beyond_horizon == "zero" else np.nan)
 
 
 def _check_size(pixels: int) -> None:

@@ -15,11 +15,11 @@ from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.memory import check_memory
 from orbitomo.orbital import Orbital
 from orbitomo.simulate.detector import Detector
+from orbitomo.simulate.laboratory import check_countable, recorded
 from orbitomo.simulate.sample import Sample, emission
 from orbitomo.units import kinetic_energy, momentum
 
-_MOST_COUNTS = 1e18  # NumPy draws Poisson numbers as 64-bit integers
-_BYTES_PER_PIXEL = 56  # seven arrays of floats at once
+_BYTES_PER_PIXEL = 64  # eight arrays of floats at once
 _log = logging.getLogger(__name__)
 
 
@@ -53,8 +53,7 @@ def simulate(
     energies, photons = checked_energies(kinetic_energies, photon_energies, binding_energy)
     rng = np.random.default_rng(whole_number(seed, "The seed", least=0))
     gains = _calibration(calibration_error, len(energies), rng)
-    if light and light.polarisation == "CDAD" and (counts is not None or detector.background):
-        raise InputError("CDAD is a difference, with no counts or background. Use C+ and C-.")
+    check_countable(light, detector, counts)
 
     kx, ky = detector.axes(momentum(max(energies)))
     _check_memory(len(energies), len(kx), len(ky))
@@ -65,23 +64,11 @@ def simulate(
         images = [_blurred(orbital, sample, light, detector, one) for one in blanks]
     else:
         images = _sharp(orbital, sample, light, blanks)
-    stack = np.array(
-        [
-            gain * detector.record(image, np.isfinite(one.kz))
-            for gain, image, one in zip(gains, images, blanks, strict=True)
-        ]
-    )
-    if not np.nan_to_num(stack).any():
-        raise InputError(
-            "No electron reaches the detector: the orbital is zero, or no pixel lies inside the "
-            "horizon. Check the energies and the detector's axes."
-        )
-    if counts is not None:
-        _count(stack, counts, rng)
-    return MomentumMaps(
-        replace(one, intensity=image, kx=kx, ky=ky, photon_energy=photon)
-        for one, image, photon in zip(blanks, stack, photons, strict=True)
-    )
+    arriving = [
+        replace(one, intensity=gain * image, light=light, photon_energy=photon)
+        for one, gain, image, photon in zip(blanks, gains, images, photons, strict=True)
+    ]
+    return recorded(arriving, (kx, ky), detector, counts, rng)
 
 
 def checked_energies(
@@ -151,16 +138,6 @@ def _blurred(
     _check_memory(1, len(kx), len(ky))
     (image,) = _sharp(orbital, sample, light, [_blank(kx, ky, one.kinetic_energy, sample)])
     return along_x @ image @ along_y.T
-
-
-def _count(stack: Floats, counts: float, rng: np.random.Generator) -> None:
-    """Replace the intensities by electrons."""
-    if number(counts, "The number of counts", above=0) > _MOST_COUNTS:
-        raise InputError("More than 10¹⁸ counts cannot be drawn. Leave them out for exact maps.")
-    measured = np.isfinite(stack)
-    # Circular light can leave round-off below zero at the zeros of its factor.
-    rates = np.maximum(stack[measured], 0)
-    stack[measured] = rng.poisson(rates / rates.sum() * counts)
 
 
 def _warn_of_coarse_voxels(orbital: Orbital, blanks: Sequence[MomentumMap]) -> None:
