@@ -93,7 +93,7 @@ class Light:
 
     def factor_on(self, one: MomentumMap) -> Floats:
         """|A·k|² for each pixel of a centred map; NaN beyond the horizon."""
-        return self.factor(one.kx[:, None], one.ky[None, :], one.kz)
+        return self.factor(*one.on_detector(one.kx[:, None], one.ky[None, :]), one.kz)
 
     def __str__(self) -> str:
         details = f", damping {self.damping:g} Å⁻¹" if self.damping else ""
@@ -107,11 +107,31 @@ class Light:
 LIGHT_KEYS = tuple(field.name for field in fields(Light))
 
 
-def light_from(given: Mapping[str, Any]) -> Light | None:
-    """The light that the entries named in `LIGHT_KEYS` describe; None without any."""
+def light_from(given: Mapping[str, Any]) -> Light | tuple[Light, ...] | None:
+    """The light that the entries named in `LIGHT_KEYS` describe; None without any.
+
+    Entries that are lists give one light for each map.
+    """
     settings = {key: given[key] for key in LIGHT_KEYS if given.get(key) is not None}
     if settings and not {"polarisation", "incidence"} <= settings.keys():
         raise InputError(
             "The light needs both `polarisation` and `incidence`, its angle from the normal."
         )
+    lists = {key: value for key, value in settings.items() if isinstance(value, list)}
+    if len({len(values) for values in lists.values()}) > 1 or not all(lists.values()):
+        counts = ", ".join(f"{len(values)} for `{key}`" for key, values in lists.items())
+        raise InputError(f"The light has {counts}. Give one value for all maps, or one for each.")
+    if lists:
+        rows = (dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True))
+        return tuple(Light(**settings | row) for row in rows)
     return Light(**settings) if settings else None
+
+
+def lights_of(value: Any) -> tuple[Light, ...]:
+    """The argument `light`: one for all maps, or one for each."""
+    lights = tuple(value) if isinstance(value, list | tuple) else (value,)
+    if not lights or not all(isinstance(one, Light) for one in lights):
+        raise InputError(
+            f"`light` must be a Light, such as Light('p', 60), or a list of them, not {value!r}."
+        )
+    return lights

@@ -93,6 +93,11 @@ class MomentumMap:
         inside = parallel <= momentum(self.kinetic_energy) ** 2 * (1 + 1e-9)
         return np.where(inside, np.sqrt(np.maximum(self.radius**2 - parallel, 0)), np.nan)
 
+    def on_detector(self, kx: Floats, ky: Floats) -> tuple[Floats, Floats]:
+        """Where momenta on this map's axes were before its `turn`."""
+        before = (kx + 1j * ky) * np.exp(1j * np.radians(self.turn))
+        return before.real, before.imag
+
     def noise(self) -> tuple[Floats, Floats]:
         """`(variance, gain)` for each pixel, with the defaults filled in."""
         if self.variance is None:

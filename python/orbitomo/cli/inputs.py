@@ -51,10 +51,14 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="on a further axis, such as delay=0.2; or delay=0:0.5 to sum")  # fmt: skip
     add("--dataset", metavar="NAME", help="which array, if a file holds several")
 
+    add = parser.add_argument_group(
+        "the light (one for all maps, or a list as in p,s)"
+    ).add_argument
+    add("--polarisation", type=_words, metavar="WORD", help=f"one of {', '.join(POLARISATIONS)}")
+    add("--incidence", type=_angles, metavar="DEG", help="of the light, from the surface normal")
+    add("--azimuth", type=_angles, metavar="DEG", help="of the plane of incidence, from kx")
+
     add = parser.add_argument_group("preparation (default: none)").add_argument
-    add("--polarisation", metavar="WORD", help=f"divide by its factor: {', '.join(POLARISATIONS)}")
-    add("--incidence", type=float, metavar="DEG", help="of the light, from the surface normal")
-    add("--azimuth", type=float, metavar="DEG", help="of the plane of incidence, from kx")
     add("--background", type=_number_or_word, metavar="LEVEL", help="per pixel; or auto or smooth")
     add("--centre", nargs="+", type=_number_or_word, metavar="K",
         help="kx and ky of normal emission; or auto")  # fmt: skip
@@ -116,6 +120,19 @@ def as_flags(message: str) -> str:
 
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
+
+
+def _words(text: str) -> list[str]:
+    return text.split(",")
+
+
+def _angles(text: str) -> list[float]:
+    try:
+        return [float(word) for word in _words(text)]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"write 30, or 30,120 for two maps, not {text!r}"
+        ) from None
 
 
 def _number_or_word(text: str) -> float | str:

@@ -16,6 +16,8 @@ SETTING_NAMES = (
     "seed",
     "prior",
     "molecule",
+    "sample",
+    "orbitals",
     "sparsity",
     "lowpass_radius",
 )
@@ -43,6 +45,8 @@ def _checked(name: str, value: Any, folder: Path) -> Any:
             if not isinstance(value, str):
                 raise InputError(f"{label} must be a word in quotes, not {value!r}.")
             return value.strip().lower()
+        case "sample":
+            return value
         case "molecule":
             return str(located(value, folder, label))
         case "lowpass_radius":

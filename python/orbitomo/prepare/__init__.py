@@ -16,7 +16,7 @@ __all__ = ["Recipe", "prepare"]
 def prepare(
     maps: MomentumMaps,
     *,
-    light: Light | None = None,
+    light: Light | Sequence[Light] | None = None,
     centre: ArrayLike | str = "auto",
     rotation: float | str = "auto",
     background: ArrayLike | str = "auto",
@@ -38,7 +38,7 @@ def prepare(
     between maps takes one value for all, or one for each.
 
     light
-        Divide by its factor |A·k|².
+        Divide by its factor |A·k|². The maps remember it, for `reconstruct`.
     centre
         `(kx, ky)` of normal emission, "auto" to estimate it, or "none".
     rotation

@@ -15,7 +15,7 @@ _PARTS = 4  # along each axis, of a pixel that is too large to move as a whole
 
 
 def summands(one: MomentumMap) -> Floats:
-    """`[w, w·intensity, w²·variance, w²·gain]` for each pixel; all 0 where it is not measured.
+    """`[w, w·intensity, w²·variance, w²·gain, w·subtracted]` for each pixel; 0 if not measured.
 
     With the weight w = 1/gain the second is the number of electrons, and a mean is the sum of
     the electrons over the sum of the sensitivities.
@@ -26,14 +26,24 @@ def summands(one: MomentumMap) -> Floats:
     if (gain[measured] > 0).all():
         weight[measured] /= gain[measured]
     terms = [weight, weight * one.intensity, weight**2 * variance, weight**2 * gain]
+    if one.subtracted is not None:
+        terms.append(weight * one.subtracted)
     return np.where(measured, terms, 0.0)
 
 
 def mean_map(one: MomentumMap, sums: Floats, kx: Floats, ky: Floats) -> MomentumMap:
     """The map on the axes `kx` and `ky`, from the sums of `summands` in each of its pixels."""
     weight = np.where(sums[0] > 0, sums[0], np.nan)
-    variance, gain = sums[2:] / weight**2
-    return replace(one, intensity=sums[1] / weight, variance=variance, gain=gain, kx=kx, ky=ky)
+    variance, gain = sums[2:4] / weight**2
+    return replace(
+        one,
+        intensity=sums[1] / weight,
+        kx=kx,
+        ky=ky,
+        variance=variance,
+        gain=gain,
+        subtracted=None if one.subtracted is None else sums[4] / weight,
+    )
 
 
 def square_axis(reach: float, step: float) -> Floats:

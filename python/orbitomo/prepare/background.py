@@ -35,7 +35,14 @@ def subtract_reference(
 
 def _less(one: MomentumMap, level: Floats | float, noise: Floats | float = 0.0) -> MomentumMap:
     variance, gain = one.noise()
-    return replace(one, intensity=one.intensity - level, variance=variance + noise, gain=gain)
+    before = np.zeros_like(one.intensity) if one.subtracted is None else one.subtracted
+    return replace(
+        one,
+        intensity=one.intensity - level,
+        variance=variance + noise,
+        gain=gain,
+        subtracted=before + level,
+    )
 
 
 def _less_reference(one: MomentumMap, reference: MomentumMap, scale: float) -> MomentumMap:

@@ -5,7 +5,7 @@ from typing import Any
 
 from orbitomo.checks import as_list, number, one_of, whole_number
 from orbitomo.errors import InputError
-from orbitomo.light import Light
+from orbitomo.light import Light, lights_of
 from orbitomo.maps import MomentumMaps
 
 _WORDS = {
@@ -22,7 +22,7 @@ def checked(name: str, value: Any) -> Any:
         return one_of(value, label, _WORDS[name])
     match name:
         case "light":
-            return _instance(value, Light, f"{label} must be a Light, such as Light('p', 60)")
+            return value if isinstance(value, Light) else lights_of(value)
         case "reference":
             return _instance(value, MomentumMaps, f"{label} must be maps, as from read_maps")
         case "solid_angle" | "zero_padding" | "hot_pixels":

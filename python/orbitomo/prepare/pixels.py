@@ -29,7 +29,11 @@ def scaled(one: MomentumMap, factor: Floats | float) -> MomentumMap:
     """The map times a factor. Where that is NaN, the pixel is no longer measured."""
     variance, gain = one.noise()
     return replace(
-        one, intensity=one.intensity * factor, variance=variance * factor**2, gain=gain * factor
+        one,
+        intensity=one.intensity * factor,
+        variance=variance * factor**2,
+        gain=gain * factor,
+        subtracted=None if one.subtracted is None else one.subtracted * factor,
     )
 
 

@@ -41,7 +41,7 @@ class Prepared(NamedTuple):
 class Recipe:
     """How to prepare maps. `orbitomo.prepare` explains the fields. None means the default."""
 
-    light: Light | None = None
+    light: Light | tuple[Light, ...] | None = None
     centre: tuple[Point, ...] | str = "auto"
     rotation: float | str = "auto"
     background: tuple[float, ...] | str = "auto"

@@ -1,5 +1,7 @@
 """Turning the maps so that the molecule's mirror planes lie along kx and ky."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from orbitomo.checks import Floats
@@ -62,4 +64,4 @@ def _on_rings(pattern: Pattern, rings: int) -> tuple[Floats, Floats]:
 def _turned(one: MomentumMap, degrees: float, reach: float) -> MomentumMap:
     axis = square_axis(reach, max(_FINEST_STEP, pixel_sizes(one).max(), reach / _MOST_STEPS))
     turned = mean_map(one, gathered(one, summands(one) * usable(one), axis, degrees), axis, axis)
-    return masked(turned, np.isnan(turned.kz))
+    return masked(replace(turned, turn=one.turn + degrees), np.isnan(turned.kz))

@@ -1,11 +1,11 @@
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 
-from orbitomo import InputError, MomentumMap, MomentumMaps, read_maps
+from orbitomo import InputError, Light, MomentumMap, MomentumMaps, read_maps
 
 STORED = Path(__file__).parents[2] / "stored" / "maps_v1.h5"
 PIXELS = np.array([[1.5, np.nan, -0.25], [0.0, 4.0, 5.0]])
@@ -16,6 +16,13 @@ MAPS = MomentumMaps(
     ],
     history=["Turned by 17°.", "Binned\n2 × 2."],
 )
+LIGHT = Light("C-", 60, 20, damping=0.1)
+PREPARED = MomentumMaps(
+    [
+        replace(MAPS[0], light=LIGHT, light_divided=True, subtracted=PIXELS / 2, turn=-17),
+        replace(MAPS[1], light=Light("s", 45), resolution=0.08),
+    ]
+)
 
 
 def assert_same(maps, expected):
@@ -25,7 +32,7 @@ def assert_same(maps, expected):
             np.testing.assert_equal(getattr(one, field.name), getattr(other, field.name))
 
 
-@pytest.mark.parametrize("maps", [MAPS, MomentumMaps([*MAPS] * 6)])
+@pytest.mark.parametrize("maps", [MAPS, PREPARED, MomentumMaps([*MAPS] * 6)])
 def test_what_is_saved_is_what_is_read(tmp_path, maps):
     maps.save(tmp_path / "maps.h5")
     assert_same(read_maps(tmp_path / "maps.h5"), maps)
@@ -38,8 +45,8 @@ def test_a_file_of_version_1_still_opens():
 def test_a_newer_version_is_refused(tmp_path):
     MAPS.save(tmp_path / "maps.h5")
     with h5py.File(tmp_path / "maps.h5", "r+") as root:
-        root.attrs["version"] = 2
-    with pytest.raises(InputError, match=r"version 2 .* Update orbitomo"):
+        root.attrs["version"] = 3
+    with pytest.raises(InputError, match=r"version 3 .* Update orbitomo"):
         read_maps(tmp_path / "maps.h5")
 
 

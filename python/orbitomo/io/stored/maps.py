@@ -1,5 +1,7 @@
 """orbitomo's own HDF5 file of maps. docs/formats.md gives the layout."""
 
+from dataclasses import asdict
+
 import h5py
 import numpy as np
 
@@ -8,13 +10,16 @@ from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath
 from orbitomo.io.hdf5 import as_text, dataset, member, new_hdf5, read_array
+from orbitomo.light import LIGHT_KEYS, Light
 from orbitomo.maps import MomentumMap, MomentumMaps
 
 FORMAT = "orbitomo maps"
-VERSION = 1
+# Version 1 lacks `light`, `light_divided`, `resolution`, `subtracted` and `turn`, and reads as
+# their defaults.
+VERSION = 2
 
-_PIXELS = ("intensity", "variance", "gain")
-_ENERGIES = ("kinetic_energy", "photon_energy", "inner_potential")
+_PIXELS = ("intensity", "variance", "gain", "subtracted")
+_NUMBERS = ("kinetic_energy", "photon_energy", "inner_potential", "resolution", "turn")
 
 
 def write_maps(maps: MomentumMaps, path: FilePath) -> None:
@@ -31,9 +36,11 @@ def write_maps_group(group: h5py.Group, maps: MomentumMaps) -> None:
     for index, one in enumerate(maps):
         stored = group.create_group(f"map_{index}")
         stored.attrs["name"] = _storable(one.name)
-        for name in _ENERGIES:
-            if (energy := getattr(one, name)) is not None:
-                stored.attrs[name] = energy
+        for name in _NUMBERS:
+            if (value := getattr(one, name)) is not None:
+                stored.attrs[name] = value
+        if one.light is not None:
+            stored.create_group("light").attrs.update(asdict(one.light), divided=one.light_divided)
         for name in ("kx", "ky"):
             stored.create_dataset(name, data=getattr(one, name)).attrs["units"] = "1/angstrom"
         for name in _PIXELS:
@@ -68,6 +75,7 @@ def read_maps_group(group: h5py.Group) -> MomentumMaps:
 def _read_map(group: h5py.Group) -> MomentumMap:
     optional = [name for name in _PIXELS[1:] if member(group, name) is not None]
     arrays = {name: read_array(group, name) for name in ("intensity", "kx", "ky", *optional)}
+    light = member(group, "light")
     return MomentumMap(
         arrays["intensity"],
         arrays["kx"],
@@ -78,7 +86,17 @@ def _read_map(group: h5py.Group) -> MomentumMap:
         photon_energy=group.attrs.get("photon_energy"),
         inner_potential=group.attrs.get("inner_potential", 0.0),
         name=as_text(group.attrs.get("name")),
+        light=None if light is None else _read_light(light),
+        light_divided=light is not None and bool(light.attrs["divided"]),
+        resolution=group.attrs.get("resolution"),
+        subtracted=arrays.get("subtracted"),
+        turn=group.attrs.get("turn", 0.0),
     )
+
+
+def _read_light(group: h5py.Group) -> Light:
+    polarisation, *numbers = (group.attrs.get(key) for key in LIGHT_KEYS)
+    return Light(as_text(polarisation), *numbers)
 
 
 def _history(group: h5py.Group) -> list[str]:
