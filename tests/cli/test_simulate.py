@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -49,6 +50,15 @@ def test_by_default_the_maps_are_exact_and_on_the_papers_grid(cube, capsys):
     assert "120 × 120 pixels at 13.1, 39.6 eV kinetic energy, no noise" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize(("flag", "strength"), [("--scattering", 1), ("--scattering 0.5", 0.5)])
+def test_the_atoms_of_the_cube_scatter(cube, flag, strength):
+    replace(ot.read_cube(cube), atoms=[(6, 1, 0, 0)]).save(cube)
+    assert run(cube, f"{flag} --energies 20 --polarisation p --incidence 60") == 0
+    (expected,) = ot.simulate(ot.read_cube(cube), 20, light=ot.Light("p", 60), scattering=strength)
+    (saved,) = ot.read_maps(cube.parent / "maps.h5")
+    np.testing.assert_array_equal(saved.intensity, expected.intensity)
+
+
 @pytest.mark.parametrize(
     ("flags", "output", "cause"),
     [
@@ -58,6 +68,8 @@ def test_by_default_the_maps_are_exact_and_on_the_papers_grid(cube, capsys):
         ("--energies 20 --polarisation p", "maps.h5", "incidence"),
         ("--energies 20 --pixels 100", "maps.h5", "--k-max"),
         ("--energies 20 --pixels 100000 --k-max 3", "maps.h5", "at most 4096"),
+        ("--energies 20 --scattering", "maps.h5", "polarisation"),
+        ("--energies 20 --scattering --polarisation s --incidence 9", "maps.h5", "no atoms"),
         ("--energies 20", "a.cube", "would replace the cube"),
         ("--energies 20", "a.cube/maps.h5", "a.cube"),
     ],

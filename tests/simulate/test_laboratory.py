@@ -69,6 +69,7 @@ def test_a_simulated_map_knows_its_light_and_its_resolution():
     light = ot.Light("p", 60)
     (one,) = ot.simulate(ORBITAL, 30, light=light, detector=ot.Detector(resolution=0.1))
     assert (one.light, one.light_divided, one.resolution) == (light, False, 0.1)
+    assert ot.simulate(ORBITAL, 30)[0].resolution == 0
 
 
 def test_given_maps_are_measured_as_an_orbital_is():

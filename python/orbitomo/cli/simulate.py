@@ -1,9 +1,9 @@
-"""Compute the momentum maps that an orbital gives, in the plane-wave model of photoemission."""
+"""Compute the momentum maps that an orbital gives, with a plane wave or a scattered final state."""
 
 import argparse
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from orbitomo.checks import number, whole_number
 from orbitomo.cli.output import add_json_flag, show
 from orbitomo.errors import InputError
 from orbitomo.io.molecule import read_cube
-from orbitomo.light import POLARISATIONS, light_from
+from orbitomo.light import POLARISATIONS, Light, light_from
 from orbitomo.simulate import Detector, Sample, simulate
 from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS
 
@@ -28,6 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--photon-energies", nargs="+", type=float, metavar="EV", help="or photon energies")
     add = parser.add_argument
     add("--binding-energy", type=float, metavar="EV", help="from the vacuum level, for photons")
+    add("--scattering", nargs="?", type=float, const=1.0, default=0.0, metavar="STRENGTH",
+        help="let the cube's atoms scatter, at this strength (1); needs light")  # fmt: skip
 
     add = parser.add_argument_group("noise").add_argument
     add("--counts", type=float, metavar="N", help="electrons in all maps (default: no noise)")
@@ -73,8 +75,9 @@ def run(arguments: argparse.Namespace) -> None:
         photon_energies=arguments.photon_energies,
         binding_energy=arguments.binding_energy,
         sample=Sample(**_given(arguments, Sample)),
-        light=light_from(vars(arguments)),
+        light=cast(Light | None, light_from(vars(arguments))),  # no flag here takes a list
         detector=Detector(_axis(arguments), **_given(arguments, Detector)),
+        scattering=arguments.scattering,
     )
     maps.save(arguments.output)
     pixels = maps[0].intensity.shape

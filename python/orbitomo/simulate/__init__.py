@@ -1,4 +1,4 @@
-"""Momentum maps of a known orbital, in the plane-wave model."""
+"""Momentum maps of a known orbital."""
 
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.measurement import simulate

@@ -71,9 +71,8 @@ def recorded(
         # Circular light can leave round-off below zero at the zeros of its factor.
         rates = np.maximum(stack[measured], 0)
         stack[measured] = rng.poisson(rates / rates.sum() * counts)
-    resolution = detector.resolution or None
     return MomentumMaps(
-        replace(one, intensity=image, kx=axes[0], ky=axes[1], resolution=resolution)
+        replace(one, intensity=image, kx=axes[0], ky=axes[1], resolution=detector.resolution)
         for one, image in zip(arriving, stack, strict=True)
     )
 

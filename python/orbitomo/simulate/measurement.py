@@ -1,8 +1,9 @@
-"""From an orbital to counted electrons: I = |A·k|² |ψ̂(k)|² on one hemisphere for each energy."""
+"""From an orbital to counted electrons, on one hemisphere for each energy."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,10 +18,14 @@ from orbitomo.orbital import Orbital
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable, recorded
 from orbitomo.simulate.sample import Sample, emission
+from orbitomo.simulate.scattering import ScatteredEmission, checked_strength
 from orbitomo.units import kinetic_energy, momentum
 
 _BYTES_PER_PIXEL = 64  # eight arrays of floats at once
 _log = logging.getLogger(__name__)
+
+# The sharp image for each of some blank maps that share their axes.
+_Emitter = Callable[[Sequence[MomentumMap]], list[Floats]]
 
 
 def simulate(
@@ -35,6 +40,7 @@ def simulate(
     sample: Sample | None = None,
     light: Light | None = None,
     detector: Detector | None = None,
+    scattering: float = 0.0,
 ) -> MomentumMaps:
     """The momentum maps of an orbital, one for each energy in eV.
 
@@ -43,6 +49,10 @@ def simulate(
     noise; without it the maps are exact. `calibration_error` is the paper's α: each map's
     amplitude is off by a random factor from 1 − α to 1 + α. By default the molecule lies as in
     its file, there is no polarisation factor, and the detector is the paper's.
+
+    The final state is a plane wave, I = |A·k|² |ψ̂(k)|², unless `scattering` is given. That is the
+    strength of the potential by which the orbital's atoms scatter the electron: 1 for the
+    molecule as it is. It needs a `light`.
     """
     if not isinstance(orbital, Orbital):
         raise InputError("simulate needs an Orbital. For a file, pass read_cube(path).")
@@ -60,10 +70,13 @@ def simulate(
     centred = kx - detector.centre[0], ky - detector.centre[1]
     blanks = [_blank(*centred, energy, sample) for energy in energies]
     _warn_of_coarse_voxels(orbital, blanks)
+    emitter: _Emitter = partial(_plane_wave, orbital, sample, light)
+    if strength := checked_strength(scattering):
+        emitter = ScatteredEmission(orbital, sample, light, strength).images
     if detector.resolution:
-        images = [_blurred(orbital, sample, light, detector, one) for one in blanks]
+        images = [_blurred(emitter, sample, detector, one) for one in blanks]
     else:
-        images = _sharp(orbital, sample, light, blanks)
+        images = emitter(blanks)
     arriving = [
         replace(one, intensity=gain * image, light=light, photon_energy=photon)
         for one, gain, image, photon in zip(blanks, gains, images, photons, strict=True)
@@ -122,7 +135,7 @@ def _blank(kx: Floats, ky: Floats, energy: float, sample: Sample) -> MomentumMap
     return MomentumMap(pixels, kx, ky, energy, inner_potential=sample.inner_potential)
 
 
-def _sharp(
+def _plane_wave(
     orbital: Orbital, sample: Sample, light: Light | None, blanks: Sequence[MomentumMap]
 ) -> list[Floats]:
     return [
@@ -131,12 +144,10 @@ def _sharp(
     ]
 
 
-def _blurred(
-    orbital: Orbital, sample: Sample, light: Light | None, detector: Detector, one: MomentumMap
-) -> Floats:
+def _blurred(emitter: _Emitter, sample: Sample, detector: Detector, one: MomentumMap) -> Floats:
     (kx, along_x), (ky, along_y) = detector.blur(one.kx), detector.blur(one.ky)
     _check_memory(1, len(kx), len(ky))
-    (image,) = _sharp(orbital, sample, light, [_blank(kx, ky, one.kinetic_energy, sample)])
+    (image,) = emitter([_blank(kx, ky, one.kinetic_energy, sample)])
     return along_x @ image @ along_y.T
 
 

@@ -11,7 +11,7 @@ from orbitomo.errors import InputError
 from orbitomo.fourier import transform_on_surfaces
 from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Orbital
-from orbitomo.simulate.scattered import ScatteredTransform
+from orbitomo.simulate.off_grid import OffGridTransform
 
 _MOST_DOMAINS = 360
 _BYTES_AT_ONCE = 2**26  # of partial sums, which a fine detector would need in gigabytes
@@ -64,12 +64,12 @@ def emission(orbital: Orbital, sample: Sample, maps: Sequence[MomentumMap]) -> F
             for image, part in zip(images, parts, strict=True):
                 image[rows] = np.nan_to_num(np.abs(part) ** 2)
         return images
-    transform = ScatteredTransform(orbital, max(one.radius for one in maps))
+    transform = OffGridTransform(orbital.values, orbital.axes, max(one.radius for one in maps))
     for image, kz in zip(images, surfaces, strict=True):
         i, j = np.nonzero(np.isfinite(kz))
         momenta = np.array([kx[i], ky[j], kz[i, j]])
         for orientation in orientations:
-            image[i, j] += transform.magnitude(orientation @ momenta) ** 2 / len(orientations)
+            image[i, j] += np.abs(transform.at(orientation @ momenta)) ** 2 / len(orientations)
     return images
 
 

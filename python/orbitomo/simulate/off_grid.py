@@ -1,31 +1,34 @@
 """The Fourier sum at momenta that lie on no grid, as a turned molecule needs."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orbitomo.checks import Floats
-from orbitomo.fourier import along_axes, nyquist_limit, step_of
+from orbitomo.fourier import Complexes, along_axes, nyquist_limit, step_of
 from orbitomo.memory import check_memory
-from orbitomo.orbital import Orbital
 
 _ORDER = 5
 _BYTES_PER_POINT = 32  # a complex number, and the copy that SciPy makes
 _OVERSAMPLING = 3  # a voxel at the box's edge is then off by 5⁻⁶, and the others by far less
 
 
-class ScatteredTransform:
-    """|ψ̂| anywhere in a ball of momenta, to about 10⁻⁶ of its peak.
+class OffGridTransform:
+    """ψ̂ anywhere in a ball of momenta, to about 10⁻⁶ of its peak.
 
     This is a non-uniform transform with a B-spline kernel: the orbital is divided by the kernel's
     own transform, summed exactly on a fine grid of momenta, and convolved with the kernel.
     """
 
-    def __init__(self, orbital: Orbital, radius: float) -> None:
-        self._limits = np.array([[nyquist_limit(axis)] for axis in orbital.axes])
+    def __init__(self, values: NDArray[Any], axes: Sequence[Floats], radius: float) -> None:
+        self._limits = np.array([[nyquist_limit(axis)] for axis in axes])
+        self._centre = np.array([axis.mean() for axis in axes])
         starts, steps, matrices = [], [], []
-        for axis in orbital.axes:
-            places = axis - axis.mean()  # a shift changes only the phase
+        for axis in axes:
+            places = axis - axis.mean()
             step = 2 * math.pi / (_OVERSAMPLING * len(axis) * step_of(axis))
             reach = math.ceil(min(radius, nyquist_limit(axis)) / step) + _ORDER
             momenta = step * np.arange(-reach, reach + 1)
@@ -37,12 +40,13 @@ class ScatteredTransform:
         size = _BYTES_PER_POINT * math.prod(len(matrix) for matrix in matrices)
         check_memory(size, "Turning this orbital", "Cut its box down, or choose lower energies.")
         self._starts, self._steps = np.array(starts), np.array(steps)
-        self._coefficients = along_axes(orbital.values, matrices)
+        self._coefficients = along_axes(values, matrices)
 
-    def magnitude(self, momenta: Floats) -> Floats:
-        """|ψ̂| at `momenta[axis, point]`; 0 beyond the orbital's Nyquist limit."""
+    def at(self, momenta: Floats) -> Complexes:
+        """ψ̂ at `momenta[axis, point]`; 0 beyond the orbital's Nyquist limit."""
         from scipy.ndimage import map_coordinates
 
         places = (momenta - self._starts) / self._steps
         values = map_coordinates(self._coefficients, places, order=_ORDER, prefilter=False)
-        return np.where((np.abs(momenta) <= self._limits).all(axis=0), np.abs(values), 0.0)
+        values *= np.exp(-1j * (self._centre @ momenta))
+        return np.where((np.abs(momenta) <= self._limits).all(axis=0), values, 0.0)
