@@ -1,5 +1,6 @@
 """HDF5, written whole and read within bounds: nothing outside the file, nothing of absurd size."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
@@ -9,7 +10,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.errors import InputError
+from orbitomo.errors import InputError, import_extra
 from orbitomo.io import limits
 from orbitomo.io.atomic import atomic_path
 from orbitomo.io.files import FilePath, existing_file, parsing
@@ -17,14 +18,25 @@ from orbitomo.io.text import decode
 
 # The HDF5 library gives up after as many.
 _SOFT_LINKS = 16
+_IN_USE = re.compile("unable to lock|already open")
 
 
 @contextmanager
 def open_hdf5(path: FilePath) -> Iterator[h5py.File]:
     """The file, read-only. Whatever goes wrong in the block is reported as damage to it."""
     file = existing_file(path)
-    with parsing("HDF5"), h5py.File(file, "r") as root:
-        yield root
+    with parsing("HDF5"):
+        try:
+            root = h5py.File(file, "r")
+        except OSError as cause:
+            if not _IN_USE.search(str(cause)):
+                raise
+            raise InputError(
+                "Another program has locked this file for writing, or did not close it. Close it "
+                "there, or wait for the scan to end. After a crash, h5clear -s frees it."
+            ) from cause
+        with root:
+            yield root
 
 
 @contextmanager
@@ -87,6 +99,8 @@ def check_self_contained(path: FilePath) -> None:
         root.visit_links(links.append)
         for link in links:
             node = member(root, link)
+            if isinstance(node, h5py.Dataset):
+                _load_filters(node)
             if isinstance(node, h5py.Dataset) and node.ndim == 1:
                 limits.check_size(node.shape, limits.MAP_PIXELS, f"The axis '{link}'")
 
@@ -99,6 +113,7 @@ def dataset(group: h5py.Group, path: str) -> h5py.Dataset:
     if node.shape is None or node.dtype.kind not in "biuf":
         raise InputError(f"The dataset '{node.name}' does not hold real numbers.")
     limits.check_size(node.shape, limits.STACK_VALUES, f"The dataset '{node.name}'")
+    _load_filters(node)
     return node
 
 
@@ -116,6 +131,11 @@ def read_string(group: h5py.Group, path: str) -> str:
     return as_text(node[()]) if is_string and node.size == 1 and node.nbytes < 2**20 else ""
 
 
+def unit_of(node: h5py.HLObject) -> str:
+    """The unit that a dataset's attributes state; empty if there is none."""
+    return as_text(node.attrs.get("units", node.attrs.get("unit")))
+
+
 def as_text(value: Any) -> str:
     """An attribute as text, whether it was stored as bytes, as text or as an array of one."""
     if isinstance(value, np.ndarray) and value.size == 1:
@@ -124,6 +144,20 @@ def as_text(value: Any) -> str:
         # h5py hands over bytes that are not UTF-8 as surrogates.
         value = value.encode("utf-8", "surrogateescape")
     return decode(value) if isinstance(value, bytes) else ""
+
+
+def _load_filters(node: h5py.Dataset) -> None:
+    """Make sure of the codecs that the dataset was compressed with."""
+    settings = node.id.get_create_plist()
+    for number, _, _, name in map(settings.get_filter, range(settings.get_nfilters())):
+        if not h5py.h5z.filter_avail(number):
+            codec = " ".join([f"the HDF5 filter {number}", *decode(name).split(";")[0].split()[:1]])
+            import_extra("hdf5plugin", "formats", f"Reading data packed with {codec}")
+            if not h5py.h5z.filter_avail(number):
+                raise InputError(
+                    f"'{node.name}' is packed with {codec}, which hdf5plugin lacks. Install that "
+                    "filter, or save the file with gzip."
+                )
 
 
 def _elsewhere(path: str, target: str) -> InputError:

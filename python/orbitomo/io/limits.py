@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from orbitomo.errors import InputError
+from orbitomo.memory import check_memory
 
 # A stack is read slice by slice, so this only has to catch a header that is absurd.
 STACK_VALUES = 2**38
@@ -18,6 +19,11 @@ TEXT_BYTES = 2**32
 TABLE_CHARACTERS = 2**28
 EXPERIMENT_CHARACTERS = 2**20
 MAPS_IN_FILE = 10_000
+AXIS_POINTS = 2**20
+ZIP_MEMBERS = 10_000
+ZIP_BYTES = 2**36
+HEADER_BYTES = 2**20
+IGOR_RECORDS = 100_000
 
 
 def check_size(shape: Iterable[int], limit: int, what: str) -> None:
@@ -28,3 +34,14 @@ def check_size(shape: Iterable[int], limit: int, what: str) -> None:
             f"{what} would have {' × '.join(map(str, sizes))} values, above the limit of "
             f"{limit:,}. If the file is not damaged, crop or bin it first."
         )
+
+
+def check_held(shape: Iterable[int], bytes_a_value: float, what: str) -> None:
+    """Refuse an array that is read whole, if it is above the limit or does not fit in memory."""
+    sizes = [int(size) for size in shape]
+    check_size(sizes, ARRAY_VALUES, what)
+    check_memory(
+        bytes_a_value * math.prod(sizes),
+        f"{what}, with {' × '.join(map(str, sizes))} values,",
+        "Crop or bin it first, or allow more memory.",
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -16,7 +16,9 @@ from orbitomo.io.formats.netcdf import xarray_stack
 from orbitomo.io.hdf5 import open_hdf5
 from orbitomo.io.stack import Stack
 from orbitomo.io.stack.cut import cut_maps
+from orbitomo.io.stack.layout import lay_out
 from orbitomo.io.stack.options import ReadOptions
+from orbitomo.io.stack.slices import sum_slices
 from orbitomo.io.stored.maps import read_maps_group
 from orbitomo.io.stored.result import load_result
 from orbitomo.maps import MomentumMaps
@@ -25,6 +27,11 @@ if TYPE_CHECKING:
     from xarray import DataArray, Dataset
 
 Source: TypeAlias = "FilePath | DataArray | Dataset"
+
+
+class _Part(NamedTuple):
+    maps: MomentumMaps
+    are_images: bool
 
 
 def read_maps(
@@ -53,7 +60,8 @@ def read_maps(
         Where to cut a stack, on its own energy axis. For a series (several files, or an axis of
         photon energies): one binding energy, or one value for each.
     width
-        Sum the slices within ±width/2. Without it, the nearest slice is taken.
+        Sum the slices within ±width/2. Without it, the nearest slice is taken. Images whose
+        energies lie within it are summed into one map.
     kinetic_energy, photon_energy
         One for all maps, or one for each.
     work_function
@@ -77,13 +85,16 @@ def read_maps(
 
 def read_sources(sources: Sequence[Source], options: ReadOptions) -> MomentumMaps:
     """`read_maps`, with its options checked."""
-    if len(sources) == 1:
-        return _read_source(sources[0], options, as_binding=False)
-    count, as_binding = len(sources), len(options.energy) == 1
-    return joined(
-        _read_source(source, options.for_one(index, count, "file"), as_binding)
-        for index, source in enumerate(sources)
-    )
+    count = len(sources)
+    as_binding = count > 1 and len(options.energy) == 1
+    parts = [
+        _read_source(one, options.for_one(n, count, "file") if count > 1 else options, as_binding)
+        for n, one in enumerate(sources)
+    ]
+    maps = joined(part.maps for part in parts)
+    if options.width and all(part.are_images for part in parts):
+        return sum_slices(maps, options.width)
+    return maps
 
 
 def joined(parts: Iterable[MomentumMaps]) -> MomentumMaps:
@@ -112,7 +123,7 @@ def _is_xarray(source: Any) -> bool:
     return hasattr(source, "coords") and hasattr(source, "dims")
 
 
-def _read_source(source: Source, options: ReadOptions, as_binding: bool) -> MomentumMaps:
+def _read_source(source: Source, options: ReadOptions, as_binding: bool) -> _Part:
     if not isinstance(source, str | os.PathLike):
         name = type(source).__name__
         with naming(name):
@@ -125,7 +136,7 @@ def _read_source(source: Source, options: ReadOptions, as_binding: bool) -> Mome
                 raise InputError(
                     f"These maps have their axes and energies. Leave out `{given[0]}`."
                 )
-            return maps
+            return _Part(maps, are_images=False)
         with open_stack(source, kind, options.dataset) as stack:
             return _cut(stack, options, Path(source).name, as_binding)
 
@@ -137,8 +148,9 @@ def _stored_maps(path: FilePath, kind: Format) -> MomentumMaps:
         return read_maps_group(root)
 
 
-def _cut(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> MomentumMaps:
+def _cut(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> _Part:
     try:
-        return cut_maps(stack, options, name, as_binding)
+        maps = cut_maps(stack, options, name, as_binding)
+        return _Part(maps, are_images=not lay_out(stack, options).has_spectrum)
     except InputError as error:
         raise InputError(f"It holds {stack}. {error}") from error.__cause__

@@ -15,14 +15,22 @@ from orbitomo.errors import InputError
 from orbitomo.io import molecule
 from orbitomo.io.files import FilePath
 from orbitomo.io.formats import (
+    archive,
+    beamlines,
     igor_binary,
+    igor_hdf5,
+    igor_packed,
     igor_text,
     kmap,
+    matlab,
+    mbs,
     netcdf,
     nexus,
     numpy_files,
     plain_hdf5,
+    scienta,
     sed,
+    specs,
     table,
     tiff,
 )
@@ -35,7 +43,15 @@ Recognises = Callable[[Probe], bool]
 # From a path, and the name of one array among several, to that array while the file is open.
 Opens = Callable[[FilePath, str | None], AbstractContextManager[Stack]]
 
-_PICTURE_MAGICS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"%PDF")
+_PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"%PDF")
+# Files that people bring and that are not read, by their first bytes.
+_UNREAD: dict[bytes | tuple[bytes, ...], str] = {
+    _PICTURES: "a picture. Export the counts themselves, as TIFF or as text",
+    b"SQLite format 3": "a database, such as Prodigy's .sle. Export the region as XY or Igor Text",
+    b"\xd0\xcf\x11\xe0": "an Office document. Save the sheet as CSV",
+    b"SIMPLE  =": "a FITS file, which is not read. Load it with erlab or PyARPES, and pass that on",
+    b"CDF\x05": "netCDF in the variant CDF-5, which is not read. Save it as netCDF-4",
+}
 _LIST_OF_FILES = re.compile(r"""^[ \t]*files[ \t]*=[ \t]*["'\[]""", re.I | re.M)
 
 
@@ -101,14 +117,25 @@ FORMATS = (
     RESULT,
     Format("kMap.py HDF5", _hdf5_with(kmap.is_kmap), _from_hdf5(kmap.kmap_stack)),
     Format("sed HDF5", _hdf5_with(sed.is_sed), _from_hdf5(sed.sed_stack)),
+    Format("Diamond I05", _hdf5_with(beamlines.is_i05), _from_hdf5(beamlines.i05_stack)),
+    Format("SLS SIS", _hdf5_with(beamlines.is_sis), _from_hdf5(beamlines.sis_stack)),
+    Format("MATLAB", matlab.is_matlab_hdf5, _from_hdf5(matlab.matlab_hdf5_stack)),
     Format("NeXus", _hdf5_with(nexus.data_groups), _from_hdf5(nexus.nexus_stack)),
     Format("netCDF", netcdf.is_netcdf, netcdf.open_netcdf),
+    Format("Igor HDF5", _hdf5_with(igor_hdf5.is_igor_hdf5), _from_hdf5(igor_hdf5.igor_hdf5_stack)),
     Format("HDF5", _hdf5_with(lambda root: True), _from_hdf5(plain_hdf5.plain_hdf5_stack)),
     Format("TIFF", _magic(*tiff.MAGICS), tiff.open_tiff),
     Format("NumPy array", _magic(numpy_files.NPY_MAGIC), _whole(numpy_files.npy_stack)),
-    Format("NumPy archive", _magic(numpy_files.ZIP_MAGIC), _whole(numpy_files.npz_stack)),
+    Format("Scienta SES archive", scienta.is_ses_zip, scienta.open_ses_zip),
+    Format("NumPy archive", _magic(archive.MAGIC), _whole(numpy_files.npz_stack)),
+    Format("MATLAB", matlab.is_matlab, _whole(matlab.matlab_stack)),
+    Format("MBS krx", mbs.is_krx, _whole(mbs.krx_stack)),
+    Format("Igor experiment", igor_packed.is_igor_packed, _whole(igor_packed.igor_packed_stack)),
     Format("Igor binary wave", igor_binary.is_igor_binary, _whole(igor_binary.igor_binary_stack)),
     Format("Igor Text", _text_with(igor_text.is_igor_text), _from_text(igor_text.igor_text_stack)),
+    Format("Scienta SES text", _text_with(scienta.is_ses_text), _from_text(scienta.ses_text_stack)),
+    Format("Prodigy XY", _text_with(specs.is_prodigy_xy), _from_text(specs.prodigy_xy_stack)),
+    Format("Prodigy image", _text_with(specs.is_sp2), _from_text(specs.sp2_stack)),
     *(Format(one.name, _text_with(one.recognises), holds="molecule") for one in molecule.FORMATS),
     EXPERIMENT,
     Format("text table", _text_with(lambda text: True), _from_text(table.table_stack)),
@@ -118,14 +145,15 @@ FORMATS = (
 def identify(path: FilePath) -> Format:
     """The format of a file."""
     with probing(path) as probe:
-        if probe.start.startswith(_PICTURE_MAGICS):
-            raise InputError("This is a picture. Export the counts themselves, as TIFF or as text.")
+        for magics, what in _UNREAD.items():
+            if probe.start.startswith(magics):
+                raise InputError(f"This is {what}.")
         for kind in FORMATS:
             if kind.recognises(probe):
                 return kind
     raise InputError(
         "This binary file is in no known format. Export the maps as NeXus, HDF5, netCDF, "
-        "TIFF, Igor .ibw or .itx, NumPy or text."
+        "TIFF, Igor, MATLAB, NumPy or text."
     )
 
 

@@ -11,16 +11,20 @@ from orbitomo.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.text import excerpt, to_number
+from orbitomo.memory import check_memory
 
 Row = tuple[int, list[str]]  # the number of the line, and its cells
 
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and no comments.
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|NV|[A-Z]{3,8}(?:/0)?[!?])|%|!|//)+")
 MISSING = {"", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--"}
+_BYTES_A_CELL = 40  # at least: its text, its number and the lists that hold it
 _SPACERS = "'’ \u00a0\u2009\u202f"  # between thousands
 _NUMERIC = re.compile(
     rf"[-+−]?(?:[.,]?\d[\d.,{_SPACERS}]*(?:[ed][-+−]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE
 )
+# How a spreadsheet's accounting format writes a negative number.
+_BRACKETED = re.compile(r"\([\d.,]+\)")
 _GROUPED = {mark: re.compile(rf"[-+−]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 
 
@@ -42,11 +46,14 @@ class Table:
 def parse_table(text: str) -> Table:
     """Find the numbers in a text."""
     limits.check_size([len(text)], limits.TABLE_CHARACTERS, "As a table, the text")
+    count = sum(map(text.count, ",;|\t")) or len(text) // 25
+    check_memory(_BYTES_A_CELL * count, "As a table, the text", "Save it in a binary format.")
     lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
     comments = {n for n, line in lines if _COMMENT.match(line)}
     separator = _separator([line for n, line in lines if n not in comments])
     rows = [(n, _cells(line, separator)) for n, line in lines if n not in comments]
     filled = [row for row in rows if any(row[1])]
+    _check_brackets(filled)
     body = _body(filled, separator)
     above = [
         _COMMENT.sub("", line, 1) if n in comments else line for n, line in lines if n < body[0][0]
@@ -89,7 +96,8 @@ def _cells(line: str, separator: str | None) -> list[str]:
     if separator is None:
         # A unit in brackets belongs to the name before it.
         return [
-            cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?: [(\[][^)\]]{0,20}[)\]])?', line)
+            cell.strip('"')
+            for cell in re.findall(r'"[^"]*"|\S+(?: (?!\([\d.,]+\))[(\[][^)\]]{0,20}[)\]])?', line)
         ]
     try:
         cells = line.split(separator)
@@ -98,6 +106,16 @@ def _cells(line: str, separator: str | None) -> list[str]:
     except csv.Error as cause:
         raise InputError(f"The line {excerpt(line)} is not valid CSV ({cause}).") from cause
     return [cell.strip() for cell in cells]
+
+
+def _check_brackets(rows: list[Row]) -> None:
+    for number, cells in rows:
+        bracketed = [cell for cell in cells if cell[:1] == "(" and _BRACKETED.fullmatch(cell)]
+        if bracketed and _is_data([cell.strip("()") for cell in cells]):
+            raise InputError(
+                f"Line {number} has {excerpt(bracketed[0])}: a number in brackets, as an "
+                "accounting format writes a negative one. Save the table with minus signs."
+            )
 
 
 def _is_data(cells: list[str]) -> bool:

@@ -1,33 +1,54 @@
 """Igor Pro's binary waves (.ibw), through igor2."""
 
 import struct
+from io import BytesIO
 from typing import Any
 
 import numpy as np
 
 from orbitomo.errors import InputError, import_extra
-from orbitomo.io.files import FilePath, existing_file, first_bytes, parsing
-from orbitomo.io.formats.igor_wave import photon_energy_in, wave_axis
+from orbitomo.io.files import FilePath, existing_file, parsing
+from orbitomo.io.formats.igor_wave import wave_axis
+from orbitomo.io.formats.notes import noted_in, with_notes
 from orbitomo.io.formats.probe import Probe
 from orbitomo.io.stack import Stack, check_real
 from orbitomo.io.text import decode
+from orbitomo.memory import check_memory
 
 # For each version, the layout of the header up to the last size of a section of the file.
 _SECTION_SIZES = {1: "2xl", 2: "2x2l", 3: "2x3l", 5: "4x13l", 7: "4x14l"}
+_LEAST_WAVE = 110  # bytes: the header alone, in the oldest version
 
 
 def is_igor_binary(probe: Probe) -> bool:
-    """Whether a file starts with a version of the format, in either byte order."""
-    start = probe.start
+    """Whether a file starts with a version of the format, and the size of a wave in it."""
+    return is_wave(probe.start) and _section_sizes(probe.start)[0] >= _LEAST_WAVE
+
+
+def is_wave(start: bytes) -> bool:
+    """Whether these bytes start with a version of the format, in either byte order."""
     return len(start) > 64 and min(start[:2]) == 0 and max(start[:2]) in _SECTION_SIZES
 
 
 def igor_binary_stack(path: FilePath, wanted: str | None) -> Stack:
-    """The wave and its scaling. igor2 reads it whole."""
-    binarywave = import_extra("igor2.binarywave", "igor", "Reading Igor binary waves")
-    _check_section_sizes(path)
-    with parsing("Igor"), existing_file(path).open("rb") as file:
-        wave = binarywave.load(file)["wave"]
+    """The wave in a file of its own."""
+    file = existing_file(path)
+    check_memory(3 * file.stat().st_size, "The wave", "Crop or bin it first.")
+    return wave_stack(file.read_bytes())
+
+
+def wave_stack(content: bytes) -> Stack:
+    """A wave and its scaling."""
+    binarywave = import_extra("igor2.binarywave", "formats", "Reading Igor binary waves")
+    # igor2 allocates what the header claims, so hold that against the content first.
+    sizes = _section_sizes(content)
+    if min(sizes) < 0 or sum(sizes) > len(content):
+        raise InputError(
+            f"The header of this Igor wave claims {sum(map(abs, sizes)):,} bytes, but it "
+            f"has {len(content):,}. It is damaged or cut short: copy or export it again."
+        )
+    with parsing("Igor"):
+        wave = binarywave.load(BytesIO(content))["wave"]
         data, header = wave["wData"], wave["wave_header"]
         check_real(data.dtype)
         if "sfA" not in header:
@@ -37,19 +58,11 @@ def igor_binary_stack(path: FilePath, wanted: str | None) -> Stack:
             scalings = list(zip(header["sfB"], header["sfA"], _units(wave), names, strict=True))
         axes = tuple(wave_axis(n, size, *scalings[n]) for n, size in enumerate(data.shape))
         note = decode(wave.get("note", b""))
-    return Stack(axes, data.__getitem__, photon_energy=photon_energy_in(note))
+    return with_notes(Stack(axes, data.__getitem__), noted_in(note))
 
 
-def _check_section_sizes(path: FilePath) -> None:
-    """igor2 allocates what the header claims, so hold that against the file first."""
-    start = first_bytes(path, 64)
-    layout = ("<" if start[0] else ">") + _SECTION_SIZES[max(start[:2])]
-    sizes, length = struct.unpack_from(layout, start), existing_file(path).stat().st_size
-    if min(sizes) < 0 or sum(sizes) > length:
-        raise InputError(
-            f"The header of this Igor wave claims {sum(map(abs, sizes)):,} bytes, but the file "
-            f"has {length:,}. It is damaged or cut short: copy or export it again."
-        )
+def _section_sizes(start: bytes) -> tuple[int, ...]:
+    return struct.unpack_from(("<" if start[0] else ">") + _SECTION_SIZES[max(start[:2])], start)
 
 
 def _units(wave: dict[str, Any]) -> list[str]:

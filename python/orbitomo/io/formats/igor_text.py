@@ -9,7 +9,8 @@ import numpy as np
 
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.formats.igor_wave import DIMENSIONS, photon_energy_in, wave_axis
+from orbitomo.io.formats.igor_wave import DIMENSIONS, wave_axis
+from orbitomo.io.formats.notes import noted_in, with_notes
 from orbitomo.io.stack import Stack, choose_array
 from orbitomo.io.text import excerpt, parse_numbers, to_number
 
@@ -17,6 +18,9 @@ _KEYWORD = re.compile(r"^[ \t]*(WAVES|BEGIN|END|X)\b(.*)", re.IGNORECASE | re.MU
 _FLAG = re.compile(r"\s*/\s*([A-Za-z]+)(?:\s*=\s*(\([^)]*\)|\w+))?")
 # A string, a quoted name, the start of a comment, the end of a command, or a bare word.
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"?|\'[^\']*\'?|//|;|(?:[^\s,;"\'/]|/(?!/))+')
+
+# kMap.py's export, with NumPy's 18 decimals, which Igor never writes.
+_BY_KMAP = re.compile(r"IGOR\nWAVES/N=\(\d+,\d+,\d+\)\t.*\nBEGIN\n\t(?:nan\s)*+-?\d\.\d{18}e")
 
 
 @dataclass
@@ -53,12 +57,17 @@ def igor_text_stack(text: str, wanted: str | None) -> Stack:
         # Each layer is written row by row, layer after layer, and wave after wave.
         layers = numbers.reshape(wave.columns, *shape[:1:-1], *shape[:2])[wave.column]
         data = np.swapaxes(layers, -1, -2).T
+    if _BY_KMAP.match(text):
+        # Its step is the range over the number of pixels, but the range is from centre to centre.
+        for n, size in enumerate(shape[:2]):
+            start, step, units = _scaling(wave, n, size)
+            wave.scalings[n] = "I", start, start + step * size, units
     axes = tuple(
         wave_axis(n, size, *_scaling(wave, n, size), wave.labels.get(n, ""))
         for n, size in enumerate(data.shape)
     )
     notes = " ".join(match[2] for match in _KEYWORD.finditer(text)).replace("\\r", " ")
-    return Stack(axes, data.__getitem__, photon_energy=photon_energy_in(notes))
+    return with_notes(Stack(axes, data.__getitem__), noted_in(notes))
 
 
 def _waves(text: str) -> dict[str, _Wave]:

@@ -1,20 +1,9 @@
-"""What Igor's binary and text waves share."""
+"""What Igor's waves share, in every kind of file."""
 
-import re
-
-import numpy as np
-
-from orbitomo.io.stack import Axis
+from orbitomo.io.stack import Axis, even_axis
 from orbitomo.io.stack.labels import split_label
 
 DIMENSIONS = "xyzt"
-
-# As Scienta's SES and SPECS Prodigy note it.
-_PHOTON_ENERGY = re.compile(
-    r"\b(?:(?:excitation|photon)[ _]?energy|hv) {0,40}[=:] {0,40}"
-    r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)",
-    re.IGNORECASE,
-)
 
 
 def wave_axis(dimension: int, size: int, start: float, step: float, units: str, name: str) -> Axis:
@@ -23,11 +12,4 @@ def wave_axis(dimension: int, size: int, start: float, step: float, units: str, 
     name = name or name_in_units or DIMENSIONS[dimension]
     if (start, step, unit) == (0, 1, ""):
         return Axis(name, size)
-    with np.errstate(invalid="ignore", over="ignore"):
-        return Axis(name, size, start + step * np.arange(size, dtype=np.float64), unit)
-
-
-def photon_energy_in(note: str) -> tuple[float, ...]:
-    """The photon energy that a wave's note states, if it states just one."""
-    stated = {float(text.replace(",", ".")) for text in _PHOTON_ENERGY.findall(note)}
-    return tuple(stated) if len(stated) == 1 else ()
+    return even_axis(name, size, start, step, unit)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from orbitomo.errors import import_extra
 from orbitomo.io.files import FilePath, first_bytes, parsing
+from orbitomo.io.formats.notes import with_notes
 from orbitomo.io.formats.probe import Probe
 from orbitomo.io.hdf5 import check_self_contained, members
 from orbitomo.io.stack import Axis, Stack, check_real, choose_array, labels
@@ -21,6 +23,10 @@ if TYPE_CHECKING:
 _CLASSIC_MAGICS = (b"CDF\x01", b"CDF\x02")
 # Slices of one spectrum lie closer than this; maps at different photon energies do not.
 _LEAST_STEP_OF_A_SERIES = 0.5  # eV
+# Where erlab and PyARPES keep normal emission, and the sample's angle along the slit.
+_OFFSET = re.compile("(alpha|beta|theta|phi|psi|chi|xi)_offset|xi")
+
+_log = logging.getLogger(__name__)
 
 
 def is_netcdf(probe: Probe) -> bool:
@@ -34,10 +40,10 @@ def is_netcdf(probe: Probe) -> bool:
 @contextmanager
 def open_netcdf(path: FilePath, wanted: str | None) -> Iterator[Stack]:
     """A variable of a netCDF file, which is read on demand."""
-    xarray = import_extra("xarray", "xarray", "Reading netCDF")
+    xarray = import_extra("xarray", "formats", "Reading netCDF")
     engine = "scipy"
     if first_bytes(path, 4) not in _CLASSIC_MAGICS:
-        engine = import_extra("h5netcdf", "xarray", "Reading netCDF").__name__
+        engine = import_extra("h5netcdf", "formats", "Reading netCDF").__name__
         check_self_contained(path)
     settings = {"decode_times": False, "decode_timedelta": False, "cache": False}
     with parsing("netCDF"), xarray.open_dataset(path, engine=engine, **settings) as variables:
@@ -61,14 +67,17 @@ def xarray_stack(data: DataArray | Dataset, wanted: str | None) -> Stack:
             roles.append("energy")
     added = tuple(range(array.ndim, len(axes)))
     attributes = {**data.attrs, **array.attrs}
-    return Stack(
+    if sum(labels.is_angle(axis.name, axis.unit) for axis in axes) > 1:
+        _warn_of_offsets(numeric, attributes)
+    stack = Stack(
         tuple(axes),
         lambda block: np.expand_dims(array.variable[block[: array.ndim]].values, added),
-        photon_energy=_photon_energy(numeric, attributes),
+        # A coordinate follows selections and concatenations; an attribute is often stale.
+        photon_energy=_photon_energy(numeric),
         inner_potential=tuple(np.ravel(numeric.get("inner_potential", ())).tolist()),
-        work_function=_energy(attributes.get("sample_workfunction")),
         is_series=any(_lists_maps(axis) for axis in axes),
     )
+    return with_notes(stack, attributes)
 
 
 def _axis(dimension: Any, size: int, coordinates: dict[str, Any]) -> Axis:
@@ -85,18 +94,28 @@ def _unit(coordinate: Any) -> str:
     return str(coordinate.attrs.get("units", coordinate.attrs.get("unit", "")))
 
 
-def _photon_energy(coordinates: dict[str, Any], attributes: dict[Any, Any]) -> tuple[float, ...]:
-    # A coordinate follows selections and concatenations; an attribute is often stale.
+def _photon_energy(coordinates: dict[str, Any]) -> tuple[float, ...]:
     for name, coordinate in coordinates.items():
         if labels.role_of(name) == "photon_energy":
             factor = labels.in_electronvolts(_unit(coordinate) or "eV")
             return tuple((factor * coordinate.values.ravel()).tolist()) if factor else ()
-    stated = _energy(attributes.get("hv")) or _energy(attributes.get("photon_energy"))
-    return (stated,) if stated else ()
+    return ()
 
 
-def _energy(value: Any) -> float | None:
-    return float(value) if isinstance(value, Real) and 0 < float(value) < np.inf else None
+def _warn_of_offsets(coordinates: dict[str, Any], attributes: dict[Any, Any]) -> None:
+    fixed = {name: one.values for name, one in coordinates.items() if one.ndim == 0}
+    offsets = [
+        f"{name} = {np.ravel(value)[0]:.4g}"
+        for name, value in (attributes | fixed).items()
+        if _OFFSET.fullmatch(str(name)) and np.size(value) == 1
+        if np.asarray(value).dtype.kind in "iuf" and np.nan_to_num(value) != 0
+    ]
+    if offsets:
+        _log.warning(
+            "The angles are read as they are stored, without %s. Convert the data to momenta "
+            "where it came from, or let prepare find normal emission.",
+            ", ".join(offsets),
+        )
 
 
 def _lists_maps(axis: Axis) -> bool:

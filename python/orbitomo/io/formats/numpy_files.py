@@ -3,6 +3,7 @@
 import math
 import zipfile
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
@@ -13,10 +14,10 @@ from numpy.typing import NDArray
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath, existing_file, parsing
-from orbitomo.io.stack import Axis, Stack, bare_axes, check_real, choose_array
+from orbitomo.io.formats.archive import open_zip
+from orbitomo.io.stack import Axis, Stack, bare_axes, check_real, choose_array, labels, loose_axis
 
 NPY_MAGIC = b"\x93NUMPY"
-ZIP_MAGIC = b"PK\x03\x04"
 
 
 def npy_stack(path: FilePath, wanted: str | None) -> Stack:
@@ -24,14 +25,14 @@ def npy_stack(path: FilePath, wanted: str | None) -> Stack:
     file = existing_file(path)
     with parsing("NumPy"):
         with file.open("rb") as stream:
-            _check_header(stream, file.stat().st_size, limits.STACK_VALUES)
+            _check_header(stream, file.stat().st_size)
         array = np.load(file, mmap_mode="r", allow_pickle=False)
     return Stack(bare_axes(array.shape), array.__getitem__)
 
 
 def npz_stack(path: FilePath, wanted: str | None) -> Stack:
     """`intensity[map, kx, ky]` with `kx`, `ky` and `kinetic_energy`; or else a bare array."""
-    with parsing("NumPy"), zipfile.ZipFile(existing_file(path)) as archive:
+    with open_zip(path) as archive:
         entries = {e.filename[:-4]: e for e in archive.infolist() if e.filename.endswith(".npy")}
         if not entries:
             raise InputError(
@@ -43,7 +44,18 @@ def npz_stack(path: FilePath, wanted: str | None) -> Stack:
             return _maps({key: _load(archive, entries[key]) for key in known if key in entries})
         entry = choose_array(entries, wanted, "array", partial(_stored_shape, archive))
         array = _load(archive, entry)
-        return Stack(bare_axes(array.shape), array.__getitem__)
+        vectors = {
+            key: loose_axis(key, _load(archive, one))
+            for key, one in entries.items()
+            if (labels.role_of(key) or key.startswith("axis_")) and _is_vector(archive, one)
+        }
+    axes = bare_axes(array.shape)
+    # kMap.py's exports. Which axis of a stack is kx depends on where the stack came from.
+    for stored in ({"axis_2": "ky", "axis_1": "kx"}, {f"axis_{n}": "" for n in (1, 3, 2)}):
+        if tuple(vectors[key].size if key in vectors else -1 for key in stored) == array.shape:
+            axes = tuple(replace(vectors[key], name=name or key) for key, name in stored.items())
+    loose = tuple(axis for key, axis in vectors.items() if labels.role_of(key))
+    return Stack(axes, array.__getitem__, loose_axes=loose)
 
 
 def _maps(arrays: dict[str, NDArray[Any]]) -> Stack:
@@ -76,9 +88,16 @@ def _maps(arrays: dict[str, NDArray[Any]]) -> Stack:
 
 def _load(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> NDArray[Any]:
     with archive.open(entry) as stream:
-        _check_header(stream, entry.file_size, limits.ARRAY_VALUES)
+        shape, dtype = _check_header(stream, entry.file_size)
+        limits.check_held(shape, dtype.itemsize, "The array")
         stream.seek(0)
         return npy.read_array(stream, allow_pickle=False)
+
+
+def _is_vector(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bool:
+    with archive.open(entry) as stream:
+        shape, dtype = _header(stream)
+    return len(shape) == 1 and dtype.kind in "iuf"
 
 
 def _stored_shape(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> tuple[int, ...]:
@@ -92,11 +111,12 @@ def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
     return shape, dtype
 
 
-def _check_header(stream: IO[bytes], length: int, limit: int) -> None:
+def _check_header(stream: IO[bytes], length: int) -> tuple[tuple[int, ...], np.dtype[Any]]:
     shape, dtype = _header(stream)
     if dtype.hasobject:
         raise InputError("This holds pickled objects, which are never loaded. Save plain arrays.")
     check_real(dtype)
-    limits.check_size(shape, limit, "The array")
+    limits.check_size(shape, limits.STACK_VALUES, "The array")
     if math.prod(shape) * dtype.itemsize > length:
         raise InputError("This NumPy file is cut short. Copy or export it again.")
+    return shape, dtype

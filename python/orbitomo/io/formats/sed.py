@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 
 from orbitomo.errors import InputError
-from orbitomo.io.hdf5 import as_text, dataset, member, read_array
+from orbitomo.io.hdf5 import as_text, dataset, member, read_array, unit_of
 from orbitomo.io.stack import Axis, Stack
 
 
@@ -19,9 +19,8 @@ def sed_stack(root: h5py.Group, wanted: str | None) -> Stack:
     axes = []
     for position, size in enumerate(data.shape):
         path = f"axes/ax{position}"
-        values, attributes = read_array(root, path).astype(np.float64), dataset(root, path).attrs
+        values, field = read_array(root, path).astype(np.float64), dataset(root, path)
         if values.shape != (size,):
             raise InputError(f"The axis '{path}' has the shape {values.shape}, for {size} points.")
-        name, unit = (as_text(attributes.get(key)) for key in ("name", "unit"))
-        axes.append(Axis(name, size, values, unit))
+        axes.append(Axis(as_text(field.attrs.get("name")), size, values, unit_of(field)))
     return Stack(tuple(axes), data.__getitem__)

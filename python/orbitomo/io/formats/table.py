@@ -29,6 +29,7 @@ def table_stack(text: str, wanted: str | None) -> Stack:
             Axis(across[0], width, table.numbers[0, 1:], across[1]),
         )
         return Stack(axes, table.numbers[1:, 1:].__getitem__)
+    _check_gaps_in_axes(table)
     if table.corner:
         raise InputError(
             f"The first cell is {table.corner!r}, but the first row and column are no axes: "
@@ -39,7 +40,61 @@ def table_stack(text: str, wanted: str | None) -> Stack:
             "The matrix has empty rows or columns, which may be padding or unmeasured pixels. "
             "Write NaN for what was not measured, or give the matrix its axes."
         )
-    return Stack(bare_axes(table.numbers.shape), table.numbers.__getitem__)
+    return _with_one_axis(table.numbers)
+
+
+def _with_one_axis(numbers: Floats) -> Stack:
+    """A matrix whose first column alone, or first row alone, may be an axis."""
+    height, width = numbers.shape
+    if _starts_with_axis(numbers):
+        axes = Axis("", height, numbers[:, 0]), Axis("", width - 1)
+        return Stack(axes, numbers[:, 1:].__getitem__)
+    if _starts_with_axis(numbers.T):
+        return Stack((Axis("", height - 1), Axis("", width, numbers[0])), numbers[1:].__getitem__)
+    return Stack(bare_axes(numbers.shape), numbers.__getitem__)
+
+
+def _starts_with_axis(numbers: Floats) -> bool:
+    """Whether the first column runs in order, and does not continue the pixels beside it."""
+    if min(numbers.shape) < 4 or not _is_ordered(numbers[:, 0]):
+        return False
+    first, second, third = numbers.T[:3]
+    with np.errstate(invalid="ignore", over="ignore"):
+        apart = bool(np.nansum(np.abs(first - second)) > 5 * np.nansum(np.abs(second - third)))
+    signs = _is_even(first), apart, not _is_ordered(second)
+    # A few noisy pixels may run in even steps by chance.
+    return sum(signs) >= 2 if len(first) > 7 else signs[0] and (apart or first.min() < 0)
+
+
+def _is_ordered(values: Floats) -> bool:
+    with np.errstate(invalid="ignore", over="ignore"):
+        return bool((np.diff(values) > 0).all() or (np.diff(values) < 0).all())
+
+
+def _is_even(values: Floats) -> bool:
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.allclose(np.diff(values), np.diff(values).mean(), rtol=0.2, atol=0)
+
+
+def _check_gaps_in_axes(table: Table) -> None:
+    """Refuse a first row and column that would be axes but for an empty cell."""
+    if min(table.numbers.shape) < 4:
+        return
+    edges = table.numbers[0, 1:], table.numbers[1:, 0]
+    for edge in edges:
+        at = np.flatnonzero(~np.isnan(edge))
+        if len(at) < max(len(edge) // 2, 2) or not _is_ordered(edge[at]):
+            return
+        filled = np.interp(np.arange(at[0], at[-1] + 1), at, edge[at])
+        if not table.corner and (len(at) < 3 or not _is_even(filled)):
+            return
+    across, down = (np.flatnonzero(np.isnan(edge)) + 1 for edge in edges)
+    if len(across) or len(down):
+        row, cell = (0, across[0] + 1) if len(across) else (down[0], 1)
+        raise InputError(
+            f"The first {'column' if row else 'row'} is an axis, but has an empty cell: "
+            f"cell {cell} of line {table.lines[row]}. Fill in its value."
+        )
 
 
 def _named_columns(table: Table) -> list[tuple[str, str]]:
@@ -123,11 +178,8 @@ def _has_axes(table: Table) -> bool:
     """Whether the first row and column are axes. A number in the corner needs even steps."""
     if min(table.numbers.shape) < (3 if table.corner is not None else 4):
         return False
-    with np.errstate(invalid="ignore", over="ignore"):
-        steps = np.diff(table.numbers[0, 1:]), np.diff(table.numbers[1:, 0])
-        ordered = all((step > 0).all() or (step < 0).all() for step in steps)
-        even = all(np.allclose(step, step.mean(), rtol=0.2, atol=0) for step in steps)
-    return ordered and (even or table.corner is not None)
+    edges = table.numbers[0, 1:], table.numbers[1:, 0]
+    return all(map(_is_ordered, edges)) and (table.corner is not None or all(map(_is_even, edges)))
 
 
 def _corner_labels(corner: str) -> tuple[tuple[str, str], tuple[str, str]]:

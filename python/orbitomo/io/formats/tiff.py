@@ -1,21 +1,21 @@
 """TIFF images and stacks, through tifffile."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orbitomo.errors import InputError
+from orbitomo.errors import InputError, import_extra
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath, existing_file, parsing
-from orbitomo.io.stack import Axis, Reader, Stack, bare_axes, check_real, choose_array
+from orbitomo.io.stack import Axis, Reader, Stack, bare_axes, by_pages, check_real, choose_array
 
 MAGICS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+# What tifffile unpacks by itself: no compression, Deflate under two numbers, PackBits and LZMA.
+_BUILT_IN = (1, 8, 32946, 32773, 34925)
 
 
 @contextmanager
@@ -26,10 +26,12 @@ def open_tiff(path: FilePath, wanted: str | None) -> Iterator[Stack]:
     # An OME description may name other files, which tifffile would open.
     with parsing("TIFF"), tifffile.TiffFile(existing_file(path), is_ome=False) as file:
         found = [series for series in file.series if not series.keyframe.is_reduced]
+        for one in found:
+            _check_codecs(one.keyframe)
         if wanted is None and len(found) > 1 and _are_single_pages(found):
             # A program that appends page after page makes each one a series.
             series, shape = found[0], (len(found), *found[0].shape)
-            read: Reader = partial(_read_pages, [one.keyframe for one in found], shape[:1])
+            read = by_pages(lambda n: found[n].keyframe.asarray(), shape[:1])
         else:
             numbered = {str(n): one for n, one in enumerate(found)}
             series = choose_array(numbered, wanted, "series of images", lambda one: one.shape)
@@ -38,7 +40,7 @@ def open_tiff(path: FilePath, wanted: str | None) -> Iterator[Stack]:
         limits.check_size(series.keyframe.shape, limits.ARRAY_VALUES, "A page")
         if series.axes.endswith("S") and series.dtype == np.uint8:
             raise InputError("This is a colour picture. Export the counts, as grey values.")
-        yield Stack(_axes(shape, series.axes), read)
+        yield Stack(_axes(shape, series.axes), _calibrated(read, file.imagej_metadata or {}))
 
 
 def _are_single_pages(found: list[Any]) -> bool:
@@ -55,17 +57,28 @@ def _reader(file: Any, series: Any) -> Reader:
     page_shape = series.keyframe.shape
     leading = series.shape[: len(series.shape) - len(page_shape)]
     if (*leading, *page_shape) == series.shape and math.prod(leading) == len(series):
-        return partial(_read_pages, series, leading)
-    limits.check_size(series.shape, limits.ARRAY_VALUES, "The image")
+        return by_pages(lambda n: series[n].asarray(), leading)
+    limits.check_held(series.shape, series.dtype.itemsize, "The image")
     return np.asarray(series.asarray()).__getitem__
 
 
-def _read_pages(
-    pages: Sequence[Any], leading: tuple[int, ...], block: tuple[slice, ...]
-) -> NDArray[Any]:
-    numbers = np.arange(len(pages)).reshape(leading)[block[: len(leading)]]
-    images = [pages[int(n)].asarray()[block[len(leading) :]].copy() for n in np.ravel(numbers)]
-    return np.reshape(images, (*np.shape(numbers), *images[0].shape))
+def _check_codecs(page: Any) -> None:
+    import tifffile
+
+    if page.compression in _BUILT_IN and page.predictor in (1, 2):
+        return
+    codec = getattr(page.compression, "name", page.compression)
+    import_extra("imagecodecs", "formats", f"Reading a TIFF file with {codec} compression")
+    if page.compression not in tifffile.TIFF.DECOMPRESSORS:
+        raise InputError(f"There is no codec for the compression {codec}. Save it without.")
+
+
+def _calibrated(read: Reader, imagej: Mapping[str, Any]) -> Reader:
+    """ImageJ may store a straight line from grey values to counts, as it does for signed ones."""
+    if imagej.get("cf") != 0 or not {"c0", "c1"} <= imagej.keys():
+        return read
+    offset, factor = float(imagej["c0"]), float(imagej["c1"])
+    return lambda block: offset + factor * np.asarray(read(block), dtype=np.float64)
 
 
 def _axes(shape: tuple[int, ...], letters: str) -> tuple[Axis, ...]:

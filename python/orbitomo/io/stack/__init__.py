@@ -1,11 +1,12 @@
 """What every reader gives: an array that is read on demand, and what the file says of its axes."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from orbitomo.checks import Floats, one_of
 from orbitomo.errors import InputError
@@ -48,6 +49,8 @@ class Stack:
     work_function: float | None = None
     is_series: bool = False
     """Whether each slice along the energy axis is a map of its own."""
+    loose_axes: tuple[Axis, ...] = ()
+    """Axes that the file holds beside the array, without saying which dimension each is."""
 
     def __post_init__(self) -> None:
         limits.check_size(self.shape, limits.STACK_VALUES, "The array")
@@ -67,6 +70,29 @@ class Stack:
 def bare_axes(shape: tuple[int, ...]) -> tuple[Axis, ...]:
     """The axes of an array that says nothing about them."""
     return tuple(Axis("", int(size)) for size in shape)
+
+
+def even_axis(name: str, size: int, start: float, step: float, unit: str) -> Axis:
+    """An axis in equal steps."""
+    limits.check_size([size], limits.MAP_PIXELS, "An axis")
+    with np.errstate(invalid="ignore", over="ignore"):
+        return Axis(name, size, start + step * np.arange(size, dtype=np.float64), unit)
+
+
+def loose_axis(name: str, values: NDArray[Any], unit: str = "") -> Axis:
+    """An axis from a row or a column of numbers."""
+    return Axis(name, values.size, values.ravel().astype(np.float64), unit)
+
+
+def by_pages(read_page: Callable[[int], NDArray[Any]], leading: tuple[int, ...]) -> Reader:
+    """A reader of numbered pages, which lie along the `leading` axes. It holds one at a time."""
+
+    def read(block: tuple[slice, ...]) -> NDArray[Any]:
+        numbers = np.arange(math.prod(leading)).reshape(leading)[block[: len(leading)]]
+        parts = [read_page(int(n))[block[len(leading) :]].copy() for n in np.ravel(numbers)]
+        return np.reshape(parts, (*np.shape(numbers), *parts[0].shape))
+
+    return read
 
 
 def check_real(dtype: np.dtype[Any] | None) -> None:

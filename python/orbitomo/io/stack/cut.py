@@ -21,18 +21,26 @@ from orbitomo.units import momentum
 
 Selection = dict[int, NDArray[np.intp]]
 
+# For each pixel of the map in hand: its sum, its copies, and the arrays that check it.
+_WORKING_BYTES = 40
+
 
 def cut_maps(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> MomentumMaps:
     """The maps of a stack. `as_binding` marks one `energy` that several files share."""
-    layout = lay_out(stack.axes, options)
+    layout = lay_out(stack, options)
     series = _series_axis(stack, layout, options)
     count = 1 if series is None else stack.shape[series]
     limits.check_size([count], limits.MAPS_IN_FILE, "The series")
     plane = [stack.shape[layout.positions[role]] for role in layout.plane]
-    limits.check_size([count, *plane], limits.ARRAY_VALUES, "The maps together")
+    held = 8 * (1 + (stack.read_variance is not None)) + _WORKING_BYTES / count
+    limits.check_held([count, *plane], held, "The maps")
     further = _further_axes(layout, series, options)
-    options = _with_stored_energies(options, stack, layout, count)
     as_binding = as_binding or (count > 1 and len(options.energy) == 1)
+    # A stored work function is no reason to doubt that an image's high `energy` is kinetic.
+    is_kinetic = min(options.energy, default=0) > energies.NEAR_FERMI and not options.energy_scale
+    if is_kinetic and not as_binding and "energy" not in layout.positions:
+        stack = replace(stack, work_function=None)
+    options = _with_stored_energies(options, stack, layout, count)
     maps, history = [], []
     for index in range(count):
         own = options.for_one(index, count, "map")

@@ -1,5 +1,6 @@
 """Which slices make a map, and at which kinetic energy."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +12,17 @@ from orbitomo.io.stack.labels import energy_scale_of
 from orbitomo.io.stack.options import ReadOptions
 
 # Axes are often stored in single precision, and a slice on the edge of a window belongs to it.
-_ROUNDING = 2e-5  # eV
+ROUNDING = 2e-5  # eV
 # How far `energy` may lie from the only slice of a file: the digits that people type.
 _NEAR = 0.05  # eV
+# An axis of occupied states ends within this of the Fermi level; one that goes on is pump-probe.
+_FERMI_EDGE = 0.5  # eV
+# The states that are mapped, occupied or excited, lie within this of the Fermi level.
+NEAR_FERMI = 6.0  # eV
+# In light of more than this, those states leave with more kinetic energy than `NEAR_FERMI`.
+_BEYOND_LASERS = 16.0  # eV
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,11 @@ def scale_of_axis(name: str, values: Floats, options: ReadOptions) -> str:
     if options.energy_scale:
         return options.energy_scale
     claimed = energy_scale_of(name)
+    matters = not options.kinetic_energy
+    # Programs give a binding energy either sign, and only an empty side tells which.
+    two_sided = values.max() > _FERMI_EDGE or min(values.max(), *options.energy or [0]) > 0
+    if claimed == "binding" and values.mean() < 0 and two_sided and matters:
+        raise unknown_scale("The sign of the binding energies on its axis is not clear")
     # Whatever the label, occupied states at negative energies are on the scale E − E_F.
     if claimed == "fermi" or values.mean() < 0 or (name == "eV" and values.min() < 0):
         return "fermi"
@@ -36,6 +50,12 @@ def scale_of_axis(name: str, values: Floats, options: ReadOptions) -> str:
         return claimed
     if values.min() <= 0:
         raise unknown_scale("It does not say what the energy axis measures")
+    energetic = min(options.photon_energy, default=0) > _BEYOND_LASERS
+    if claimed is None and values.min() < NEAR_FERMI and energetic and matters:
+        # For erlab, one `eV` is always E − E_F.
+        if name == "eV" and len(values) == 1:
+            return "fermi"
+        raise unknown_scale(f"{values.min():.3g} eV is low for a kinetic energy in that light")
     return "kinetic"
 
 
@@ -55,7 +75,7 @@ def cut_axis(values: Floats, scale: str, options: ReadOptions, as_binding: bool)
         if as_binding and scale == "kinetic":
             centre = _fermi_level(options, in_series=True) - centre
         elif as_binding and scale == "fermi":
-            centre = -abs(centre)
+            centre = _from_binding(centre, values)
         slices = _window(values, centre, options.width, scale, as_binding)
     return EnergyCut(slices, _kinetic(float(values[slices].mean()), scale, options))
 
@@ -75,17 +95,36 @@ def energy_of_image(options: ReadOptions, as_binding: bool) -> float:
     if options.energy_scale:
         return _kinetic(energy, options.energy_scale, options)
     if as_binding:
+        if energy < 0:
+            _log.warning(
+                "The energy %g eV was taken as E − E_F, an occupied state. For a state above E_F, "
+                "give the energy scale as binding.",
+                energy,
+            )
         return _kinetic(_fermi_level(options, in_series=True) - abs(energy), "kinetic", options)
     if options.work_function is not None or energy <= 0:
         raise unknown_scale(f"It is not clear on which scale the `energy` {energy:g} eV is")
     return energy
 
 
+def _from_binding(energy: float, values: Floats) -> float:
+    """E − E_F. People also write an occupied state with a minus, as it stands on the axis."""
+    if energy >= 0 or -energy > values.max() + ROUNDING:
+        return -abs(energy)
+    if energy < values.min() - ROUNDING:
+        return -energy
+    raise InputError(
+        f"One `energy` for a series is a binding energy, so {energy:g} eV is above E_F; on the "
+        f"axis, it is below. For the state below E_F, give {-energy:g}. For the one above, give "
+        f"{-energy:g} once for each map."
+    )
+
+
 def _window(
     values: Floats, centre: float, width: float | None, scale: str, as_binding: bool
 ) -> NDArray[np.intp]:
     distance = np.abs(values - centre)
-    if width and (inside := distance <= width / 2 + _ROUNDING).any():
+    if width and (inside := distance <= width / 2 + ROUNDING).any():
         return np.flatnonzero(inside)
     half_step = np.ptp(values) / (2 * len(values) - 2) if len(values) > 1 else _NEAR
     if not values.min() - half_step <= centre <= values.max() + half_step:

@@ -21,8 +21,10 @@ _ROLES = {
     "azimuth": r"azimuth(al)?(angle)?",
     "map": r"maps?",
     "photon_energy": r"h(v|ν|nu)|(photon|excitation|incident)energ(y|ies)",
-    "energy": r".*energ.*|e|ev|ek(in(etic)?)?|ke|be|eb(in(d(ing)?)?)?|ee(f|fermi)",
+    "energy": r".*energ.*|e|ev|ek(in(etic)?)?|ke|be|eb(in(d(ing)?)?)?|ee(f|fermi)|e(f|fermi)e",
 }
+# What erlab, PyARPES, NXmpes and instruments call an angle, without saying which.
+_ANGLES = r"(sa)?(alpha|beta|theta|phi|psi|chi|xi|polar|tilt)(par)?|[αβθφψχξ]|.*(ang[lu]|defl).*"
 _PER_ANGSTROM = {"a": 1.0, "nm": 0.1, "m": 1e-10, "bohr": 1 / BOHR}
 _DEGREES = {"deg": 1.0, "°": 1.0, "rad": math.degrees(1), "mrad": math.degrees(1e-3)}
 _ELECTRONVOLTS = {"ev": 1.0, "mev": 1e-3, "kev": 1e3}
@@ -39,9 +41,19 @@ def role_of(name: str, unit: str = "") -> str | None:
     return "energy" if in_electronvolts(unit) else None
 
 
+def is_angle(name: str, unit: str) -> bool:
+    """Whether the unit is one of angle; without a unit, whether the name is."""
+    if unit:
+        return bool(in_degrees(unit))
+    in_plane = [role for plane in PLANES[1:] for role in plane]
+    return role_of(name) in in_plane or bool(re.fullmatch(_ANGLES, _letters(name)))
+
+
 def energy_scale_of(name: str) -> str | None:
     """The energy scale that the name of an axis claims."""
     letters = _letters(name)
+    if re.match(r"e_?f(ermi)? ?- ?e", _plain(name)):
+        return "binding"
     if _plain(name).startswith("-") or letters.startswith("eef") or "fermi" in letters:
         return "fermi"
     if "kin" in letters or letters in ("ke", "ek"):
@@ -71,18 +83,19 @@ def in_electronvolts(unit: str) -> float | None:
 def split_label(label: str) -> tuple[str, str]:
     """`(name, unit)` from "kx (1/Å)", "kx / Å⁻¹", "eV (Kinetic Energy)", or either part alone."""
     label = " ".join(label[:200].split())
-    if _is_unit(label):
+    if is_unit(label):
         return "", label
     if match := re.fullmatch(r"(.*?) ?[(\[](.*)[)\]]", label):
         outer, inner = match.groups()
-        return (inner, outer) if _is_unit(outer) and not _is_unit(inner) else (outer, inner)
+        return (inner, outer) if is_unit(outer) and not is_unit(inner) else (outer, inner)
     for gap in re.finditer(r" in | ?[/,] ?|[ _]", label):
-        if _is_unit(label[gap.end() :]):
+        if is_unit(label[gap.end() :]):
             return label[: gap.start()], label[gap.end() :]
     return label, ""
 
 
-def _is_unit(text: str) -> bool:
+def is_unit(text: str) -> bool:
+    """Whether this is a unit of momentum, angle or energy."""
     return bool(in_inverse_angstrom(text) or in_degrees(text) or in_electronvolts(text))
 
 

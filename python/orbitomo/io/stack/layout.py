@@ -1,5 +1,6 @@
 """Which axis of a stack is which, from what the file and the user say. Nothing is guessed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from orbitomo.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.stack import Axis, labels
+from orbitomo.io.stack import Axis, Stack, labels
 from orbitomo.io.stack.options import Numbers, ReadOptions
 
 
@@ -25,12 +26,18 @@ class Layout:
         assert values is not None, "lay_out has asked for missing values"
         return values
 
+    @property
+    def has_spectrum(self) -> bool:
+        """Whether there is an axis of energies with more than one slice."""
+        return "energy" in self.positions and self.axes[self.positions["energy"]].size > 1
 
-def lay_out(stored: tuple[Axis, ...], options: ReadOptions) -> Layout:
+
+def lay_out(stack: Stack, options: ReadOptions) -> Layout:
     """Give each axis its role and its values, or ask for what is missing."""
-    if any(axis.size == 0 for axis in stored):
+    if any(axis.size == 0 for axis in stack.axes):
         raise InputError("That is no data at all: export the file again.")
-    axes = _renamed(stored, options.axes)
+    axes = _with_loose_axes(_renamed(stack.axes, options.axes), stack.loose_axes)
+    _check_angles_stay_angles(stack.axes, axes, options)
     positions = _positions(axes)
     plane = _plane(axes, positions)
     limits.check_size((axes[positions[role]].size for role in plane), limits.MAP_PIXELS, "A map")
@@ -75,6 +82,41 @@ def _renamed(axes: tuple[Axis, ...], names: tuple[str, ...]) -> list[Axis]:
     return renamed
 
 
+def _with_loose_axes(axes: list[Axis], loose: tuple[Axis, ...]) -> list[Axis]:
+    """A loose axis belongs to the dimension of its name, or to the only one of its length."""
+    sizes = [axis.size for axis in axes]
+    for n, axis in enumerate(axes):
+        role = labels.role_of(axis.name)
+        fitting = [one for one in loose if one.size == axis.size > 1]
+        if axis.name:
+            fitting = [one for one in fitting if labels.role_of(one.name) == role]
+        if len(fitting) == 1 and (axis.name or sizes.count(axis.size) == 1):
+            keeps_name = role == "energy" and labels.energy_scale_of(axis.name)
+            axes[n] = replace(fitting[0], name=axis.name) if keeps_name else fitting[0]
+    return axes
+
+
+def _check_angles_stay_angles(
+    stored: tuple[Axis, ...], axes: list[Axis], options: ReadOptions
+) -> None:
+    for old, new in zip(stored, axes, strict=True):
+        role = labels.role_of(new.name) or ""
+        was_angle = old.values is not None and labels.is_angle(old.name, old.unit)
+        if was_angle and role in labels.PLANES[0] and not (options.unit or getattr(options, role)):
+            raise _needs_geometry(f"The axis {old.name} is an angle, and no momentum", stored)
+
+
+def _needs_geometry(cause: str, axes: Sequence[Axis]) -> InputError:
+    has_units = all(axis.unit for axis in axes if labels.is_angle(axis.name, axis.unit))
+    return InputError(
+        f"{cause}. Name the axes in `axes`, in that order: "
+        "theta_x and theta_y for a deflector, slit and tilt for a tilted sample, or polar "
+        "and azimuth; and energy."
+        + " Give `unit` too: erlab's is deg, and PyARPES's is rad."
+        * (not has_units)
+    )
+
+
 def _positions(axes: list[Axis]) -> dict[str, int]:
     positions: dict[str, int] = {}
     for n, axis in enumerate(axes):
@@ -92,18 +134,14 @@ def _plane(axes: list[Axis], positions: dict[str, int]) -> tuple[str, str]:
     energies = [positions.get(role) for role in ("energy", "photon_energy", "map")]
     free = [axis for n, axis in enumerate(axes) if axis.size > 1 and n not in energies]
     momenta = sum(bool(labels.in_inverse_angstrom(axis.unit)) for axis in free)
-    angles = sum(bool(labels.in_degrees(axis.unit)) for axis in free)
+    angles = sum(labels.is_angle(axis.name, axis.unit) for axis in free)
     if len(free) < 2 or (len(free) == 2 and momenta + angles == 1 and all(a.unit for a in free)):
         raise InputError(
             "That is no momentum map, which needs two axes of momentum or of emission angle. "
             f"{'The second is' if free and len(axes) > 1 else 'They are'} missing."
         )
-    if angles >= 2:
-        raise InputError(
-            "The geometry of the angles is missing. Name the axes in `axes`, in that order: "
-            "theta_x and theta_y for a deflector, slit and tilt for a tilted sample, or polar "
-            "and azimuth; and energy."
-        )
+    if angles >= 2 or (angles and len(free) == 2 and not momenta):
+        raise _needs_geometry("The geometry of the angles is missing", axes)
     raise InputError(
         "It does not say which axes are kx and ky. Name all axes in `axes`, in that order, "
         f"for example: {'energy ' * (len(axes) > 2)}ky kx."

@@ -1,0 +1,65 @@
+"""Ordinary files of many programs, each with the values that it must give."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from scipy.interpolate import RegularGridInterpolator
+
+import orbitomo as ot
+
+# The rest may be refused with the cause that their case names; all others must be read.
+REFUSED = {"erlab_angles", "pyarpes_angles", "series_above_fermi", "nxmpes_binding", "specs_sp2"}
+
+
+@pytest.fixture(scope="module")
+def cases(shared):
+    listed = json.loads((shared / "cases" / "cases.json").read_text(encoding="utf-8"))
+    for case in listed:
+        case["files"] = [str(shared / "cases" / name) for name in case["files"]]
+    return listed
+
+
+@pytest.fixture(scope="module")
+def expected(shared):
+    return dict(np.load(shared / "cases" / "expected.npz"))
+
+
+def check_maps(maps, case, expected):
+    assert len(maps) == case["expect"]["maps"]
+    for n, one in enumerate(maps):
+        prefix = f"{case['name']}/{n}/"
+        right = {k.removeprefix(prefix): v for k, v in expected.items() if k.startswith(prefix)}
+        if case["expect"]["compare"] == "resampled":
+            grid = np.meshgrid(right.pop("kx"), right.pop("ky"), indexing="ij")
+            found = RegularGridInterpolator((one.kx, one.ky), one.intensity)(tuple(grid))
+            intensity = right.pop("intensity")
+            np.testing.assert_allclose(found, intensity, atol=0.05 * intensity.max())
+        for key, value in right.items():
+            np.testing.assert_allclose(getattr(one, key), value, rtol=1e-5, atol=1e-5, err_msg=key)
+
+
+def test_each_file_of_maps_gives_its_values_or_names_what_is_ambiguous(cases, expected, subtests):
+    for case in (case for case in cases if case["call"] == "read_maps"):
+        with subtests.test(case["name"]):
+            if case["name"] not in REFUSED:
+                check_maps(ot.read_maps(case["files"], **case["arguments"]), case, expected)
+                continue
+            with pytest.raises(ot.InputError, match=case["refusal"]["naming"]) as refusal:
+                ot.read_maps(case["files"], **case["arguments"])
+            assert not re.search(case["refusal"]["not_naming"], str(refusal.value))
+
+
+@pytest.mark.parametrize(
+    ("name", "answer"),
+    [
+        ("erlab_angles", {"axes": "slit tilt energy", "unit": "deg"}),
+        ("pyarpes_angles", {"axes": "tilt energy slit", "unit": "rad"}),
+        ("series_above_fermi", {"energy": [1.2, 1.2]}),
+        ("nxmpes_binding", {"energy_scale": "binding"}),
+    ],
+)
+def test_the_answer_to_a_refusal_gives_the_values(cases, expected, name, answer):
+    (case,) = (case for case in cases if case["name"] == name)
+    check_maps(ot.read_maps(case["files"], **case["arguments"] | answer), case, expected)
