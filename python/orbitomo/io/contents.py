@@ -7,12 +7,10 @@ import numpy as np
 
 from orbitomo.io.files import FilePath, naming
 from orbitomo.io.formats import Format, identify, open_stack
-from orbitomo.io.molecule import read_atoms
-from orbitomo.io.molecule.cube import cube_orbital, parse_cube
+from orbitomo.io.molecule import read_calculation
 from orbitomo.io.stack import Axis, labels
 from orbitomo.io.stack.projections import Projection, project
 from orbitomo.io.stored.result import load_result
-from orbitomo.io.text import read_text
 from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Orbital
 
@@ -32,15 +30,13 @@ class Contents:
         return {"path": str(self.path), "format": str(self.format), **self.details}
 
 
-def file_contents(path: FilePath, dataset: str | None, orbital: int | None) -> Contents:
+def file_contents(path: FilePath, dataset: str | None, orbital: str | None) -> Contents:
     """Look into a file. `dataset` and `orbital` choose, where it holds several."""
     with naming(path):
         kind = identify(path)
         match kind.holds:
-            case "molecule" if kind.name == "Gaussian cube":
-                return _cube(path, kind, orbital)
             case "molecule":
-                return Contents(path, kind, {"atoms": len(read_atoms(path))})
+                return _molecule(path, kind, orbital)
             case "result":
                 return _result(path, kind)
             case "maps" | "experiment":
@@ -74,11 +70,15 @@ def _stack(path: FilePath, kind: Format, dataset: str | None) -> Contents:
     return Contents(path, kind, facts, tuple(views))
 
 
-def _cube(path: FilePath, kind: Format, wanted: int | None) -> Contents:
-    cube = parse_cube(read_text(path))
-    orbital = cube_orbital(cube, cube.orbitals[0] if wanted is None else wanted)
-    facts = {"title": cube.title, "orbitals": list(cube.orbitals), **_orbital_facts(orbital)}
-    return Contents(path, kind, facts, (orbital,))
+def _molecule(path: FilePath, kind: Format, wanted: str | None) -> Contents:
+    found = read_calculation(path)
+    if not found.numbers:
+        return Contents(path, kind, {"atoms": len(found.atoms)})
+    orbital = found.chosen((found.occupied or found.numbers)[0] if wanted is None else wanted)
+    facts: dict[str, Any] = {"title": found.title, "orbitals": list(found.numbers)}
+    if found.occupied:
+        facts |= {"homo": found.occupied[0], "shown": orbital.title}
+    return Contents(path, kind, facts | _orbital_facts(orbital), (orbital,))
 
 
 def _result(path: FilePath, kind: Format) -> Contents:

@@ -18,6 +18,10 @@ ORBITAL_VOXELS = 640**3
 TEXT_BYTES = 2**32
 TABLE_CHARACTERS = 2**28
 EXPERIMENT_CHARACTERS = 2**20
+# A basis, with each primitive written out in powers of x, y and z; and the grid that it is put on.
+GAUSSIAN_TERMS = 50_000
+PRIMITIVES_IN_SHELL = 100
+BASIS_GRID_SIDE = 2048
 MAPS_IN_FILE = 10_000
 AXIS_POINTS = 2**20
 ZIP_MEMBERS = 10_000

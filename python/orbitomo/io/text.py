@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -65,6 +66,17 @@ def to_number(word: str) -> float | None:
             return float(_FORTRAN_EXPONENT.sub("e", word.replace("−", "-")))
         except ValueError:
             return None
+
+
+def finite_numbers(words: Sequence[str], count: int, what: str) -> list[float]:
+    """The `count` numbers that the words of a line spell."""
+    numbers = [n for n in map(to_number, words) if n is not None and abs(n) < 1e15]
+    if not len(numbers) == len(words) == count:
+        raise InputError(
+            f"Found {excerpt(' '.join(words))} where {what} should be. The file is damaged or cut "
+            "short: copy or export it again."
+        )
+    return numbers
 
 
 def parse_numbers(text: str) -> Floats:

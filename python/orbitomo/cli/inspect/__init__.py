@@ -35,7 +35,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--picture", type=_picture, metavar="FILE", help="draw the input, as .png, .pdf or .svg")
     add("--write-experiment", type=Path, metavar="FILE",
         help="write a commented experiment file for these inputs and flags")  # fmt: skip
-    add("--orbital", type=int, metavar="N", help="of a cube with several (default: the first)")
+    add(
+        "--orbital",
+        metavar="N",
+        help="a number, or such as LUMO+1 (default: the HOMO, or the first)",
+    )
     add_json_flag(parser)
     add_input_arguments(parser)
 

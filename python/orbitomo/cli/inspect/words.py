@@ -78,6 +78,8 @@ def _range(ends: Sequence[float]) -> str:
 def _plain(value: Any) -> str:
     if isinstance(value, Mapping):
         return "; ".join(f"{key} {_plain(item)}" for key, item in value.items())
+    if isinstance(value, list) and len(value) > 8 and value == list(range(1, len(value) + 1)):
+        return f"1 to {len(value)}"
     if isinstance(value, list | tuple):
         return " ".join(map(_plain, value))
     return f"{value:.5g}" if isinstance(value, float) else str(value)

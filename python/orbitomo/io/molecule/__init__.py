@@ -8,37 +8,55 @@ from typing import NamedTuple
 
 from orbitomo.errors import InputError
 from orbitomo.io.files import FilePath, naming
-from orbitomo.io.molecule.cube import cube_orbital, is_cube, parse_cube
+from orbitomo.io.molecule.calculation import Calculation
+from orbitomo.io.molecule.cube import is_cube, parse_cube
+from orbitomo.io.molecule.fchk import is_fchk, parse_fchk
+from orbitomo.io.molecule.molden import is_molden, parse_molden
+from orbitomo.io.molecule.xsf import is_xsf, parse_xsf
 from orbitomo.io.molecule.xyz import is_xyz, parse_xyz
 from orbitomo.io.text import START, read_text
 from orbitomo.orbital import Atom, Orbital
 
+Parser = Callable[[str], Calculation]
+
 
 class MoleculeFormat(NamedTuple):
-    """A kind of file, and how it is known from the start of its text."""
+    """A kind of file, which is known by the start of its text."""
 
     name: str
     recognises: Callable[[str], bool]
+    parse: Parser
 
 
-FORMATS = (MoleculeFormat("Gaussian cube", is_cube), MoleculeFormat("XYZ structure", is_xyz))
+FORMATS = (
+    MoleculeFormat("Gaussian cube", is_cube, parse_cube),
+    MoleculeFormat("XYZ structure", is_xyz, parse_xyz),
+    MoleculeFormat("Molden", is_molden, parse_molden),
+    MoleculeFormat("formatted checkpoint", is_fchk, parse_fchk),
+    MoleculeFormat("XSF", is_xsf, parse_xsf),
+)
 
 
-def read_cube(path: FilePath, *, orbital: int | None = None) -> Orbital:
-    """Read a Gaussian cube file, gzipped or not.
+def read_cube(path: FilePath, *, orbital: int | str | None = None) -> Orbital:
+    """Read an orbital from a Gaussian cube, XSF, Molden or fchk file, gzipped or not.
 
-    `orbital` picks one of several in the file, by the number that the file gives it. A grid whose
-    axes are not along x, y and z is resampled.
+    `orbital` picks one of several in the file: by the number that the file gives it or, in Molden
+    and fchk files, by a name such as "HOMO" (their default), "HOMO-1" or "LUMO+1". A grid whose
+    axes are not along x, y and z is resampled, and a periodic one is put in one piece.
     """
     with naming(path):
-        return cube_orbital(parse_cube(read_text(path)), orbital)
+        return read_calculation(path).chosen(orbital)
 
 
 def read_atoms(path: FilePath) -> tuple[Atom, ...]:
-    """The atoms of an XYZ file (in Å) or of a cube file, told apart by their content."""
+    """The atoms of an XYZ file (in Å), or of a file of orbitals."""
     with naming(path):
-        text = read_text(path)
-        atoms = parse_cube(text).atoms if is_cube(text[:START]) else parse_xyz(text)
-        if not atoms:
+        if not (atoms := read_calculation(path, parse_xyz).whole_molecule()):
             raise InputError("The file lists no atoms. Give an XYZ file, or a cube with atoms.")
         return atoms
+
+
+def read_calculation(path: FilePath, otherwise: Parser = parse_cube) -> Calculation:
+    """A file in any of the formats. One that is in none gets the faults that `otherwise` finds."""
+    text = read_text(path)
+    return next((one.parse for one in FORMATS if one.recognises(text[:START])), otherwise)(text)

@@ -2,18 +2,19 @@
 
 import gzip
 import math
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from orbitomo.checks import Floats, whole_number
+from orbitomo.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.atomic import atomic_path
 from orbitomo.io.files import FilePath
-from orbitomo.io.molecule.skewed_grid import on_rectangular_grid
+from orbitomo.io.molecule.calculation import Calculation
+from orbitomo.io.molecule.volume import Volume, orbital_of
 from orbitomo.io.text import excerpt, parse_numbers, to_number
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.units import BOHR
@@ -21,25 +22,9 @@ from orbitomo.units import BOHR
 _VALUES_PER_LINE = 6
 _HEAVIEST_ELEMENT = 118
 
-
-@dataclass(frozen=True)
-class Cube:
-    """A cube file with its header understood. Lengths are in Å."""
-
-    title: str
-    origin: Floats
-    shape: tuple[int, ...]
-    steps: Floats  # one row for each axis
-    atoms: tuple[Atom, ...]
-    orbitals: tuple[int, ...]
-    body: str
-
-
-def cube_orbital(cube: Cube, wanted: int | None) -> Orbital:
-    """The orbital with that number, or the only one."""
-    values = _values(cube, _column(cube.orbitals, wanted))
-    values, axes = on_rectangular_grid(values, cube.origin, cube.steps)
-    return Orbital(values, *axes, atoms=cube.atoms, title=cube.title)
+_UNTITLED = "Orbital written by orbitomo"
+# kMap.py cannot open a cube without atoms, nor one with the dummy element 0.
+_PLACEHOLDER = " (its one atom is a placeholder)"
 
 
 def write_cube(orbital: Orbital, path: FilePath) -> None:
@@ -56,17 +41,24 @@ def write_cube(orbital: Orbital, path: FilePath) -> None:
 
 def is_cube(start: str) -> bool:
     """Whether a text starts as a cube file does: two comments, the origin and three axes."""
-    rows = [line.split() for line in start.split("\n")[2:] if line.strip()][:4]
-    if [len(row) for row in rows] not in ([4, 4, 4, 4], [5, 4, 4, 4]):
+    lines = [line.split() for line in start.split("\n")[2:] if line.strip()]
+    if [len(row) for row in lines[:4]] not in ([4, 4, 4, 4], [5, 4, 4, 4]):
         return False
-    counts_are_whole = all(row[0].lstrip("+-").isdecimal() for row in rows)
-    return counts_are_whole and all("." in word for row in rows for word in row[1:4])
+    if not all(re.fullmatch("[-+]?[0-9]{1,15}", row[0]) for row in lines[:4]):
+        return False
+    # Atomic numbers with their positions start alike, and so may a table. But those go on alike.
+    following = lines[4 : 7 + abs(int(lines[0][0]))]
+    is_xyz = start.split("\n")[0].strip().isdecimal() and all(
+        len(row) == 4 for row in following[:1]
+    )
+    differs = any(len(row) != 4 and to_number(row[0]) is not None for row in following)
+    return differs and not is_xyz
 
 
-def parse_cube(text: str) -> Cube:
-    """Parse the header, and keep the values as text."""
+def parse_cube(text: str) -> Calculation:
+    """Parse the header. The values wait until an orbital is asked for."""
     lines = _Lines(text)
-    title, _ = lines.take().strip(), lines.take()
+    title, comment = lines.take().strip(), lines.take().strip()
     first = lines.numbers("the number of atoms and the origin", 4, 5)
     grid = np.array([lines.numbers("a number of voxels and their step", 4) for _ in range(3)])
     # A negative number of voxels marks Å.
@@ -88,8 +80,15 @@ def parse_cube(text: str) -> Cube:
         limits.check_size([per_voxel], limits.MAPS_IN_FILE, "Each voxel")
         orbitals = tuple(range(1, per_voxel + 1))
     limits.check_size((*shape, len(orbitals)), limits.ARRAY_VALUES, "The file")
-    origin = unit * np.array(first[1:4])
-    return Cube(title, origin, shape, unit * grid[:, 1:], tuple(atoms), orbitals, lines.rest())
+    origin, steps = unit * np.array(first[1:4]), unit * grid[:, 1:]
+    real_atoms = () if title.endswith(_PLACEHOLDER) and len(atoms) == 1 else tuple(atoms)
+    title = title.removesuffix(_PLACEHOLDER)
+
+    def orbital(number: int) -> Orbital:
+        values = _values(lines.rest(), (*shape, len(orbitals)))[..., orbitals.index(number)]
+        return orbital_of(Volume(values, origin, steps, real_atoms), title, comment)
+
+    return Calculation(real_atoms, title, orbitals, orbital, cell=steps * np.abs(grid[:, :1]))
 
 
 class _Lines:
@@ -133,47 +132,29 @@ def _orbital_list(lines: _Lines) -> tuple[int, ...]:
     return tuple(int(number) for number in numbers)
 
 
-def _column(orbitals: tuple[int, ...], wanted: int | None) -> int:
-    listed = ", ".join(map(str, orbitals))
-    if wanted is None:
-        if len(orbitals) > 1:
-            raise InputError(f"The file holds the orbitals {listed}. Choose one with `orbital`.")
-        return 0
-    if whole_number(wanted, "orbital", least=0) not in orbitals:
-        raise InputError(f"There is no orbital {wanted} in the file. It holds: {listed}.")
-    return orbitals.index(wanted)
-
-
-def _values(cube: Cube, column: int) -> Floats:
-    numbers = parse_numbers(cube.body)
-    expected = math.prod(cube.shape) * len(cube.orbitals)
-    if len(numbers) != expected:
+def _values(body: str, shape: tuple[int, ...]) -> Floats:
+    numbers = parse_numbers(body)
+    if len(numbers) != (expected := math.prod(shape)):
         fault = "cut short" if len(numbers) < expected else "damaged, or several files joined"
         raise InputError(
             f"The header promises {expected:,} values, but {len(numbers):,} follow. "
             f"The file is {fault}: copy or export it again."
         )
-    values = numbers.reshape(*cube.shape, -1)[..., column]
-    faults = np.argwhere(~np.isfinite(values))
-    if len(faults):
-        voxel = tuple(faults[0].tolist())
-        raise InputError(
-            f"{len(faults):,} of the values are not finite; the first is {values[voxel]} at the "
-            f"voxel {voxel}. An orbital is finite everywhere: check what was exported."
-        )
-    return values
+    return numbers.reshape(shape)
 
 
 def _cube_text(orbital: Orbital) -> Iterator[str]:
     def line(count: int, *numbers: float) -> str:
         return f"{count:5d}" + "".join(f" {number:17.12f}" for number in numbers) + "\n"
 
-    yield " ".join(orbital.title.replace("\0", " ").split()) + "\n"
+    title = " ".join(orbital.title.replace("\0", " ").split()) or _UNTITLED
+    atoms = orbital.atoms or (Atom(1, *((axis[0] + axis[-1]) / 2 for axis in orbital.axes)),)
+    yield title + _PLACEHOLDER * (not orbital.atoms) + "\n"
     yield "OUTER LOOP: X, MIDDLE LOOP: Y, INNER LOOP: Z\n"
-    yield line(len(orbital.atoms), *(axis[0] / BOHR for axis in orbital.axes))
+    yield line(len(atoms), *(axis[0] / BOHR for axis in orbital.axes))
     for direction, axis in zip(np.eye(3), orbital.axes, strict=True):
         yield line(len(axis), *direction * (axis[-1] - axis[0]) / (len(axis) - 1) / BOHR)
-    for number, *position in orbital.atoms:
+    for number, *position in atoms:
         yield line(int(number), number, *(length / BOHR for length in position))
     full_lines, left_over = divmod(len(orbital.z), _VALUES_PER_LINE)
     lengths = [_VALUES_PER_LINE] * full_lines + [left_over] * (left_over > 0)

@@ -15,13 +15,18 @@ _ROUNDING = 1e-5
 _MOST_GROWTH = 1000
 
 
+def check_steps(steps: Floats) -> None:
+    """Refuse three steps that lie in a plane."""
+    lengths = np.linalg.norm(steps, axis=1)
+    if lengths.min() < 1e-9 or abs(np.linalg.det(steps / lengths[:, None])) < 1e-3:
+        raise InputError("The three axes of the grid do not span a volume. Check the header.")
+
+
 def on_rectangular_grid(
     values: Floats, origin: Floats, steps: Floats
 ) -> tuple[Floats, tuple[Floats, Floats, Floats]]:
     """`values[i, j, k]` at `origin + (i, j, k) @ steps`, as `values[x, y, z]` and its axes."""
     lengths = np.linalg.norm(steps, axis=1)
-    if lengths.min() < 1e-9 or abs(np.linalg.det(steps / lengths[:, None])) < 1e-3:
-        raise InputError("The three axes of the grid do not span a volume. Check the header.")
     along = np.abs(steps) > _ROUNDING * lengths[:, None]
     if along.sum() > 3:
         return _resampled(values, origin, steps, float(lengths.min()))

@@ -1,9 +1,9 @@
 """XYZ files: the atoms of a molecule, in Å."""
 
-import math
 import re
 
 from orbitomo.errors import InputError
+from orbitomo.io.molecule.calculation import Calculation
 from orbitomo.io.text import excerpt, to_number
 from orbitomo.orbital import Atom
 
@@ -26,10 +26,10 @@ _ATOMIC_NUMBERS = {"d": 1} | {
 def is_xyz(start: str) -> bool:
     """Whether a text starts as an XYZ file does: a count, a comment and an atom."""
     lines = start.lstrip().split("\n")
-    return len(lines) > 2 and lines[0].strip().isdecimal() and _atom(lines[2]) is not None
+    return len(lines) > 2 and lines[0].strip().isdecimal() and atom_of(lines[2]) is not None
 
 
-def parse_xyz(text: str) -> tuple[Atom, ...]:
+def parse_xyz(text: str) -> Calculation:
     """The atoms, with or without the count and the comment above them."""
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
     count = None
@@ -38,13 +38,13 @@ def parse_xyz(text: str) -> tuple[Atom, ...]:
         count = int(digits)
         # The comment may be blank, left out or pushed down, and may even look like an atom.
         if lines:
-            signs = lines[0][0] == first + 1, _atom(lines[0][1]) is None, len(lines) == count + 1
+            signs = lines[0][0] == first + 1, atom_of(lines[0][1]) is None, len(lines) == count + 1
             lines = lines[1:] if sum(signs) >= 2 else lines
     atoms: list[Atom] = []
     for number, line in lines:
         if len(atoms) == count and line.isdecimal():
             raise InputError(f"A second structure starts at line {number}. Keep only one.")
-        if (atom := _atom(line)) is None:
+        if (atom := atom_of(line)) is None:
             raise InputError(
                 f"Line {number} should hold an element and x, y and z in Å, as in an XYZ file, "
                 f"but is {excerpt(line)}."
@@ -52,15 +52,20 @@ def parse_xyz(text: str) -> tuple[Atom, ...]:
         atoms.append(atom)
     if count is not None and len(atoms) != count:
         raise InputError(f"The first line promises {count} atoms, but {len(atoms)} follow.")
-    return tuple(atoms)
+    return Calculation(tuple(atoms))
 
 
-def _atom(line: str) -> Atom | None:
+def atomic_number(word: str) -> int | None:
+    """Of a symbol or a number. Some programs number their atoms: C1, C2."""
+    return _ATOMIC_NUMBERS.get(re.sub(r"(?<=[a-z])\d+$", "", word.lower()))
+
+
+def atom_of(line: str) -> Atom | None:
+    """The atom of a line that starts with an element, and x, y and z."""
     words = line.split()
     if len(words) < 4:
         return None
-    # Some programs number their atoms: C1, C2.
-    element = _ATOMIC_NUMBERS.get(re.sub(r"(?<=[a-z])\d+$", "", words[0].lower()))
+    element = atomic_number(words[0])
     numbers = (to_number(word.replace(",", ".")) for word in words[1:4])
-    position = [length for length in numbers if length is not None and math.isfinite(length)]
+    position = [length for length in numbers if length is not None and abs(length) < 1e15]
     return Atom(element, *position) if element and len(position) == 3 else None

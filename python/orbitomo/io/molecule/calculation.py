@@ -1,0 +1,103 @@
+"""What every file of a molecule gives: its atoms, and orbitals that are made on demand."""
+
+import logging
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from orbitomo.checks import Floats, whole_number
+from orbitomo.errors import InputError
+from orbitomo.orbital import Atom, Orbital
+
+_FRONTIER = re.compile(r"(HOMO)(?:-(\d{1,9}))?|(LUMO)(?:\+(\d{1,9}))?")
+_MOST_LISTED = 12
+_LONGEST_BOND = 2.5  # Å
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """`orbital` makes the orbital with one of the `numbers`."""
+
+    atoms: tuple[Atom, ...]
+    title: str = ""
+    numbers: tuple[int, ...] = ()
+    orbital: Callable[[int], Orbital] | None = None
+    occupied: tuple[int, ...] = ()
+    """The numbers from the HOMO downwards, if the file tells."""
+    empty: tuple[int, ...] = ()
+    """The numbers from the LUMO upwards."""
+    cell: Floats | None = None
+    """The three sides of the grid, as rows, which may be those of a periodic cell."""
+
+    def whole_molecule(self) -> tuple[Atom, ...]:
+        """The atoms, put together as the orbital is if a periodic cell tears them apart."""
+        if self.cell is None or self.orbital is None or not _may_be_torn(self.atoms, self.cell):
+            return self.atoms
+        return self.orbital(self.numbers[0]).atoms
+
+    def chosen(self, wanted: int | str | None) -> Orbital:
+        """The orbital with that number or name; by default the only one, or the HOMO."""
+        if self.orbital is None or not self.numbers:
+            raise InputError("The file has atoms but no orbital. Give a cube, Molden, fchk or XSF.")
+        return self.orbital(self._number(wanted))
+
+    def name(self, number: int) -> str:
+        """Such as "HOMO-1", or else "orbital 7"."""
+        for word, numbers in (("HOMO-", self.occupied), ("LUMO+", self.empty)):
+            if number in numbers:
+                return f"{word}{numbers.index(number)}" if numbers[0] != number else word[:-1]
+        return f"orbital {number}"
+
+    def _number(self, wanted: int | str | None) -> int:
+        few = len(self.numbers) <= _MOST_LISTED
+        listed = ", ".join(map(str, self.numbers)) if few else " to ".join(map(str, self._ends))
+        if wanted is None and len(self.numbers) == 1:
+            return self.numbers[0]
+        if wanted is None and self.occupied:
+            _log.warning("Of the orbitals %s, the HOMO is taken: %d.", listed, self.occupied[0])
+            return self.occupied[0]
+        if wanted is None:
+            raise InputError(f"The file holds the orbitals {listed}. Choose one with `orbital`.")
+        if isinstance(wanted, str):
+            word = re.sub(r"\s", "", wanted).upper().replace("−", "-").replace("–", "-")
+            if not re.fullmatch("[0-9]{1,9}", word):
+                return self._by_name(word, listed)
+            wanted = int(word)
+        if (number := whole_number(wanted, "orbital", least=0)) not in self.numbers:
+            raise InputError(f"There is no orbital {wanted} in the file. It holds: {listed}.")
+        return number
+
+    @property
+    def _ends(self) -> tuple[int, int]:
+        return min(self.numbers), max(self.numbers)
+
+    def _by_name(self, word: str, listed: str) -> int:
+        if not (match := _FRONTIER.fullmatch(word)):
+            raise InputError(
+                f"`orbital` is a number, or a name such as HOMO, HOMO-1 or LUMO+1, not {word!r}."
+            )
+        if not self.occupied:
+            raise InputError(
+                f"The file does not say which orbitals are occupied, so {word} is not known. "
+                f"Choose by number: {listed}."
+            )
+        numbers = self.occupied if match[1] else self.empty
+        if (steps := int(match[2] or match[4] or 0)) >= len(numbers):
+            raise InputError(
+                f"There is no {word} in the file. It holds {len(self.occupied)} occupied and "
+                f"{len(self.empty)} empty orbitals."
+            )
+        return numbers[steps]
+
+
+def _may_be_torn(atoms: tuple[Atom, ...], cell: Floats) -> bool:
+    """Whether, along some side, the outermost atoms would be neighbours across the faces."""
+    if len(atoms) < 2:
+        return False
+    normals = np.linalg.pinv(cell)
+    spread = np.ptp(np.array(atoms)[:, 1:] @ normals, axis=0)
+    return bool((1 - spread < _LONGEST_BOND * np.linalg.norm(normals, axis=0)).any())

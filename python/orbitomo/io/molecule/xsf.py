@@ -1,0 +1,82 @@
+"""XCrySDen's XSF files. Lengths are in Å, x runs fastest, and a grid includes both of its ends."""
+
+import math
+import re
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.errors import InputError
+from orbitomo.io import limits
+from orbitomo.io.molecule.calculation import Calculation
+from orbitomo.io.molecule.volume import Volume, orbital_of
+from orbitomo.io.molecule.xyz import atom_of
+from orbitomo.io.text import finite_numbers, parse_numbers
+from orbitomo.orbital import Atom, Orbital
+
+_FLAGS = re.MULTILINE | re.IGNORECASE
+_KEYWORD = re.compile(r"^[ \t]*(ATOMS|PRIMCOORD|PRIMVEC|BEGIN_BLOCK_DATAGRID_?3D)[ \t\d]*$", _FLAGS)
+_ATOMS = re.compile(r"^[ \t]*(?:ATOMS.*|PRIMCOORD.*\n\s*\d+[ \t]+\d+[ \t]*)\n", _FLAGS)
+_GRID = re.compile(r"^[ \t]*(?:BEGIN_)?DATAGRID_3D_?(.*)\n(?=\s*\d)", _FLAGS)
+_END = re.compile(r"^[ \t]*END_DATAGRID_?3D", _FLAGS)
+
+
+def is_xsf(start: str) -> bool:
+    """Whether the first line that is no comment is a keyword, and atoms or a grid follow."""
+    first = next((w for w in map(str.split, start.split("\n")) if w and w[0][0] != "#"), [""])[0]
+    openers = (
+        "ATOMS",
+        "MOLECULE",
+        "POLYMER",
+        "SLAB",
+        "CRYSTAL",
+        "DIM-GROUP",
+        "PRIM",
+        "BEGIN_",
+        "ANIM",
+    )
+    return first.startswith(openers) and bool(_KEYWORD.search(start))
+
+
+def parse_xsf(text: str) -> Calculation:
+    """The 3D grids are numbered from 1."""
+    text = re.sub(r"^[ \t]*#.*\n", "", text, flags=re.MULTILINE) if "#" in text else text
+    head, *parts = _GRID.split(text)
+    atoms = _atoms(head) or _atoms(parts[-1] if parts else "")
+
+    def orbital(number: int) -> Orbital:
+        name, body = parts[2 * number - 2 : 2 * number]
+        if not (end := _END.search(body)):
+            raise InputError("The grid lacks its END_DATAGRID_3D. The file is cut short.")
+        header = _header(body)
+        shape = tuple(int(size) for size in header[0])
+        if min(shape) < 2:
+            raise InputError(f"The grid has the shape {shape}. An orbital needs a 3D grid.")
+        limits.check_size(shape, limits.ORBITAL_VOXELS, "The grid")
+        numbers = parse_numbers("".join(body[: end.start()].split(None, 15)[15:]))
+        if len(numbers) != math.prod(shape):
+            raise InputError(
+                f"The header promises {math.prod(shape):,} values, but {len(numbers):,} follow. "
+                "The file is damaged or cut short: copy or export it again."
+            )
+        steps = header[2:] / (np.array(shape)[:, None] - 1)
+        volume = Volume(numbers.reshape(shape[::-1]).T, header[1], steps, atoms, has_both_ends=True)
+        return orbital_of(volume, name.strip())
+
+    cell = _header(parts[1])[2:] if parts else None
+    return Calculation(atoms, "", tuple(range(1, len(parts) // 2 + 1)), orbital, cell=cell)
+
+
+def _header(body: str) -> Floats:
+    words = body.split(None, 15)[:15]
+    return np.reshape(finite_numbers(words, 15, "a grid's shape, origin and sides"), (5, 3))
+
+
+def _atoms(text: str) -> tuple[Atom, ...]:
+    atoms = []
+    if start := _ATOMS.search(text):
+        for line in filter(str.strip, text[start.end() :].split("\n")):
+            if (atom := atom_of(line)) is None:
+                break
+            atoms.append(atom)
+    return tuple(atoms)
