@@ -70,7 +70,7 @@ def test_the_atoms_of_the_cube_scatter(cube, flag, strength):
         ("--energies 20 --pixels 100000 --k-max 3", "maps.h5", "at most 4096"),
         ("--energies 20 --scattering", "maps.h5", "polarisation"),
         ("--energies 20 --scattering --polarisation s --incidence 9", "maps.h5", "no atoms"),
-        ("--energies 20", "a.cube", "would replace the cube"),
+        ("--energies 20", "a.cube", "an input of the command"),
         ("--energies 20", "a.cube/maps.h5", "a.cube"),
     ],
 )

@@ -54,3 +54,25 @@ def test_an_unreachable_scheduler_is_named(monkeypatch):
         cluster.dask_executor(address),
     ):
         pass
+
+
+def test_a_cluster_without_orbitomo_is_named_before_and_during_the_work(tmp_path):
+    def lose_orbitomo():
+        import sys
+
+        for name in [name for name in sys.modules if name.startswith("orbitomo")]:
+            sys.modules[name] = None
+        sys.modules["orbitomo.study.work"] = None
+
+    with local_cluster(1) as local, distributed.Client(local) as client:
+        with (
+            pytest.raises(ot.InputError, match="cannot be imported on a worker of"),
+            cluster.dask_executor(local.scheduler_address) as executor,
+        ):
+            client.run(lose_orbitomo)
+            ot.study("counts", tmp_path, quick=True, executor=executor)
+        with (
+            pytest.raises(ot.InputError, match="cannot be imported on 1 of 1 workers"),
+            cluster.dask_executor(local.scheduler_address),
+        ):
+            pass

@@ -1,12 +1,14 @@
 """The `orbitomo` command. Each module here is one command, with `add_arguments` and `run`."""
 
 import argparse
+import errno
 import os
 import shlex
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from orbitomo.cli.console import console
 from orbitomo.errors import InputError
 
 COMMANDS = {
@@ -21,11 +23,16 @@ COMMANDS = {
 }
 BAD_INPUT = 2
 INTERRUPTED = 130
+_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    words = list(sys.argv[1:] if argv is None else argv)
+    with console():
+        return _run(list(sys.argv[1:] if argv is None else argv))
+
+
+def _run(words: list[str]) -> int:
     try:
         arguments = _parser(words).parse_args(words)
         arguments.command_line = shlex.join(["orbitomo", *words])
@@ -41,9 +48,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("orbitomo: interrupted.", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
-        # The reader left, as `head` does. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()  # The reader left, as `head` does.
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        _drop_output()
+        print(f"orbitomo: the output cannot be written ({error.strerror}).", file=sys.stderr)
+        return BAD_INPUT
     return 0
+
+
+def _drop_output() -> None:
+    """Python would complain again when it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:

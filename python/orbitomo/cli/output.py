@@ -1,11 +1,12 @@
-"""What all commands share: `--json`, and the progress bar."""
+"""What all commands share: `--json`, `--force`, and the progress bar."""
 
 import argparse
 import json
 import math
-import sys
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
@@ -18,14 +19,25 @@ def add_json_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
+def add_force_flag(parser: argparse.ArgumentParser) -> None:
+    """Offer `--force`, for `check_output`."""
+    parser.add_argument("--force", action="store_true", help="write even over a measurement")
+
+
+def check_output(arguments: argparse.Namespace, output: Path, inputs: Iterable[Path]) -> None:
+    """Unless forced, refuse to replace an input or a measurement."""
+    if not arguments.force and os.path.lexists(output):
+        from orbitomo.io.protection import check_replaceable
+
+        check_replaceable(output, inputs)
+
+
 def show(arguments: argparse.Namespace, facts: Mapping[str, Any], text: str) -> None:
     """Print `facts` under `--json`, and `text` otherwise."""
     if arguments.json:
         print(json.dumps(_without_nan(facts), indent=2))
     else:
-        # A console in a legacy code page has no Å⁻¹.
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "replace").decode(encoding))
+        print(text)
 
 
 @contextmanager

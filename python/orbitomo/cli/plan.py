@@ -9,7 +9,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from orbitomo.cli.output import add_json_flag, progress_bar, show
+from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, progress_bar, show
 from orbitomo.errors import InputError
 from orbitomo.io.molecule import read_cube
 from orbitomo.plan import plan
@@ -22,7 +22,7 @@ _MOST_STEPS = 100_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("cube", metavar="CUBE", type=Path, help="the orbital, as a Gaussian cube file")
+    add("cube", metavar="CUBE", type=Path, help="the orbital: a cube, Molden, fchk or XSF file")
     add("--photon-energies", nargs="+", type=_energies, metavar="EV", required=True,
         help="those that the source offers; 20:110:5 is 20 to 110 in steps of 5")  # fmt: skip
     add("--binding-energy", type=float, metavar="EV", required=True, help="from the vacuum level")
@@ -33,15 +33,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--samples", type=int, default=5, metavar="N", help="experiments an estimate (default: 5)")
     add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
     add("--threads", type=int, metavar="N", help="cores to use (default: all)")
-    add("--orbital", type=int, metavar="N", help="which orbital, if the cube file holds several")
+    add("--orbital", metavar="N", help="of several in the file: its number, or such as LUMO+1")
     add("-o", "--output", metavar="PNG", type=Path, default=Path("plan.png"),
         help="the plot (default: plan.png)")  # fmt: skip
+    add_force_flag(parser)
     add_json_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.output.suffix.lower() != ".png":
         raise InputError(f"{arguments.output}: the plot is a PNG file. End its name in .png.")
+    check_output(arguments, arguments.output, [arguments.cube])
     orbital = read_cube(arguments.cube, orbital=arguments.orbital)
     # The file is opened first, so that a folder that cannot be written costs no waiting.
     with picture(arguments.output) as figure, progress_bar("Experiments") as progress:

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from orbitomo.checks import number, whole_number
-from orbitomo.cli.output import add_json_flag, show
+from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
 from orbitomo.errors import InputError
 from orbitomo.io.molecule import read_cube
 from orbitomo.light import POLARISATIONS, Light, light_from
@@ -18,9 +18,10 @@ from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("cube", metavar="CUBE", type=Path, help="the orbital, as a Gaussian cube file")
+    add("cube", metavar="CUBE", type=Path, help="the orbital: a cube, Molden, fchk or XSF file")
     add("-o", "--output", metavar="FILE", type=Path, required=True, help="HDF5 file to write")
-    add("--orbital", type=int, metavar="N", help="which orbital, if the cube file holds several")
+    add("--orbital", metavar="N", help="of several in the file: its number, or such as LUMO+1")
+    add_force_flag(parser)
     add_json_flag(parser)
 
     add = parser.add_mutually_exclusive_group(required=True).add_argument
@@ -64,8 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.output.resolve() == arguments.cube.resolve():
-        raise InputError(f"{arguments.output}: the maps would replace the cube. Choose another -o.")
+    check_output(arguments, arguments.output, [arguments.cube])
     maps = simulate(
         read_cube(arguments.cube, orbital=arguments.orbital),
         arguments.energies,

@@ -121,6 +121,8 @@ def read_array(group: h5py.Group, path: str, limit: int = limits.MAP_PIXELS) -> 
     """The whole of a dataset of at most `limit` real numbers."""
     node = dataset(group, path)
     limits.check_size(node.shape, limit, f"The dataset '{node.name}'")
+    if node.size > limits.VALUES_AT_ONCE:
+        limits.check_held(node.shape, 8 + limits.WORKING_BYTES, f"The dataset '{node.name}'")
     return np.asarray(node[()])
 
 

@@ -12,6 +12,8 @@ STACK_VALUES = 2**38
 VALUES_AT_ONCE = 2**24
 # What is held at once, 8 GiB as float64: all maps of a file, or an array that is read whole.
 ARRAY_VALUES = 2**30
+# For each pixel of the map in hand: its sum, its copies, and the arrays that check it.
+WORKING_BYTES = 40
 MAP_PIXELS = 8192**2
 ORBITAL_VOXELS = 640**3
 # Text, after gzip.

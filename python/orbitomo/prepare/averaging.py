@@ -9,9 +9,17 @@ from numpy.typing import NDArray
 
 from orbitomo.checks import Floats
 from orbitomo.maps import MomentumMap
+from orbitomo.memory import check_memory
 from orbitomo.prepare.pixels import pixel_sizes
 
 _PARTS = 4  # along each axis, of a pixel that is too large to move as a whole
+_BYTES_A_PIXEL = 112  # the noise, and the summands three times over
+
+
+def check_room_for(one: MomentumMap) -> None:
+    """Refuse a map that is too large to gather in the memory that is left."""
+    what = f"Working on a map of {len(one.kx)} × {len(one.ky)} pixels"
+    check_memory(_BYTES_A_PIXEL * one.intensity.size, what, "Crop or bin it first.")
 
 
 def summands(one: MomentumMap) -> Floats:
@@ -20,6 +28,7 @@ def summands(one: MomentumMap) -> Floats:
     With the weight w = 1/gain the second is the number of electrons, and a mean is the sum of
     the electrons over the sum of the sensitivities.
     """
+    check_room_for(one)
     variance, gain = one.noise()
     measured = np.isfinite(one.intensity + variance + gain)
     weight = measured.astype(np.float64)

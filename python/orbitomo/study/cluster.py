@@ -1,13 +1,32 @@
 """A Dask cluster as an executor."""
 
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
+import logging
+import pickle
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 from orbitomo.errors import InputError, import_extra
 
 CONNECT_TIMEOUT = 10.0  # seconds
 _RESUME = "Finished cases stay in the folder, and the same command resumes."
+
+_log = logging.getLogger(__name__)
+
+
+class _Sealing(Executor):
+    """Sends each job as bytes. A worker that joins without orbitomo then says so, and lives."""
+
+    def __init__(self, inner: Executor) -> None:
+        self.inner = inner
+
+    def submit(self, job: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        def case(sealed: bytes) -> Any:
+            return pickle.loads(sealed)()
+
+        return self.inner.submit(case, pickle.dumps(partial(job, *args, **kwargs)))
 
 
 @contextmanager
@@ -25,11 +44,41 @@ def dask_executor(address: str) -> Iterator[Executor]:
         ) from cause
     with client:
         try:
-            yield client.get_executor(pure=False)
+            _check_installed(client, address)
+            yield _Sealing(client.get_executor(pure=False))
         except distributed.KilledWorker as cause:
             raise InputError(
                 f"One case ended several workers of {address} in turn. Give them more memory, "
                 f"and the same version of orbitomo. {_RESUME}"
             ) from cause
+        except ImportError as cause:
+            raise _lacking(f"a worker of {address} ({cause})") from cause
         except (CancelledError, OSError, distributed.client.ClosedClientError) as cause:
             raise InputError(f"The Dask scheduler at {address} was lost. {_RESUME}") from cause
+
+
+def _check_installed(client: Any, address: str) -> None:
+    """Dask asks for one environment everywhere: the scheduler too unpacks what it passes on."""
+
+    # Being local, this travels whole, and so runs where orbitomo is missing.
+    def has_orbitomo() -> bool:
+        try:
+            __import__("orbitomo.study.work")
+        except ImportError:
+            return False
+        return True
+
+    if not client.run_on_scheduler(has_orbitomo):
+        raise _lacking(f"the scheduler at {address}")
+    workers = client.run(has_orbitomo, on_error="ignore")
+    if lacking := [worker for worker, found in workers.items() if not found]:
+        raise _lacking(f"{len(lacking)} of {len(workers)} workers, such as {lacking[0]}")
+    if not workers:
+        _log.warning("The scheduler at %s has no worker yet. The study waits for one.", address)
+
+
+def _lacking(where: str) -> InputError:
+    return InputError(
+        f"orbitomo cannot be imported on {where}. Install it for the scheduler and for each "
+        f"worker, and start them again. {_RESUME}"
+    )

@@ -20,7 +20,7 @@ from orbitomo.cli.inputs import (
     read_plain_files,
 )
 from orbitomo.cli.inspect.words import file_lines, in_words
-from orbitomo.cli.output import add_json_flag, show
+from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
 from orbitomo.errors import InputError
 from orbitomo.experiment.template import write_template
 from orbitomo.io.contents import Contents, file_contents, map_facts
@@ -40,12 +40,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="a number, or such as LUMO+1 (default: the HOMO, or the first)",
     )
+    add_force_flag(parser)
     add_json_flag(parser)
     add_input_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     arguments.inputs = [_result_or_file(name) for name in arguments.inputs]
+    if arguments.picture:
+        check_output(arguments, arguments.picture, arguments.inputs)
     with naming_flags():
         files = [file_contents(p, arguments.dataset, arguments.orbital) for p in arguments.inputs]
     inputs, missing = _load(arguments, files)

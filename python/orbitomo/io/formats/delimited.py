@@ -10,6 +10,7 @@ import numpy as np
 from orbitomo.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
+from orbitomo.io.stack import NoArrayError
 from orbitomo.io.text import excerpt, to_number
 from orbitomo.memory import check_memory
 
@@ -135,7 +136,7 @@ def _body(rows: list[Row], separator: str | None) -> list[Row]:
     )
     start = next((n for n, (_, c) in enumerate(rows) if len(c) >= width - 1 and _is_data(c)), None)
     if start is None or len(rows) - start < 2:
-        raise InputError(
+        raise NoArrayError(
             "This text holds no table of numbers. A map is a matrix, or the three columns "
             "kx, ky and intensity."
         )

@@ -15,7 +15,16 @@ from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath, existing_file, parsing
 from orbitomo.io.formats.archive import open_zip
-from orbitomo.io.stack import Axis, Stack, bare_axes, check_real, choose_array, labels, loose_axis
+from orbitomo.io.stack import (
+    Axis,
+    NoArrayError,
+    Stack,
+    bare_axes,
+    check_real,
+    choose_array,
+    labels,
+    loose_axis,
+)
 
 NPY_MAGIC = b"\x93NUMPY"
 
@@ -35,7 +44,7 @@ def npz_stack(path: FilePath, wanted: str | None) -> Stack:
     with open_zip(path) as archive:
         entries = {e.filename[:-4]: e for e in archive.infolist() if e.filename.endswith(".npy")}
         if not entries:
-            raise InputError(
+            raise NoArrayError(
                 "This is a zip archive or a spreadsheet, with no NumPy arrays. "
                 "Unpack it, or save the sheet as CSV."
             )

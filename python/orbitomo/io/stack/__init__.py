@@ -18,6 +18,10 @@ Item = TypeVar("Item")
 _MOST_LISTED = 20
 
 
+class NoArrayError(InputError):
+    """The file holds nothing that could be a map, however it is read."""
+
+
 @dataclass(frozen=True, eq=False)
 class Axis:
     """One dimension, in the file's own words. `values` is None if the file has no calibration."""
@@ -120,7 +124,7 @@ def choose_array(
     listed = ", ".join(names[:_MOST_LISTED]) + ", …" * (len(names) > _MOST_LISTED)
     if images:
         raise InputError(f"It holds more than one {kind}: {listed}. Choose one with `dataset`.")
-    raise InputError(
+    raise NoArrayError(
         f"It holds {listed or f'no {kind}'}. A momentum map is missing: that needs two axes of "
         "momentum or of emission angle."
     )

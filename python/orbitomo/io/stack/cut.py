@@ -21,9 +21,6 @@ from orbitomo.units import momentum
 
 Selection = dict[int, NDArray[np.intp]]
 
-# For each pixel of the map in hand: its sum, its copies, and the arrays that check it.
-_WORKING_BYTES = 40
-
 
 def cut_maps(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> MomentumMaps:
     """The maps of a stack. `as_binding` marks one `energy` that several files share."""
@@ -32,7 +29,7 @@ def cut_maps(stack: Stack, options: ReadOptions, name: str, as_binding: bool) ->
     count = 1 if series is None else stack.shape[series]
     limits.check_size([count], limits.MAPS_IN_FILE, "The series")
     plane = [stack.shape[layout.positions[role]] for role in layout.plane]
-    held = 8 * (1 + (stack.read_variance is not None)) + _WORKING_BYTES / count
+    held = 8 * (1 + (stack.read_variance is not None)) + limits.WORKING_BYTES / count
     limits.check_held([count, *plane], held, "The maps")
     further = _further_axes(layout, series, options)
     as_binding = as_binding or (count > 1 and len(options.energy) == 1)
