@@ -102,11 +102,11 @@ def test_flux_and_exposure_bring_maps_to_one_scale_and_keep_their_weights():
     np.testing.assert_allclose(a.variance, 6 * b.variance)
 
 
-def test_the_solid_angle_factor_is_the_cosine_in_vacuum():
+def test_the_solid_angle_factor_is_k_squared_times_the_cosine_in_vacuum():
     (one,) = only(maps_of(np.ones_like(X), energy=15), solid_angle=True, inner_potential=9)
     sine = np.hypot(X, Y) / (0.512317 * 15**0.5)
     expected = np.cos(np.arcsin(np.where(sine < np.sin(np.radians(80)), sine, np.nan)))
-    np.testing.assert_allclose(one.intensity, expected)
+    np.testing.assert_allclose(one.intensity, 0.512317**2 * 15 * expected)
     assert one.kz[50, 50] == pytest.approx(0.512317 * 24**0.5)
 
 

@@ -11,7 +11,7 @@ from orbitomo.experiment import Experiment, read_experiment
 from orbitomo.io.files import FilePath, naming
 from orbitomo.io.formats import EXPERIMENT, identify
 from orbitomo.io.read import read_sources
-from orbitomo.io.stack.labels import ENERGY_SCALES
+from orbitomo.io.stack.labels import ENERGY_SCALES, is_pixel
 from orbitomo.io.stack.options import OPTION_NAMES, ReadOptions
 from orbitomo.io.text import to_number
 from orbitomo.light import POLARISATIONS
@@ -22,7 +22,7 @@ from orbitomo.prepare.recipe import Recipe
 Inputs = Experiment
 
 _ESTIMATES = ("background", "centre", "rotation")
-_PREPARATION = ("polarisation", "incidence", "azimuth", *_ESTIMATES)
+_PREPARATION = ("polarisation", "incidence", "azimuth", *_ESTIMATES, "normal_emission", "k_scale")
 _FLAGS = (*OPTION_NAMES, *_PREPARATION)
 
 
@@ -46,7 +46,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--kx", **ends, help="at the centres of the first and the last pixel")
     add("--ky", **ends, help="likewise")
     add("--energy-axis", **ends, help="at the first and the last slice")
-    add("--unit", help="of kx and ky: 1/A or 1/nm; of angles: deg or rad")
+    add("--unit", help="of kx and ky: 1/A, 1/nm or pixel; of angles: deg or rad")
     add("--select", nargs="+", type=_selection, action="extend", metavar="AXIS=AT",
         help="on a further axis, such as delay=0.2; or delay=0:0.5 to sum")  # fmt: skip
     add("--dataset", metavar="NAME", help="which array, if a file holds several")
@@ -62,6 +62,10 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--background", type=_number_or_word, metavar="LEVEL", help="per pixel; or auto or smooth")
     add("--centre", nargs="+", type=_number_or_word, metavar="K",
         help="kx and ky of normal emission; or auto")  # fmt: skip
+    add("--normal-emission", nargs="+", type=_number_or_word, metavar="DEG",
+        help="the two angles of a misaligned sample; or auto")  # fmt: skip
+    add("--k-scale", nargs="+", type=_number_or_word, metavar="S",
+        help="1/Angstrom in one unit of the axes; or auto, from the horizon")  # fmt: skip
     add("--rotation", type=_number_or_word, metavar="DEG",
         help="of the molecule's x axis from kx; or auto")  # fmt: skip
 
@@ -93,6 +97,8 @@ def checked_flags(flags: dict[str, Any]) -> tuple[ReadOptions, Recipe | None]:
     """How to read the files, and how to prepare them if any flag asks for it."""
     options = ReadOptions.checked({name: flags.get(name) for name in OPTION_NAMES})
     asked = {name: flags[name] for name in _PREPARATION if name in flags}
+    if is_pixel(options.unit) or str(asked.get("k_scale")).casefold() == "auto":
+        asked.setdefault("centre", "auto")
     return options, Recipe.from_table(dict.fromkeys(_ESTIMATES, "none") | asked) if asked else None
 
 

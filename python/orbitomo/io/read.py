@@ -73,7 +73,8 @@ def read_maps(
     kx, ky, energy_axis
         The values at the first and the last pixel of that axis, or at all of them.
     unit
-        Of both axes of the map: "1/A", "1/nm", "deg" or "rad".
+        Of both axes of the map: "1/A", "1/nm", "deg" or "rad"; or "pixel", which numbers the
+        pixels from 0 and leaves it to `prepare` to find the scale.
     select
         For each further axis, a value or a range to sum, as in {"delay": (0, 0.5)}.
     dataset

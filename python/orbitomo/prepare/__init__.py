@@ -31,6 +31,8 @@ def prepare(
     zero_padding: bool = True,
     hot_pixels: bool = False,
     binning: int = 1,
+    normal_emission: ArrayLike | str | None = None,
+    k_scale: ArrayLike | str | None = None,
 ) -> MomentumMaps:
     """Correct raw maps, and turn them into the molecule's frame. `.history` lists each step.
 
@@ -62,6 +64,12 @@ def prepare(
         Whether to find and mask these.
     binning
         Average that many pixels along each axis.
+    normal_emission
+        The angles `(θx, θy)` in degrees by which the sample's normal is off the analyser's axis,
+        "auto" to estimate them, or "none". By default they are estimated along with the centre.
+    k_scale
+        The Å⁻¹ in one unit of the raw axes; "auto" to take that and the centre from the horizon,
+        which is the default for axes in pixels; or "none". By default, other axes are only checked.
     """
     settings: dict[str, Any] = {name: value for name, value in locals().items() if name != "maps"}
     if not isinstance(maps, MomentumMaps):

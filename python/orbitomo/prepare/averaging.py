@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,9 @@ from orbitomo.checks import Floats
 from orbitomo.maps import MomentumMap
 from orbitomo.memory import check_memory
 from orbitomo.prepare.pixels import pixel_sizes
+
+Places = NDArray[np.complex128]  # kx + i ky
+Move = Callable[[Places], Places]
 
 _PARTS = 4  # along each axis, of a pixel that is too large to move as a whole
 _BYTES_A_PIXEL = 112  # the noise, and the summands three times over
@@ -61,11 +65,13 @@ def square_axis(reach: float, step: float) -> Floats:
     return step * np.arange(-half, half + 1.0)
 
 
-def gathered(one: MomentumMap, terms: Floats, axis: Floats, degrees: float = 0.0) -> Floats:
+def gathered(
+    one: MomentumMap, terms: Floats, axis: Floats, degrees: float = 0.0, move: Move | None = None
+) -> Floats:
     """`terms[n, kx, ky]` summed into a square grid whose first axis points along `degrees`.
 
     Small pixels move as a whole, so their noise stays independent. Pixels so large that they
-    would leave holes are shared out by area.
+    would leave holes are shared out by area. `move` takes each pixel elsewhere first.
     """
     step, size = axis[1] - axis[0], len(axis)
     parts = 1 if math.hypot(*pixel_sizes(one)) <= step else _PARTS
@@ -76,7 +82,8 @@ def gathered(one: MomentumMap, terms: Floats, axis: Floats, degrees: float = 0.0
     turn = np.exp(-1j * math.radians(degrees))
     sums = np.zeros((len(terms), size * size))
     for right, up in itertools.product(offsets, repeat=2):
-        place = (one.kx[i] + right * width + 1j * (one.ky[j] + up * height)) * turn / step
+        place = one.kx[i] + right * width + 1j * (one.ky[j] + up * height)
+        place = (move(place) if move else place) * turn / step
         cells = _cells(place.real, place.imag, size)
         for total, value in zip(sums, values, strict=True):
             total += np.bincount(cells, value, size * size + 1)[:-1]

@@ -15,8 +15,8 @@ from orbitomo.prepare.pixels import for_each_map, recorded
 Point = tuple[float, float]
 Correction = Callable[[MomentumMaps], MomentumMaps]
 
-_FINEST_PIXEL = 0.045  # Å⁻¹; finer ones only cost time
-_LEAST_LIKENESS, _NEAR_PERFECT = 0.85, 0.98
+FINEST_PIXEL = 0.045  # Å⁻¹; finer ones only cost time
+LEAST_LIKENESS, _NEAR_PERFECT = 0.85, 0.98
 _FARTHEST = 1.0  # Å⁻¹ from the origin; farther out, a single lobe can pass for a whole pattern
 _LEAST_PAIRED = 0.4  # of the measured area
 _SETTLED = 0.002  # Å⁻¹
@@ -41,10 +41,10 @@ def find_centre(maps: MomentumMaps, correct: Correction) -> Point | None:
     That holds only once `correct` has removed the background and the light's factor, for which it
     needs the centre. So the search starts on the raw maps, and is repeated until it stays put.
     """
-    maps = MomentumMaps(no_finer_than(one, _FINEST_PIXEL) for one in maps)
+    maps = MomentumMaps(no_finer_than(one, FINEST_PIXEL) for one in maps)
     if not _surround_origin(maps):
         return None
-    rough, _ = _most_symmetric_point(maps, lopsided=True)
+    rough, _ = most_symmetric_point(maps, lopsided=True)
     trials = []
     # Broad lobes look alike whether shifted or lopsided, so first try without that freedom.
     for start, lopsided in ((rough, False), (rough, True), ((0.0, 0.0), False)):
@@ -52,7 +52,7 @@ def find_centre(maps: MomentumMaps, correct: Correction) -> Point | None:
         if trials[-1][1] >= _NEAR_PERFECT:
             break
     centre, quality = max(trials, key=lambda trial: trial[1])
-    return centre if quality >= _LEAST_LIKENESS else None
+    return centre if quality >= LEAST_LIKENESS else None
 
 
 def _surround_origin(maps: MomentumMaps) -> bool:
@@ -67,7 +67,7 @@ def _settled(
     kx, ky = start
     for _ in range(_MOST_ROUNDS):
         corrected = correct(centre_on(maps, [(kx, ky)]))
-        (right, up), quality = _most_symmetric_point(corrected, lopsided=lopsided)
+        (right, up), quality = most_symmetric_point(corrected, lopsided=lopsided)
         kx, ky = kx + right, ky + up
         if math.hypot(kx, ky) > _FARTHEST:
             return start, 0.0
@@ -76,7 +76,9 @@ def _settled(
     return (kx, ky), quality
 
 
-def _most_symmetric_point(maps: MomentumMaps, *, lopsided: bool) -> tuple[Point, float]:
+def most_symmetric_point(
+    maps: MomentumMaps, *, lopsided: bool, within: float = _FARTHEST
+) -> tuple[Point, float]:
     """The best centre and its likeness. If `lopsided`, one side may be brighter than the other."""
     from scipy.fft import next_fast_len
 
@@ -90,7 +92,7 @@ def _most_symmetric_point(maps: MomentumMaps, *, lopsided: bool) -> tuple[Point,
     centres = axis[0] + (axis[1] - axis[0]) * np.arange(size) / 2
     quality = likeness(terms)
     # Two lobes alone are also symmetric about their middle. The centre matches the most signal.
-    matched = np.maximum(terms[0], 0) * quality * (np.hypot.outer(centres, centres) <= _FARTHEST)
+    matched = np.maximum(terms[0], 0) * quality * (np.hypot.outer(centres, centres) <= within)
     row, column = np.unravel_index(matched.argmax(), matched.shape)
     if matched[row, column] <= 0:
         return (0.0, 0.0), 0.0

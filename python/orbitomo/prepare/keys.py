@@ -1,5 +1,6 @@
 """The settings of a preparation as users type them, in Python, in TOML or as flags."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,8 @@ from orbitomo.maps import MomentumMaps
 
 _WORDS = {
     "centre": ("auto", "none"),
+    "normal_emission": ("auto", "none"),
+    "k_scale": ("auto", "none"),
     "rotation": ("auto", "none"),
     "background": ("auto", "smooth", "none"),
 }
@@ -29,6 +32,11 @@ def checked(name: str, value: Any) -> Any:
             return _instance(value, bool, f"{label} must be true or false")
         case "centre":
             return _rows(value, label, (2,), "[kx, ky], or a list with one such pair for each map")
+        case "normal_emission":
+            angles, *more = _rows(value, label, (2,), "two angles [θx, θy] in degrees")
+            if more or math.hypot(*angles) >= 90:
+                raise InputError(f"{label} must be one pair of angles below 90°, not {value!r}.")
+            return angles
         case "mask":
             form = "a list of discs [kx, ky, radius] and boxes [kx from, kx to, ky from, ky to]"
             regions = _rows(value, label, (3, 4), form) if as_list(value) else ()

@@ -2,29 +2,34 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from orbitomo.checks import one_of
 from orbitomo.errors import InputError
-from orbitomo.light import LIGHT_KEYS, Light, light_from
+from orbitomo.light import LIGHT_KEYS, Light, light_from, lights_of
 from orbitomo.maps import MomentumMaps
+from orbitomo.prepare.averaging import check_room_for
 from orbitomo.prepare.background import subtract_constant, subtract_reference, subtract_smooth
 from orbitomo.prepare.binning import bin_pixels
 from orbitomo.prepare.centring import Point, centre_on, find_centre
 from orbitomo.prepare.floor import constant_floors
 from orbitomo.prepare.flux import divide_by_dose
+from orbitomo.prepare.horizon import calibration, check_horizon, in_pixels, scale_axes
 from orbitomo.prepare.hot_pixels import mask_hot_pixels
 from orbitomo.prepare.inner_potential import set_inner_potential
 from orbitomo.prepare.keys import checked
 from orbitomo.prepare.masks import mask_beyond, mask_beyond_horizon, mask_regions
-from orbitomo.prepare.pixels import noted, usable
+from orbitomo.prepare.pixels import for_each_map, noted, usable
 from orbitomo.prepare.polarisation import divide_by_polarisation
 from orbitomo.prepare.rotation import find_rotation, turn_back
 from orbitomo.prepare.solid_angle import correct_solid_angle
+from orbitomo.prepare.tilt import find_tilt, level
 from orbitomo.prepare.zero_padding import mask_zero_padding
 
+_LEVEL = _ORIGIN = (0.0, 0.0)
 _NEGLIGIBLE_TURN = 0.5  # degrees; moves a pixel at 3 Å⁻¹ by 0.026 Å⁻¹
 
 
@@ -35,6 +40,7 @@ class Prepared(NamedTuple):
     centre: tuple[Point, ...]
     rotation: float
     background: tuple[float, ...]
+    normal_emission: Point = _LEVEL
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,8 @@ class Recipe:
     zero_padding: bool = True
     hot_pixels: bool = False
     binning: int = 1
+    normal_emission: Point | str | None = None
+    k_scale: tuple[float, ...] | str | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -85,11 +93,18 @@ class Recipe:
 
     def run(self, maps: MomentumMaps) -> Prepared:
         """`apply`, with the centre, the rotation and the constant background that it used."""
-        maps, centre = self._centred(self._cleaned(maps))
-        maps, background = self._corrected(maps)
+        check_room_for(max(maps, key=lambda one: one.intensity.size))
+        maps, centre = self._calibrated(maps, self._cleaned(maps))
+        centred, centre, angles = self._centred(maps, centre)
+        maps, background = self._corrected(centred, angles)
         _check_something_is_left(maps)
-        maps, rotation = self._turned(maps)
-        return Prepared(maps, centre, rotation, background)
+        rotation, lines = self._rotation(maps)
+        if rotation and angles != _LEVEL:
+            maps, _ = self._corrected(centred, angles, rotation)
+        maps = reduce(noted, lines, maps)
+        if rotation and angles == _LEVEL:
+            maps = turn_back(maps, rotation)
+        return Prepared(maps, centre, rotation, background, angles)
 
     def _cleaned(self, maps: MomentumMaps) -> MomentumMaps:
         """The steps that belong to the detector, and need no centre."""
@@ -108,28 +123,83 @@ class Recipe:
             maps = set_inner_potential(maps, self.inner_potential)
         return maps
 
-    def _centred(self, maps: MomentumMaps) -> tuple[MomentumMaps, tuple[Point, ...]]:
-        if not isinstance(self.centre, str):
-            return centre_on(maps, self.centre), self.centre
-        if self.centre == "none":
-            return maps, ((0.0, 0.0),)
-        centre = find_centre(maps, lambda centred: self._corrected(centred)[0])
-        if centre is None:
-            line = "Found no centre of symmetry, and kept the origin of the axes."
-            return noted(maps, line), ((0.0, 0.0),)
-        maps = noted(maps, "Estimated the centre from the point symmetry of the maps.")
-        return centre_on(maps, (centre,)), (centre,)
+    def _calibrated(
+        self, raw: MomentumMaps, maps: MomentumMaps
+    ) -> tuple[MomentumMaps, tuple[Point, ...] | None]:
+        """The maps on axes in Å⁻¹, and their centre if that is given or the horizon shows it."""
+        centre = None if isinstance(self.centre, str) else self.centre
+        if self.k_scale == "none":
+            return maps, centre
+        if self.k_scale is None and not in_pixels(raw):
+            lights = lights_of(self.light) if self.light else [one.light for one in raw]
+            toroidal = any(light and light.polarisation == "toroidal" for light in lights)
+            stated = (_ORIGIN,) if self.centre == "none" else centre
+            warning = check_horizon(raw, stated, toroidal)
+            return noted(maps, warning) if warning else maps, centre
+        if isinstance(self.k_scale, tuple):
+            scales = np.outer(for_each_map(self.k_scale, maps, "k_scale"), (1, 1))
+        else:
+            scales, found = calibration(raw)
+            centre = found if self.centre == "auto" else centre
+            also = " and the centre" * (self.centre == "auto")
+            maps = noted(maps, f"Estimated the scale{also} from the horizon.")
+        maps = scale_axes(maps, scales)
+        if centre is not None:
+            places = scales * for_each_map(centre, maps, "centre")
+            return maps, tuple((x, y) for x, y in places.tolist())
+        if self.centre == "auto" and in_pixels(raw):
+            # The search for the centre starts at the origin, and pixels count from a corner.
+            maps = centre_on(maps, [(one.kx.mean(), one.ky.mean()) for one in maps])
+        return maps, None
 
-    def _corrected(self, maps: MomentumMaps) -> tuple[MomentumMaps, tuple[float, ...]]:
-        """The steps that need the centre, in the frame of the detector and the light."""
+    def _centred(
+        self, maps: MomentumMaps, centre: tuple[Point, ...] | None
+    ) -> tuple[MomentumMaps, tuple[Point, ...], Point]:
+        """The maps about the analyser's axis, where that was, and the angles of normal emission."""
+        angles = self.normal_emission if isinstance(self.normal_emission, tuple) else _LEVEL
+        is_free = centre is None and self.centre == "auto"
+        asked = self.normal_emission == "auto"
+        maps = centre_on(maps, centre) if centre else maps
+        shift, lines = None, []
+
+        def corrected(raw: MomentumMaps, place: Point, tilt: Point) -> MomentumMaps:
+            return self._corrected(centre_on(raw, [place]), tilt)[0]
+
+        if is_free:
+            shift = find_centre(maps, lambda raw: corrected(raw, _ORIGIN, angles))
+        if asked or (is_free and self.normal_emission is None):
+            found = find_tilt(
+                maps, corrected, shift or _ORIGIN, centre_is_free=is_free, asked=asked
+            )
+            if found:
+                shift, angles = found[0] if is_free else None, found[1]
+                lines.append("Estimated normal emission from the point symmetry of each map.")
+            elif asked:
+                lines.append("Found no angles of normal emission, and took them as 0.")
+        if shift:
+            lines.append("Estimated the centre from the point symmetry of the maps.")
+        elif is_free:
+            lines.append("Found no centre of symmetry, and kept the origin of the axes.")
+        maps = reduce(noted, lines, maps)
+        if shift:
+            return centre_on(maps, [shift]), (shift,), angles
+        return maps, centre or (_ORIGIN,), angles
+
+    def _corrected(
+        self, maps: MomentumMaps, angles: Point, rotation: float = 0.0
+    ) -> tuple[MomentumMaps, tuple[float, ...]]:
+        """The steps that need the centre: first the detector's, and then the sample's."""
         maps = mask_beyond_horizon(maps)
-        if self.k_max is not None:
+        if self.k_max is not None and angles == _LEVEL:
             maps = mask_beyond(maps, self.k_max)
         maps, background = self._without_background(maps)
         if self.flux or self.exposure:
             maps = divide_by_dose(maps, self.flux or (1,), self.exposure or (1,))
         if self.solid_angle:
             maps = correct_solid_angle(maps)
+        if angles != _LEVEL:
+            maps = level(maps, angles, rotation)
+            maps = maps if self.k_max is None else mask_beyond(maps, self.k_max)
         if self.light:
             maps = divide_by_polarisation(maps, self.light)
         return maps, background
@@ -145,18 +215,19 @@ class Recipe:
         maps = noted(maps, "Estimated the background from the darkest parts of each map.")
         return subtract_constant(maps, levels), levels
 
-    def _turned(self, maps: MomentumMaps) -> tuple[MomentumMaps, float]:
+    def _rotation(self, maps: MomentumMaps) -> tuple[float, list[str]]:
+        """The angle to turn by, and what the history says of its estimate."""
         if not isinstance(self.rotation, str):
-            return turn_back(maps, self.rotation) if self.rotation else maps, self.rotation
+            return self.rotation, []
         if self.rotation == "none":
-            return maps, 0.0
+            return 0.0, []
         angle = find_rotation(maps)
         if angle is None:
-            return noted(maps, "Found no mirror line, and kept the orientation."), 0.0
+            return 0.0, ["Found no mirror line, and kept the orientation."]
         found = f"Estimated a mirror line at {angle:z.2f}° from kx"
         if abs(angle) < _NEGLIGIBLE_TURN:
-            return noted(maps, f"{found}, which needs no turn."), 0.0
-        return turn_back(noted(maps, f"{found}."), angle), angle
+            return 0.0, [f"{found}, which needs no turn."]
+        return angle, [f"{found}."]
 
 
 KEYS = (*LIGHT_KEYS, *(field.name for field in fields(Recipe) if field.name != "light"))

@@ -13,12 +13,13 @@ _STEEPEST = 80  # degrees from the normal; beyond, cos θ changes by much within
 
 
 def correct_solid_angle(maps: MomentumMaps) -> MomentumMaps:
-    """Multiply centred maps by cos θ, since a pixel's solid angle grows as 1 / cos θ."""
-    line = f"Multiplied by cos θ for the solid angle, and masked pixels beyond {_STEEPEST}°."
-    return recorded(maps, (scaled(one, _cosine(one)) for one in maps), line)
+    """Multiply centred maps by k² cos θ, since a pixel's solid angle is dkx dky / (k² cos θ)."""
+    line = f"Multiplied by k² cos θ for the solid angle, and masked pixels beyond {_STEEPEST}°."
+    return recorded(maps, (scaled(one, _factor(one)) for one in maps), line)
 
 
-def _cosine(one: MomentumMap) -> Floats:
-    sine = parallel_momentum(one) / momentum(one.kinetic_energy)
+def _factor(one: MomentumMap) -> Floats:
+    k = momentum(one.kinetic_energy)
+    sine = parallel_momentum(one) / k
     sine[sine > math.sin(math.radians(_STEEPEST))] = np.nan
-    return np.sqrt(1 - sine**2)
+    return k**2 * np.sqrt(1 - sine**2)

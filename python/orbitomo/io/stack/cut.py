@@ -44,7 +44,7 @@ def cut_maps(stack: Stack, options: ReadOptions, name: str, as_binding: bool) ->
         selection = further | ({} if series is None else {series: np.array([index])})
         selection, kinetic_energy = _at_energy(layout, selection, own, as_binding)
         one = _read_map(stack, layout, selection, kinetic_energy)
-        if not stack.is_series:
+        if not (stack.is_series or labels.is_pixel(options.unit)):
             _check_against_horizon(one, layout, own)
         if len(stack.inner_potential) == count:
             one = replace(one, inner_potential=stack.inner_potential[index])

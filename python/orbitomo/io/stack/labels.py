@@ -41,6 +41,11 @@ def role_of(name: str, unit: str = "") -> str | None:
     return "energy" if in_electronvolts(unit) else None
 
 
+def is_pixel(unit: str | None) -> bool:
+    """Whether the unit says that the axes are not calibrated."""
+    return _plain(unit or "") in ("pixel", "pixels")
+
+
 def is_angle(name: str, unit: str) -> bool:
     """Whether the unit is one of angle; without a unit, whether the name is."""
     if unit:

@@ -8,7 +8,7 @@ import numpy as np
 from orbitomo.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.stack import Axis, Stack, labels
+from orbitomo.io.stack import Axis, Stack, even_axis, labels
 from orbitomo.io.stack.options import Numbers, ReadOptions
 
 
@@ -43,6 +43,11 @@ def lay_out(stack: Stack, options: ReadOptions) -> Layout:
     limits.check_size((axes[positions[role]].size for role in plane), limits.MAP_PIXELS, "A map")
     if options.energy_axis and "energy" not in positions:
         raise InputError("`energy_axis` is given, but no axis is an energy. Name it in `axes`.")
+    if labels.is_pixel(options.unit) and plane == labels.PLANES[0]:
+        for role in plane:
+            size = axes[positions[role]].size
+            axes[positions[role]] = even_axis(role, size, 0, 1, "1/Å")
+        options = replace(options, unit=None)
     missing = []
     for role, option in (*zip(plane, ("kx", "ky"), strict=True), ("energy", "energy_axis")):
         if role in positions:
@@ -60,6 +65,8 @@ def lay_out(stack: Stack, options: ReadOptions) -> Layout:
         raise InputError(
             f"The calibration is missing. Give {', '.join(missing)}: for each, the values at the "
             f"centres of the first and the last pixel.{series}"
+            + " Or give `unit` as pixel, to calibrate on the horizon."
+            * ("`kx`" in missing)
         )
     for role, position in positions.items():
         if role in (*plane, "energy", "photon_energy") and axes[position].values is not None:
