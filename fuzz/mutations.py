@@ -1,7 +1,9 @@
-"""Small random changes to a text, of the kinds that editors, disks and people make."""
+"""Small random changes to a file, of the kinds that editors, disks and people make."""
 
 import gzip
+import io
 import re
+import zipfile
 from collections.abc import Callable
 from random import Random
 
@@ -14,6 +16,8 @@ WORDS = (
     *('""', '"', "'", '"."', "[]", "[[]]", "[" * 2000, "{}", "{a=1}", "[1, 2]", "[0, 0]", '["a"]'),
     *("(", ")", "#", "//", "\\", ",", ";", "=", "\t", " ", "\n", "\r", "\0", "\ufeff", "\u2028"),
     *("BEGIN", "END", "WAVES", "X SetScale", "/N=()", "/N=(0)", "/N=(2,2,1,1)", "/T", "/I"),
+    *("[GTO]", "[MO]", "[5D]", "[9G]", "sp", "h", "Ene=", "Spin= Beta", "N=", "ATOMS", "P2", "-6"),
+    *("# Cycle: 0, Curve: 0", "# Region:", "[Data 1]", "[Region 2]", "(1.80)", "DATAGRID_3D"),
 )
 ENCODINGS = ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac-roman")
 
@@ -25,8 +29,44 @@ _CHARACTER = re.compile(r".", re.DOTALL)
 Edit = Callable[[str, str, Random], str]
 
 
-def mutate(text: str, random: Random) -> bytes:
-    """A file that differs from `text` in a few places."""
+def mutate(content: bytes, random: Random) -> bytes:
+    """A file that differs from `content` in a few places."""
+    if content.startswith(b"PK") and random.random() < 0.8:
+        return _in_archive(content, random)
+    if b"\0" in content:
+        return _in_binary(content, random)
+    return _saved(_in_text(content.decode(), random), random)
+
+
+def _in_archive(content: bytes, random: Random) -> bytes:
+    """One member changes, and the checksums stay right."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w") as new:
+        changed = random.choice(old.namelist())
+        for name in old.namelist():
+            if name != changed:
+                new.writestr(name, old.read(name))
+            elif random.random() < 0.95:
+                new.writestr(name, mutate(old.read(name), random))
+    return packed.getvalue()
+
+
+def _in_binary(content: bytes, random: Random) -> bytes:
+    if random.random() < 0.2:
+        return _in_text(content.decode("latin-1"), random).encode("latin-1", "replace")
+    changed = bytearray(content)
+    for _ in range(random.choice((1, 1, 2, 4, 16))):
+        # Sizes and places stand near the start.
+        place = random.randrange(min(len(changed), random.choice((128, 512, len(changed)))))
+        width = random.choice((1, 2, 4, 8))
+        edges = (0, 1, 3, 2 ** (8 * width - 1), 2 ** (8 * width - 1) - 1, 2 ** (8 * width) - 1)
+        value = random.choice((*edges, random.getrandbits(8), random.getrandbits(8 * width)))
+        place -= place % width
+        changed[place : place + width] = value.to_bytes(width, "little")
+    return bytes(changed[: random.randrange(len(changed))] if random.random() < 0.1 else changed)
+
+
+def _in_text(text: str, random: Random) -> str:
     for _ in range(random.choice((1, 1, 1, 2, 3, 8))):
         pattern = random.choice((_WORD, _WORD, _VALUE, _LINE, _CHARACTER))
         if pieces := list(pattern.finditer(text)):
@@ -36,7 +76,7 @@ def mutate(text: str, random: Random) -> bytes:
             everywhere = random.random() < 0.1 and len(new) < 100
             spliced = text[: piece.start()] + new + text[piece.end() :]
             text = text.replace(piece[0], new) if everywhere else spliced
-    return _saved(text, random)
+    return text
 
 
 _EDITS: tuple[Edit, ...] = (

@@ -8,6 +8,7 @@ kept; turn it into a small test. The exit status is 1 if anything was found.
 """
 
 import argparse
+import logging
 import shutil
 import sys
 import tempfile
@@ -33,6 +34,8 @@ def read(path: Path) -> object:
     match path.suffix:
         case ".cube":
             return ot.read_cube(path, orbital=7 if path.stem.endswith("orbitals") else None)
+        case ".molden" | ".fchk" | ".xsf":
+            return read_atoms(path), ot.read_cube(path)
         case ".xyz":
             return read_atoms(path)
         case ".toml":
@@ -62,15 +65,15 @@ def outcome(path: Path) -> str:
 
 def fuzz(seeds: list[Path], seed: int, seconds: float, folder: Path) -> Counter[str]:
     """Try cases for that long, and count their outcomes."""
-    texts = {path.name: path.read_text(encoding="utf-8") for path in seeds}
+    contents = {path.name: path.read_bytes() for path in seeds}
     outcomes: Counter[str] = Counter()
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         number = outcomes.total()
         random = Random(f"{seed} {number}")
-        name = random.choice(sorted(texts))
+        name = random.choice(sorted(contents))
         case = folder / f"case_{name}"
-        case.write_bytes(mutate(texts[name], random))
+        case.write_bytes(mutate(contents[name], random))
         result = outcome(case)
         if result not in ("read", "refused", *outcomes):
             print(f"{result}: {case.replace(folder / f'{number}_{name}')}", flush=True)
@@ -84,6 +87,7 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=60.0)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
+    logging.disable()  # What orbitomo warns of is no finding.
     # The experiment files name other seeds, which have to lie beside each case.
     folder = Path(shutil.copytree(SEEDS, tempfile.mkdtemp(prefix="fuzz-"), dirs_exist_ok=True))
     for path in arguments.files:

@@ -1,12 +1,14 @@
 """A stack with no symmetry, and writers that save it as each program does."""
 
 import struct
+import zipfile
 from dataclasses import dataclass
 
 import h5py
 import numpy as np
 import tifffile
 import xarray
+from scipy.io import savemat
 
 AXES = {
     "kx": np.linspace(-1.5, 2.0, 8),
@@ -145,3 +147,62 @@ def write_npy(path, stack):
 def write_plain_hdf5(path, stack):
     with h5py.File(path, "w") as root:
         root["scan/image"], root["scan/current"] = stack.data, np.ones(3)
+
+
+def write_igor_packed(path, stack, order="<"):
+    """A wave in a folder, behind a record that means nothing to us and an outdated copy."""
+    write_igor_binary(path, stack, order)
+    wave = path.read_bytes()
+    records = [(20, b"other"), (0x8003, wave[:-9]), (9, b"scans\0"), (3, wave), (10, b"")]
+    path.write_bytes(b"".join(struct.pack(f"{order}Hhl", n, 0, len(r)) + r for n, r in records))
+
+
+def write_igor_hdf5(path, stack):
+    with h5py.File(path, "w") as root:
+        root.create_dataset("wave", data=stack.data).attrs.update(
+            IGORWaveScaling=[(0, 0), *((v[1] - v[0], v[0]) for v in stack.axes.values())],
+            IGORWaveUnits=["", *(stack.units[name] for name in stack.axes)],
+            IGORWaveDimensionLabels=[list(stack.axes)],
+        )
+
+
+def write_matlab(path, stack):
+    with path.open("wb") as file:
+        savemat(file, {"scan": {"counts": stack.data, **stack.axes}, "note": "text"})
+
+
+def write_matlab_hdf5(path, stack):
+    with h5py.File(path, "w", userblock_size=512) as root:
+        for name, values in {"counts": stack.data, **stack.axes}.items():
+            root.create_dataset(name, data=np.atleast_2d(values).T).attrs["MATLAB_class"] = "double"
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file")
+
+
+def labels(stack):
+    return [f"{name} [{stack.units[name]}]" for name in stack.axes]
+
+
+def write_ses_zip(path, stack, settings="", region="map"):
+    lines = ["[spectrum]"]
+    for key, label, v in zip(
+        ("width", "height", "depth"), labels(stack), stack.axes.values(), strict=True
+    ):
+        lines += [f"{key}={len(v)}", f"{key}offset={v[0]}", f"{key}delta={v[1] - v[0]}"]
+        lines += [f"{key}label={label}"]
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(f"Spectrum_{region}.bin", stack.data.astype("<f4").tobytes(order="F"))
+        archive.writestr(f"Spectrum_{region}.ini", "\r\n".join(lines))
+        archive.writestr(f"{region}.ini", f"[SES]\r\n{settings}")
+
+
+def write_ses_text(path, stack):
+    lines = ["[Info]", "Number of Regions=1", "", "[Region 1]", "Region Name=map"]
+    for n, (label, values) in enumerate(zip(labels(stack), stack.axes.values(), strict=True), 1):
+        lines += [f"Dimension {n} name={label}", f"Dimension {n} size={len(values)}"]
+        lines += [f"Dimension {n} scale={' '.join(map(str, values))}"]
+    lines += ["", "[Info 1]", "Excitation Energy=36.0000"]
+    first = next(iter(stack.axes.values()))
+    for n, image in enumerate(np.moveaxis(stack.data, 2, 0), start=1):
+        lines += ["", f"[Data 1:{n}]", *(" ".join(map(str, row)) for row in np.c_[first, image])]
+    path.write_text("\n".join(lines), encoding="utf-8", newline="\r\n")

@@ -8,6 +8,9 @@ import pytest
 from scipy.interpolate import RegularGridInterpolator
 
 import orbitomo as ot
+from basis_files import transform
+from orbitomo.cli import main
+from orbitomo.io.molecule import read_atoms
 
 # The rest may be refused with the cause that their case names; all others must be read.
 REFUSED = {"erlab_angles", "pyarpes_angles", "series_above_fermi", "nxmpes_binding", "specs_sp2"}
@@ -63,3 +66,32 @@ def test_each_file_of_maps_gives_its_values_or_names_what_is_ambiguous(cases, ex
 def test_the_answer_to_a_refusal_gives_the_values(cases, expected, name, answer):
     (case,) = (case for case in cases if case["name"] == name)
     check_maps(ot.read_maps(case["files"], **case["arguments"] | answer), case, expected)
+
+
+def test_each_file_of_an_orbital_gives_its_transform_and_its_atoms(cases, expected, subtests):
+    for case in (case for case in cases if case["call"] == "read_cube"):
+        with subtests.test(case["name"]):
+            k, right, places = (
+                expected[f"{case['name']}/{n}"] for n in ("k", "amplitude", "atoms")
+            )
+            orbital = ot.read_cube(*case["files"], **case["arguments"])
+            atoms = np.array(orbital.atoms)[:, 1:]
+            found = transform(orbital, k) * np.exp(1j * k @ atoms.mean(axis=0))
+            factor = np.vdot(found, right).real / np.vdot(found, found).real
+            assert np.linalg.norm(factor * found - right) < 0.002 * np.linalg.norm(right)
+            np.testing.assert_allclose(atoms - atoms.mean(axis=0), places[:, -3:], atol=1e-4)
+            assert read_atoms(*case["files"]) == orbital.atoms
+
+
+def test_a_density_is_warned_of(shared, caplog):
+    ot.read_cube(shared / "cases" / "control_plain_cube.cube.gz")
+    assert not caplog.text
+    ot.read_cube(shared / "cases" / "total_density.cube.gz")
+    assert "looks like a density" in caplog.text
+
+
+def test_inspect_tells_cubes_from_structures_and_tables(cases, capsys):
+    for case in (case for case in cases if "inspect" in case["arguments"].get("words", ())):
+        assert main([*case["arguments"]["words"], *case["files"]]) == 0
+        printed = capsys.readouterr().out
+        assert all(re.search(pattern, printed) for pattern in case["expect"]["prints"])

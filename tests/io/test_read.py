@@ -21,6 +21,13 @@ WITH_AXES = {
     "ibw": files.write_igor_binary,
     "big-endian ibw": partial(files.write_igor_binary, order=">"),
     "columns": files.write_columns,
+    "pxp": files.write_igor_packed,
+    "big-endian pxp": partial(files.write_igor_packed, order=">"),
+    "igor hdf5": files.write_igor_hdf5,
+    "mat": files.write_matlab,
+    "mat 7.3": files.write_matlab_hdf5,
+    "ses zip": files.write_ses_zip,
+    "ses text": files.write_ses_text,
 }
 BARE = {"tiff": files.write_tiff, "npy": files.write_npy, "hdf5": files.write_plain_hdf5}
 

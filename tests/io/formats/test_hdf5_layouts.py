@@ -1,3 +1,7 @@
+import re
+import subprocess
+import sys
+
 import h5py
 import numpy as np
 import pytest
@@ -5,6 +9,7 @@ import pytest
 import map_files as files
 from map_files import AXES, COUNTS, CUT, assert_is_the_map, stored
 from orbitomo import InputError, read_maps
+from orbitomo.units import momentum
 
 
 @pytest.fixture
@@ -108,3 +113,69 @@ def test_what_kmap_simulated_is_stored_ky_first(tmp_path):
     stack.units["-BE"] = "eV"
     files.write_kmap(tmp_path / "b", stack)
     assert_is_the_map(read_maps(tmp_path / "b", energy=-1.75, width=0.6, kinetic_energy=29.75))
+
+
+def test_a_nexus_axis_is_scaled_and_errors_follow_their_signal(nexus):
+    with h5py.File(nexus, "r+") as root:
+        group = root["entry/data"]
+        group["data"][...], group["kx"][...] = COUNTS / 2 - 3, 4 * AXES["kx"] + 1
+        group.update(data_offset=3, data_scaling_factor=2, kx_offset=-1, kx_scaling_factor=0.25)
+        group["errors"] = np.sqrt(COUNTS) / 2
+    maps = read_maps(nexus, **CUT)
+    assert_is_the_map(maps)
+    np.testing.assert_allclose(maps[0].variance, files.MAP, rtol=1e-6)
+
+
+def test_old_nexus_marks_the_signal_and_the_axes_on_the_fields(nexus):
+    with h5py.File(nexus, "r+") as root:
+        group = root["entry/data"]
+        del group.attrs["signal"], group.attrs["axes"]
+        group.create_dataset("background", data=0 * COUNTS).attrs["signal"] = 2
+        group["data"].attrs["signal"] = 1
+        for n, name in enumerate(AXES, start=1):
+            group[name].attrs["axis"] = n
+    assert_is_the_map(read_maps(nexus, **CUT))
+    assert not read_maps(nexus, dataset="entry/data/background", **CUT)[0].intensity.any()
+
+
+def test_the_nexus_default_is_followed_to_any_depth_and_a_momentum_beats_a_pixel(nexus):
+    with h5py.File(nexus, "r+") as root:
+        root.create_group("entry/fit").attrs.update(NX_class="NXprocess", default="result")
+        root.copy("entry/data", "entry/fit/result")
+        root["entry/data/data"][...], root["entry"].attrs["default"] = 0, "fit"
+        root["entry/fit/result/column"] = np.arange(8)
+        root["entry/fit/result"].attrs.update(axes=["column", "ky", "energy"], kx_indices=0)
+    assert_is_the_map(read_maps(nexus, **CUT))
+
+
+def test_kmap_photon_energies_come_out_when_the_step_does_not_divide_the_range(tmp_path):
+    edge = momentum(38 - 5.3) * np.array([-1, 1])
+    axes = {"photonenergy": np.array([26, 39.5]), "kx": edge, "ky": edge}
+    stack = files.Stored(np.ones((5, 4, 4)), axes, files.UNITS | {"photonenergy": "eV"})
+    files.write_kmap(tmp_path / "a", stack)
+    with h5py.File(tmp_path / "a", "r+") as root:
+        root["axis_1_label"][()] = "photonenergy"
+        root.update({"energy": -5.3, "Fermi energy (eV)": -4.1})
+    maps = read_maps(tmp_path / "a", energy=1.2)
+    np.testing.assert_allclose([one.kinetic_energy for one in maps], np.arange(26, 39, 3) - 5.3)
+
+
+def test_a_missing_codec_is_named_with_the_extra(shared):
+    program = """
+import sys
+sys.modules.update(hdf5plugin=None, imagecodecs=None)
+from orbitomo.cli import main
+for path in sys.argv[1:]:
+    main(["inspect", path])
+"""
+    paths = [shared / "cases" / name for name in ("nexus_bitshuffle.nxs", "tiff_lzw.tif")]
+    said = subprocess.run([sys.executable, "-c", program, *paths], capture_output=True, text=True)
+    assert re.findall(r"package (\w+), .*'formats'", said.stderr) == ["hdf5plugin", "imagecodecs"]
+
+
+def test_a_locked_file_is_not_called_damaged(nexus):
+    fcntl = pytest.importorskip("fcntl")
+    with nexus.open("rb") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        with pytest.raises(InputError, match="Another program has locked"):
+            read_maps(nexus, **CUT)

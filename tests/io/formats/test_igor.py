@@ -3,7 +3,15 @@ import struct
 import numpy as np
 import pytest
 
-from map_files import CUT, MAP, assert_is_the_map, stored, write_igor_binary
+from map_files import (
+    COUNTS,
+    CUT,
+    MAP,
+    assert_is_the_map,
+    stored,
+    write_igor_binary,
+    write_igor_packed,
+)
 from orbitomo import InputError, read_maps
 
 BODY = "BEGIN\n" + "".join("\t" + "\t".join(map(str, row)) + "\n" for row in MAP) + "END\n"
@@ -78,3 +86,20 @@ def test_a_binary_header_that_claims_more_than_the_file_is_refused(tmp_path):
     (tmp_path / "a").write_bytes(content)
     with pytest.raises(InputError, match="claims 2,147,48"):
         read_maps(tmp_path / "a", **CUT)
+
+
+def test_the_export_of_kmap_spans_its_range_from_centre_to_centre(tmp_path):
+    values = "\t".join(f"{value:.18e}" for value in np.moveaxis(COUNTS, 2, 0).flat)
+    scales = [f'x -1.5,{3.5 / 8}, "A^-1"', f'y -1.0,{2.5 / 6}, "A^-1"', 'z 29.0,0.5, "eV"']
+    commands = "; ".join(f"SetScale/P {scale}, a" for scale in scales)
+    (tmp_path / "a").write_text(f"IGOR\nWAVES/N=(8,6,5)\ta\nBEGIN\n\t{values}\nEND\nX {commands}\n")
+    assert_is_the_map(read_maps(tmp_path / "a", **CUT))
+
+
+def test_a_wave_of_a_packed_experiment_is_chosen_by_its_folder(tmp_path):
+    write_igor_packed(tmp_path / "a", stored())
+    content = (tmp_path / "a").read_bytes()
+    (tmp_path / "a").write_bytes(content + content.replace(b"scans", b"other"))
+    with pytest.raises(InputError, match=r"scans:map .* other:map"):
+        read_maps(tmp_path / "a", **CUT)
+    assert_is_the_map(read_maps(tmp_path / "a", dataset="root:other:map", **CUT))

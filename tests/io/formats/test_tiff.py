@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import tifffile
 
-from map_files import CUT, assert_is_the_map, calibration, stored
+from map_files import CUT, MAP, assert_is_the_map, calibration, stored
 from orbitomo import InputError, read_maps
 
 STACK = stored(("energy", "ky", "kx"))
@@ -42,3 +42,12 @@ def test_a_header_that_claims_an_absurd_size_is_refused(tmp_path):
             file.pages[0].tags[tag].overwrite(10**6)
     with pytest.raises(InputError, match="above the limit"):
         read_maps(tmp_path / "a", kx=(-1, 1), ky=(-1, 1), energy=30)
+
+
+def test_the_calibration_of_imagej_is_applied(tmp_path):
+    shifted = (MAP.T + 32768).astype(np.uint16)
+    tifffile.imwrite(
+        tmp_path / "a", shifted, imagej=True, metadata={"cf": 0, "c0": -32768, "c1": 1}
+    )
+    said = calibration(stored(("ky", "kx")))
+    assert_is_the_map(read_maps(tmp_path / "a", kinetic_energy=29.75, **said))

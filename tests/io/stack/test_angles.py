@@ -65,3 +65,10 @@ def test_the_geometry_and_the_unit_of_angles_are_never_guessed():
     np.testing.assert_allclose(
         read_maps(radians, unit="rad", **said)[0].intensity, read_maps(image, **said)[0].intensity
     )
+
+
+def test_angles_do_not_become_momenta_by_a_name_and_offsets_are_told(caplog):
+    image = xarray.DataArray(np.ones((3, 3)), {"theta": [-0.1, 0, 0.1], "phi": [-0.2, 0, 0.2]})
+    with pytest.raises(InputError, match="theta is an angle"):
+        read_maps(image.assign_attrs(phi_offset=0.05), axes="ky kx", kinetic_energy=30)
+    assert "phi_offset = 0.05" in caplog.text

@@ -162,3 +162,24 @@ def test_maps_come_back_from_their_own_data_array():
 def test_what_is_missing_or_wrong_is_asked_for_by_name(source, said, cause):
     with pytest.raises(InputError, match=cause):
         read_maps(source, **said)
+
+
+def test_images_within_the_width_are_summed_and_distant_ones_stay_apart():
+    images = [STACK.isel(energy=n, drop=True) for n in (1, 2)]
+    assert_is_the_map(read_maps(images, kinetic_energy=[29.5, 30], width=0.6))
+    assert len(read_maps(images, kinetic_energy=[20, 30], width=0.6)) == 2
+    with pytest.raises(InputError, match="`width` sums them"):
+        read_maps([*images, IMAGE], kinetic_energy=[29.5, 30, 30.5], width=0.6)
+
+
+def test_a_negative_binding_energy_is_above_the_fermi_level_if_only_that_is_on_the_axis():
+    excited = on_axis("eV", AXES["energy"] - 29.25)
+    maps = read_maps([excited] * 2, energy=-0.5, width=0.6, photon_energy=33.75, work_function=4.5)
+    assert_is_the_map(maps[1:])
+
+
+def test_low_energies_without_a_label_are_not_taken_for_kinetic_in_bright_light():
+    narrow = on_axis("eV", AXES["energy"] - 28).assign_coords(kx=AXES["kx"] / 9, ky=AXES["ky"] / 9)
+    with pytest.raises(InputError, match="`energy_scale`"):
+        read_maps(narrow, energy=2, **LIGHT)
+    assert read_maps(narrow, energy=2, photon_energy=6.2)[0].kinetic_energy == 2

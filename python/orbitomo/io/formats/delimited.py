@@ -66,7 +66,7 @@ def parse_table(text: str) -> Table:
     first, last = used.index(True), len(used) - used[::-1].index(True)
     body = [(n, cells[first:last]) for n, cells in body]
     corner = None if _NUMERIC.fullmatch(body[0][1][0]) else body[0][1][0]
-    if corner is not None and (last - first < 3 or not all(body[0][1][1:])):
+    if corner is not None and (last - first < 3 or 2 * body[0][1].count("") > last - first):
         corner = None
     if corner is not None:
         corner, body[0][1][0] = "" if corner.lower() in MISSING else corner, ""
