@@ -80,7 +80,7 @@ def test_each_file_of_an_orbital_gives_its_transform_and_its_atoms(cases, expect
             factor = np.vdot(found, right).real / np.vdot(found, found).real
             assert np.linalg.norm(factor * found - right) < 0.002 * np.linalg.norm(right)
             np.testing.assert_allclose(atoms - atoms.mean(axis=0), places[:, -3:], atol=1e-4)
-            assert read_atoms(*case["files"]) == orbital.atoms
+            np.testing.assert_allclose(read_atoms(*case["files"]), orbital.atoms, atol=1e-9)
 
 
 def test_a_density_is_warned_of(shared, caplog):

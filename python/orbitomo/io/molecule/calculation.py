@@ -9,11 +9,11 @@ import numpy as np
 
 from orbitomo.checks import Floats, whole_number
 from orbitomo.errors import InputError
+from orbitomo.io.molecule.periodic import LONGEST_BOND
 from orbitomo.orbital import Atom, Orbital
 
 _FRONTIER = re.compile(r"(HOMO)(?:-(\d{1,9}))?|(LUMO)(?:\+(\d{1,9}))?")
 _MOST_LISTED = 12
-_LONGEST_BOND = 2.5  # Å
 
 _log = logging.getLogger(__name__)
 
@@ -100,4 +100,4 @@ def _may_be_torn(atoms: tuple[Atom, ...], cell: Floats) -> bool:
         return False
     normals = np.linalg.pinv(cell)
     spread = np.ptp(np.array(atoms)[:, 1:] @ normals, axis=0)
-    return bool((1 - spread < _LONGEST_BOND * np.linalg.norm(normals, axis=0)).any())
+    return bool((1 - spread < LONGEST_BOND * np.linalg.norm(normals, axis=0)).any())

@@ -14,7 +14,8 @@ from orbitomo.io import limits
 from orbitomo.io.atomic import atomic_path
 from orbitomo.io.files import FilePath
 from orbitomo.io.molecule.calculation import Calculation
-from orbitomo.io.molecule.volume import Volume, orbital_of
+from orbitomo.io.molecule.periodic import Volume
+from orbitomo.io.molecule.volume import orbital_of
 from orbitomo.io.text import excerpt, parse_numbers, to_number
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.units import BOHR

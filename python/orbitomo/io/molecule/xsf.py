@@ -9,7 +9,8 @@ from orbitomo.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.molecule.calculation import Calculation
-from orbitomo.io.molecule.volume import Volume, orbital_of
+from orbitomo.io.molecule.periodic import Volume
+from orbitomo.io.molecule.volume import orbital_of
 from orbitomo.io.molecule.xyz import atom_of
 from orbitomo.io.text import finite_numbers, parse_numbers
 from orbitomo.orbital import Atom, Orbital
