@@ -67,6 +67,8 @@ def test_a_file_that_is_cut_short_is_refused_by_name(tmp_path, name, share):
     [
         (b"\x89PNG\r\n\x1a\n" + bytes(99), "picture"),
         (bytes(range(9, 200)) + bytes(9), "no known format"),
+        (b"\5\0" + bytes(range(9, 200)), "no known format"),
+        (b"SQLite format 3\0" + bytes(99), "Prodigy"),
         (b"Dear colleague,\nthe maps follow.\n", "no table of numbers"),
         (b"1\nwater\nO 0 0 0\n", "XYZ"),
         (b'version = 1\n[data]\nfiles = ["a.tif"]\n', "read_experiment"),

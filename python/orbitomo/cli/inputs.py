@@ -16,6 +16,7 @@ from orbitomo.io.stack.options import OPTION_NAMES, ReadOptions
 from orbitomo.io.text import to_number
 from orbitomo.light import POLARISATIONS
 from orbitomo.maps import MomentumMaps
+from orbitomo.prepare.averaging import check_room_for
 from orbitomo.prepare.recipe import Recipe
 
 # Files with flags come to the same as an experiment file: maps, and settings for `reconstruct`.
@@ -80,7 +81,9 @@ def load_inputs(arguments: argparse.Namespace) -> Inputs:
                 raise InputError(f"An experiment file takes no {flag}. Write that key in the file.")
             return read_experiment(paths[0])
     with naming_flags():
-        return Inputs(read_plain_files(paths, *checked_flags(flags)), {})
+        maps = read_plain_files(paths, *checked_flags(flags))
+    check_room_for(max(maps, key=lambda one: one.intensity.size))
+    return Inputs(maps, {})
 
 
 def given_flags(arguments: argparse.Namespace) -> dict[str, Any]:

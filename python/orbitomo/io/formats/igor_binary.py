@@ -1,5 +1,6 @@
 """Igor Pro's binary waves (.ibw), through igor2."""
 
+import math
 import struct
 from io import BytesIO
 from typing import Any
@@ -17,12 +18,20 @@ from orbitomo.memory import check_memory
 
 # For each version, the layout of the header up to the last size of a section of the file.
 _SECTION_SIZES = {1: "2xl", 2: "2x2l", 3: "2x3l", 5: "4x13l", 7: "4x14l"}
+_POINTS_AND_SHAPE = "76xl52x4l"  # in version 5
 _LEAST_WAVE = 110  # bytes: the header alone, in the oldest version
 
 
 def is_igor_binary(probe: Probe) -> bool:
-    """Whether a file starts with a version of the format, and the size of a wave in it."""
-    return is_wave(probe.start) and _section_sizes(probe.start)[0] >= _LEAST_WAVE
+    """Whether a file starts as a wave does, and has its size or else a shape that adds up."""
+    start = probe.start
+    if not is_wave(start) or (sizes := _section_sizes(start))[0] < _LEAST_WAVE:
+        return False
+    if min(sizes) >= 0 and sum(sizes) <= probe.path.stat().st_size:
+        return True
+    layout = ("<" if start[0] else ">") + _POINTS_AND_SHAPE
+    points, *shape = struct.unpack_from(layout, start.ljust(struct.calcsize(layout)))
+    return bool(points == math.prod(filter(None, shape)))
 
 
 def is_wave(start: bytes) -> bool:
@@ -39,6 +48,11 @@ def igor_binary_stack(path: FilePath, wanted: str | None) -> Stack:
 
 def wave_stack(content: bytes) -> Stack:
     """A wave and its scaling."""
+    if max(content[:2]) == 7:
+        raise InputError(
+            "This wave is in the format for names of more than 31 bytes, which is not read. "
+            "Shorten its name and its labels, or save it as Igor Text."
+        )
     binarywave = import_extra("igor2.binarywave", "formats", "Reading Igor binary waves")
     # igor2 allocates what the header claims, so hold that against the content first.
     sizes = _section_sizes(content)
