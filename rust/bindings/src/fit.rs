@@ -4,7 +4,7 @@ use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyReadonlyArray1, PyReado
 use orbitomo_core::fit::{self as core, Counts, Prior, Settings};
 use pyo3::prelude::*;
 
-use crate::call::{self, PARITIES, choose, watched};
+use crate::call::{self, PARITIES, choose, to_python, watched};
 
 const PRIORS: [(&str, Prior); 2] = [("flat", Prior::Flat), ("smooth", Prior::Smooth)];
 
@@ -30,6 +30,20 @@ pub struct FitRequest {
     seed: u64,
 }
 
+impl CountArrays<'_> {
+    fn checked(&self) -> PyResult<Counts> {
+        let arrays = [&self.electrons, &self.exposure, &self.background, &self.kz];
+        Counts::new([self.kx.as_array(), self.ky.as_array()], arrays.map(|array| array.as_array()))
+            .map_err(to_python)
+    }
+}
+
+#[pyfunction]
+pub fn plane_wave_misfit(py: Python, counts: CountArrays, threads: Option<usize>) -> PyResult<f64> {
+    let counts = counts.checked()?;
+    watched(py, threads, None, |watch| core::plane_wave_misfit(&counts, watch))
+}
+
 #[pyfunction]
 pub fn fit(
     py: Python,
@@ -38,9 +52,7 @@ pub fn fit(
     threads: Option<usize>,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Fit> {
-    let axes = [counts.kx.as_array(), counts.ky.as_array()];
-    let arrays = [&counts.electrons, &counts.exposure, &counts.background, &counts.kz];
-    let arrays = arrays.map(|array| array.as_array());
+    let counts = counts.checked()?;
     let settings = Settings {
         voxels: request.voxels,
         voxel: request.voxel,
@@ -49,9 +61,7 @@ pub fn fit(
         starts: request.starts,
         seed: request.seed,
     };
-    let found = watched(py, threads, progress, |watch| {
-        core::fit(&Counts::new(axes, arrays)?, &settings, watch)
-    })?;
+    let found = watched(py, threads, progress, |watch| core::fit(&counts, &settings, watch))?;
     Ok(Fit {
         candidates: (found.candidates.into_iter())
             .map(|one| Py::new(py, Candidate::new(py, one)))

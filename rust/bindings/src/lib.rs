@@ -1,7 +1,9 @@
 //! The extension `orbitomo._core`. It converts arrays, releases the GIL and maps errors.
 
+mod basis;
 mod call;
 mod fit;
+mod measurement;
 mod projections;
 
 #[pyo3::pymodule]
@@ -10,7 +12,10 @@ mod _core {
     use super::projections::{Problem, Run};
 
     #[pymodule_export]
-    use super::fit::{Candidate, Fit, fit};
+    use super::fit::{Candidate, Fit, fit, plane_wave_misfit};
+
+    #[pymodule_export]
+    use super::{basis::Basis, measurement::Measurement};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

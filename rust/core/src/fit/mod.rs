@@ -5,13 +5,17 @@
 //! 3. `refine`: the best few patterns of signs compete in the full model.
 //! 4. `posterior`: how far the winner can move within the noise.
 
+pub mod basis;
 mod choose;
 mod counts;
+mod descent;
 mod form;
 mod hypothesis;
 mod lbfgs;
+pub mod measurement;
 mod model;
 mod number;
+mod objective;
 mod points;
 mod posterior;
 mod profile;
@@ -25,7 +29,9 @@ mod stages;
 mod tests;
 
 pub use counts::Counts;
-pub use stages::{Candidate, Fit, fit};
+pub use descent::{Descent, Posterior, Solution, Trial, descend};
+pub use objective::{Objective, Roughness};
+pub use stages::{Candidate, Fit, fit, plane_wave_misfit};
 
 use crate::Parity;
 

@@ -139,6 +139,18 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
     })
 }
 
+/// The misfit, beyond noise, of the maps to plane waves from any flat molecule.
+pub fn plane_wave_misfit(counts: &Counts, watch: &Watch) -> Result<f64> {
+    let counts = counts.noisier(counts.signal() / MOST_ELECTRONS);
+    let excess = |parity| -> Result<f64> {
+        Ok(Profile::fitted(&counts.fold([None, None, Some(parity)]), parity, watch)?
+            .scatter
+            .excess())
+    };
+    let (even, odd) = rayon::join(|| excess(Parity::Even), || excess(Parity::Odd));
+    Ok((even?.min(odd?) / (4.0 * counts.signal())).sqrt())
+}
+
 /// A model for each symmetry that the intensities alone do not rule out: those that were asked
 /// for, and the others with three mirrors. Also the dispersion around the best profile.
 fn plausible_models(

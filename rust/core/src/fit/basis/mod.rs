@@ -1,0 +1,51 @@
+//! The functions that an orbital is a sum of, and the electron waves that each sends out.
+
+mod atoms;
+mod harmonics;
+mod rows;
+mod tabulated;
+mod voxels;
+
+pub use atoms::{Atoms, Primitive};
+pub use rows::{BLOCK, ComplexRow, Row, row};
+pub use tabulated::Tabulated;
+pub use voxels::on_voxels;
+
+/// A block of outgoing electrons and the light that freed them, in the molecule's frame.
+pub struct Emission {
+    /// k in Å⁻¹.
+    pub momentum: [Row; 3],
+    /// A·k, or 1 if the light is not known.
+    pub dipole: ComplexRow,
+    /// A|k|/3, or 0 if the light is not known.
+    pub field: [ComplexRow; 3],
+}
+
+/// The three channels of an amplitude M = `plane` + η `s_wave` + ζ `from_s`.
+#[derive(Clone, Copy)]
+pub struct Waves {
+    /// (A·k) ψ̂(k).
+    pub plane: ComplexRow,
+    /// The part of it that leaves the p functions as an s wave.
+    pub s_wave: ComplexRow,
+    /// The part of it that comes from s functions.
+    pub from_s: ComplexRow,
+}
+
+impl Waves {
+    pub const ZERO: Self =
+        Self { plane: ComplexRow::ZERO, s_wave: ComplexRow::ZERO, from_s: ComplexRow::ZERO };
+}
+
+pub trait Basis: Send + Sync {
+    /// The number of functions.
+    fn size(&self) -> usize;
+
+    /// The functions at |k| = `radius`; or, given coefficients, their sum as one function.
+    fn on_shell(&self, radius: f64, sum: Option<&[f64]>) -> Box<dyn Shell + '_>;
+}
+
+pub trait Shell: Send + Sync {
+    /// Overwrites `waves`, which has an entry for each function.
+    fn emit(&self, emission: &Emission, waves: &mut [Waves]);
+}

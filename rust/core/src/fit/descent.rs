@@ -1,0 +1,181 @@
+//! Levenberg-Marquardt from many starts under many hypotheses, and the posterior at each end.
+
+use faer::{Col, Mat};
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::measurement::{CountedMap, Emitters, Layout, Parameters};
+use super::objective::{Objective, Quadratic, Roughness};
+use crate::dense::Cholesky;
+use crate::error::require;
+use crate::{Result, Watch};
+
+/// A step that gains less than this, in the log of the posterior, is the last.
+const CONVERGED: f64 = 0.05;
+/// The damping, relative to the curvature's diagonal. The least covers single precision.
+const FIRST_DAMPING: f64 = 1e-2;
+const LEAST_DAMPING: f64 = 2e-6;
+const MOST_DAMPING: f64 = 1e4;
+/// Bond lengths can correct the scale of the k axes by this part. Beyond, lobes change places.
+const MOST_K_EXCESS: f64 = 0.12;
+/// In Å⁻²: an FWHM of 0.7 Å⁻¹, which leaves no pattern.
+const MOST_BLUR: f64 = 0.09;
+
+pub struct Trial<'a> {
+    pub emitters: Emitters<'a>,
+    /// Of the prior. See `Objective::new`.
+    pub spreads: Parameters,
+    pub starts: Vec<Parameters>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Descent {
+    pub roughness: Roughness,
+    pub steps: usize,
+    /// Whether the starts' scales are not yet known.
+    pub match_scales: bool,
+    pub with_posterior: bool,
+    /// The least that the blur's variance may have beyond the known one, in Å⁻².
+    pub least_blur: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Solution {
+    pub parameters: Parameters,
+    /// −log of the likelihood, and of the prior.
+    pub loss: f64,
+    pub prior: f64,
+    /// The gain of each step.
+    pub gains: Vec<f64>,
+    pub posterior: Option<Posterior>,
+}
+
+/// Laplace's approximation.
+#[derive(Debug, Clone)]
+pub struct Posterior {
+    /// The log of the factor by which the data narrow the prior. It is the price of more freedom.
+    pub occam: f64,
+    pub deviations: Parameters,
+    /// Of the coefficients.
+    pub covariance: Array2<f64>,
+}
+
+/// For each trial, where each of its starts ends.
+pub fn descend(
+    maps: &[CountedMap],
+    trials: &[Trial],
+    descent: Descent,
+    watch: &Watch,
+) -> Result<Vec<Vec<Solution>>> {
+    let share = 1.0 / trials.iter().map(|trial| trial.starts.len()).sum::<usize>() as f64;
+    let one = |trial: &Trial| {
+        let mut objective =
+            Objective::new(maps, &trial.emitters, &trial.spreads, descent.roughness)?;
+        let starts = trial.starts.iter().map(|start| objective.flatten(start));
+        let starts = starts.collect::<Result<Vec<_>>>()?;
+        objective.store_waves(&starts);
+        let solve = |start| descent.run(&objective, start, watch).inspect(|_| watch.advance(share));
+        starts.into_par_iter().map(solve).collect()
+    };
+    trials.par_iter().with_max_len(1).map(one).collect()
+}
+
+impl Descent {
+    fn run(&self, objective: &Objective, mut point: Vec<f64>, watch: &Watch) -> Result<Solution> {
+        watch.check()?;
+        if self.match_scales {
+            objective.match_scales(&mut point);
+        }
+        let precisions = objective.precisions(&point);
+        let mut here = objective.at(&point, &precisions);
+        require!(
+            here.value().is_finite(),
+            "The maps' values are too extreme to fit. Check their variances."
+        );
+        let (mut damping, mut gains) = (FIRST_DAMPING, Vec::new());
+        for _ in 0..self.steps {
+            watch.check()?;
+            let next = self.step(&objective.unknowns, &point, &here, damping);
+            match next.map(|next| (objective.at(&next, &precisions), next)) {
+                Some((there, next)) if there.value() <= here.value() => {
+                    gains.push(here.value() - there.value());
+                    (point, here, damping) = (next, there, (damping / 5.0).max(LEAST_DAMPING));
+                }
+                _ => damping = 10.0 * damping.max(FIRST_DAMPING / 10.0),
+            }
+            if damping > MOST_DAMPING || gains.last().is_some_and(|&gain| gain < CONVERGED) {
+                break;
+            }
+        }
+        let posterior =
+            self.with_posterior.then(|| posterior(objective, &here, &precisions, watch));
+        Ok(Solution {
+            parameters: objective.layout.unflatten(&point),
+            loss: here.loss,
+            prior: here.prior,
+            gains,
+            posterior: posterior.transpose()?,
+        })
+    }
+
+    /// None if the damping is too weak to make the curvature positive.
+    fn step(
+        &self,
+        unknowns: &[usize],
+        from: &[f64],
+        at: &Quadratic,
+        damping: f64,
+    ) -> Option<Vec<f64>> {
+        let mut curvature = damped(&at.curvature, damping);
+        for (n, &index) in unknowns.iter().enumerate() {
+            let [least, most] = self.bounds(index);
+            // One that presses against its bound stays there, and the others know it.
+            if if at.gradient[n] > 0.0 { from[index] <= least } else { from[index] >= most } {
+                curvature[(n, n)] *= 1e12;
+            }
+        }
+        let uphill = Cholesky::new(curvature.as_ref()).ok()?.solve(at.gradient.as_mat());
+        let mut next = from.to_vec();
+        for (&index, uphill) in unknowns.iter().zip(uphill.col(0).iter()) {
+            let [least, most] = self.bounds(index);
+            next[index] = (from[index] - uphill).max(least).min(most);
+        }
+        Some(next)
+    }
+
+    fn bounds(&self, parameter: usize) -> [f64; 2] {
+        match parameter {
+            0 => [-MOST_K_EXCESS, MOST_K_EXCESS],
+            Layout::BLUR => [self.least_blur, MOST_BLUR],
+            _ => [f64::NEG_INFINITY, f64::INFINITY],
+        }
+    }
+}
+
+fn damped(curvature: &Mat<f64>, damping: f64) -> Mat<f64> {
+    let mut damped = curvature.clone();
+    damped.diagonal_mut().column_vector_mut().iter_mut().for_each(|entry| *entry *= 1.0 + damping);
+    damped
+}
+
+fn posterior(
+    objective: &Objective,
+    at: &Quadratic,
+    precisions: &[f64],
+    watch: &Watch,
+) -> Result<Posterior> {
+    let factor = |damping| Cholesky::new(damped(&at.curvature, damping).as_ref());
+    let factor = factor(LEAST_DAMPING).or_else(|_| factor(FIRST_DAMPING))?;
+    let (inverse, layout) = (factor.inverse(watch)?, &objective.layout);
+    let place = |index: usize| objective.unknowns.binary_search(&index).ok();
+    let covariance = |a, b| place(a).zip(place(b)).map_or(0.0, |places| inverse[places]);
+    let deviations = Col::from_fn(layout.size(), |index| covariance(index, index).sqrt());
+    let prior: f64 = precisions.iter().map(|precision| precision.ln()).sum();
+    Ok(Posterior {
+        occam: (factor.log_determinant() - prior) / 2.0,
+        deviations: layout.unflatten(&deviations.iter().copied().collect::<Vec<_>>()),
+        covariance: Array2::from_shape_fn([layout.coefficients; 2], |(a, b)| {
+            covariance(layout.coefficient(a), layout.coefficient(b))
+        }),
+    })
+}

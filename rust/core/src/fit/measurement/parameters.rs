@@ -1,0 +1,94 @@
+//! What the model of the measurement leaves to the fit.
+
+/// The same shape also holds each parameter's prior spread, and its uncertainty.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Parameters {
+    /// The true k∥ over that of the maps' axes, less 1.
+    pub k_excess: f64,
+    /// In radians, as `Orientations::matrices` takes them.
+    pub angles: [f64; 3],
+    /// What the blur's variance has beyond the known one, in Å⁻².
+    pub blur: f64,
+    /// The logarithm of the factor on each domain's share.
+    pub shares: Vec<f64>,
+    pub maps: Vec<MapParameters>,
+    /// Of the functions of all orbitals, one orbital after another.
+    pub coefficients: Vec<f64>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct MapParameters {
+    /// log s.
+    pub scale: f64,
+    /// The real and imaginary parts of η, and then of ζ. All zero is the plane wave.
+    pub final_state: [f64; 4],
+    /// β.
+    pub backgrounds: Vec<f64>,
+}
+
+/// Where each parameter is in one flat vector.
+#[derive(Debug, Clone, Copy)]
+pub struct Layout {
+    pub domains: usize,
+    pub maps: usize,
+    pub backgrounds: usize,
+    pub coefficients: usize,
+}
+
+impl Layout {
+    /// The scale of k and the three angles.
+    pub const GEOMETRY: [usize; 4] = [0, 1, 2, 3];
+    pub const BLUR: usize = 4;
+
+    pub fn share(&self, domain: usize) -> usize {
+        Self::BLUR + 1 + domain
+    }
+
+    pub fn coefficient(&self, index: usize) -> usize {
+        self.share(self.domains) + index
+    }
+
+    /// The first of a map's own parameters. All before that of map 0 are shared.
+    pub fn scale(&self, map: usize) -> usize {
+        self.coefficient(self.coefficients) + map * (5 + self.backgrounds)
+    }
+
+    pub fn final_state(&self, map: usize, index: usize) -> usize {
+        self.scale(map) + 1 + index
+    }
+
+    pub fn background(&self, map: usize, index: usize) -> usize {
+        self.final_state(map, 4) + index
+    }
+
+    pub fn size(&self) -> usize {
+        self.scale(self.maps)
+    }
+
+    /// None if the parameters have another shape.
+    pub fn flatten(&self, all: &Parameters) -> Option<Vec<f64>> {
+        let mut flat = [&[all.k_excess][..], &all.angles, &[all.blur], &all.shares].concat();
+        flat.extend(&all.coefficients);
+        for map in &all.maps {
+            flat.extend([map.scale].iter().chain(&map.final_state).chain(&map.backgrounds));
+        }
+        let counts = (all.shares.len(), all.coefficients.len(), all.maps.len(), flat.len());
+        (counts == (self.domains, self.coefficients, self.maps, self.size())).then_some(flat)
+    }
+
+    pub fn unflatten(&self, flat: &[f64]) -> Parameters {
+        let map = |map| MapParameters {
+            scale: flat[self.scale(map)],
+            final_state: [0, 1, 2, 3].map(|index| flat[self.final_state(map, index)]),
+            backgrounds: flat[self.background(map, 0)..self.scale(map + 1)].to_vec(),
+        };
+        Parameters {
+            k_excess: flat[0],
+            angles: [flat[1], flat[2], flat[3]],
+            blur: flat[Self::BLUR],
+            shares: flat[self.share(0)..self.coefficient(0)].to_vec(),
+            maps: (0..self.maps).map(map).collect(),
+            coefficients: flat[self.coefficient(0)..self.scale(0)].to_vec(),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+use faer::{c32, c64};
+use ndarray::{Array1, Array2, Array3};
+use rand::RngExt;
+
+use super::*;
+use crate::fit::basis::{Atoms, Basis, Primitive, Tabulated};
+use crate::fit::measurement::{MapArrays, MapParameters, Orientations};
+use crate::random::generator;
+
+const ROUGH: Roughness = Roughness { model_error: 0.1, correlated_pixels: 2.0 };
+
+/// Random numbers from −1 to 1.
+fn draws(stream: usize) -> impl FnMut() -> f64 {
+    let mut generator = generator(7, stream);
+    move || generator.random_range(-1.0..1.0)
+}
+
+/// A patch well inside the horizon, in light of two complex parts.
+fn map(radius: f64, stream: usize) -> CountedMap {
+    let (mut draw, size) = (draws(stream), 12 * 11);
+    let cells = Array2::from_shape_fn((size, 2), |(n, axis)| [n / 11, n % 11][axis] as i64);
+    let momenta = Array2::from_shape_fn((size, 3), |(n, axis)| {
+        let [x, y] = [0, 1].map(|axis| 0.2 * cells[[n, axis]] as f64 - 1.05);
+        [x, y, (radius * radius - x * x - y * y).sqrt()][axis]
+    });
+    let mut positive = |most| Array1::from_shape_simple_fn(size, || most * (1.1 + draw()));
+    let (electrons, exposure, background) = (positive(20.0), positive(1.0), positive(2.0));
+    CountedMap::new(&MapArrays {
+        cells: cells.view(),
+        steps: [0.2, 0.2],
+        momenta: momenta.view(),
+        radius,
+        electrons: electrons.view(),
+        exposure: exposure.view(),
+        background: background.view(),
+        shapes: Array2::from_shape_simple_fn((2, size), || 2.0 + draw()).view(),
+        light: Array3::from_shape_simple_fn((2, size, 3), || c64::new(draw(), draw())).view(),
+        damping: 0.2,
+        blur: 0.012,
+    })
+    .unwrap()
+}
+
+/// Three functions with every harmonic on two atoms.
+fn atoms() -> Atoms {
+    let mut draw = draws(10);
+    let primitives = (0..18).map(|n| Primitive { atom: n / 9, radial: n % 2, harmonic: n % 9 });
+    let radials = Array2::from_shape_fn((2, 50), |(n, k)| 1.0 / (2.0 + (n + k) as f64 / 20.0));
+    let weights = Array2::from_shape_simple_fn((3, 18), &mut draw);
+    let positions = vec![[0.7, 0.1, -0.2], [-0.6, 0.4, 0.3]];
+    Atoms::new(positions, primitives.collect(), weights, (radials, 0.1)).unwrap()
+}
+
+fn table() -> Tabulated {
+    let smooth = |(x, y, z): (usize, usize, usize)| {
+        c32::new((0.4 * x as f32).sin(), (0.3 * y as f32 + 0.2 * z as f32).cos())
+    };
+    Tabulated::new(Array3::from_shape_fn((21, 21, 21), smooth), [0.5; 3]).unwrap()
+}
+
+fn parameters(mut value: impl FnMut() -> f64) -> Parameters {
+    let mut map = || MapParameters {
+        scale: value() / 50.0,
+        final_state: [(); 4].map(|()| value()),
+        backgrounds: vec![1.0 + value(), 1.0 + value()],
+    };
+    Parameters {
+        maps: vec![map(), map()],
+        k_excess: value() / 20.0,
+        angles: [(); 3].map(|()| value()),
+        blur: value() / 1000.0,
+        shares: vec![value(), value()],
+        coefficients: (0..4).map(|_| value()).collect(),
+    }
+}
+
+fn with_objective(check: impl FnOnce(&mut Objective, Vec<f64>), spreads: &Parameters) {
+    let (maps, atoms, table) = ([map(2.5, 0), map(3.0, 1)], atoms(), table());
+    let mirror = [[1.0, 0.0, 0.0], [0.0, -1.0, 0.0], [0.0, 0.0, 1.0]];
+    let turn = [[0.6, -0.8, 0.0], [0.8, 0.6, 0.0], [0.0, 0.0, 1.0]];
+    let emitters = Emitters {
+        orbitals: vec![&atoms as &dyn Basis, &table],
+        orientations: Orientations { first: turn, domains: vec![(turn, 0.3), (mirror, 0.7)] },
+    };
+    let mut objective = Objective::new(&maps, &emitters, spreads, ROUGH).unwrap();
+    let mut draw = draws(20);
+    let point = objective.flatten(&parameters(|| draw() / 2.0)).unwrap();
+    check(&mut objective, point);
+}
+
+#[test]
+fn the_gradient_by_every_parameter_is_the_finite_difference() {
+    let check = |objective: &mut Objective, point: Vec<f64>| {
+        let precisions = objective.precisions(&point);
+        let here = objective.at(&point, &precisions);
+        assert_eq!(objective.unknowns.len(), point.len());
+        for index in 0..point.len() {
+            let step = if index == Layout::BLUR { 2e-4 } else { 2e-3 };
+            let [below, above] = [-step, step].map(|change| {
+                let mut moved = point.clone();
+                moved[index] += change;
+                objective.at(&moved, &precisions).value()
+            });
+            let (slope, found) = ((above - below) / (2.0 * step), here.gradient[index]);
+            let tolerance = 3e-3 * (slope.abs() + here.curvature[(index, index)].sqrt());
+            assert!((found - slope).abs() < tolerance, "{index}: {found} for {slope}");
+        }
+    };
+    with_objective(check, &parameters(|| 1.0));
+}
+
+#[test]
+fn stored_waves_give_the_same_objective() {
+    let check = |objective: &mut Objective, point: Vec<f64>| {
+        let precisions = objective.precisions(&point);
+        let fresh = objective.at(&point, &precisions);
+        objective.store_waves(std::slice::from_ref(&point));
+        let stored = objective.at(&point, &precisions);
+        assert_eq!((stored.value(), stored.gradient), (fresh.value(), fresh.gradient));
+    };
+    with_objective(check, &Parameters { k_excess: 0.0, angles: [0.0; 3], ..parameters(|| 1.0) });
+}
