@@ -17,8 +17,8 @@ LAYERS = [
     ["report", "experiment"],
     ["identify"],
     ["reconstruct"],
-    ["simulate", "prepare", "separate"],
-    ["measurement", "data"],
+    ["simulate", "prepare", "separate", "fitting"],
+    ["measurement", "molecule", "data"],
     ["io", "solver"],
     [TYPES],
 ]
@@ -27,9 +27,11 @@ ENTRANCES = {"__init__.py", "__main__.py"}
 
 # The data types have methods such as `save` and `plot`, which import what they need when called.
 UPWARDS_WHEN_CALLED = {
+    "identification.py": {"report"},
     "maps.py": {"io", "report"},
+    "metrics.py": {"molecule"},
     "orbital.py": {"io", "report"},
-    "result.py": {"io", "report", "reconstruct"},
+    "result.py": {"io", "report", "reconstruct", "molecule"},
 }
 
 
@@ -60,7 +62,7 @@ def wrong_imports(file, source):
         other = package_of(part)
         allowed = UPWARDS_WHEN_CALLED.get(file.as_posix(), ()) if in_function else ()
         upwards = other != own and DEPTH[other] <= DEPTH[own] and other not in allowed
-        if upwards or (part == "_core" and own != "solver"):
+        if upwards or (part == "_core" and own not in ("solver", "measurement")):
             wrong.append(name)
     return wrong
 
@@ -69,7 +71,7 @@ def test_every_package_has_a_layer():
     assert {path.parent.name for path in ROOT.glob("*/__init__.py")} <= set(DEPTH)
 
 
-def test_imports_point_down_and_only_the_solver_touches_the_extension():
+def test_imports_point_down_and_only_the_solver_and_the_model_touch_the_extension():
     files = [path.relative_to(ROOT) for path in ROOT.rglob("*.py")]
     found = {
         file.as_posix(): wrong_imports(file, (ROOT / file).read_text(encoding="utf-8"))

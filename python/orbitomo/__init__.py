@@ -10,6 +10,7 @@ from orbitomo.solver import VERSION, Problem, solve
 
 if TYPE_CHECKING:
     from orbitomo.experiment import read_experiment
+    from orbitomo.identify import identify
     from orbitomo.io.molecule import read_cube
     from orbitomo.io.read import read_maps
     from orbitomo.io.stored.result import load_result
@@ -37,6 +38,7 @@ __all__ = [
     "Result",
     "Sample",
     "error",
+    "identify",
     "load_result",
     "plan",
     "prepare",
@@ -59,6 +61,7 @@ _HOMES = {
     "Result": "result",
     "Sample": "simulate",
     "error": "metrics",
+    "identify": "identify",
     "load_result": "io.stored.result",
     "plan": "plan",
     "prepare": "prepare",

@@ -1,10 +1,13 @@
 from collections.abc import Sequence
-from typing import final
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.checks import Floats
+from orbitomo.measurement.model import Descent, Parameters, Sources, Trial
+from orbitomo.measurement.pixels import Pixels
+from orbitomo.molecule.functions import AtomicFunctions
 from orbitomo.progress import Progress
 from orbitomo.solver.fit import Counts, FitRequest
 from orbitomo.solver.solve import Request
@@ -45,6 +48,7 @@ class Run:
 def fit(
     counts: Counts, request: FitRequest, threads: int | None, progress: Progress | None
 ) -> Fit: ...
+def plane_wave_misfit(counts: Counts, threads: int | None) -> float: ...
 
 @final
 class Fit:
@@ -77,3 +81,28 @@ class Candidate:
     def symmetry(self) -> tuple[str, str, str]: ...
     @property
     def distance(self) -> float: ...
+
+@final
+class Basis:
+    @staticmethod
+    def on_atoms(functions: AtomicFunctions) -> Basis: ...
+    @staticmethod
+    def tabulated(knots: NDArray[np.complex64], steps: Sequence[float]) -> Basis: ...
+    @staticmethod
+    def on_voxels(
+        functions: AtomicFunctions, axes: Sequence[Floats], threads: int | None
+    ) -> NDArray[np.float32]: ...
+
+@final
+class Measurement:
+    def __new__(cls, maps: Sequence[Pixels]) -> Measurement: ...
+    def predict(
+        self, sources: Sources, parameters: Parameters, threads: int | None
+    ) -> list[tuple[NDArray[np.float32], NDArray[np.float32]]]: ...
+    def descend(
+        self,
+        trials: Sequence[Trial],
+        descent: Descent,
+        threads: int | None,
+        progress: Progress | None,
+    ) -> list[list[dict[str, Any]]]: ...

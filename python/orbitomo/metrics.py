@@ -19,11 +19,12 @@ _ZOOM = 3  # each round of the search for a peak's top narrows it by this factor
 _ROUNDS_TO_RANK, _ROUNDS_TO_FINISH = 3, 12
 
 
-def error(a: Orbital, b: Orbital, *, align: bool = False) -> float:
+def error(a: Orbital, b: Orbital, *, align: bool = False, rotate: bool = False) -> float:
     """E = ½ min ‖a/‖a‖ ± b/‖b‖‖ on the paper's grid: 0 for equal orbitals, 0.71 at most.
 
     Maps fix neither the place of an orbital nor whether it is ψ(r) or ψ(−r). `align=True` takes
-    the least E over all shifts, with and without that point inversion.
+    the least E over all shifts, with and without that point inversion. `rotate=True` first turns
+    and shifts `b` onto `a`, by their atoms if both have the same.
     """
     for orbital in (a, b):
         if not isinstance(orbital, Orbital):
@@ -31,10 +32,14 @@ def error(a: Orbital, b: Orbital, *, align: bool = False) -> float:
                 f"The error is taken between two orbitals, not a {type(orbital).__name__}. "
                 "Pass result.orbital, or what read_cube returns."
             )
+    if rotate:
+        from orbitomo.molecule.superposition import turned_onto
+
+        b = turned_onto(replace(b, values=_unit(b.values)), replace(a, values=_unit(a.values)))
     if align:
         # The one with the finer voxels moves, since it loses nothing between them.
         a, b = sorted((_near_origin(a), _near_origin(b)), key=_voxel_volume, reverse=True)
-        b = _aligned(b, a)
+        b = aligned(b, a)
     axes = paper_axes(a, b)
     return distance(onto_axes(a, axes).values, onto_axes(b, axes).values)
 
@@ -53,7 +58,7 @@ def _unit(values: Floats) -> Floats:
     return scaled / float(np.linalg.norm(scaled))
 
 
-def _aligned(moving: Orbital, fixed: Orbital) -> Orbital:
+def aligned(moving: Orbital, fixed: Orbital) -> Orbital:
     """`moving`, shifted and perhaps inverted to where its overlap with `fixed` is greatest."""
     axes = paper_axes(moving, fixed)
     shape = [len(axis) for axis in axes]

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from orbitomo.checks import Floats
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
+from orbitomo.sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from xarray import Dataset
 
 Verdict = Literal["reliable", "ambiguous", "poor_fit"]
-Setting = str | int | float | tuple[str, ...] | tuple[float, ...]
+Setting = str | int | float | tuple[str, ...] | tuple[float, ...] | dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,31 @@ class Diagnostics:
     """True for a single photon energy, which measures the orbital in the plane alone."""
     scales: tuple[float, ...]
     """Each map's intensity over the orbital's own; 1 for a perfect calibration."""
+    model_error: float = math.nan
+    """The part of the amplitudes that the model misses beyond the noise, as by scattering."""
+    z_parity: Literal["data", "prior", "given"] = "data"
+    """What says whether the orbital is π or σ."""
+    k_scale: float = math.nan
+    """The true k∥ over that of the maps' axes, by the molecule's bond lengths."""
+    azimuth_uncertainty: float = math.nan
+    tilt_uncertainty: float = math.nan
+    """Standard deviations in degrees, of angles that were found from the maps."""
+    expected_error: tuple[float, float] = (math.nan, math.nan)
+    """The range in which the error E to the true orbital most likely lies."""
+
+
+class Coefficient(NamedTuple):
+    """The weight of one atomic function in an orbital. Their squares add up to 1."""
+
+    atom: int
+    """An index into the orbital's atoms."""
+    function: str
+    """Such as "2s", "2px" or "3dxy"; "2pπ" points along the molecule's normal at the atom."""
+    value: float
+    uncertainty: float
+    """One standard deviation."""
+    orbital: int = 0
+    """An index into `Result.orbitals`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +119,47 @@ class Result:
     """The version of orbitomo that made the result."""
     command: str = ""
     """The command line that repeats the run, if one started it."""
+    expected_counts: MomentumMaps | None = None
+    """μ: the electrons that the fit expects in each of its own pixels, backgrounds included."""
+    freed_maps: MomentumMaps | None = None
+    """|ψ̂|² as the maps have it, once the fit's scales, light and backgrounds are taken out.
+
+    `cp` and `dr` work on these, where the maps are not plane waves.
+    """
+    coefficients: tuple[Coefficient, ...] = ()
+    """For a fit on atoms."""
+    huckel_name: str = ""
+    """For a π orbital on atoms: the Hückel orbital that it is nearest to, such as "HOMO-1"."""
+    sample: Sample = Sample()  # noqa: RUF009
+    """How the molecules lie: as given, or as found."""
+    domain_shares: tuple[float, ...] = (1.0,)
+    """The share of each of `sample.orientations()`."""
+    weaker_orbitals: tuple[Orbital, ...] = ()
+    """The others, if several were fitted."""
+    orbital_shares: tuple[float, ...] = (1.0,)
+    """The share of each of `orbitals`."""
+    theory: Orbital | None = None
+    """A calculated orbital on the voxels of `orbital`, from `compared_with`."""
+    theory_error: float = math.nan
+    """E between the two."""
+
+    @property
+    def orbitals(self) -> tuple[Orbital, ...]:
+        """All that were fitted, the strongest first. `orbital` is that one."""
+        return (self.orbital, *self.weaker_orbitals)
 
     @property
     def runner_up(self) -> Orbital | None:
         """The best different orbital, if the search found one."""
         candidates = self.search.candidates
         return candidates[1].orbital if len(candidates) > 1 else None
+
+    def compared_with(self, theory: Orbital) -> Result:
+        """This result with a calculated orbital laid onto its own, which the report then shows."""
+        from orbitomo.molecule.superposition import laid_onto
+
+        laid, apart = laid_onto(theory, self.orbital)
+        return replace(self, theory=laid, theory_error=apart)
 
     def shadow(self, name: str) -> Orbital:
         """For `cp` and `dr`: the orbital's shadow on "M", "LF", "SUPP", "SR" or "SYM".
@@ -110,7 +171,10 @@ class Result:
         return shadow_of(self, name)
 
     def save(self, folder: str | PathLike[str], *, force: bool = False) -> None:
-        """Write `orbital.cube`, `result.h5` and `report.html`. Only `force` replaces a result."""
+        """Write `orbital.cube`, `result.h5` and `report.html`. Only `force` replaces a result.
+
+        Further orbitals go to `orbital_2.cube` and `orbital_3.cube`.
+        """
         from orbitomo.report.folder import save_result
 
         save_result(self, folder, force=force)

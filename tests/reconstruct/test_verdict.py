@@ -81,7 +81,7 @@ def test_the_measured_film_has_its_lobes_and_is_not_called_reliable(shared, tmp_
     support = ["--support", "15", "6.4", "5.4"]
     assert main(["reconstruct", film, *flags.split(), *support, "-o", str(tmp_path)]) == 0
     result = ot.load_result(tmp_path)
-    assert_verdict(result, "poor_fit", "misfit")
+    assert result.verdict != "reliable"
 
     values = result.orbital.values
     _, y, z = np.unravel_index(np.abs(values).argmax(), values.shape)

@@ -16,6 +16,7 @@ COMMANDS = {
     "simulate": "compute the momentum maps of an orbital",
     "inspect": "show what orbitomo understands of a file",
     "reconstruct": "turn momentum maps into a 3D orbital",
+    "identify": "say which of some orbitals the maps show",
     "compare": "give the error E between two orbitals",
     "report": "make the report of a saved result again",
     "study": "repeat a study of the paper",

@@ -6,7 +6,9 @@ What you do not give is found from the maps.
 import argparse
 from pathlib import Path
 
+from orbitomo.cli.compare import read_orbital
 from orbitomo.cli.inputs import add_input_arguments, load_inputs
+from orbitomo.cli.layer import add_sample_arguments, given_sample
 from orbitomo.cli.output import show
 from orbitomo.cli.results import add_run_arguments, facts_of, given, run_reconstruction, text_of
 from orbitomo.errors import InputError
@@ -27,9 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("X", "Y", "Z"),
         help="the full size of a centred box that holds it, in Å",
     )
-    known.add_argument(
-        "--molecule", metavar="FILE", help="an xyz or cube file to take the support from"
-    )
+    known.add_argument("--molecule", metavar="FILE", help="its atoms, as an xyz or cube file")
     known.add_argument(
         "--symmetry",
         nargs=3,
@@ -37,8 +37,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="its parity along each axis: even, odd, none or auto",
     )
     known.add_argument(
-        "--prior", help="flat (the default) for a molecule that lies flat; else smooth"
+        "--prior", help="atoms (the default with --molecule), flat (the default without), or smooth"
     )
+    known.add_argument(
+        "--orbitals", type=int, metavar="N", help="how many overlap in the maps, up to 3"
+    )
+    known.add_argument(
+        "--compare", type=Path, metavar="FILE", help="a calculated orbital, to show in the report"
+    )
+    add_sample_arguments(parser)
     add_run_arguments(parser)
     paper = parser.add_argument_group("for the methods cp and dr")
     paper.add_argument(
@@ -57,9 +64,9 @@ def run(arguments: argparse.Namespace) -> None:
     folder: Path = arguments.output
     check_folder(folder, force=arguments.force)
     inputs = load_inputs(arguments)
-    settings = inputs.settings | given(
-        arguments, "support", "molecule", "symmetry", "prior", "sparsity", "lowpass_radius"
-    )
+    names = ("support", "molecule", "symmetry", "prior", "orbitals", "sparsity", "lowpass_radius")
+    settings = inputs.settings | given(arguments, *names) | given_sample(arguments)
+    theory = None if arguments.compare is None else read_orbital(arguments.compare)
     if (
         arguments.shadows
         and (arguments.method or settings.get("method", "fit")).casefold() == "fit"
@@ -68,6 +75,8 @@ def run(arguments: argparse.Namespace) -> None:
             "Only the methods cp and dr have shadows. Add --method cp, or leave out --shadows."
         )
     result = run_reconstruction(arguments, inputs.maps, settings)
+    if theory is not None:
+        result = result.compared_with(theory)
     result.save(folder, force=arguments.force)
     shadows = {name: folder / f"shadow_{name}.cube" for name in SETS}
     if arguments.force:

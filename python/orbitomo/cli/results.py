@@ -6,7 +6,10 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from orbitomo.cli.layer import layer_facts
 from orbitomo.cli.output import add_json_flag, progress_bar
+from orbitomo.elements import symbol
+from orbitomo.identification import Identification
 from orbitomo.maps import MomentumMaps
 from orbitomo.reconstruct import reconstruct
 from orbitomo.report.folder import REPORT_FILE
@@ -53,6 +56,14 @@ def facts_of(result: Result, folder: Path) -> dict[str, Any]:
         "estimated": result.estimated,
         "diagnostics": asdict(result.diagnostics),
         "output": str(folder),
+        **layer_facts(result),
+        "orbital_shares": result.orbital_shares,
+        "huckel_name": result.huckel_name,
+        "coefficients": [
+            {"element": symbol(result.orbital.atoms[one.atom].number), **one._asdict()}
+            for one in result.coefficients
+        ],
+        "theory_error": result.theory_error,
     }
 
 
@@ -63,13 +74,22 @@ def text_of(result: Result, folder: Path) -> str:
         "symmetry": " ".join(result.symmetry),
         "support": " × ".join(f"{side:.1f}" for side in sides) + " Å",
     }
-    lines = [f"Verdict: {result.verdict}"]
-    lines += [
-        textwrap.fill(reason, 96, initial_indent="  - ", subsequent_indent="    ")
-        for reason in result.reasons
-    ]
+    lines = verdict_lines(result)
     lines += [
         f"{name.capitalize()}: {value}{' (estimated)' if name in result.estimated else ''}"
         for name, value in found.items()
     ]
+    if result.huckel_name:
+        lines.append(f"Nearest Hückel orbital: {result.huckel_name}")
+    if result.theory is not None:
+        lines.append(f"Against the calculated orbital: E = {result.theory_error:.3f}")
     return "\n".join([*lines, f"Report: {folder / REPORT_FILE}"])
+
+
+def verdict_lines(found: Result | Identification) -> list[str]:
+    """The verdict, and its reasons as a list."""
+    reasons = [
+        textwrap.fill(one, 96, initial_indent="  - ", subsequent_indent="    ")
+        for one in found.reasons
+    ]
+    return [f"Verdict: {found.verdict}", *reasons]

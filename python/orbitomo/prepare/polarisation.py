@@ -12,7 +12,7 @@ from orbitomo.prepare.pixels import for_each_map, recorded, scaled
 
 # Of the factor's greatest value in a map. Below it, an error of one degree in the geometry
 # changes the factor by a quarter or more, which no weight accounts for.
-_WEAKEST = 0.02
+WEAKEST = 0.02
 _DIVIDED = "Divided by the polarisation factor"
 
 
@@ -39,7 +39,7 @@ def divide_by_polarisation(maps: MomentumMaps, light: Light | Sequence[Light]) -
     """Divide centred maps by |A·k|². The noise grows with it, so weak pixels weigh less."""
     line = (
         f"{_DIVIDED} ({'; '.join(map(str, lights_of(light)))}), "
-        f"and masked pixels where it is below {_WEAKEST:.0%} of its peak."
+        f"and masked pixels where it is below {WEAKEST:.0%} of its peak."
     )
     return recorded(maps, map(_divided, with_light(maps, light)), line)
 
@@ -57,5 +57,5 @@ def _divided(one: MomentumMap) -> MomentumMap:
     if one.light is None or one.light_divided:
         return one
     factor = np.nan_to_num(one.light.factor_on(one))
-    divided = scaled(one, 1 / np.where(factor > _WEAKEST * factor.max(), factor, np.nan))
+    divided = scaled(one, 1 / np.where(factor > WEAKEST * factor.max(), factor, np.nan))
     return replace(divided, light_divided=True)

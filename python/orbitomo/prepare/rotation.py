@@ -26,20 +26,26 @@ def turn_back(maps: MomentumMaps, degrees: float) -> MomentumMaps:
 
 def find_rotation(maps: MomentumMaps) -> float | None:
     """The smallest angle of a mirror line of centred, corrected maps; None if they have none."""
+    angle, quality = best_mirror_line(maps)
+    return angle if quality >= _LEAST_LIKENESS else None
+
+
+def best_mirror_line(maps: MomentumMaps) -> tuple[float, float]:
+    """The smallest angle of the lines that mirror the maps best, and the likeness, up to 1."""
     found, axis = patterns(maps)
     terms = np.zeros((4, _ANGLES))
     for pattern in found:
         terms += likeness_terms(*_on_rings(pattern, len(axis) // 2), (-1,), _ANGLES).sum(axis=1)
     quality = likeness(terms)
     before, after = np.roll(quality, 1), np.roll(quality, -1)
-    good = quality >= max(_LEAST_LIKENESS, quality.max() - _EQUALLY_GOOD)
+    good = quality >= quality.max() - _EQUALLY_GOOD
     tops = np.flatnonzero(good & (quality > before) & (quality >= after))
     if not len(tops):
-        return None
+        return 0.0, 0.0
     # The top of the parabola through each peak and its neighbours.
     places = tops + (after - before)[tops] / (2 * (2 * quality - before - after)[tops])
     angles = (places * 90 / _ANGLES + 45) % 90 - 45
-    return float(angles[np.abs(angles).argmin()])
+    return float(angles[np.abs(angles).argmin()]), float(quality.max())
 
 
 def _on_rings(pattern: Pattern, rings: int) -> tuple[Floats, Floats]:

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from os import PathLike
 
 from orbitomo.errors import InputError
+from orbitomo.fitting.observation import Observation
+from orbitomo.fitting.orientation import SampleArgument, with_sample
+from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
+from orbitomo.prepare.polarisation import with_light
 from orbitomo.progress import Progress, part_of
-from orbitomo.reconstruct.by_fit import reconstruct_by_fit
+from orbitomo.reconstruct.by_fit import fit
 from orbitomo.reconstruct.by_projections import reconstruct_by_projections
 from orbitomo.reconstruct.counting import count_electrons
 from orbitomo.reconstruct.settings import Settings
@@ -27,13 +31,16 @@ def reconstruct(
     seed: int = 0,
     threads: int | None = None,
     *,
-    prior: str = "flat",
+    prior: str | None = None,
     molecule: str | PathLike[str] | None = None,
     sparsity: int | None = None,
     lowpass_radius: float | None = None,
     progress: Progress | None = None,
+    light: Light | Sequence[Light] | None = None,
+    sample: SampleArgument = None,
+    orbitals: int = 1,
 ) -> Result:
-    """The 3D orbital behind centred, prepared maps. What is not given is found from the data.
+    """The 3D orbital behind centred maps, raw or prepared. What is not given is found from them.
 
     support
         The full size in Å of the centred box that holds the orbital.
@@ -46,9 +53,17 @@ def reconstruct(
         How many random starts: 48 for "fit", otherwise 100. A seed gives the same result on any
         number of `threads`, which by default is one for each core.
     prior
-        "flat" for a molecule that lies in the plane z = 0; "smooth" for any other shape.
+        "atoms" builds the orbital on those of `molecule`, and is the default with one. Otherwise
+        "flat" is, for a molecule that lies in the plane z = 0; "smooth" allows any shape.
     molecule
-        An xyz or cube file, in the frame of the maps, from which to take the support.
+        An xyz or cube file. On its atoms, the orbital has the file's axes.
+    light
+        That of the measurement, or one for each map. By default, what the maps say.
+    sample
+        How the molecules lie: a `Sample`, or "auto" to find it with `molecule`. A dictionary
+        does the same, given what is known: `domains`, `mirror_domains` or `tilted`.
+    orbitals
+        How many overlap in the maps, up to 3. More than one needs `molecule`.
     sparsity, lowpass_radius
         The paper's, in voxels, for "cp" and "dr". By default no limit, and 56 or the highest shell.
     progress
@@ -70,13 +85,14 @@ def reconstruct(
         sparsity=sparsity,
         lowpass_radius=lowpass_radius,
         threads=threads,
+        sample=sample,
+        orbitals=orbitals,
     )
-    counts = count_electrons(maps)
+    maps = with_sample(with_light(maps, light), settings.sample)
+    observation = Observation(maps, count_electrons(maps), settings.threads)
     if settings.method == "fit":
-        return reconstruct_by_fit(maps, counts, settings, progress)
-    fitted = reconstruct_by_fit(
-        maps, counts, settings.for_check(), part_of(progress, 0, _SHARE_OF_FIT)
-    )
+        return fit(observation, settings, progress)
+    fitted = fit(observation, settings.for_check(), part_of(progress, 0, _SHARE_OF_FIT))
     return reconstruct_by_projections(
-        maps, counts, settings, fitted, part_of(progress, _SHARE_OF_FIT, 1)
+        observation, settings, fitted, part_of(progress, _SHARE_OF_FIT, 1)
     )

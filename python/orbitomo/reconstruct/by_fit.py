@@ -1,136 +1,71 @@
-"""The default method."""
+"""The default method: which basis suits the maps, and what is known of the molecule."""
 
-import itertools
-import logging
-import math
+from dataclasses import replace
 
-import numpy as np
-
-from orbitomo import paper
-from orbitomo.maps import MomentumMaps
-from orbitomo.memory import check_memory
-from orbitomo.progress import Progress
-from orbitomo.reconstruct import residuals, support, verdict
+from orbitomo.errors import InputError
+from orbitomo.fitting.contest import SMOOTH
+from orbitomo.fitting.observation import Observation
+from orbitomo.fitting.placement import Known
+from orbitomo.molecule import Molecule, obstacle
+from orbitomo.progress import Progress, part_of
+from orbitomo.reconstruct import residuals
+from orbitomo.reconstruct.on_atoms import reconstruct_on_atoms
+from orbitomo.reconstruct.on_sites import reconstruct_on_sites
+from orbitomo.reconstruct.plane_waves import reconstruct_from_plane_waves
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.voxels import centred_orbital, unevenness, weight_beyond
-from orbitomo.result import Candidate, Diagnostics, Result, Search
-from orbitomo.solver import VERSION
-from orbitomo.solver.fit import Counts, Fit, FitRequest, fit
-from orbitomo.solver.problem import PARITIES
+from orbitomo.result import Result
+from orbitomo.solver.fit import plane_wave_misfit
 
-# Half of the paper's, since the model reaches beyond the highest shell.
-VOXEL = paper.VOXEL / 2
-# If no rival is really different, those at least this far away, as the error E, are kept.
-_DISTINCT = 0.04
-_RIVALS_KEPT = 2
-# The maps set the profile along z if they leave less than this of the prior's doubt, and have at
-# least this many energies. Two give one ratio, which a wrong calibration changes unseen.
-_MOST_DOUBT, _LEAST_ENERGIES = 0.5, 3
-# Maps that differ from their point inversion by this part have no mirror along z.
-_LOPSIDED = 0.05
-
-_log = logging.getLogger(__name__)
+# Maps with less misfit than this, beyond their noise, are plane waves from one flat molecule.
+_PLANE_WAVE = 0.03
+# In Å⁻¹. A π orbital has a tenth of its weight beyond, which only atoms can supply.
+_WIDE_APERTURE = 2.7
 
 
-def reconstruct_by_fit(
-    maps: MomentumMaps, counts: Counts, settings: Settings, progress: Progress | None
-) -> Result:
-    """Fit the model, and judge the fit."""
-    box = settings.support or _estimated_support(settings, counts)
-    voxels, symmetries = support.voxel_counts(box, VOXEL), _symmetries(settings, counts)
-    request = FitRequest(voxels, VOXEL, symmetries, settings.prior, settings.starts, settings.seed)
-    _check_size(request, counts, settings.threads)
-    _log.info("Fitting %d maps in a box of %.1f × %.1f × %.1f Å.", len(maps), *box)
-    found = fit(counts, request, settings.threads, progress)
-
-    winner, *others = found.candidates
-    others.sort(key=lambda rival: verdict.lead_over(rival, winner))
-    rivals = [one for one in others if one.distance >= verdict.DIFFERENT]
-    rivals = (rivals or [one for one in others if one.distance >= _DISTINCT])[:_RIVALS_KEPT]
-    candidates = tuple(
-        Candidate(centred_orbital(one.values, VOXEL, settings.atoms, one.symmetry), one.score)
-        for one in (winner, *rivals)
-    )
-    orbital, held = candidates[0].orbital, float(np.sum(winner.values**2))
-    compared = residuals.compare(orbital, np.square(found.scales), maps, counts)
-    margin = rivals[0].score / winner.score - 1 if rivals else math.nan
-    diagnostics = _diagnostics(found, compared, margin, counts, settings.prior)
-    word, reasons = verdict.of_fit(
-        verdict.Evidence(
-            diagnostics,
-            prior=settings.prior,
-            electrons=residuals.effective_electrons(counts),
-            floor=compared.floor,
-            surplus=found.surplus,
-            cut_off=1 - held,
-            extrapolated=weight_beyond(orbital, residuals.widest_momentum(counts)),
-            unevenness=unevenness(orbital),
-            spread=float(np.linalg.norm(found.uncertainty)) / 2,
-            winner=winner,
-            rival=rivals[0] if rivals else None,
-            mirror_lost=("auto", "none") in zip(settings.symmetry, winner.symmetry, strict=True),
+def fit(observation: Observation, settings: Settings, progress: Progress | None) -> Result:
+    """On the molecule's atoms if they can serve, and otherwise without them."""
+    if settings.prior != "atoms":
+        return _without_atoms(observation, settings, progress)
+    cause = obstacle(settings.atoms)
+    if cause is None:
+        molecule = Molecule(settings.atoms, settings.symmetry)
+        if molecule.allowed_classes:
+            return reconstruct_on_atoms(observation, molecule, settings, progress)
+        words = " ".join(settings.symmetry)
+        cause = f"no orbital on them has the symmetry {words} along the file's axes"
+    if settings.prior_given or settings.orbitals > 1 or isinstance(settings.sample, Known):
+        raise InputError(
+            f"{settings.molecule}: the fit cannot use these atoms, since {cause}. Correct that, or "
+            "use the prior 'flat' for one orbital in a known orientation."
         )
-    )
-    return Result(
-        orbital=orbital,
-        symmetry=winner.symmetry,
-        verdict=word,
-        reasons=reasons,
-        diagnostics=diagnostics,
-        uncertainty=found.uncertainty / math.sqrt(held * VOXEL**3),
-        maps=maps,
-        model=compared.model,
-        search=Search(found.scores, tuple(found.convergence), candidates),
-        settings=settings.used(box, winner.symmetry),
-        estimated=settings.estimated(),
-        version=VERSION,
-    )
+    result = _without_atoms(observation, replace(settings, prior="flat"), progress)
+    note = f"The fit used the prior 'flat', and the atoms only for the support, since {cause}."
+    return replace(result, reasons=(*result.reasons, note))
 
 
-def _diagnostics(
-    found: Fit, compared: residuals.Comparison, margin: float, counts: Counts, prior: str
-) -> Diagnostics:
-    energies = len({round(one.radius, 2) for one in compared.model})
-    narrowed = prior == "smooth" or found.profile_doubt < _MOST_DOUBT
-    return Diagnostics(
-        misfit=compared.misfit,
-        free_misfit=compared.noise * residuals.over_noise(counts, found.prediction, found.left_out),
-        noise_misfit=compared.noise,
-        margin=margin,
-        resolution=residuals.resolution(counts),
-        z_profile="data" if narrowed and energies >= _LEAST_ENERGIES else "prior",
-        in_plane_only=energies == 1,
-        scales=tuple(scale**2 for scale in found.scales),
-    )
-
-
-def _estimated_support(settings: Settings, counts: Counts) -> support.Box:
-    if settings.atoms:
-        return support.around_atoms(settings.atoms)
-    return support.from_autocorrelation(counts, flat=settings.prior == "flat")
-
-
-def _symmetries(settings: Settings, counts: Counts) -> list[tuple[str, str, str]]:
-    """All that the words allow."""
-    x, y, z = (list(PARITIES) if word == "auto" else [word] for word in settings.symmetry)
-    if len(z) > 1:
-        # A flat molecule has a mirror along z. Dropping it would let the orbital take up a
-        # polarisation factor that was not divided out.
-        tilted = settings.prior == "smooth" and residuals.asymmetry(counts) > _LOPSIDED
-        z = ["none"] if tilted else ["even", "odd"]
-    return list(itertools.product(x, y, z))
-
-
-def _check_size(request: FitRequest, counts: Counts, threads: int) -> None:
-    """Bytes: the results and each thread's spectra; each model's points; each start's history."""
-    padded = math.prod(count + 20 for count in request.voxels)
-    modes = 8 if request.prior == "flat" else request.voxels[2]
-    workers = min(threads, 8)
-    size = padded * (200 + 40 * workers) + counts.electrons.size * (
-        200 + workers * (80 + 16 * modes)
-    )
-    check_memory(
-        size + 12_000 * request.starts,
-        f"A fit of {len(counts.electrons)} maps with {request.starts:,} starts",
-        "Use a smaller support, or fewer starts, maps or threads.",
-    )
+def _without_atoms(
+    observation: Observation, settings: Settings, progress: Progress | None
+) -> Result:
+    """A free orbital needs plane waves. On other maps it would bend to explain the difference."""
+    maps, counts = observation.maps, observation.counts
+    if settings.sample is not None:
+        if settings.symmetry[2] == "even":
+            raise InputError(
+                "With `sample`, a σ orbital can be found only on atoms. Give `molecule`."
+            )
+        return reconstruct_on_sites(observation, settings, progress)
+    widest = residuals.widest_momentum(counts)
+    is_cropped = widest < min(_WIDE_APERTURE, 0.9 * max(one.radius for one in maps))
+    is_blurred = any(one.resolution for one in maps)
+    from_laboratory = is_cropped or is_blurred or any(one.light for one in maps)
+    if settings.prior == "smooth" or settings.symmetry[2] == "even" or not from_laboratory:
+        return reconstruct_from_plane_waves(observation, settings, progress)
+    if max(plane_wave_misfit(counts, settings.threads), residuals.asymmetry(counts)) > _PLANE_WAVE:
+        return reconstruct_on_sites(observation, settings, progress)
+    guessed = reconstruct_on_sites(observation, settings, part_of(progress, 0, 0.5))
+    is_close = guessed.diagnostics.model_error < SMOOTH
+    # Without mirrors the free orbital is slow to find, and no better.
+    if is_close and (is_cropped or is_blurred or "none" in guessed.symmetry):
+        return guessed
+    free = reconstruct_from_plane_waves(observation, settings, part_of(progress, 0.5, 1))
+    return guessed if is_close and free.verdict != "reliable" else free

@@ -8,19 +8,19 @@ import numpy as np
 
 from orbitomo.checks import Floats, one_of
 from orbitomo.errors import InputError
-from orbitomo.maps import MomentumMaps
+from orbitomo.fitting.observation import Observation
 from orbitomo.metrics import distance, error
 from orbitomo.orbital import Orbital
 from orbitomo.paper import centred_axis
 from orbitomo.progress import Progress
 from orbitomo.reconstruct import residuals, verdict
 from orbitomo.reconstruct.casting import NORM, cast, voxel_size
+from orbitomo.reconstruct.counting import count_electrons
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.reconstruct.support import tightly_around
 from orbitomo.reconstruct.voxels import centred_orbital
 from orbitomo.result import Candidate, Result, Search
 from orbitomo.solver import Run, solve
-from orbitomo.solver.fit import Counts
 from orbitomo.solver.runs import SETS, shadow
 
 # Runs nearer than this, as the error E, found the same orbital: the paper's mark of success.
@@ -29,13 +29,13 @@ _CANDIDATES_KEPT, _CURVES_KEPT = 3, 8
 
 
 def reconstruct_by_projections(
-    maps: MomentumMaps,
-    counts: Counts,
+    observation: Observation,
     settings: Settings,
     fitted: Result,
     progress: Progress | None,
 ) -> Result:
     """The run with the least gap. `fitted` supplies what was not given, and a second opinion."""
+    maps = fitted.freed_maps or fitted.maps
     box, symmetry = settings.support or tightly_around(fitted.orbital), fitted.symmetry
     problem = cast(maps, box, symmetry, settings.sparsity, settings.lowpass_radius)
     runs = solve(
@@ -53,7 +53,9 @@ def reconstruct_by_projections(
         for run in _distinct(ranked)
     ]
     orbital = candidates[0].orbital
-    compared = residuals.compare(orbital, np.ones(len(maps)), maps, counts)
+    if fitted.freed_maps is not None:
+        observation = Observation(maps, count_electrons(maps), settings.threads)
+    compared = residuals.compare(orbital, np.ones(len(maps)), observation)
     diagnostics = replace(
         fitted.diagnostics,
         misfit=compared.misfit,
@@ -72,7 +74,10 @@ def reconstruct_by_projections(
         reasons=reasons,
         diagnostics=diagnostics,
         uncertainty=None,
-        model=compared.model,
+        model=compared.model if fitted.freed_maps is None else fitted.model,
+        expected_counts=compared.expected_counts
+        if fitted.freed_maps is None
+        else fitted.expected_counts,
         search=Search(
             np.array([run.gap for run in runs]),
             tuple(run.change for run in ranked[:_CURVES_KEPT]),
@@ -89,7 +94,11 @@ def shadow_of(result: Result, name: str) -> Orbital:
     if used["method"] == "fit":
         raise InputError("Only the methods 'cp' and 'dr' have shadows.")
     problem = cast(
-        result.maps, used["support"], result.symmetry, used.get("sparsity"), used["lowpass_radius"]
+        result.freed_maps or result.maps,
+        used["support"],
+        result.symmetry,
+        used.get("sparsity"),
+        used["lowpass_radius"],
     )
     values = result.orbital.values
     scale = result.search.norm * NORM / float(np.linalg.norm(values))

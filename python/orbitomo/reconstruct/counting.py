@@ -9,6 +9,7 @@ from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.paper import centred_axis
 from orbitomo.prepare.pixels import Mask, usable
+from orbitomo.prepare.polarisation import WEAKEST
 from orbitomo.reconstruct.noise import NoiseMeter
 from orbitomo.solver.fit import Counts
 
@@ -30,14 +31,18 @@ def count_electrons(maps: MomentumMaps) -> Counts:
     _check_maps(maps)
     kx, ky = (_common_axis(maps, name) for name in ("kx", "ky"))
     unit = max(np.abs(one.intensity[usable(one)]).max(initial=0) for one in maps)
-    sums, meter = np.zeros((4, len(maps), len(kx), len(ky))), NoiseMeter()
+    sums, meter = np.zeros((6, len(maps), len(kx), len(ky))), NoiseMeter()
     for index, one in enumerate(maps):
         along_x, along_y = _shares(one.kx, kx), _shares(one.ky, ky)
         electrons, exposure, background = _as_poisson(one, unit)
-        terms = electrons, exposure, background, exposure * np.nan_to_num(one.kz) ** 2
-        sums[:, index] = [along_x @ term @ along_y.T for term in terms]
         meter.add(electrons, exposure, background, along_x, along_y)
-    electrons, exposure, background, kz_squares = sums
+        subtracted = (
+            exposure * np.nan_to_num(0 if one.subtracted is None else one.subtracted) / unit
+        )
+        exposure, dose = _with_and_without_light(one, exposure)
+        terms = electrons, exposure, background, dose * np.nan_to_num(one.kz) ** 2, dose, subtracted
+        sums[:, index] = [along_x @ term @ along_y.T for term in terms]
+    electrons, exposure, background, kz_squares, dose, subtracted = sums
     signal = (electrons - background).sum()
     if signal <= 0:
         raise InputError(
@@ -45,10 +50,27 @@ def count_electrons(maps: MomentumMaps) -> Counts:
             "to find. Check the energy that was cut out, and the background that was subtracted."
         )
     per_electron = max(meter.factor(), signal / _MOST_ELECTRONS)
-    kz = np.sqrt(kz_squares / np.where(exposure > 0, exposure, 1))
     most = exposure.max()
-    electrons, background = electrons / per_electron, background / per_electron
-    return Counts(kx, ky, electrons, exposure / most, background, kz, unit * per_electron / most)
+    return Counts(
+        kx,
+        ky,
+        electrons=electrons / per_electron,
+        exposure=exposure / most,
+        background=background / per_electron,
+        kz=np.sqrt(kz_squares / np.where(dose > 0, dose, 1)),
+        dose=dose / most,
+        subtracted=subtracted / per_electron,
+        unit=unit * per_electron / most,
+    )
+
+
+def _with_and_without_light(one: MomentumMap, exposure: Floats) -> tuple[Floats, Floats]:
+    if one.light is None:
+        return exposure, exposure
+    factor = np.nan_to_num(one.light.factor_on(one))
+    if one.light_divided:
+        return exposure, exposure / np.where(factor > 0, factor, np.inf)
+    return exposure * factor * (factor > WEAKEST * factor.max()), exposure
 
 
 def _check_maps(maps: MomentumMaps) -> None:

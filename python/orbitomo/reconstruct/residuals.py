@@ -10,8 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.checks import Floats
-from orbitomo.fourier import transform_on_surfaces
+from orbitomo.fitting.observation import Observation
+from orbitomo.fitting.placement import Placement
 from orbitomo.maps import MomentumMaps
+from orbitomo.measurement.model import Parameters
+from orbitomo.measurement.tabulated import tabulated
 from orbitomo.orbital import Orbital
 from orbitomo.solver.fit import Counts
 
@@ -28,35 +31,44 @@ class Comparison:
     """An orbital's maps, their misfit, and what noise alone would leave."""
 
     model: MomentumMaps
+    expected_counts: MomentumMaps
     misfit: float
     noise: float
     floor: float
     """The part of the model's maps that is the same in all directions, as a background is."""
 
 
-def compare(orbital: Orbital, scales: Floats, maps: MomentumMaps, counts: Counts) -> Comparison:
-    """Compare the orbital's maps, times `scales` and the best common factor, with the counts."""
-    transforms = transform_on_surfaces(orbital, counts.kx, counts.ky, counts.kz)
-    intensity = np.array([np.abs(one) ** 2 for one in transforms]) * scales[:, None, None]
-    factor = counts.signal.sum() / max((counts.exposure * intensity).sum(), 1e-100)
-    found, expected = _squares(counts, factor * intensity, counts.exposure > 0)
-    models = []
-    for one, scale in zip(maps, scales, strict=True):
-        (transform,) = transform_on_surfaces(orbital, one.kx, one.ky, [one.kz])
-        image = factor * scale * counts.unit * np.abs(transform) ** 2
-        models.append(replace(one, intensity=image, variance=None, gain=None))
-    total = counts.signal.sum()
-    return Comparison(
-        MomentumMaps(models),
-        math.sqrt(found / total),
-        math.sqrt(expected / total),
-        _floor(counts, factor * intensity),
+def compare(orbital: Orbital, scales: Floats, observation: Observation) -> Comparison:
+    """Compare its sharp plane-wave maps, times `scales` and the best factor, with the counts."""
+    maps, counts = observation.maps, observation.counts
+    basis = tabulated(orbital, max(one.radius for one in maps))
+    sources = Placement(np.eye(3), turn=maps[0].turn).sources([basis])
+    parameters = replace(
+        Parameters.plain([1.0], len(maps)), scales=np.log(scales).tolist(), blur=-1
     )
+    signal = observation.on_grid(
+        [one.signal for one in observation.full.predict(sources, parameters)]
+    )
+    factor = counts.signal.sum() / max((counts.dose * signal).sum(), 1e-100)
+    parameters = replace(parameters, coefficients=[math.sqrt(factor)])
+    electrons = factor * counts.dose * signal
+    return Comparison(
+        observation.model_maps(sources, parameters),
+        observation.expected_counts(electrons + counts.background),
+        *misfits(counts, electrons + counts.background),
+        _floor(counts, electrons / np.where(counts.exposure > 0, counts.exposure, np.inf)),
+    )
+
+
+def misfits(counts: Counts, mean: Floats) -> tuple[float, float]:
+    """The misfit of the expected counts `mean`, and what noise alone would leave."""
+    found, expected = _squares(counts, mean, counts.dose > 0)
+    return math.sqrt(found / counts.signal.sum()), math.sqrt(expected / counts.signal.sum())
 
 
 def over_noise(counts: Counts, intensity: Floats, where: NDArray[np.bool_]) -> float:
     """The misfit at the marked `[kx, ky]`, over that of noise alone; NaN if there are none."""
-    found, expected = _squares(counts, intensity, where & (counts.exposure > 0))
+    found, expected = _squares(counts, counts.mean(intensity), where & (counts.exposure > 0))
     return math.sqrt(found / expected) if expected > 0 else math.nan
 
 
@@ -66,7 +78,7 @@ def asymmetry(counts: Counts) -> float:
         values + values[:, ::-1, ::-1] for values in (counts.signal, counts.exposure)
     )
     mean = np.maximum(signal, 0) / np.where(exposure > 0, exposure, 1)
-    found, expected = _squares(counts, mean, counts.exposure > 0)
+    found, expected = _squares(counts, counts.mean(mean), counts.exposure > 0)
     # The mean has taken up half of the noise.
     return math.sqrt(max(found - NOISE_ALLOWANCE * expected / 2, 0) / counts.signal.sum())
 
@@ -105,9 +117,9 @@ def _floor(counts: Counts, intensity: Floats) -> float:
     return float(floor / counts.signal.sum())
 
 
-def _squares(counts: Counts, intensity: Floats, where: NDArray[np.bool_]) -> tuple[float, float]:
+def _squares(counts: Counts, mean: Floats, where: NDArray[np.bool_]) -> tuple[float, float]:
     """The sum of the squared differences, and its mean for Poisson's noise."""
-    mean = (counts.exposure * intensity + counts.background)[where]
+    mean = np.maximum(mean[where], 0)
     found = ((np.sqrt(counts.electrons[where] + 1) - np.sqrt(mean + 1)) ** 2).sum()
     means, n = np.linspace(0, math.sqrt(_MANY), 100)[:, None] ** 2, np.arange(3 * _MANY)
     chances = np.exp(-means) * np.cumprod(np.where(n > 0, means / np.maximum(n, 1), 1), axis=1)

@@ -6,16 +6,20 @@ from os import PathLike, fspath
 
 from orbitomo.checks import number, one_of, real_array, three_words, whole_number
 from orbitomo.errors import InputError
+from orbitomo.fitting.orientation import SampleArgument, as_setting, checked_sample
+from orbitomo.fitting.placement import Known
 from orbitomo.io.molecule import read_atoms
 from orbitomo.orbital import Atom
 from orbitomo.reconstruct.support import LARGEST_SIDE, Box, around_atoms
 from orbitomo.result import Setting
+from orbitomo.sample import Sample
 from orbitomo.solver.problem import PARITIES
 from orbitomo.solver.solve import MOST_SEED
 from orbitomo.solver.threads import thread_count
 
 METHODS = ("fit", "cp", "dr")
-PRIORS = ("flat", "smooth")
+PRIORS = ("flat", "smooth", "atoms")
+_MOST_ORBITALS = 3
 SYMMETRY_WORDS = (*PARITIES, "auto")
 DEFAULT_STARTS = {"fit": 48, "cp": 100, "dr": 100}
 # One voxel of the paper's grid, in Å. Less would round to none.
@@ -30,6 +34,7 @@ class Settings:
     support: Box | None
     symmetry: tuple[str, str, str]
     prior: str
+    prior_given: bool
     molecule: str | None
     atoms: tuple[Atom, ...]
     starts: int
@@ -37,6 +42,8 @@ class Settings:
     sparsity: int | None
     lowpass_radius: float | None
     threads: int
+    sample: Sample | Known | None
+    orbitals: int
 
     @classmethod
     def checked(
@@ -45,13 +52,15 @@ class Settings:
         method: str,
         support: Sequence[float] | None,
         symmetry: Sequence[str] | None,
-        prior: str,
+        prior: str | None,
         molecule: str | PathLike[str] | None,
         starts: int | None,
         seed: int,
         sparsity: int | None,
         lowpass_radius: float | None,
         threads: int | None,
+        sample: SampleArgument,
+        orbitals: int,
     ) -> "Settings":
         method = one_of(method, "method", METHODS)
         if sparsity is not None:
@@ -67,13 +76,33 @@ class Settings:
             raise InputError("`molecule` is the path of an xyz or cube file.")
         if symmetry is None or (isinstance(symmetry, str) and symmetry.casefold() == "auto"):
             symmetry = ("auto",) * 3
+        prior_given = prior is not None
+        usual = "atoms" if molecule is not None and method == "fit" else "flat"
+        prior = one_of(prior, "prior", PRIORS) if prior_given else usual
+        lying = checked_sample(sample)
+        orbitals = whole_number(orbitals, "The number of orbitals", least=1, most=_MOST_ORBITALS)
+        if prior == "atoms" and molecule is None:
+            raise InputError("The prior 'atoms' needs `molecule`: an xyz or cube file with them.")
+        if method != "fit" and (prior == "atoms" or lying is not None or orbitals > 1):
+            raise InputError(
+                "The methods 'cp' and 'dr' find one orbital in one orientation, on voxels. For "
+                "`sample`, `orbitals` or the prior 'atoms', use the method 'fit'."
+            )
+        if prior == "smooth" and lying is not None:
+            raise InputError("The prior 'smooth' takes no `sample`. Leave out one of the two.")
+        if prior != "atoms" and (orbitals > 1 or isinstance(lying, Known)):
+            raise InputError(
+                f"{'Several orbitals' if orbitals > 1 else 'The orientation'} can be found only "
+                "on known atoms. Give `molecule`, and leave `prior` out."
+            )
         return cls(
             method=method,
             support=None if support is None else _box(support),
             symmetry=three_words(symmetry, "symmetry", SYMMETRY_WORDS),
-            prior=one_of(prior, "prior", PRIORS),
+            prior=prior,
+            prior_given=prior_given,
             molecule=None if molecule is None else fspath(molecule),
-            atoms=() if molecule is None else _centred_atoms(molecule),
+            atoms=() if molecule is None else centred_atoms(molecule),
             starts=whole_number(
                 DEFAULT_STARTS[method] if starts is None else starts,
                 "The number of starts",
@@ -83,6 +112,8 @@ class Settings:
             sparsity=sparsity,
             lowpass_radius=lowpass_radius,
             threads=thread_count(threads),
+            sample=lying,
+            orbitals=orbitals,
         )
 
     def for_check(self) -> "Settings":
@@ -101,6 +132,8 @@ class Settings:
             "seed": self.seed,
             "sparsity": self.sparsity,
             "lowpass_radius": self.lowpass_radius,
+            "sample": as_setting(self.sample),
+            "orbitals": self.orbitals if self.orbitals > 1 else None,
         }
         return {name: value for name, value in values.items() if value is not None}
 
@@ -128,7 +161,7 @@ def _box(support: Sequence[float]) -> Box:
     return x, y, z
 
 
-def _centred_atoms(path: str | PathLike[str]) -> tuple[Atom, ...]:
+def centred_atoms(path: str | PathLike[str]) -> tuple[Atom, ...]:
     """The atoms, with the middle of their extent on the origin."""
     atoms = read_atoms(path)
     columns = list(zip(*atoms, strict=True))[1:]

@@ -25,15 +25,20 @@ _LAG_STEP = 0.25  # Å
 _CUT = 2e-3
 
 
-def around_atoms(atoms: Sequence[Atom]) -> Box:
-    """The box for a molecule that is centred on the origin."""
-    heavy = [atom[1:] for atom in atoms if atom.number > 1] or [atom[1:] for atom in atoms]
+def around_atoms(atoms: Sequence[Atom], *, hydrogens: bool = False) -> Box:
+    """The box for a molecule that is centred on the origin. Without `hydrogens` it is tighter."""
+    heavy = [atom[1:] for atom in atoms if atom.number > 1 or hydrogens] or [
+        atom[1:] for atom in atoms
+    ]
     x, y, z = 2 * np.add(np.abs(heavy).max(axis=0), (_TAIL, _TAIL, _TAIL_ALONG_Z))
     return float(x), float(y), float(z)
 
 
-def from_autocorrelation(counts: Counts, flat: bool) -> Box:
-    """The transform of the summed maps reaches as far as two atoms are apart."""
+def from_autocorrelation(counts: Counts, flat: bool, angle: float = 0.0) -> Box:
+    """The transform of the summed maps reaches as far as two atoms are apart.
+
+    The box's x axis lies at `angle` degrees from kx.
+    """
     # A sector of the maps is completed by the opposite one.
     signal, electrons, exposure, kz = (
         values + values[:, ::-1, ::-1]
@@ -57,9 +62,10 @@ def from_autocorrelation(counts: Counts, flat: bool) -> Box:
     found = np.nonzero(
         heights >= min(heights.max(), max(_SIGNIFICANCE * noise, _LEAST_HEIGHT * heights.max()))
     )
+    pairs = (lags[0][found[0]] + 1j * lags[1][found[1]]) * np.exp(-1j * math.radians(angle))
     x, y = (
-        min(float(np.abs(lag[index]).max()) * (1 + _HIDDEN) + 2 * _TAIL - 1, LARGEST_SIDE)
-        for lag, index in zip(lags, found, strict=True)
+        min(float(np.abs(along).max()) * (1 + _HIDDEN) + 2 * _TAIL - 1, LARGEST_SIDE)
+        for along in (pairs.real, pairs.imag)
     )
     # The maps do not show the height directly. A molecule lies on its broad side.
     return x, y, 2 * _TAIL_ALONG_Z if flat else max(min(x, y) - _TAIL, 2 * _TAIL_ALONG_Z)
@@ -82,6 +88,6 @@ def tightly_around(orbital: Orbital) -> Box:
     return sizes[0], sizes[1], sizes[2]
 
 
-def voxel_counts(box: Box, voxel: float) -> list[int]:
+def voxel_counts(box: Sequence[float], voxel: float) -> list[int]:
     """Each side as the nearest even number of voxels, and at least two."""
     return [max(2, 2 * round(side / voxel / 2)) for side in box]

@@ -2,14 +2,68 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from orbitomo import paper
 from orbitomo.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.fourier import step_of
+from orbitomo.measurement.model import Basis
+from orbitomo.memory import check_memory
+from orbitomo.molecule.functions import AtomicFunctions
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.paper import centred_axis
+from orbitomo.reconstruct.support import Box, voxel_counts
+
+# Half of the paper's, since the model reaches beyond the highest shell.
+VOXEL = paper.VOXEL / 2
+# The uncertainty of the voxels is that along this many leading directions of a covariance.
+DIRECTIONS = 11
+
+
+class Rendered(NamedTuple):
+    orbitals: list[Orbital]
+    uncertainty: Floats
+    """Of the first."""
+    cut_off: float
+    """The part of its |ψ|² that lies outside the box."""
+
+
+def rendered(
+    functions: AtomicFunctions,
+    count: int,
+    box: Box,
+    whole: Box,
+    atoms: Sequence[Atom],
+    threads: int,
+) -> Rendered:
+    """The first `count` functions as orbitals in `box`, though they reach as far as `whole`.
+
+    The other functions are independent changes of the first, of one standard deviation.
+    """
+    inner, outer = voxel_counts(box, VOXEL), voxel_counts(np.maximum(box, whole).tolist(), VOXEL)
+    check_memory(
+        4 * (len(functions.weights) + 8) * math.prod(outer), "The orbital", "Use a smaller support."
+    )
+    values = Basis.on_voxels(functions, [centred_axis(size, VOXEL) for size in outer], threads)
+    kept = values[
+        tuple(slice((a - b) // 2, (a + b) // 2) for a, b in zip(outer, inner, strict=True))
+    ]
+    own = [kept[..., n].astype(np.float64) for n in range(count)]
+    held, changes = float((own[0] ** 2).sum()), kept[..., count:]
+    orbitals = [centred_orbital(one, VOXEL, atoms, ()) for one in own]
+    variance = np.einsum("xyzn,xyzn->xyz", changes, changes).astype(np.float64)
+    total = float(np.square(values[..., 0], dtype=np.float64).sum())
+    return Rendered(orbitals, np.sqrt(variance / (held * VOXEL**3)), 1 - held / total)
+
+
+def principal_deviations(covariance: Floats) -> Floats:
+    """`[direction, n]`: independent changes of one standard deviation, the largest first."""
+    variances, directions = np.linalg.eigh(covariance)
+    deviations: Floats = (directions * np.sqrt(np.maximum(variances, 0))).T[::-1]
+    return deviations
 
 
 def centred_orbital(

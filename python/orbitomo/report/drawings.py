@@ -70,7 +70,7 @@ def drawings(result: Result, orbitals: Sequence[Orbital], maps: Sequence[int]) -
 
 def shown_maps(count: int) -> list[int]:
     """The indices of the maps that the page has room for."""
-    return _spread(count, MOST_MAPS)
+    return spread_indices(count, MOST_MAPS)
 
 
 def _visible_box(orbital: Orbital) -> tuple[slice, ...]:
@@ -124,12 +124,14 @@ def _curve(values: Floats) -> Drawing:
     # The head is kept whole: it holds the few best starts, or the first steps.
     head = range(min(len(values), CURVE_POINTS))
     kept = [
-        i for i in sorted({*head, *_spread(len(values), CURVE_POINTS)}) if np.isfinite(values[i])
+        i
+        for i in sorted({*head, *spread_indices(len(values), CURVE_POINTS)})
+        if np.isfinite(values[i])
     ]
     return {"x": [index + 1 for index in kept], "y": [float(f"{values[i]:.6g}") for i in kept]}
 
 
-def _spread(count: int, most: int) -> list[int]:
+def spread_indices(count: int, most: int) -> list[int]:
     """Up to `most` indices below `count`, evenly spread, with the first and the last."""
     return [round(index) for index in np.linspace(0, count - 1, min(count, most))]
 

@@ -9,6 +9,12 @@ from orbitomo.result import Result, Setting
 
 UNITS = {"support": "Å", "lowpass_radius": "voxels", "sparsity": "voxels"}
 
+_SOURCES = {
+    "data": ("measured", "set by the data"),
+    "prior": ("assumed", "set by the prior"),
+    "given": ("given", "set by you"),
+}
+
 
 class Fact(NamedTuple):
     """One row of a table."""
@@ -26,6 +32,13 @@ def key_figures(result: Result) -> list[Fact]:
         ("Free misfit", found.free_misfit, "{:.1%}", "on pixels left out of the fit"),
         ("Noise", found.noise_misfit, "{:.1%}", "the misfit that noise alone would leave"),
         ("Margin", found.margin, "{:.1%}", "by which the best other orbital is worse"),
+        (
+            "Model error",
+            found.model_error,
+            "{:.1%}",
+            "beyond the noise; scattering gives up to 15%",
+        ),
+        ("Scale of k", found.k_scale, "{:.3f}", "by the bond lengths; 1 if the axes are right"),
         ("Resolution", found.resolution, "{:.2f} Å", "π/k, where the signal meets the noise"),
     )
     figures = [
@@ -33,8 +46,13 @@ def key_figures(result: Result) -> list[Fact]:
         for name, value, layout, remark in numbers
         if math.isfinite(value)
     ]
-    source = "measured" if found.z_profile == "data" else "assumed"
-    return [*figures, Fact("Profile along z", source, f"set by the {found.z_profile}")]
+    if math.isfinite(found.expected_error[1]):
+        remark = "0 is the true orbital, 0.71 an unrelated one"
+        figures.insert(
+            0, Fact("Expected error E", "{:.2f}–{:.2f}".format(*found.expected_error), remark)
+        )
+    sources = {"Profile along z": found.z_profile, "Parity along z": found.z_parity}
+    return [*figures, *(Fact(name, *_SOURCES[source]) for name, source in sources.items())]
 
 
 def settings(result: Result) -> list[Fact]:
@@ -76,6 +94,8 @@ def python_call(result: Result) -> str:
 
 
 def _literal(value: Setting) -> str:
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{_literal(key)}: {_literal(one)}' for key, one in value.items())}}}"
     if isinstance(value, tuple):
         return f"({', '.join(map(_literal, value))}{',' if len(value) == 1 else ''})"
     # Not `repr`, which for a NumPy number would need NumPy to be imported.
@@ -83,6 +103,8 @@ def _literal(value: Setting) -> str:
 
 
 def _words(value: Setting) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key} {_words(one)}" for key, one in value.items())
     if isinstance(value, tuple):
         return ", ".join(map(_words, value))
     return f"{value:.4g}" if isinstance(value, float) else str(value)

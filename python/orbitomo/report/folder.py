@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from orbitomo.result import Result
 
 CUBE_FILE = "orbital.cube"
 REPORT_FILE = "report.html"
+FURTHER_CUBES = ("orbital_2.cube", "orbital_3.cube")
 FILES = (RESULT_FILE, CUBE_FILE, REPORT_FILE)
 
 
@@ -37,17 +39,25 @@ def check_folder(folder: str | PathLike[str], *, force: bool) -> None:
 
 
 def save_result(result: Result, folder: str | PathLike[str], *, force: bool) -> None:
-    """Write the three files. They replace an earlier result together, or not at all."""
+    """Write its files. They replace an earlier result together, or not at all."""
     target = Path(folder)
     check_folder(target, force=force)
     page = render_page(result)
+    further = FURTHER_CUBES[: len(result.weaker_orbitals)]
+    stale = [
+        name for name in FURTHER_CUBES if name not in further and (target / RESULT_FILE).exists()
+    ]
     try:
-        with replace_together(target, FILES) as scratch:
+        with replace_together(target, (*FILES, *further)) as scratch:
             # Another save may have finished while this one waited for its turn.
-            _check_names(target, force)
+            _check_names(target, force, further)
             write_result(result, scratch / RESULT_FILE)
             result.orbital.save(scratch / CUBE_FILE)
             (scratch / REPORT_FILE).write_bytes(page)
+            for orbital, name in zip(result.weaker_orbitals, FURTHER_CUBES, strict=False):
+                orbital.save(scratch / name)
+        for name in stale:
+            (target / name).unlink(missing_ok=True)
     except OSError as cause:
         raise unwritable(target, cause) from cause
     except InputError as error:
@@ -78,8 +88,8 @@ def _try_to_make(folders: Path, parent: Path) -> None:
         shutil.rmtree(probe, ignore_errors=True)
 
 
-def _check_names(folder: Path, force: bool) -> None:
-    taken = [name for name in FILES if (folder / name).exists()]
+def _check_names(folder: Path, force: bool, further: Sequence[str] = ()) -> None:
+    taken = [name for name in (*FILES, *further) if (folder / name).exists()]
     for name in taken:
         if (folder / name).is_dir():
             raise InputError(

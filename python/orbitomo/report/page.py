@@ -7,6 +7,7 @@ from plotly.offline import get_plotlyjs
 
 from orbitomo.orbital import Orbital
 from orbitomo.report import facts
+from orbitomo.report.diagram import diagrams
 from orbitomo.report.drawings import drawings, shown_maps
 from orbitomo.report.templates import fill
 from orbitomo.result import Result
@@ -14,8 +15,8 @@ from orbitomo.result import Result
 
 def render_page(result: Result) -> bytes:
     """The page, in UTF-8."""
-    orbitals = [result.orbital]
-    if result.verdict == "ambiguous" and result.runner_up is not None:
+    orbitals = list(result.orbitals[:2])
+    if len(orbitals) == 1 and result.verdict == "ambiguous" and result.runner_up is not None:
         orbitals.append(_signed_like(result.runner_up, result.orbital))
     indices = shown_maps(len(result.maps))
     scales = dict(enumerate(result.diagnostics.scales))
@@ -28,9 +29,20 @@ def render_page(result: Result) -> bytes:
         python_call=facts.python_call(result),
         maps=[(result.maps[n], facts.map_details(result.maps[n], scales.get(n))) for n in indices],
         drawings=drawings(result, orbitals, indices),
+        diagrams=diagrams(result),
+        comparison=_comparison(result),
         plotly=get_plotlyjs(),
     )
     return page.encode()
+
+
+def _comparison(result: Result) -> str | None:
+    if result.theory is None:
+        return None
+    # Only this picture needs matplotlib, which is slow to load.
+    from orbitomo.report.pictures import orbital_beside_theory
+
+    return orbital_beside_theory(result.orbital, result.theory)
 
 
 def _signed_like(orbital: Orbital, other: Orbital) -> Orbital:

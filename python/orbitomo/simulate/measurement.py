@@ -15,9 +15,10 @@ from orbitomo.light import Light
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.memory import check_memory
 from orbitomo.orbital import Orbital
+from orbitomo.sample import Sample
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable, recorded
-from orbitomo.simulate.sample import Sample, emission
+from orbitomo.simulate.sample import emission
 from orbitomo.simulate.scattering import ScatteredEmission, checked_strength
 from orbitomo.units import kinetic_energy, momentum
 

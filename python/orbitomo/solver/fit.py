@@ -3,19 +3,20 @@
 from dataclasses import dataclass
 
 from orbitomo import _core
-from orbitomo._core import Candidate, Fit
+from orbitomo._core import Candidate, Fit, plane_wave_misfit
 from orbitomo.checks import Floats
 from orbitomo.progress import Progress
 
-__all__ = ["Candidate", "Counts", "Fit", "FitRequest", "fit"]
+__all__ = ["Candidate", "Counts", "Fit", "FitRequest", "fit", "plane_wave_misfit"]
 
 
 @dataclass(frozen=True, eq=False)
 class Counts:
     """Maps as counted electrons, on one grid that is symmetric about k∥ = 0.
 
-    A pixel counts `exposure` · intensity + `background` on average, with Poisson noise. The four
-    arrays are indexed `[map, kx, ky]`, and are zero where nothing was measured.
+    A pixel counts `exposure` · |ψ̂|² + `background` on average, with Poisson noise, if the electrons
+    leave as plane waves. The arrays are indexed `[map, kx, ky]`, and are zero where nothing was
+    measured.
     """
 
     kx: Floats
@@ -24,6 +25,10 @@ class Counts:
     exposure: Floats
     background: Floats
     kz: Floats
+    dose: Floats
+    """The exposure without the light's factor |A·k|²."""
+    subtracted: Floats
+    """The part of the background that `prepare` estimated or was given."""
     unit: float
     """What an intensity of 1 is in the maps that these counts come from."""
 
@@ -31,6 +36,10 @@ class Counts:
     def signal(self) -> Floats:
         """The electrons that are not background. Noise can make them negative."""
         return self.electrons - self.background
+
+    def mean(self, intensity: Floats) -> Floats:
+        """The expected electrons for this |ψ̂|²."""
+        return self.exposure * intensity + self.background
 
 
 @dataclass(frozen=True)

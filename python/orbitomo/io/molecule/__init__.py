@@ -56,6 +56,14 @@ def read_atoms(path: FilePath) -> tuple[Atom, ...]:
         return atoms
 
 
+def holds_orbitals(path: FilePath) -> bool:
+    """False for a file of atoms alone."""
+    with naming(path):
+        text = read_text(path)
+        # A cube always holds one, and is slow to parse.
+        return is_cube(text[:START]) or bool(read_calculation(path, parse_xyz).numbers)
+
+
 def read_calculation(path: FilePath, otherwise: Parser = parse_cube) -> Calculation:
     """A file in any of the formats. One that is in none gets the faults that `otherwise` finds."""
     text = read_text(path)

@@ -2,23 +2,15 @@
 
 import re
 
+from orbitomo.elements import SYMBOLS
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.calculation import Calculation
 from orbitomo.io.text import excerpt, to_number
 from orbitomo.orbital import Atom
 
-_PERIODS = """
-    H He
-    Li Be B C N O F Ne
-    Na Mg Al Si P S Cl Ar
-    K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr
-    Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe
-    Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn
-    Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr Rf Db Sg Bh Hs Mt Ds Rg Cn Nh Fl Mc Lv Ts Og
-"""
 _ATOMIC_NUMBERS = {"d": 1} | {
     spelling: number
-    for number, symbol in enumerate(_PERIODS.split(), start=1)
+    for number, symbol in SYMBOLS.items()
     for spelling in (symbol.lower(), str(number))
 }
 

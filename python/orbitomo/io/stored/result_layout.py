@@ -1,6 +1,8 @@
 """Where each part of a result lies in an HDF5 group. docs/results.md gives the layout."""
 
 import json
+import math
+from dataclasses import asdict
 from typing import Any, get_args
 
 import h5py
@@ -14,12 +16,17 @@ from orbitomo.io.hdf5 import as_text, member, read_array, read_string
 from orbitomo.io.stored.maps import holds_maps, read_maps_group, write_maps_group
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.result import Candidate, Diagnostics, Result, Search, Verdict
+from orbitomo.result import Candidate, Coefficient, Diagnostics, Result, Search, Verdict
+from orbitomo.sample import Sample
 
 FORMAT = "orbitomo result"
-VERSION = 1
+# Version 1 lacks all that `_write_layer` and `_write_atoms` store, the optional maps, the theory
+# and the later diagnostics. They read as their defaults.
+VERSION = 2
 
 _FIGURES = ("misfit", "free_misfit", "noise_misfit", "margin", "resolution")
+_LATER_FIGURES = ("model_error", "k_scale", "azimuth_uncertainty", "tilt_uncertainty")
+_OPTIONAL_MAPS = ("expected_counts", "freed_maps")
 
 
 def write_result_group(root: h5py.Group, result: Result) -> None:
@@ -42,6 +49,14 @@ def write_result_group(root: h5py.Group, result: Result) -> None:
     write_maps_group(root.create_group("model"), result.model)
     _write_diagnostics(root.create_group("diagnostics"), result.diagnostics)
     _write_search(root.create_group("search"), result.search)
+    for name in _OPTIONAL_MAPS:
+        if (maps := getattr(result, name)) is not None:
+            write_maps_group(root.create_group(name), maps)
+    if result.theory is not None:
+        _write_orbital(root.create_group("theory"), result.theory)
+        root["theory"].attrs["error"] = result.theory_error
+    _write_layer(root.create_group("layer"), result)
+    _write_atoms(root.create_group("coefficients"), result)
 
 
 def read_result_group(root: h5py.Group) -> Result:
@@ -57,6 +72,17 @@ def read_result_group(root: h5py.Group) -> Result:
         raise ValueError("the model does not match the maps")
     x, y, z = summary["symmetry"]
     verdict: Any = one_of(summary["verdict"], "verdict", get_args(Verdict))
+    later: dict[str, Any] = {
+        name: read_maps_group(_group(root, name)) for name in _OPTIONAL_MAPS if name in root
+    }
+    if "theory" in root:
+        theory = _group(root, "theory")
+        later |= {"theory": _read_orbital(theory), "theory_error": float(theory.attrs["error"])}
+        if later["theory"].values.shape != orbital.values.shape:
+            raise ValueError("the calculated orbital does not match the reconstructed one")
+    if root.attrs["version"] > 1:
+        later |= _read_layer(_group(root, "layer"))
+        later |= _read_atoms(_group(root, "coefficients"), orbital, len(later["orbital_shares"]))
     return Result(
         orbital=orbital,
         symmetry=(x, y, z),
@@ -67,14 +93,18 @@ def read_result_group(root: h5py.Group) -> Result:
         maps=maps,
         model=model,
         search=_read_search(_group(root, "search")),
-        settings={
-            name: tuple(value) if isinstance(value, list) else value
-            for name, value in summary["settings"].items()
-        },
+        settings=_with_tuples(summary["settings"]),
         estimated=tuple(summary["estimated"]),
         version=summary["orbitomo"],
         command=summary["command"],
+        **later,
     )
+
+
+def _with_tuples(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _with_tuples(entry) for name, entry in value.items()}
+    return tuple(value) if isinstance(value, list) else value
 
 
 def _check_format(root: h5py.Group) -> None:
@@ -107,16 +137,74 @@ def _read_orbital(group: h5py.Group) -> Orbital:
     return Orbital(_read_array(group, "values", 3), x, y, z, atoms, _read_json(group, "title"))
 
 
+def _write_layer(group: h5py.Group, result: Result) -> None:
+    _write_json(group, "sample", asdict(result.sample))
+    _write_array(group, "domain_shares", result.domain_shares)
+    _write_array(group, "orbital_shares", result.orbital_shares)
+    for rank, orbital in enumerate(result.weaker_orbitals, start=1):
+        _write_orbital(group.create_group(f"orbital_{rank}"), orbital)
+
+
+def _read_layer(group: h5py.Group) -> dict[str, Any]:
+    domains, orbitals = (
+        tuple(_read_array(group, f"{name}_shares", 1).tolist()) for name in ("domain", "orbital")
+    )
+    weaker = (_read_orbital(_group(group, f"orbital_{rank}")) for rank in range(1, len(orbitals)))
+    return {
+        "sample": Sample(**_read_json(group, "sample")),
+        "domain_shares": domains,
+        "orbital_shares": orbitals,
+        "weaker_orbitals": tuple(weaker),
+    }
+
+
+def _write_atoms(group: h5py.Group, result: Result) -> None:
+    _write_json(group, "huckel_name", result.huckel_name)
+    _write_json(group, "function", [one.function for one in result.coefficients])
+    for name in ("atom", "value", "uncertainty", "orbital"):
+        _write_array(group, name, [getattr(one, name) for one in result.coefficients])
+
+
+def _read_atoms(group: h5py.Group, orbital: Orbital, orbitals: int) -> dict[str, Any]:
+    columns = [
+        _read_array(group, name, 1).tolist() for name in ("atom", "value", "uncertainty", "orbital")
+    ]
+    coefficients = tuple(
+        Coefficient(int(atom), str(function), value, uncertainty, int(rank))
+        for function, atom, value, uncertainty, rank in zip(
+            _read_json(group, "function"), *columns, strict=True
+        )
+    )
+    if not all(
+        0 <= one.atom < len(orbital.atoms) and 0 <= one.orbital < orbitals for one in coefficients
+    ):
+        raise ValueError("the coefficients do not match the atoms")
+    return {"coefficients": coefficients, "huckel_name": str(_read_json(group, "huckel_name"))}
+
+
 def _write_diagnostics(group: h5py.Group, diagnostics: Diagnostics) -> None:
-    for name in (*_FIGURES, "z_profile", "in_plane_only"):
+    for name in (
+        *_FIGURES,
+        *_LATER_FIGURES,
+        "z_profile",
+        "z_parity",
+        "in_plane_only",
+        "expected_error",
+    ):
         group.attrs[name] = getattr(diagnostics, name)
     _write_array(group, "scales", diagnostics.scales)
 
 
 def _read_diagnostics(group: h5py.Group) -> Diagnostics:
     z_profile: Any = one_of(as_text(group.attrs["z_profile"]), "z_profile", ("data", "prior"))
+    parity = as_text(group.attrs.get("z_parity", "data"))
+    z_parity: Any = one_of(parity, "z_parity", ("data", "prior", "given"))
+    low, high = map(float, group.attrs.get("expected_error", (math.nan, math.nan)))
     return Diagnostics(
         **{name: float(group.attrs[name]) for name in _FIGURES},
+        **{name: float(group.attrs.get(name, math.nan)) for name in _LATER_FIGURES},
+        z_parity=z_parity,
+        expected_error=(low, high),
         z_profile=z_profile,
         in_plane_only=bool(group.attrs["in_plane_only"]),
         scales=tuple(_read_array(group, "scales", 1).tolist()),

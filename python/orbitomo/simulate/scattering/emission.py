@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from orbitomo.checks import Floats, number
+from orbitomo.elements import symbol
 from orbitomo.errors import InputError
 from orbitomo.fourier import Complexes
-from orbitomo.io.molecule.xyz import _PERIODS
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Orbital
+from orbitomo.sample import Sample
 from orbitomo.simulate.off_grid import OffGridTransform
-from orbitomo.simulate.sample import Sample
 from orbitomo.simulate.scattering.molecule import Molecule, voxel_for
 from orbitomo.simulate.scattering.pseudo_atoms import PSEUDO_ATOMS
 
@@ -103,10 +103,6 @@ def _check_atoms(orbital: Orbital) -> None:
         raise InputError("The orbital has an atom whose place is not finite (NaN or infinity).")
     if unknown := sorted({atom.number for atom in orbital.atoms} - PSEUDO_ATOMS.keys()):
         raise InputError(
-            f"There is no scattering potential for {', '.join(map(_symbol, unknown))}, only for "
-            f"{', '.join(map(_symbol, PSEUDO_ATOMS))}. Leave out `scattering` for a plane wave."
+            f"There is no scattering potential for {', '.join(map(symbol, unknown))}, only for "
+            f"{', '.join(map(symbol, PSEUDO_ATOMS))}. Leave out `scattering` for a plane wave."
         )
-
-
-def _symbol(number: int) -> str:
-    return dict(enumerate(_PERIODS.split(), start=1)).get(number, f"the atomic number {number}")

@@ -1,0 +1,89 @@
+"""Say which of some orbitals the maps show, with each one's share of the signal.
+
+The candidates are files of orbitals, or the Hueckel orbitals of one xyz file.
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from orbitomo.cli.inputs import add_input_arguments, load_inputs
+from orbitomo.cli.layer import add_sample_arguments, given_sample, layer_facts
+from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, progress_bar, show
+from orbitomo.cli.results import verdict_lines
+from orbitomo.errors import InputError
+from orbitomo.identification import Identification
+from orbitomo.identify import identify
+from orbitomo.identify.candidates import Source
+from orbitomo.io.molecule import read_cube
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--candidates", "--molecule", nargs="+", type=Path, metavar="FILE",
+        help="files of orbitals, or one xyz file for its Hueckel orbitals")  # fmt: skip
+    add("--orbital", nargs="+", metavar="N", help="which of each file's, such as HOMO-1 HOMO LUMO")
+    add("-o", "--output", type=Path, metavar="PAGE", help="write an HTML page with the maps")
+    add("--threads", type=int, metavar="N", help="by default, one for each core")
+    add_force_flag(parser)
+    add_json_flag(parser)
+    add_sample_arguments(parser)
+    add_input_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    page = arguments.output
+    if page is not None:
+        page = page if page.suffix.casefold() in (".html", ".htm") else page / "identification.html"
+        check_output(arguments, page, [*map(Path, arguments.inputs), *(arguments.candidates or ())])
+    inputs = load_inputs(arguments)
+    settings = inputs.settings | given_sample(arguments)
+    files = arguments.candidates or [settings[key] for key in ("molecule",) if key in settings]
+    if not files:
+        raise InputError(
+            "There is nothing to choose among. Give --candidates: orbital files, or an xyz file."
+        )
+    with progress_bar("Identifying") as progress:
+        found = identify(
+            inputs.maps,
+            _candidates(files, arguments.orbital),
+            sample=settings.get("sample"),
+            threads=arguments.threads,
+            progress=progress,
+        )
+    if page is not None:
+        found.save(page)
+    facts = {
+        "best": found.best,
+        "verdict": found.verdict,
+        "reasons": found.reasons,
+        "names": found.names,
+        "ranking": found.ranking,
+        **{name: getattr(found, name).tolist() for name in ("weights", "uncertainties", "scores")},
+        **layer_facts(found),
+        "azimuth_uncertainty": found.azimuth_uncertainty,
+        "tilt_uncertainty": found.tilt_uncertainty,
+        "output": page and str(page),
+    }
+    show(arguments, facts, _text(found) + (f"\nPage: {page}" if page else ""))
+
+
+def _candidates(files: list[Path], orbitals: list[str] | None) -> list[Source]:
+    if orbitals is None:
+        return list(files)
+    return [
+        replace(read_cube(file, orbital=one), title=f"{file.stem} {one}" if files[1:] else one)
+        for file in files
+        for one in orbitals
+    ]
+
+
+def _text(found: Identification) -> str:
+    width = max(len("Candidate"), *map(len, found.names))
+    rows = [
+        f"{found.names[n]:{width}}  {found.scores[n]:5.2f}  "
+        f"{found.weights[n]:.2f} ± {found.uncertainties[n]:.2f}"
+        for n in map(found.names.index, found.ranking)
+    ]
+    heading = f"{'Candidate':{width}}  Score  Share"
+    return "\n".join([f"Best: {found.best}", *verdict_lines(found), heading, *rows])

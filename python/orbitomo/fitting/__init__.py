@@ -1,0 +1,1 @@
+"""Fitting the model of the measurement under many hypotheses, for `reconstruct` and `identify`."""

@@ -1,0 +1,76 @@
+"""The search for a π orbital on guessed atoms.
+
+Most molecules of this field are pieces of graphene, with a few atoms exchanged. So that lattice
+is tried first, and sites that are free to move must clearly beat it.
+"""
+
+import itertools
+from collections.abc import Callable, Sequence
+
+from orbitomo.checks import Floats
+from orbitomo.fitting.contest import Contest, complexity
+from orbitomo.fitting.fitter import Fitted, Hypothesis
+from orbitomo.fitting.placement import Placement
+from orbitomo.fitting.relaxation import relaxed
+from orbitomo.fitting.sites import LONGEST_BOND, Parities, Sites, honeycombs, square_grids
+
+Lattices = Callable[[Sequence[float], Parities], list[Floats]]
+
+_RELAXED = 3
+_STEPS = 16
+
+
+def all_parities(allowed: Sequence[Sequence[int]], mirrors: int) -> list[Parities]:
+    """Those with this many mirrors, of the ones `allowed` along x and y."""
+    return [(x, y) for x, y in itertools.product(*allowed) if abs(x) + abs(y) == mirrors]
+
+
+def on_lattices(
+    contest: Contest,
+    placements: Sequence[Placement],
+    reach: Sequence[float],
+    parities: Sequence[Parities],
+    lattices: Lattices = honeycombs,
+    effort: float = 1.0,
+) -> list[Fitted]:
+    """Rough fits, best first. Each mirror that is missing counts as a liberty."""
+    families = [
+        Sites.at(positions, one, complexity=one.count(0))
+        for one in parities
+        for positions in lattices(reach, one)
+    ]
+    starts = [
+        (Hypothesis((family,), placement), contest.starts.of(family, effort))
+        for placement in placements
+        for family in families
+        if family is not None
+    ]
+    return contest.fitter.search(starts, _STEPS)
+
+
+def best_honeycomb(contest: Contest, placement: Placement, reach: Floats) -> Fitted | None:
+    """A refined fit with two mirrors that reaches one bond beyond a molecule, to check it by."""
+    parities = all_parities([(1, -1)] * 2, mirrors=2)
+    rough = on_lattices(contest, [placement], (reach + LONGEST_BOND).tolist(), parities, effort=0.5)
+    return next(iter(contest.fitter.refine(rough[:2])), None)
+
+
+def off_lattices(
+    contest: Contest, best: Fitted, others: Sequence[Fitted], reach: Sequence[float]
+) -> list[Fitted]:
+    """Refined fits on free sites, with as many mirrors as `best`.
+
+    They start from the best honeycombs among the refined fits `others`, and from square grids.
+    """
+    liberties = best.hypothesis.orbitals[0].complexity
+    alike = [fit for fit in others if complexity(fit) == complexity(best)]
+    parities = list(dict.fromkeys(sites.parities for fit in alike for sites in _sites(fit)))
+    squares = on_lattices(contest, [best.hypothesis.placement], reach, parities[:2], square_grids)
+    seeds = contest.leading(alike, _RELAXED) + contest.fitter.refine(
+        contest.leading(squares, _RELAXED)
+    )
+    return relaxed(contest.fitter, seeds, liberties + 1)
+
+
+def _sites(fit: Fitted) -> list[Sites]:
+    return [one for one in fit.hypothesis.orbitals if isinstance(one, Sites)]

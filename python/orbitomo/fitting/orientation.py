@@ -1,0 +1,108 @@
+"""The argument `sample`, and the search for the orbital in the placements that it allows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+from orbitomo.checks import one_of, whole_number
+from orbitomo.errors import InputError
+from orbitomo.fitting.contest import Contest
+from orbitomo.fitting.fitter import Ansatz, Fitted, Freedom
+from orbitomo.fitting.placement import Known
+from orbitomo.maps import MomentumMaps
+from orbitomo.progress import Progress, part_of
+from orbitomo.sample import Sample
+
+SampleArgument = Sample | str | Mapping[str, Any] | None
+
+# Standard deviations in degrees: of a sample that was aligned by hand, and around a scanned angle.
+_MISALIGNMENT, _SCANNED = 2.0, 15.0
+_MOST_ORIENTATIONS = 24
+_TILTED_SEEDS = 4
+_SCANNING_EFFORT = 0.15
+_SIGMA_PROMISES = 1.3
+
+
+def checked_sample(value: SampleArgument) -> Sample | Known | None:
+    """A dictionary is a `Sample` if it has `euler`, and otherwise what a search may assume."""
+    if isinstance(value, str):
+        one_of(value, "`sample`", ("auto",))
+        return Known()
+    if isinstance(value, Mapping):
+        kind = Sample if "euler" in value else Known
+        names = [field.name for field in fields(kind)]
+        given = {one_of(key, "key of `sample`", names): one for key, one in value.items()}
+        for name in ("mirror_domains", "tilted"):
+            if not isinstance(given.get(name, False), bool):
+                raise InputError(f"`{name}` must be true or false, not {given[name]!r}.")
+        whole_number(given.get("domains", 1), "The number of domains", least=1, most=12)
+        return kind(**given)
+    if not isinstance(value, Sample | None):
+        raise InputError(f'`sample` must be a Sample, "auto" or a dictionary, not {value!r}.')
+    if value and len(value.orientations()) > _MOST_ORIENTATIONS:
+        raise InputError(
+            f"{len(value.orientations())} orientations leave only rings in the maps, from which no "
+            f"orbital follows. At most {_MOST_ORIENTATIONS} can be fitted."
+        )
+    return value
+
+
+def as_setting(sample: Sample | Known | None) -> str | dict[str, Any] | None:
+    """Plain values, from which `checked_sample` makes the same again."""
+    if sample is None:
+        return None
+    return {name: value for name, value in asdict(sample).items() if value is not None} or "auto"
+
+
+def with_sample(maps: MomentumMaps, sample: Sample | Known | None) -> MomentumMaps:
+    """The maps with the sample's inner potential, if it has one."""
+    if not (isinstance(sample, Sample) and sample.inner_potential):
+        return maps
+    inside = (replace(one, inner_potential=sample.inner_potential) for one in maps)
+    return MomentumMaps(inside, maps.history)
+
+
+def freedom_for(sample: Sample | Known | None) -> Freedom:
+    """Angles that were given stay."""
+    if isinstance(sample, Known):
+        return Freedom(azimuth=_SCANNED, tilt=_SCANNED)
+    return Freedom(azimuth=_MISALIGNMENT if sample is None else 0.0)
+
+
+def search(
+    contest: Contest,
+    families: Sequence[Ansatz],
+    sample: Sample | Known | None,
+    progress: Progress | None = None,
+) -> list[Fitted]:
+    """Rough fits of one orbital, best first."""
+    placements = contest.placements
+    if not isinstance(sample, Known):
+        ways = placements.as_in_file() if sample is None else placements.given(sample)
+        return contest.search(families, ways, progress=progress)
+    simple = [one for one in families if one.kind == "π"] or families
+    others = [one for one in families if one not in simple]
+    fits = _scan(contest, simple, sample, part_of(progress, 0, 0.8))
+    # σ orbitals are slow to scan. They get their turn only if they do well where π orbitals did.
+    best = list(dict.fromkeys(fit.hypothesis.placement for fit in fits))[:2]
+    found = contest.search(others, best, 2 * _SCANNING_EFFORT)
+    if found and _SIGMA_PROMISES * found[0].score < fits[0].score:
+        found += _scan(contest, others, sample, part_of(progress, 0.8, 1))
+    found += contest.search(simple, best)
+    return sorted(fits + found, key=lambda fit: fit.score)
+
+
+def _scan(
+    contest: Contest, families: Sequence[Ansatz], known: Known, progress: Progress | None
+) -> list[Fitted]:
+    """Azimuths and domains first, since a tilt blurs the lobes but leaves them in place."""
+    flat = contest.placements.flat(known)
+    fits = contest.search(families, flat, _SCANNING_EFFORT, part_of(progress, 0, 0.5))
+    if known.tilted is False:
+        return fits
+    seeds = list(dict.fromkeys(fit.hypothesis.placement for fit in fits))[:_TILTED_SEEDS]
+    ways = contest.placements.distinct(
+        way for seed in seeds for way in contest.placements.tilted(seed, known)
+    )
+    tilted = contest.search(families, ways, _SCANNING_EFFORT, part_of(progress, 0.5, 1))
+    return sorted(tilted if known.tilted else fits + tilted, key=lambda fit: fit.score)

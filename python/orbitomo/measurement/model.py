@@ -1,0 +1,130 @@
+"""What the model is given, what it fits, and the calls into the core."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from orbitomo import _core
+from orbitomo._core import Basis
+from orbitomo.checks import Floats
+from orbitomo.measurement.pixels import BACKGROUNDS, Pixels
+from orbitomo.progress import Progress
+
+__all__ = ["Basis", "Descent", "Measurement", "Parameters", "Solution", "Sources", "Trial"]
+
+Matrix = list[list[float]]
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The orbitals whose intensities add, and how their molecules lie."""
+
+    orbitals: Sequence[Basis]
+    first: Matrix
+    """Takes k from the detector's frame to that of the first domain's molecule."""
+    domains: Sequence[tuple[Matrix, float]]
+    """For each domain: what it does to k before that, and its share."""
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """All that is fitted. The same type holds the prior's spreads, where 0 fixes a parameter."""
+
+    coefficients: Sequence[float]
+    """Of the functions of all orbitals, one orbital after another."""
+    scales: Sequence[float]
+    """The logarithm of each map's scale."""
+    final_states: Sequence[Sequence[float]]
+    """For each map, the real and imaginary parts of η and of ζ."""
+    backgrounds: Sequence[Sequence[float]]
+    """For each map, the height of each shape."""
+    shares: Sequence[float] = (0.0,)
+    """The logarithm of the factor on each domain's share."""
+    k_excess: float = 0.0
+    """The true k∥ over that of the axes, less 1."""
+    angles: Sequence[float] = (0.0, 0.0, 0.0)
+    """In radians: tilts about the molecule's x and y axes, and a turn about the normal."""
+    blur: float = 0.0
+    """What the blur's variance has beyond the known one, in Å⁻²."""
+
+    @classmethod
+    def plain(cls, coefficients: Sequence[float], maps: int) -> "Parameters":
+        """Plane waves, with all scales 1 and no background."""
+        return cls(coefficients, [0.0] * maps, [(0.0,) * 4] * maps, [(0.0,) * BACKGROUNDS] * maps)
+
+
+class Trial(NamedTuple):
+    sources: Sources
+    spreads: Parameters
+    """Those of the coefficients are relative to their norm."""
+    starts: Sequence[Parameters]
+
+
+@dataclass(frozen=True)
+class Descent:
+    """How to fit. `measurement.roughness` explains the first two."""
+
+    model_error: float
+    correlated_pixels: float
+    steps: int
+    match_scales: bool = False
+    with_posterior: bool = False
+    least_blur: float = 0.0
+
+
+class Posterior(NamedTuple):
+    occam: float
+    """The logarithm of the factor by which the maps narrow the prior."""
+    deviations: Parameters
+    covariance: Floats
+    """Of the coefficients."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Where one start ended. `loss` and `prior` are −log of the likelihood and of the prior."""
+
+    parameters: Parameters
+    loss: float
+    prior: float
+    gains: Sequence[float]
+    posterior: Posterior | None
+
+    @property
+    def score(self) -> float:
+        """−log of the evidence if there is a posterior, or else of the posterior's peak."""
+        return self.loss + self.prior + (self.posterior.occam if self.posterior else 0.0)
+
+
+class Prediction(NamedTuple):
+    """For the pixels of one map."""
+
+    signal: Floats
+    """The molecules' intensity, scaled and blurred."""
+    counts: Floats
+    """μ."""
+
+
+class Measurement:
+    """The pixels of all maps, ready to be predicted and fitted."""
+
+    def __init__(self, maps: Sequence[Pixels], threads: int | None) -> None:
+        self.maps, self.threads, self._core = maps, threads, _core.Measurement(maps)
+
+    def predict(self, sources: Sources, parameters: Parameters) -> list[Prediction]:
+        found = self._core.predict(sources, parameters, self.threads)
+        return [Prediction(signal.astype(float), counts.astype(float)) for signal, counts in found]
+
+    def descend(
+        self, trials: Sequence[Trial], descent: Descent, progress: Progress | None = None
+    ) -> list[list[Solution]]:
+        """For each trial, where each of its starts ends."""
+        found = self._core.descend(trials, descent, self.threads, progress)
+        return [[_solution(**one) for one in solutions] for solutions in found]
+
+
+def _solution(parameters: Any, posterior: Any, **rest: Any) -> Solution:
+    if posterior is not None:
+        occam, deviations, covariance = posterior
+        posterior = Posterior(occam, Parameters(**deviations), covariance)
+    return Solution(Parameters(**parameters), posterior=posterior, **rest)

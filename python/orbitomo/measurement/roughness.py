@@ -1,0 +1,65 @@
+"""How far the maps are from the model, beyond their noise."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.measurement.model import Prediction
+from orbitomo.measurement.pixels import Pixels
+
+# In Å⁻¹. The errors of a model are about as wide as the lobes of a map.
+_PATCH = 0.5
+# No model is closer than this: the pixels are averages, and the functions few.
+LEAST_ERROR = 0.005
+_DEGREES_OF_FREEDOM = 4
+
+
+class Roughness(NamedTuple):
+    model_error: float
+    """ε: the error of the amplitudes √μ, as a part of a map's rms."""
+    correlated_pixels: float
+    """This many pixels, in one map or in several, share an error and so count as one."""
+
+
+def roughness_of(maps: Sequence[Pixels], predictions: Sequence[Prediction]) -> Roughness:
+    """From residuals on maps that share a grid."""
+    shape = np.max([one.cells.max(axis=0, initial=0) for one in maps], axis=0) + 1
+    residuals, powers = np.full((len(maps), *shape), np.nan), np.zeros((len(maps), 1, 1))
+    for image, power, one, predicted in zip(residuals, powers, maps, predictions, strict=True):
+        image[tuple(one.cells.T)] = np.sqrt(one.electrons + 0.375) - _expected(predicted.counts)
+        power[...] = one.electrons.sum() / max(len(one.electrons), 1) + 0.375
+    measured, residuals = np.isfinite(residuals), np.nan_to_num(residuals)
+
+    error = 0.1
+    for _ in range(4):
+        variance = 0.25 + error**2 * powers
+        weights = measured / (variance + residuals**2 / _DEGREES_OF_FREEDOM)
+        # Neighbours share the model's error, but not their noise.
+        shared = _with_neighbours(weights * residuals) / max(
+            _with_neighbours(weights * np.sqrt(powers)), 1e-100
+        )
+        error = math.sqrt(max(3 * shared, LEAST_ERROR**2))
+    pull = weights * residuals
+    edges = [
+        np.arange(0, n, math.ceil(_PATCH / step))
+        for n, step in zip(shape, maps[0].steps, strict=True)
+    ]
+    patches = np.add.reduceat(np.add.reduceat(pull.sum(axis=0), edges[0]), edges[1], axis=1)
+    return Roughness(error, max(1.0, float((patches**2).sum() / max((pull**2).sum(), 1e-100))))
+
+
+def _expected(counts: Floats) -> Floats:
+    """The mean of √(n + ⅜) over Poisson's noise, to 0.2%."""
+    mean = np.maximum(counts, 0)
+    amplitude: Floats = np.sqrt(mean + 0.125 + 0.25 * np.exp(-1.26 * mean))
+    return amplitude
+
+
+def _with_neighbours(values: Floats) -> float:
+    """The sum of the products of pixels two apart. Adjacent ones may share a detector's pixel."""
+    return float(
+        (values[:, 2:] * values[:, :-2]).sum() + (values[..., 2:] * values[..., :-2]).sum()
+    )

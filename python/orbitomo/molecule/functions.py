@@ -1,0 +1,198 @@
+"""The functions on a molecule's atoms that its orbitals are made of."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.molecule import harmonics, radial
+from orbitomo.molecule.geometry import Geometry, Indices
+from orbitomo.molecule.harmonics import d_along, p_along
+from orbitomo.molecule.radial import Radial
+
+# A π bond reshapes the p function of a free atom. These weights of a narrow and of a wide copy, on
+# the atom itself and on each neighbour, and of a d function that points from the neighbour to the
+# atom, are a least-squares fit to nine Kohn-Sham orbitals. No map went into them.
+_NARROW, _WIDE = 1.6, 0.6
+_ON_ITSELF = {1.0: 1.0, _NARROW: -0.221, _WIDE: -0.217}
+_ON_NEIGHBOUR = {_NARROW: 0.071, _WIDE: -0.083}
+_TOWARDS_ATOM = 0.02
+# σ bonds draw the functions in: again as Kohn-Sham orbitals have it.
+_SQUEEZE, _SQUEEZE_OF_HYDROGEN = 1.25, 1.15
+# The copies with which a function can change its size. A much wider one would live at momenta
+# below those of any map, where nothing holds it.
+_BREATHING, _RESHAPING = 1.3, 0.75
+
+
+class Term(NamedTuple):
+    atom: int
+    radial: Radial
+    angular: Floats
+
+
+class Function(NamedTuple):
+    """`kind` is "π" or "σ", after its sign across the molecule at its atom.
+
+    A `role` of "valence" makes the orbital. One that makes a "breathing" or a "polarising"
+    change refines it, and a "reshaping" one does so for all atoms of an element at once. `shape`
+    tells apart the functions of one atom.
+    """
+
+    atom: int
+    kind: str
+    role: str
+    shape: str
+    terms: list[Term]
+
+
+@dataclass(frozen=True, eq=False)
+class AtomicFunctions:
+    """Sums of primitives, as the extension reads them."""
+
+    positions: list[list[float]]
+    primitives: list[list[int]]
+    """Each is an atom, a row of `radials` and a harmonic."""
+    weights: Floats
+    """`[function, primitive]`."""
+    radials: Floats
+    step: float
+
+
+class Functions:
+    """All functions of one molecule, in its own frame."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self.geometry = geometry
+        self.all = [
+            one for atom in range(len(geometry.numbers)) for one in _on_atom(geometry, atom)
+        ]
+        terms = [(n, term) for n, function in enumerate(self.all) for term in function.terms]
+        self._radials = list(dict.fromkeys(term.radial for _, term in terms))
+        shells = dict.fromkeys((term.atom, self._radials.index(term.radial)) for _, term in terms)
+        self._shells = np.array(list(shells))
+        places = {shell: place for place, shell in enumerate(shells)}
+        # [term]: its function and shell, and its weights.
+        self._owners = np.array([n for n, _ in terms])
+        self._places = np.array([places[t.atom, self._radials.index(t.radial)] for _, t in terms])
+        self._angular = np.array([term.angular for _, term in terms])
+
+    def in_momentum(self, sums: Floats) -> AtomicFunctions:
+        """The sums `[sum, function]` of the functions, for the model of the measurement."""
+        radials = np.array([radial.in_momentum(one) for one in self._radials])
+        return self._combined(
+            sums, self.geometry.positions, np.eye(9), radials, radial.MOMENTUM_STEP
+        )
+
+    def in_space(self, sums: Floats, voxel: float) -> AtomicFunctions:
+        """The same in the file's frame, for voxels of this size in Å."""
+        geometry = self.geometry
+        radials = np.array([radial.in_space(one, math.pi / voxel) for one in self._radials])
+        positions = geometry.positions @ geometry.axes + geometry.centre
+        turn = harmonics.turned(geometry.axes.T)
+        return self._combined(sums, positions, turn, radials, radial.DISTANCE_STEP)
+
+    def images(self, to: Indices, signs: tuple[int, ...]) -> tuple[Indices, Floats]:
+        """The function that an operation makes of each, and the sign; 0 where there is none."""
+        index = {(one.atom, one.role, one.shape): n for n, one in enumerate(self.all)}
+        images = np.array([index.get((to[one.atom], one.role, one.shape), -1) for one in self.all])
+        flipped = self.directions * np.diag(harmonics.turned(np.diag(signs)))
+        overlaps = (flipped * self.directions[images]).sum(axis=1)
+        return images, np.where(images >= 0, np.sign(overlaps), 0.0)
+
+    @cached_property
+    def directions(self) -> Floats:
+        """`[function, harmonic]`: the angular shape of each on its own atom."""
+        shapes = np.array([function.terms[0].angular for function in self.all])
+        directions: Floats = shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
+        return directions
+
+    def _combined(
+        self, sums: Floats, positions: Floats, turn: Floats, radials: Floats, step: float
+    ) -> AtomicFunctions:
+        weights = np.zeros((len(sums), len(self._shells), 9))
+        rows, terms = np.nonzero(sums[:, self._owners])
+        parts = sums[rows, self._owners[terms], None] * (self._angular[terms] @ turn.T)
+        np.add.at(weights, (rows, self._places[terms]), parts)
+        weights[np.abs(weights) < 1e-7 * np.abs(weights).max(axis=(1, 2), keepdims=True)] = 0
+        shells, angles = np.nonzero(weights.any(axis=0))
+        primitives = np.column_stack([self._shells[shells], angles]).tolist()
+        return AtomicFunctions(
+            positions.tolist(), primitives, weights[:, shells, angles], radials, step
+        )
+
+
+def _on_atom(geometry: Geometry, atom: int) -> Iterator[Function]:
+    element, n = int(geometry.numbers[atom]), geometry.normals[atom]
+    # Tangents that are made from the frame's axes go into each other under its mirrors.
+    t = np.eye(3)[int(abs(n[0]) > 0.9)]
+    t = (t - n * (t @ n)) / math.sqrt(1 - (t @ n) ** 2)
+    u = np.cross(n, t)
+    p = {"n": p_along(n), "t": p_along(t), "u": p_along(u)}
+    d = {
+        "nt": d_along(n, t),
+        "nu": d_along(n, u),
+        "tu": d_along(t, u),
+        "tt-uu": d_along(t + u, t - u) / 2,
+        "nn": d_along(n, n) * math.sqrt(3) / 2,
+    }
+    shells, shapes = radial.valence_shells(element), ({"s": harmonics.S}, p, d)
+    for degree in shells:
+        squeeze = 1.0 if degree == 2 else _SQUEEZE_OF_HYDROGEN if element == 1 else _SQUEEZE
+        for shape, angular in shapes[degree].items():
+            own, other = (
+                Radial(element, degree, squeeze),
+                Radial(element, degree, _BREATHING * squeeze),
+            )
+            terms = [Term(atom, own, angular)]
+            if shape == "n":
+                own, other = Radial(element, 1), Radial(element, 1, _BREATHING)
+                terms = _bonded_p(geometry, atom)
+            yield Function(atom, _kind(shape), "valence", shape, terms)
+            same = radial.overlap(own, other)
+            change = angular / math.sqrt(1 - same**2)
+            terms = [Term(atom, other, change), Term(atom, own, -same * change)]
+            yield Function(atom, _kind(shape), "breathing", shape, terms)
+            third = Radial(element, degree, _RESHAPING)
+            yield Function(atom, _kind(shape), "reshaping", shape, [Term(atom, third, angular)])
+    if (highest := max(shells)) < 2:
+        for shape, angular in shapes[highest + 1].items():
+            term = Term(atom, Radial(element, highest, _SQUEEZE, polarising=True), angular)
+            yield Function(atom, _kind(shape), "polarising", shape, [term])
+
+
+def bonded_carbon(table: Callable[[Radial], Floats]) -> Floats:
+    """The radial function that carbon has on itself in a π bond, from a table of free ones."""
+    parts = [weight * table(Radial(6, 1, squeeze)) for squeeze, weight in _ON_ITSELF.items()]
+    total: Floats = np.sum(parts, axis=0)
+    return total
+
+
+def _kind(shape: str) -> str:
+    return "π" if shape.count("n") == 1 else "σ"
+
+
+def _bonded_p(geometry: Geometry, atom: int) -> list[Term]:
+    """The p function along the atom's normal, as its π bonds shape it."""
+    normal, element = geometry.normals[atom], int(geometry.numbers[atom])
+    # The weights are those of 2p functions. A 3p function, with its node, stays the free atom's.
+    copies = _ON_ITSELF if radial.valence_shells(element)[1] == 2 else {1.0: 1.0}
+    own = {Radial(element, 1, squeeze): weight for squeeze, weight in copies.items()}
+    norm = math.sqrt(sum(own[a] * own[b] * radial.overlap(a, b) for a in own for b in own))
+    along = p_along(normal) / norm
+    terms = [Term(atom, one, weight * along) for one, weight in own.items()]
+    for other in np.flatnonzero(geometry.bonded[atom]).tolist():
+        element = int(geometry.numbers[other])
+        if 1 in radial.valence_shells(element):
+            terms += [
+                Term(other, Radial(element, 1, s), w * along) for s, w in _ON_NEIGHBOUR.items()
+            ]
+            bond = (geometry.positions[atom] - geometry.positions[other]) / geometry.distances[
+                atom, other
+            ]
+            shift = Radial(element, 1, _SQUEEZE, polarising=True)
+            terms.append(Term(other, shift, _TOWARDS_ATOM / norm * d_along(normal, bond)))
+    return terms

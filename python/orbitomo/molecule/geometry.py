@@ -1,0 +1,166 @@
+"""A molecule in its own frame: its symmetry, its bonds and the normal at each atom."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.checks import Floats
+from orbitomo.orbital import Atom
+from orbitomo.sample import rotation
+
+Indices = NDArray[np.intp]
+Signs = tuple[int, ...]
+
+# In Å. An atom this near to the image of another is its partner: a tenth of a bond.
+_TOLERANCE = 0.15
+# Second moments that are equal to this part do not fix the axes.
+_EQUAL_MOMENTS = 0.05
+# The covalent radii, in Å, of the rows of the periodic table that end at these atomic numbers.
+_LAST_OF_ROW, _RADII = (2, 10, 18), np.array([0.31, 0.75, 1.05, 1.35])
+_LONGEST_BOND = 1.22  # times the sum of the radii
+_ALL_SIGNS = list(itertools.product((1, -1), repeat=3))
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """In its own frame a molecule is centred, longest along x and thinnest along z."""
+
+    numbers: Indices
+    positions: Floats
+    """`[atom, 3]` in that frame, made exactly symmetric."""
+    axes: Floats
+    """The matrix that takes a vector from the file's frame to it."""
+    centre: Floats
+    """Its origin, in the file's frame."""
+    operations: dict[Signs, Indices]
+    """The mirrors, half turns and inversion as signs on x, y and z, and where each atom goes.
+
+    A hydrogen with no partner, as in a methyl group, goes to −1.
+    """
+
+    @classmethod
+    def of(cls, atoms: Sequence[Atom]) -> "Geometry":
+        numbers = np.array([atom.number for atom in atoms])
+        places = np.array([atom[1:] for atom in atoms], dtype=np.float64)
+        skeleton = _skeleton(numbers)
+        centre = places[skeleton].mean(axis=0)
+        places = places - centre
+        frames = [
+            (axes, _operations(numbers, places @ axes.T)) for axes in _frames(places[skeleton])
+        ]
+        # The first of equals wins, which is the file's frame.
+        axes, operations = max(
+            frames,
+            key=lambda frame: (len(frame[1]), sum((to >= 0).sum() for to in frame[1].values())),
+        )
+        own = places @ axes.T
+        images = [
+            np.where(to[:, None] >= 0, own[to] * signs, own) for signs, to in operations.items()
+        ]
+        return cls(numbers, np.mean(images, axis=0), axes, centre, operations)
+
+    @cached_property
+    def bonded(self) -> NDArray[np.bool_]:
+        """`[atom, atom]`."""
+        radii = _RADII[np.searchsorted(_LAST_OF_ROW, self.numbers)]
+        near: NDArray[np.bool_] = self.distances < _LONGEST_BOND * np.add.outer(radii, radii)
+        np.fill_diagonal(near, False)
+        return near
+
+    @cached_property
+    def distances(self) -> Floats:
+        """`[atom, atom]` in Å."""
+        return _distances(self.positions, self.positions)
+
+    @cached_property
+    def normals(self) -> Floats:
+        """`[atom, 3]`: across the plane of each atom and its neighbours, or else along z."""
+        normals = np.tile([0.0, 0.0, 1.0], (len(self.numbers), 1))
+        if self.is_flat:
+            return normals
+        near = self.bonded | np.eye(len(self.numbers), dtype=np.bool_)
+        for atom, around in enumerate(near):
+            points = self.positions[around if around.sum() > 2 else near[around].any(axis=0)]
+            _, lengths, directions = np.linalg.svd(points - points.mean(axis=0))
+            if len(points) > 2 and lengths[1] > 2 * lengths[2] + _TOLERANCE:
+                normals[atom] = directions[2] * np.copysign(1, directions[2, 2])
+        return normals
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether all atoms but the hydrogens lie in one plane."""
+        return bool(np.abs(self.positions[_skeleton(self.numbers), 2]).max() < _TOLERANCE / 2)
+
+    @cached_property
+    def has_degenerate_orbitals(self) -> bool:
+        """Whether its symmetry forces pairs of them, as a threefold or fourfold axis does."""
+        return any(self.keeps_skeleton(rotation(angle, 0, 1)) for angle in (90, 120))
+
+    def keeps_skeleton(self, matrix: Floats) -> bool:
+        """Whether this rotation or reflection of the own frame is a symmetry, hydrogens aside."""
+        to = partners(self.numbers, self.positions, matrix)
+        return bool((to[_skeleton(self.numbers)] >= 0).all())
+
+
+def partners(numbers: Indices, places: Floats, matrix: Floats) -> Indices:
+    """The atom of the same element at each atom's image, or −1."""
+    gaps = np.where(numbers[:, None] == numbers, _distances(places @ matrix.T, places), np.inf)
+    return np.where(gaps.min(axis=1) < _TOLERANCE, gaps.argmin(axis=1), -1)
+
+
+def _skeleton(numbers: Indices) -> NDArray[np.bool_]:
+    return numbers > 1 if (numbers > 1).any() else numbers > 0
+
+
+def _distances(a: Floats, b: Floats) -> Floats:
+    squares = np.add.outer((a**2).sum(axis=1), (b**2).sum(axis=1)) - 2 * a @ b.T
+    distances: Floats = np.sqrt(np.maximum(squares, 0))
+    return distances
+
+
+def _frames(places: Floats) -> Iterator[Floats]:
+    """The frames in which mirrors may lie along the axes."""
+    moments = places.T @ places
+    values, vectors = np.linalg.eigh(moments)
+    principal = vectors.T[::-1]
+    # The rounding keeps x, y and z in order where the molecule is as wide as it is long.
+    widths = np.round(np.diag(moments) / max(values[2], 1e-9) / _EQUAL_MOMENTS)
+    in_file = np.eye(3)[np.argsort(-widths, kind="stable")]
+    is_round = values[2] - values[1] <= _EQUAL_MOMENTS * values[2]
+    if abs(in_file[2] @ principal[2]) > 0.99 and (
+        is_round or abs(in_file[0] @ principal[0]) > 0.99
+    ):
+        yield _right_handed(in_file[0], in_file[2])
+    yield _right_handed(principal[0], principal[2])
+    if is_round:
+        flat = places - np.outer(places @ principal[2], principal[2])
+        radii = np.linalg.norm(flat, axis=1)
+        outer = flat[radii > radii.max() - _TOLERANCE]
+        # A mirror line passes through an outermost atom, or between two.
+        for direction in flat[radii.argmax()] + outer:
+            if (length := np.linalg.norm(direction)) > _TOLERANCE:
+                yield _right_handed(direction / length, principal[2])
+
+
+def _right_handed(x: Floats, z: Floats) -> Floats:
+    x, z = (axis * np.sign(axis[np.abs(axis).argmax()]) for axis in (x, z))
+    return np.array([x, np.cross(z, x), z])
+
+
+def _operations(numbers: Indices, places: Floats) -> dict[Signs, Indices]:
+    skeleton, found = _skeleton(numbers), {}
+    for signs in _ALL_SIGNS:
+        to = partners(numbers, places, np.diag(signs))
+        if (to[skeleton] >= 0).all():
+            found[signs] = to
+    # Near the tolerance two operations may hold while their product does not.
+    group = [_ALL_SIGNS[0]]
+    for signs in found:
+        products = [tuple(np.multiply(signs, other).tolist()) for other in group]
+        if signs not in group and all(product in found for product in products):
+            group += products
+    return {signs: found[signs] for signs in group}

@@ -1,0 +1,102 @@
+"""Laying one orbital onto another, when their files have different axes."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.fourier import onto_axes, step_of
+from orbitomo.metrics import aligned, error
+from orbitomo.molecule.geometry import Geometry
+from orbitomo.orbital import Atom, Orbital
+from orbitomo.sample import rotation
+
+# In Å. Two geometries of one molecule, from different calculations, agree to this.
+_SAME_PLACE = 0.5
+_PROBES = 4000
+# A molecule that is as wide as it is long leaves its axes open by such a turn, in degrees.
+_TURNS = sorted({*range(0, 180, 30), 45, 135})
+
+
+def laid_onto(theory: Orbital, orbital: Orbital) -> tuple[Orbital, float]:
+    """`theory` with the voxels, place, norm and sign of `orbital`; and E between them."""
+    error(orbital, theory)  # refuses what is no orbital
+    moved = aligned(turned_onto(theory, orbital), orbital)
+    values = onto_axes(moved, orbital.axes).values
+    factor = np.linalg.norm(orbital.values) / max(float(np.linalg.norm(values)), 1e-300)
+    values = values * np.copysign(factor, np.vdot(values, orbital.values))
+    return replace(orbital, values=values, title=theory.title), error(orbital, moved)
+
+
+def turned_onto(moving: Orbital, fixed: Orbital) -> Orbital:
+    """`moving`, turned and shifted so that its atoms lie on those of `fixed`.
+
+    Without the same atoms, the axes along which ψ² extends serve. Of the turns that are
+    left, the one that makes the orbitals most alike is taken.
+    """
+    from scipy.ndimage import map_coordinates
+
+    ways = _by_atoms(moving, fixed) or _ways(_frame(moving), _frame(fixed))
+    grid = np.stack(np.meshgrid(*fixed.axes, indexing="ij"), axis=-1).reshape(-1, 3)
+    strong = np.flatnonzero(np.abs(fixed.values) > 0.1 * np.abs(fixed.values).max())
+    probes = strong[:: max(1, len(strong) // _PROBES)]
+
+    def values_at(points: Floats, way: tuple[Floats, Floats], order: int) -> Floats:
+        origin, steps = ([f(axis) for axis in moving.axes] for f in (min, step_of))
+        indices = ((points - way[1]) @ way[0] - origin) / steps
+        values: Floats = map_coordinates(
+            moving.values, indices.T, order=order, mode="grid-constant"
+        )
+        return values
+
+    best = max(
+        ways, key=lambda way: abs(values_at(grid[probes], way, 1) @ fixed.values.flat[probes])
+    )
+    corners = (
+        np.array(list(itertools.product(*((a[0], a[-1]) for a in moving.axes)))) @ best[0].T
+        + best[1]
+    )
+    step = min(map(step_of, moving.axes))
+    x, y, z = (
+        np.arange(low, high + step / 2, step)
+        for low, high in zip(corners.min(axis=0), corners.max(axis=0), strict=True)
+    )
+    points = np.stack(np.meshgrid(x, y, z, indexing="ij"), axis=-1)
+    values = values_at(points.reshape(-1, 3), best, 3).reshape(points.shape[:3])
+    atoms = [Atom(atom.number, *(best[0] @ atom[1:] + best[1]).tolist()) for atom in moving.atoms]
+    return Orbital(values, x, y, z, tuple(atoms), moving.title)
+
+
+def _by_atoms(moving: Orbital, fixed: Orbital) -> list[tuple[Floats, Floats]]:
+    """Hydrogens are left out, since one file may lack them."""
+    own, other = ([atom for atom in one.atoms if atom.number > 1] for one in (moving, fixed))
+    if len(own) < 3 or sorted(a.number for a in own) != sorted(a.number for a in other):
+        return []
+    first, second = Geometry.of(own), Geometry.of(other)
+    places, targets = (np.array([atom[1:] for atom in atoms]) for atoms in (own, other))
+    alike = first.numbers[:, None] == second.numbers
+
+    def matches(matrix: Floats, shift: Floats) -> bool:
+        gaps = np.linalg.norm((places @ matrix.T + shift)[:, None] - targets, axis=2)
+        return bool((alike & (gaps < _SAME_PLACE)).any(axis=1).all())
+
+    ways = _ways((first.axes, first.centre), (second.axes, second.centre))
+    return [way for way in ways if matches(*way)]
+
+
+def _frame(orbital: Orbital) -> tuple[Floats, Floats]:
+    """The axes of ψ², longest first, and its centre."""
+    points = np.stack(np.meshgrid(*orbital.axes, indexing="ij"), axis=-1).reshape(-1, 3)
+    weights = (orbital.values / np.abs(orbital.values).max()).ravel() ** 2
+    axes = np.linalg.eigh(np.cov(points.T, aweights=weights))[1].T[::-1]
+    return axes, np.average(points, axis=0, weights=weights)
+
+
+def _ways(own: tuple[Floats, Floats], other: tuple[Floats, Floats]) -> list[tuple[Floats, Floats]]:
+    """Each matrix and shift that takes the axes and the centre of one frame to those of another."""
+    flips = [np.diag(signs) for signs in itertools.product((1, -1), repeat=3)]
+    matrices = [
+        other[0].T @ rotation(turn, 0, 1) @ flip @ own[0] for turn in _TURNS for flip in flips
+    ]
+    return [(matrix, other[1] - matrix @ own[1]) for matrix in matrices]

@@ -1,0 +1,109 @@
+"""A fit of the whole model of the measurement as a `Result`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.fitting.contest import Contest, Outcome
+from orbitomo.fitting.fitter import Fitted
+from orbitomo.fitting.layer import Layer, layer_of
+from orbitomo.fitting.observation import Observation
+from orbitomo.measurement.model import Prediction
+from orbitomo.measurement.roughness import roughness_of
+from orbitomo.orbital import Orbital
+from orbitomo.reconstruct import residuals
+from orbitomo.reconstruct.settings import Settings
+from orbitomo.reconstruct.support import Box
+from orbitomo.result import Candidate, Diagnostics, Result, Search
+from orbitomo.solver import VERSION
+
+RIVALS_KEPT = 2
+_CURVES_KEPT = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """A contest that is over. `winner` may have been polished further than the outcome's."""
+
+    contest: Contest
+    searched: Sequence[Fitted]
+    outcome: Outcome
+    winner: Fitted
+    settings: Settings
+
+    @property
+    def observation(self) -> Observation:
+        return self.contest.fitter.observation
+
+    @cached_property
+    def predictions(self) -> list[Prediction]:
+        return self.contest.fitter.predict(self.winner)
+
+    @cached_property
+    def model_error(self) -> float:
+        return roughness_of(self.observation.full.maps, self.predictions).model_error
+
+    @cached_property
+    def layer(self) -> Layer:
+        refined, asked = self.outcome.refined, self.settings.sample
+        return layer_of(self.contest, refined, self.winner, asked, self.model_error)
+
+    def result(
+        self,
+        orbitals: Sequence[Orbital],
+        uncertainty: Floats,
+        symmetry: tuple[str, str, str],
+        box: Box,
+        z_parity: Literal["data", "prior", "given"],
+    ) -> Result:
+        """With no verdict yet. `orbitals` are the winner's strongest, and those of its rivals."""
+        observation, outcome, parameters = (
+            self.observation,
+            self.outcome,
+            self.winner.solution.parameters,
+        )
+        expected = observation.on_grid([one.counts for one in self.predictions])
+        misfit, noise = residuals.misfits(observation.counts, expected)
+        fits = [outcome.winner, *outcome.rivals][: len(orbitals)]
+        diagnostics = Diagnostics(
+            misfit=misfit,
+            free_misfit=math.nan,
+            noise_misfit=noise,
+            margin=fits[1].score / fits[0].score - 1 if fits[1:] else math.nan,
+            resolution=residuals.resolution(observation.counts),
+            z_profile="prior",
+            in_plane_only=observation.energies == 1,
+            scales=tuple(np.exp(parameters.scales).tolist()),
+            model_error=self.model_error,
+            z_parity=z_parity if self.settings.symmetry[2] in ("auto", "none") else "given",
+            k_scale=1 + parameters.k_excess,
+            azimuth_uncertainty=self.layer.azimuth_uncertainty,
+            tilt_uncertainty=self.layer.tilt_uncertainty,
+        )
+        search = Search(
+            np.array([fit.score for fit in self.searched]),
+            tuple(np.array(fit.solution.gains) for fit in self.searched[:_CURVES_KEPT]),
+            tuple(Candidate(one, fit.score) for one, fit in zip(orbitals, fits, strict=True)),
+        )
+        return Result(
+            orbital=orbitals[0],
+            symmetry=symmetry,
+            verdict="ambiguous",
+            reasons=(),
+            diagnostics=diagnostics,
+            uncertainty=uncertainty,
+            maps=observation.maps,
+            model=observation.model_maps(self.winner.sources, parameters),
+            search=search,
+            settings=self.settings.used(box, symmetry),
+            estimated=self.settings.estimated(),
+            version=VERSION,
+            expected_counts=observation.expected_counts(expected),
+            sample=self.layer.sample,
+            domain_shares=self.layer.shares,
+        )

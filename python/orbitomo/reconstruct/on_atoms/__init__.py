@@ -1,0 +1,96 @@
+"""The fit on known atoms."""
+
+import logging
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from orbitomo.fitting import families, orientation
+from orbitomo.fitting.contest import Contest, Starts
+from orbitomo.fitting.families import Family
+from orbitomo.fitting.fitter import Fitter
+from orbitomo.fitting.observation import Observation
+from orbitomo.fitting.placement import Placements
+from orbitomo.fitting.smooth_maps import CALIBRATED, PLANE_WAVES, with_finer_shape
+from orbitomo.molecule import Molecule
+from orbitomo.progress import Progress, part_of
+from orbitomo.reconstruct import judgement, voxels
+from orbitomo.reconstruct.findings import RIVALS_KEPT, Findings
+from orbitomo.reconstruct.on_atoms import chemistry
+from orbitomo.reconstruct.on_atoms.checks import Checks
+from orbitomo.reconstruct.on_atoms.expansion import coefficients_of, expansions_of
+from orbitomo.reconstruct.settings import Settings
+from orbitomo.reconstruct.support import around_atoms
+from orbitomo.result import Result
+
+_log = logging.getLogger(__name__)
+
+
+def reconstruct_on_atoms(
+    observation: Observation, molecule: Molecule, settings: Settings, progress: Progress | None
+) -> Result:
+    """Let the symmetry classes and placements compete, and judge the winner."""
+    _log.info("Fitting %d maps on %d atoms.", len(observation.maps), len(molecule.atoms))
+    contest = Contest(
+        Fitter(observation, orientation.freedom_for(settings.sample)),
+        Placements.of(molecule.geometry, observation.maps[0].turn),
+        Starts(settings.starts, settings.seed),
+        families.distance,
+    )
+    # Classes that were not asked for are searched too: only the right one shows up a wrong one.
+    tried = [Family.of(molecule, one) for one in molecule.classes]
+    allowed = [one for one in tried if one.symmetry in molecule.allowed_classes]
+    found = orientation.search(contest, tried, settings.sample, part_of(progress, 0, 0.5))
+    searched = [fit for fit in found if fit.hypothesis.orbitals[0] in allowed]
+    searched = searched or orientation.search(contest, allowed, settings.sample)
+    if settings.orbitals > 1:
+        searched = contest.with_orbitals(settings.orbitals, searched, allowed)
+    else:
+        searched = contest.at_other_scales(searched)
+    outcome = contest.decide(contest.refine(searched), part_of(progress, 0.5, 0.9))
+    winner, scatter = outcome.winner, np.inf
+    if outcome.roughness.model_error < PLANE_WAVES:
+        winner, scatter = with_finer_shape(
+            contest.fitter, families.with_common_radial_changes(winner), outcome.roughness
+        )
+    findings = Findings(contest, searched, outcome, winner, settings)
+    excluded = [fit for fit in found if fit.hypothesis.orbitals[0] not in allowed]
+    result = _result(
+        findings, molecule, Checks(findings, molecule, tried, excluded), scatter < CALIBRATED
+    )
+    if progress is not None:
+        progress(1.0)
+    return result
+
+
+def _result(findings: Findings, molecule: Molecule, checks: Checks, calibrated: bool) -> Result:
+    settings, expansions = findings.settings, expansions_of(findings.winner)
+    first, rivals = expansions[0], findings.outcome.rivals[:RIVALS_KEPT]
+    sums = [one.weights for one in (*expansions, *(expansions_of(fit)[0] for fit in rivals))]
+    functions = molecule.functions.in_space(
+        np.concatenate([sums, first.deviations[: voxels.DIRECTIONS]]), voxels.VOXEL
+    )
+    whole = around_atoms(molecule.atoms, hydrogens=True)
+    box = settings.support or whole
+    drawn = voxels.rendered(functions, len(sums), box, whole, molecule.atoms, settings.threads)
+    own, others = drawn.orbitals[: len(expansions)], drawn.orbitals[len(expansions) :]
+    symmetry = first.symmetry.parities(molecule.geometry)
+    z_parity: Literal["data", "prior"] = "data" if checks.kind_is_measured() else "prior"
+    result = findings.result([own[0], *others], drawn.uncertainty, symmetry, box, z_parity)
+
+    systematic = checks.systematic_error()
+    coefficients = (
+        coefficients_of(molecule, one, 2 * systematic, n) for n, one in enumerate(expansions)
+    )
+    nearest = chemistry.nearest_huckel(molecule, first.weights)
+    strengths = np.square([one.strength for one in expansions])
+    result = replace(
+        result,
+        diagnostics=replace(result.diagnostics, z_profile="data" if calibrated else "prior"),
+        coefficients=tuple(one for orbital in coefficients for one in orbital),
+        huckel_name=nearest.name if nearest else "",
+        weaker_orbitals=tuple(own[1:]),
+        orbital_shares=tuple((strengths / strengths.sum()).tolist()),
+    )
+    return judgement.judged(result, findings, systematic, drawn.cut_off, checks.remarks(expansions))

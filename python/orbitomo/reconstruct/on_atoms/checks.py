@@ -1,0 +1,198 @@
+"""What only known atoms can say of a fit: whether an orbital on them explains the maps."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from orbitomo.fitting import lattices, orientation
+from orbitomo.fitting.contest import DIFFERENT, SMOOTH, complexity
+from orbitomo.fitting.families import Family, families_of, valence_weights
+from orbitomo.fitting.fitter import Fitted, Fitter
+from orbitomo.fitting.layer import placement_in_words
+from orbitomo.fitting.placement import Known
+from orbitomo.fitting.sites import Pattern
+from orbitomo.molecule import Molecule
+from orbitomo.reconstruct import judgement
+from orbitomo.reconstruct.findings import Findings
+from orbitomo.reconstruct.judgement import Remark
+from orbitomo.reconstruct.on_atoms import chemistry
+from orbitomo.reconstruct.on_atoms.expansion import Expansion
+
+# As the error E: what the atoms' functions cannot draw, what a model error of 1 adds, and what a
+# molecule adds that is not flat. A σ orbital is little more than guessed on rough maps.
+_FLOOR, _PER_MODEL_ERROR, _NOT_FLAT, _ROUGH_SIGMA = 0.025, 0.25, 0.03, 0.2
+# Most of a d function lies beyond the momenta of any map.
+_D_FUNCTIONS = 0.1
+# In β. Kohn-Sham orbitals reach 0.3, and one that ends inside the molecule has 0.4 or more.
+_DOUBTFUL_IMBALANCE, _MOST_IMBALANCE = 0.35, 0.65
+
+_AS_GOOD = 1.05  # as a factor on the score
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    findings: Findings
+    molecule: Molecule
+    families: Sequence[Family]
+    excluded: Sequence[Fitted]
+    """Rough fits of the classes that the given symmetry rules out."""
+
+    def kind_is_measured(self) -> bool:
+        """Whether the maps, and not the preference for π, chose between π and σ."""
+        outcome = self.findings.outcome
+        sigmas = complexity(outcome.refined)[0]
+        others = [fit for fit in outcome.passed_over if complexity(fit)[0] != sigmas]
+        return self.findings.observation.energies > 1 and all(
+            self.findings.contest.clearly_beats(outcome.refined, fit) for fit in others
+        )
+
+    def systematic_error(self) -> float:
+        """The E that the fit's own covariance does not hold."""
+        error, geometry = self.findings.model_error, self.molecule.geometry
+        if self._is_rough_sigma():
+            return _ROUGH_SIGMA
+        # Out of the plane, σ functions mix in, which only maps that the model fits closely show.
+        is_d = [one.terms[0].radial.degree == 2 for one in self.molecule.functions.all]
+        weights = valence_weights(self.findings.winner) ** 2
+        return math.hypot(
+            _D_FUNCTIONS * math.sqrt(weights[:, is_d].sum() / max(weights.sum(), 1e-300)),
+            _FLOOR,
+            _PER_MODEL_ERROR * error,
+            _NOT_FLAT * (error > SMOOTH and not geometry.is_flat),
+        )
+
+    def _is_rough_sigma(self) -> bool:
+        findings = self.findings
+        is_rough = findings.model_error > SMOOTH or findings.observation.energies == 1
+        return is_rough and complexity(findings.winner)[0] > 0
+
+    def remarks(self, expansions: Sequence[Expansion]) -> list[Remark]:
+        remarks = [*self._on_symmetry(), *self._on_chemistry(expansions), *self._on_other_atoms()]
+        suspicious = (
+            remarks or judgement.has_rival(self.findings) or judgement.fits_badly(self.findings)
+        )
+        if suspicious and (explanation := self._explanation()):
+            remarks.insert(0, explanation)
+        return [*remarks, *self._on_degeneracy(expansions)]
+
+    def _on_symmetry(self) -> Iterator[Remark]:
+        contest, own = self.findings.contest, self.findings.outcome.refined
+        if self.excluded and self.findings.settings.orbitals == 1:
+            other = contest.simplest(
+                sorted([own, *contest.refine(self.excluded)], key=lambda fit: fit.score)
+            )
+            if other is not own and contest.rules_out(other, own):
+                words = " ".join(families_of(other)[0].symmetry.parities(self.molecule.geometry))
+                yield Remark(
+                    "fault", f"The symmetry {words} fits clearly better than the one given."
+                )
+
+    def _on_chemistry(self, expansions: Sequence[Expansion]) -> Iterator[Remark]:
+        if self._is_rough_sigma():
+            yield Remark(
+                "doubt",
+                "No π orbital of this molecule fits, and σ functions can imitate nearly any such "
+                "maps. Check that the molecule is the right one.",
+            )
+        # Several orbitals of one class are found only as mixtures, which are no eigenstates.
+        classes = [one.symmetry for one in expansions]
+        alone = [one for one in expansions if classes.count(one.symmetry) == 1]
+        worst = max((chemistry.imbalance(self.molecule, one.weights) for one in alone), default=0)
+        if worst > _DOUBTFUL_IMBALANCE * math.sqrt(len(expansions)):
+            yield Remark(
+                "fault" if worst > _MOST_IMBALANCE else "doubt",
+                "The weights on the atoms are not those of any stationary state of this molecule. "
+                "Check that it is the right molecule, and that the energy window holds one state.",
+            )
+
+    def _on_other_atoms(self) -> Iterator[Remark]:
+        """A fit that knows nothing of the atoms must not be better."""
+        contest, own, geometry = (
+            self.findings.contest,
+            self.findings.outcome.refined,
+            self.molecule.geometry,
+        )
+        if len(own.coefficients) > 1 or complexity(own)[0]:
+            return
+        other = self._on_honeycomb
+        if other is None or not contest.rules_out(other, own, caution=contest.caution):
+            return
+        weights = chemistry.on_atoms(self.molecule, valence_weights(own)[0])
+        if Pattern.of(other).distance(Pattern(geometry.positions[:, :2], weights)) >= DIFFERENT:
+            yield Remark(
+                "fault",
+                "An orbital on other atoms fits the maps clearly better. Check that the molecule "
+                "is the right one, or leave it out to see that orbital.",
+            )
+
+    @cached_property
+    def _on_honeycomb(self) -> Fitted | None:
+        geometry, findings = self.molecule.geometry, self.findings
+        reach = np.abs(geometry.positions[geometry.numbers > 1, :2]).max(axis=0, initial=0)
+        return lattices.best_honeycomb(findings.contest, findings.outcome.refined.placement, reach)
+
+    def _explanation(self) -> Remark | None:
+        """Whether something that was not asked for would put the fit right."""
+        findings, settings = self.findings, self.findings.settings
+        contest, own = findings.contest, findings.outcome.refined
+        simple = [one for one in self.families if one.kind == "π"]
+        rivals = []
+        if settings.sample is None and simple:
+            free = Fitter(findings.observation, orientation.freedom_for(Known()))
+            scan = replace(contest, fitter=free)
+            best = scan.simplest(scan.refine(orientation.search(scan, simple, Known())))
+            if not contest.placements.same(best.placement, own.placement, math.radians(5)):
+                advice = 'Fit with sample="auto" (--sample auto).'
+                rivals.append((best, f"{placement_in_words(best)}. {advice}"))
+        # Two orbitals can draw any single map.
+        if settings.orbitals == 1 and simple and findings.observation.energies > 1:
+            pairs = contest.with_orbitals(2, findings.searched, simple)
+            advice = "Fit with orbitals=2 (--orbitals 2), or separate the states by energy."
+            rivals += [
+                (fit, f"two orbitals at once. {advice}") for fit in contest.refine(pairs)[:1]
+            ]
+        # A σ winner is itself a suspect, so the best π fit is the one to beat.
+        plain = min([own, *findings.outcome.passed_over], key=complexity)
+        better = [
+            (fit, text)
+            for fit, text in rivals
+            if contest.clearly_beats(fit, plain) and _is_sound(self.molecule, fit)
+        ]
+        if not better:
+            return None
+        # Domains of one of two degenerate orbitals give the maps of the pair, which comes last.
+        least = min(fit.score for fit, _ in better)
+        fit, text = next(one for one in reversed(better) if one[0].score <= _AS_GOOD * least)
+        if self._on_honeycomb is not None and _AS_GOOD * self._on_honeycomb.score < fit.score:
+            return None
+        return Remark("fault", f"The maps are explained clearly better by {text}")
+
+    def _on_degeneracy(self, expansions: Sequence[Expansion]) -> Iterator[Remark]:
+        molecule, first = self.molecule, expansions[0].weights
+        if any(chemistry.are_degenerate(molecule, first, one.weights) for one in expansions[1:]):
+            yield Remark(
+                "note",
+                "The atoms' symmetry makes these orbitals degenerate, so only their span is "
+                "determined: any mixture of them is as true.",
+            )
+        elif len({one.symmetry for one in expansions}) < len(expansions):
+            yield Remark(
+                "note",
+                "Two orbitals have the same symmetry, so the maps determine only their span. They "
+                "are given as the orthogonal pair in it whose intensities add.",
+            )
+        elif len(expansions) == 1 and chemistry.turned_partner(molecule, first) is not None:
+            yield Remark(
+                "note",
+                "The atoms' symmetry gives this orbital a degenerate partner. Unless the surface "
+                "splits them, the maps hold both: try orbitals=2.",
+            )
+
+
+def _is_sound(molecule: Molecule, fit: Fitted) -> bool:
+    """Whether its strongest orbital could be a stationary state."""
+    weights = max(valence_weights(fit), key=lambda one: float(one @ one))
+    return chemistry.imbalance(molecule, weights / np.linalg.norm(weights)) < _MOST_IMBALANCE

@@ -1,0 +1,136 @@
+"""The fit of a free orbital to maps that are plane waves."""
+
+import itertools
+import logging
+import math
+
+import numpy as np
+
+from orbitomo.fitting.observation import Observation
+from orbitomo.memory import check_memory
+from orbitomo.progress import Progress
+from orbitomo.reconstruct import residuals, support, verdict
+from orbitomo.reconstruct.settings import Settings
+from orbitomo.reconstruct.voxels import VOXEL, centred_orbital, unevenness, weight_beyond
+from orbitomo.result import Candidate, Diagnostics, Result, Search
+from orbitomo.solver import VERSION
+from orbitomo.solver.fit import Counts, Fit, FitRequest, fit
+from orbitomo.solver.problem import PARITIES
+
+# If no rival is really different, those at least this far away, as the error E, are kept.
+_DISTINCT = 0.04
+_RIVALS_KEPT = 2
+# The maps set the profile along z if they leave less than this of the prior's doubt, and have at
+# least this many energies. Two give one ratio, which a wrong calibration changes unseen.
+_MOST_DOUBT, _LEAST_ENERGIES = 0.5, 3
+# Maps that differ from their point inversion by this part have no mirror along z.
+_LOPSIDED = 0.05
+
+_log = logging.getLogger(__name__)
+
+
+def reconstruct_from_plane_waves(
+    observation: Observation, settings: Settings, progress: Progress | None
+) -> Result:
+    """Fit the model, and judge the fit."""
+    maps, counts = observation.maps, observation.counts
+    box = settings.support or estimated_support(settings, counts)
+    voxels, symmetries = support.voxel_counts(box, VOXEL), _symmetries(settings, counts)
+    request = FitRequest(voxels, VOXEL, symmetries, settings.prior, settings.starts, settings.seed)
+    _check_size(request, counts, settings.threads)
+    _log.info("Fitting %d maps in a box of %.1f × %.1f × %.1f Å.", len(maps), *box)
+    found = fit(counts, request, settings.threads, progress)
+
+    winner, *others = found.candidates
+    others.sort(key=lambda rival: verdict.lead_over(rival, winner))
+    rivals = [one for one in others if one.distance >= verdict.DIFFERENT]
+    rivals = (rivals or [one for one in others if one.distance >= _DISTINCT])[:_RIVALS_KEPT]
+    candidates = tuple(
+        Candidate(centred_orbital(one.values, VOXEL, settings.atoms, one.symmetry), one.score)
+        for one in (winner, *rivals)
+    )
+    orbital, held = candidates[0].orbital, float(np.sum(winner.values**2))
+    compared = residuals.compare(orbital, np.square(found.scales), observation)
+    margin = rivals[0].score / winner.score - 1 if rivals else math.nan
+    diagnostics = _diagnostics(found, compared, margin, counts, settings)
+    word, reasons = verdict.of_fit(
+        verdict.Evidence(
+            diagnostics,
+            prior=settings.prior,
+            electrons=residuals.effective_electrons(counts),
+            floor=compared.floor,
+            surplus=found.surplus,
+            cut_off=1 - held,
+            extrapolated=weight_beyond(orbital, residuals.widest_momentum(counts)),
+            unevenness=unevenness(orbital),
+            spread=float(np.linalg.norm(found.uncertainty)) / 2,
+            winner=winner,
+            rival=rivals[0] if rivals else None,
+            mirror_lost=("auto", "none") in zip(settings.symmetry, winner.symmetry, strict=True),
+        )
+    )
+    return Result(
+        orbital=orbital,
+        symmetry=winner.symmetry,
+        verdict=word,
+        reasons=reasons,
+        diagnostics=diagnostics,
+        uncertainty=found.uncertainty / math.sqrt(held * VOXEL**3),
+        maps=maps,
+        model=compared.model,
+        search=Search(found.scores, tuple(found.convergence), candidates),
+        settings=settings.used(box, winner.symmetry),
+        estimated=settings.estimated(),
+        version=VERSION,
+        expected_counts=compared.expected_counts,
+    )
+
+
+def _diagnostics(
+    found: Fit, compared: residuals.Comparison, margin: float, counts: Counts, settings: Settings
+) -> Diagnostics:
+    energies = len({round(one.radius, 2) for one in compared.model})
+    narrowed = settings.prior == "smooth" or found.profile_doubt < _MOST_DOUBT
+    return Diagnostics(
+        misfit=compared.misfit,
+        free_misfit=compared.noise * residuals.over_noise(counts, found.prediction, found.left_out),
+        noise_misfit=compared.noise,
+        margin=margin,
+        resolution=residuals.resolution(counts),
+        z_profile="data" if narrowed and energies >= _LEAST_ENERGIES else "prior",
+        in_plane_only=energies == 1,
+        z_parity="data" if settings.symmetry[2] == "auto" else "given",
+        scales=tuple(scale**2 for scale in found.scales),
+    )
+
+
+def estimated_support(settings: Settings, counts: Counts) -> support.Box:
+    if settings.atoms:
+        return support.around_atoms(settings.atoms)
+    return support.from_autocorrelation(counts, flat=settings.prior == "flat")
+
+
+def _symmetries(settings: Settings, counts: Counts) -> list[tuple[str, str, str]]:
+    """All that the words allow."""
+    x, y, z = (list(PARITIES) if word == "auto" else [word] for word in settings.symmetry)
+    if len(z) > 1:
+        # A flat molecule has a mirror along z. Dropping it would let the orbital take up a
+        # polarisation factor that was not divided out.
+        tilted = settings.prior == "smooth" and residuals.asymmetry(counts) > _LOPSIDED
+        z = ["none"] if tilted else ["even", "odd"]
+    return list(itertools.product(x, y, z))
+
+
+def _check_size(request: FitRequest, counts: Counts, threads: int) -> None:
+    """Bytes: the results and each thread's spectra; each model's points; each start's history."""
+    padded = math.prod(count + 20 for count in request.voxels)
+    modes = 8 if request.prior == "flat" else request.voxels[2]
+    workers = min(threads, 8)
+    size = padded * (200 + 40 * workers) + counts.electrons.size * (
+        200 + workers * (80 + 16 * modes)
+    )
+    check_memory(
+        size + 12_000 * request.starts,
+        f"A fit of {len(counts.electrons)} maps with {request.starts:,} starts",
+        "Use a smaller support, or fewer starts, maps or threads.",
+    )
