@@ -99,3 +99,20 @@ def test_a_warning_is_printed_once(capsys):
     ot.Orbital(np.square(orbital.values), *orbital.axes).save("b.cube")
     assert main(["compare", "b.cube", "b.cube"]) == 0
     assert capsys.readouterr().err.count("orbitomo: warning: The values never change sign") == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "level"),
+    [("6.5", "vacuum level"), ("2 --work-function 4.5", "Fermi level")],
+)
+def test_a_binding_energy_counts_from_the_level_that_is_printed(capsys, words, level):
+    line = f"simulate a.cube -o a.h5 --photon-energies 30 --binding-energy {words}"
+    assert main(line.split()) == 0
+    assert f"counts from the {level}" in capsys.readouterr().out
+    assert ot.read_maps("a.h5")[0].kinetic_energy == 23.5
+
+
+def test_a_plan_adds_the_work_function_too(capsys):
+    line = "plan a.cube --photon-energies 6 30 --binding-energy 2 --work-function 4.5"
+    assert main(line.split()) == 2
+    assert "bound by 6.5 eV" in capsys.readouterr().err

@@ -9,6 +9,7 @@ import math
 from pathlib import Path
 from typing import Any
 
+from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, progress_bar, show
 from orbitomo.errors import InputError
 from orbitomo.io.molecule import read_cube
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("cube", metavar="CUBE", type=Path, help="the orbital: a cube, Molden, fchk or XSF file")
     add("--photon-energies", nargs="+", type=_energies, metavar="EV", required=True,
         help="those that the source offers; 20:110:5 is 20 to 110 in steps of 5")  # fmt: skip
-    add("--binding-energy", type=float, metavar="EV", required=True, help="from the vacuum level")
+    add_binding_arguments(parser, required=True)
     add("--counts", type=float, default=1e6, metavar="N", help="electrons in all (default: 1e6)")
     add("--maps", nargs="+", type=int, metavar="M", help="how many energies (default: 2 to 7)")
     add("--propose", nargs="+", type=float, action="append", default=[], metavar="EV",
@@ -58,14 +59,16 @@ def run(arguments: argparse.Namespace) -> None:
             seed=arguments.seed,
             threads=arguments.threads,
             progress=progress,
+            work_function=arguments.work_function,
         )
         found.plot(plan_axes(figure, found))
     groups = {"recommended": list(found.recommended.values()), "proposed": list(found.proposed)}
     lines = [f"{'':<12}maps  expected E  {'range':<14}  reliable  photon energies (eV)"]
     lines += [_line(kind, one) for kind, estimates in groups.items() for one in estimates]
     facts = {kind: [_facts(one) for one in estimates] for kind, estimates in groups.items()}
-    text = "\n".join([*lines, "", f"Wrote {arguments.output}."])
-    show(arguments, {**facts, "plot": str(arguments.output)}, text)
+    binding, meant = binding_as_meant(arguments)
+    text = "\n".join([*lines, "", *meant, f"Wrote {arguments.output}."])
+    show(arguments, {**facts, **binding, "plot": str(arguments.output)}, text)
 
 
 def _energies(word: str) -> list[float]:

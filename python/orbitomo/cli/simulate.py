@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from orbitomo.checks import number, whole_number
+from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
 from orbitomo.errors import InputError
 from orbitomo.io.molecule import read_cube
@@ -28,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--energies", nargs="+", type=float, metavar="EV", help="kinetic energies, one a map")
     add("--photon-energies", nargs="+", type=float, metavar="EV", help="or photon energies")
     add = parser.add_argument
-    add("--binding-energy", type=float, metavar="EV", help="from the vacuum level, for photons")
+    add_binding_arguments(parser, required=False)
     add("--scattering", nargs="?", type=float, const=1.0, default=0.0, metavar="STRENGTH",
         help="let the cube's atoms scatter, at this strength (1); needs light")  # fmt: skip
 
@@ -78,6 +79,7 @@ def run(arguments: argparse.Namespace) -> None:
         light=cast(Light | None, light_from(vars(arguments))),  # no flag here takes a list
         detector=Detector(_axis(arguments), **_given(arguments, Detector)),
         scattering=arguments.scattering,
+        work_function=arguments.work_function,
     )
     maps.save(arguments.output)
     pixels = maps[0].intensity.shape
@@ -91,7 +93,8 @@ def run(arguments: argparse.Namespace) -> None:
     energies = ", ".join(f"{one.kinetic_energy:.4g}" for one in maps)
     noise = "no noise" if electrons is None else f"{electrons:,.0f} electrons"
     text = f"{pixels[0]} × {pixels[1]} pixels at {energies} eV kinetic energy, {noise}."
-    show(arguments, facts, f"Wrote {arguments.output}: {text}")
+    binding, meant = binding_as_meant(arguments)
+    show(arguments, facts | binding, "\n".join([*meant, f"Wrote {arguments.output}: {text}"]))
 
 
 def _given(arguments: argparse.Namespace, settings: type[Any]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from orbitomo.plan.coverage import Coverage, evenly_spaced
 from orbitomo.plan.estimates import Estimate, Plan
 from orbitomo.progress import Progress
 from orbitomo.simulate import simulate
-from orbitomo.simulate.measurement import checked_energies
+from orbitomo.simulate.measurement import below_vacuum, checked_energies
 from orbitomo.solver.threads import thread_count
 from orbitomo.study.cases import MOST_SEED, sample_seed
 from orbitomo.study.pool import run_jobs
@@ -45,11 +45,13 @@ def plan(
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
+    work_function: float | None = None,
 ) -> Plan:
     """Choose among the `photon_energies` on offer, in eV, and say what error to expect.
 
     binding_energy
-        Of the orbital, in eV below the vacuum level.
+        Of the orbital, in eV below the vacuum level; or below the Fermi level, if the sample's
+        `work_function` is given.
     counts
         The electrons in all maps together. Every map gets the same number of photons.
     map_counts
@@ -59,6 +61,7 @@ def plan(
     samples
         How many simulated experiments each estimate rests on.
     """
+    binding_energy = below_vacuum(binding_energy, work_function) or binding_energy
     offered = np.unique(_checked(photon_energies, binding_energy))
     sizes = _map_counts(map_counts, len(offered))
     own = [_checked(one, binding_energy) for one in proposals]

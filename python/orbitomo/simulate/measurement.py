@@ -42,14 +42,16 @@ def simulate(
     light: Light | None = None,
     detector: Detector | None = None,
     scattering: float = 0.0,
+    work_function: float | None = None,
 ) -> MomentumMaps:
     """The momentum maps of an orbital, one for each energy in eV.
 
     Give `kinetic_energies`, or `photon_energies` with the orbital's `binding_energy` below the
-    vacuum level. `counts` is the mean number of electrons in all maps together, with Poisson
-    noise; without it the maps are exact. `calibration_error` is the paper's α: each map's
-    amplitude is off by a random factor from 1 − α to 1 + α. By default the molecule lies as in
-    its file, there is no polarisation factor, and the detector is the paper's.
+    vacuum level; with the sample's `work_function`, it counts from the Fermi level instead.
+    `counts` is the mean number of electrons in all maps together, with Poisson noise; without it
+    the maps are exact. `calibration_error` is the paper's α: each map's amplitude is off by a
+    random factor from 1 − α to 1 + α. By default the molecule lies as in its file, there is no
+    polarisation factor, and the detector is the paper's.
 
     The final state is a plane wave, I = |A·k|² |ψ̂(k)|², unless `scattering` is given. That is the
     strength of the potential by which the orbital's atoms scatter the electron: 1 for the
@@ -61,7 +63,8 @@ def simulate(
         if not isinstance(given, kind | None):
             raise InputError(f"`{kind.__name__.lower()}` must be a {kind.__name__}, not {given!r}.")
     sample, detector = sample or Sample(), detector or Detector()
-    energies, photons = checked_energies(kinetic_energies, photon_energies, binding_energy)
+    binding = below_vacuum(binding_energy, work_function)
+    energies, photons = checked_energies(kinetic_energies, photon_energies, binding)
     rng = np.random.default_rng(whole_number(seed, "The seed", least=0))
     gains = _calibration(calibration_error, len(energies), rng)
     check_countable(light, detector, counts)
@@ -85,6 +88,16 @@ def simulate(
     return recorded(arriving, (kx, ky), detector, counts, rng)
 
 
+def below_vacuum(binding_energy: float | None, work_function: float | None) -> float | None:
+    """The binding energy from the vacuum level. With a work function, it was from E_F."""
+    if work_function is None:
+        return binding_energy
+    if binding_energy is None:
+        raise InputError("A work function needs the binding energy, below the Fermi level.")
+    work_function = number(work_function, "The work function", above=0)
+    return work_function + number(binding_energy, "The binding energy", above=-work_function)
+
+
 def checked_energies(
     kinetic: ArrayLike | None, photon: ArrayLike | None, binding: float | None
 ) -> tuple[list[float], Sequence[float | None]]:
@@ -96,7 +109,10 @@ def checked_energies(
         if binding is None:
             return energies, [None] * len(energies)
     if binding is None:
-        raise InputError("Photon energies need the binding energy, below the vacuum level.")
+        raise InputError(
+            "Photon energies need the binding energy: below the vacuum level or, with a work "
+            "function, below the Fermi level."
+        )
     binding = number(binding, "The binding energy", above=0)
     if photon is None:
         return energies, [energy + binding for energy in energies]
