@@ -6,24 +6,24 @@ import pytest
 import orbitomo as ot
 from orbitomo.data import pentacene_homo
 from orbitomo.plan.coverage import Coverage, evenly_spaced
-from orbitomo.study.subject import Subject
+from orbitomo.study.ground_truth import GroundTruth
 
 RADII = np.linspace(1.0, 5.4, 12)
 
 
 @pytest.fixture(scope="module")
-def subject():
-    return Subject.of(pentacene_homo())
+def ground_truth():
+    return GroundTruth.of(pentacene_homo())
 
 
-def test_coverage_gains_from_electrons_and_from_reach(subject):
-    few, many = Coverage(subject, RADII, 1e4), Coverage(subject, RADII, 1e6)
+def test_coverage_gains_from_electrons_and_from_reach(ground_truth):
+    few, many = Coverage(ground_truth, RADII, 1e4), Coverage(ground_truth, RADII, 1e6)
     assert many.error([2, 5, 9], 0.1) < few.error([2, 5, 9], 0.1)
     assert few.error([2, 5, 9], 0.1) < few.error([0, 1, 2], 0.1)
 
 
-def test_the_exchange_search_comes_close_to_trying_every_set(subject):
-    coverage = Coverage(subject, RADII, 1e5)
+def test_the_exchange_search_comes_close_to_trying_every_set(ground_truth):
+    coverage = Coverage(ground_truth, RADII, 1e5)
     least = min(coverage.error(one, 0.1) for one in combinations(range(len(RADII)), 3))
     assert coverage.error(coverage.improved([0, 1, 2], 0.1), 0.1) < 1.01 * least
 

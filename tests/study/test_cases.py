@@ -8,7 +8,7 @@ from orbitomo import paper
 from orbitomo.data import pentacene_homo
 from orbitomo.study import cases
 from orbitomo.study.catalogue import STUDIES
-from orbitomo.study.subject import Subject
+from orbitomo.study.ground_truth import GroundTruth
 from orbitomo.study.table import cell
 from orbitomo.study.work import run_case
 
@@ -40,10 +40,10 @@ def test_all_alphas_share_a_samples_draws():
 
 
 def test_errors_on_the_support_equal_those_on_the_whole_grid():
-    subject = Subject.of(pentacene_homo(), paper.SUPPORT_VOXELS)
+    truth = GroundTruth.of(pentacene_homo(), paper.SUPPORT_VOXELS)
     case = replace(FULL.quick().ideal(13), traced=True, max_iterations=20)
     guess = np.random.default_rng(0).normal(size=paper.SUPPORT_VOXELS)
-    outcome = run_case(case, subject, 0, guess, 1, None)
+    outcome = run_case(case, truth, 0, guess, 1, None)
     axes = [paper.centred_axis(size) for size in paper.SUPPORT_VOXELS]
     for values, start, history in zip(
         outcome.orbitals, outcome.examples, outcome.histories, strict=True
@@ -59,16 +59,16 @@ def test_errors_on_the_support_equal_those_on_the_whole_grid():
 def test_an_orbital_off_centre_is_centred_and_keeps_its_parity():
     demo = pentacene_homo()
     turned = ot.Orbital(demo.values.swapaxes(0, 1), demo.y + 3.3, demo.x - 7.1, demo.z + 0.4)
-    subject = Subject.of(turned)
-    assert subject.symmetry == ("odd", "even", "odd")
-    assert subject.orbital.y == pytest.approx(demo.x, abs=1e-3)
-    assert subject.support == pytest.approx((6.4, 15, 5.4), abs=1.2)
+    truth = GroundTruth.of(turned)
+    assert truth.symmetry == ("odd", "even", "odd")
+    assert truth.orbital.y == pytest.approx(demo.x, abs=1e-3)
+    assert truth.support == pytest.approx((6.4, 15, 5.4), abs=1.2)
 
 
 def test_a_lopsided_orbital_has_no_parity_along_that_axis():
     demo = pentacene_homo()
     lopsided = replace(demo, values=demo.values * (1 + 0.1 * demo.x[:, None, None]))
-    assert Subject.of(lopsided).symmetry == ("none", "odd", "odd")
+    assert GroundTruth.of(lopsided).symmetry == ("none", "odd", "odd")
 
 
 @pytest.mark.parametrize(

@@ -17,8 +17,8 @@ from orbitomo.simulate import simulate
 from orbitomo.simulate.measurement import below_vacuum, checked_energies
 from orbitomo.solver.threads import thread_count
 from orbitomo.study.cases import MOST_SEED, sample_seed
+from orbitomo.study.ground_truth import GroundTruth
 from orbitomo.study.pool import run_jobs
-from orbitomo.study.subject import Subject
 from orbitomo.units import momentum
 
 Energies = tuple[float, ...]
@@ -69,8 +69,8 @@ def plan(
     samples = whole_number(samples, "The number of samples", least=1, most=_MOST_SAMPLES)
     seed = whole_number(seed, "The seed", least=0, most=MOST_SEED)
     cores = thread_count(threads)
-    subject = Subject.of(orbital)
-    shortlists = _shortlists(subject, offered, binding_energy, counts, sizes)
+    truth = GroundTruth.of(orbital)
+    shortlists = _shortlists(truth, offered, binding_energy, counts, sizes)
 
     rivals = [one for shortlist in shortlists if len(shortlist) > 1 for one in shortlist]
     total = len(rivals) * _SAMPLES_TO_CHOOSE + (len(sizes) + len(own)) * samples
@@ -82,7 +82,7 @@ def plan(
             progress(len(results) / total)
 
     def estimates(sets: Sequence[Energies], draws: range) -> dict[Energies, Estimate]:
-        experiment = partial(_experiment, subject, binding_energy, counts)
+        experiment = partial(_experiment, truth, binding_energy, counts)
         jobs = {(s, n): partial(experiment, s, sample_seed(seed, n)) for s in sets for n in draws}
         run_jobs(jobs, finished, cores)
         return {s: Estimate(s, *zip(*(results[s, n] for n in draws), strict=True)) for s in sets}
@@ -115,13 +115,13 @@ def _map_counts(asked: Sequence[int] | None, offered: int) -> list[int]:
 
 
 def _shortlists(
-    subject: Subject, offered: Floats, binding_energy: float, counts: float, sizes: Sequence[int]
+    truth: GroundTruth, offered: Floats, binding_energy: float, counts: float, sizes: Sequence[int]
 ) -> list[list[Energies]]:
     """For each size: the best sets by coverage, and the paper's choice of even steps in k."""
     radii = np.array([momentum(energy - binding_energy) for energy in offered])
     searched = list(evenly_spaced(radii, min(len(radii), max([_MOST_OFFERED, *sizes]))))
     offered, radii = offered[searched], radii[searched]
-    coverage = Coverage(subject, radii, counts)
+    coverage = Coverage(truth, radii, counts)
 
     def shortlist(size: int) -> Iterable[Energies]:
         even = evenly_spaced(radii, size)
@@ -132,7 +132,7 @@ def _shortlists(
 
 
 def _experiment(
-    subject: Subject,
+    truth: GroundTruth,
     binding_energy: float,
     counts: float,
     photon_energies: Energies,
@@ -141,10 +141,10 @@ def _experiment(
     watch: Progress | None,
 ) -> tuple[float, str]:
     maps = simulate(
-        subject.orbital,
+        truth.orbital,
         photon_energies=photon_energies,
         binding_energy=binding_energy,
         counts=counts,
         seed=seed,
     )
-    return subject.fit(maps, seed, threads, watch)
+    return truth.fit(maps, seed, threads, watch)

@@ -13,7 +13,7 @@ import numpy as np
 
 from orbitomo.checks import Floats
 from orbitomo.fourier import along_axes, fourier_matrix
-from orbitomo.study.subject import Subject
+from orbitomo.study.ground_truth import GroundTruth
 
 _STEP = 0.15  # Å⁻¹
 _REACH = 6.0  # Å⁻¹; the paper's grid ends near it
@@ -27,10 +27,10 @@ _MOST_SWEEPS = 10
 class Coverage:
     """Judges sets of the hemispheres of these `radii` in Å⁻¹, which are given by their indices."""
 
-    def __init__(self, subject: Subject, radii: Floats, counts: float) -> None:
+    def __init__(self, truth: GroundTruth, radii: Floats, counts: float) -> None:
         self._counts = counts
         rings = heights = (np.arange(round(_REACH / _STEP)) + 0.5) * _STEP
-        power = _ring_power(subject, heights)
+        power = _ring_power(truth, heights)
         self._weights = power / power.sum()
         # Indexed [ring, hemisphere].
         kz = np.sqrt(np.maximum(radii**2 - rings[:, None] ** 2, 0))
@@ -39,8 +39,8 @@ class Coverage:
         self._between = _correlation(radii, np.hypot.outer(rings, heights))
         self._among = _correlation(radii, radii)
         # How many independent amplitudes a ring holds, for an orbital of this area and symmetry.
-        area = subject.support[0] * subject.support[1]
-        mirrors = sum(parity != "none" for parity in subject.symmetry[:2])
+        area = truth.support[0] * truth.support[1]
+        mirrors = sum(parity != "none" for parity in truth.symmetry[:2])
         self._unknowns = rings * _STEP * area / (2 * math.pi) / 2**mirrors
 
     def error(self, chosen: Sequence[int], doubt: float) -> float:
@@ -88,11 +88,11 @@ def _correlation(radii: Floats, momenta: Floats) -> Floats:
     return values
 
 
-def _ring_power(subject: Subject, steps: Floats) -> Floats:
+def _ring_power(truth: GroundTruth, steps: Floats) -> Floats:
     """|ψ̂|² as `[k∥, kz]` at these `steps`, summed around each ring. −kz mirrors it."""
     in_plane = np.concatenate([-steps[::-1], steps])
-    matrices = map(fourier_matrix, (in_plane, in_plane, steps), subject.orbital.axes)
-    power = np.abs(along_axes(subject.orbital.values, matrices)) ** 2
+    matrices = map(fourier_matrix, (in_plane, in_plane, steps), truth.orbital.axes)
+    power = np.abs(along_axes(truth.orbital.values, matrices)) ** 2
     distance = np.hypot.outer(in_plane, in_plane)
     # A column is shared between the two nearest rings.
     shares = np.maximum(1 - np.abs(distance - steps[:, None, None]) / _STEP, 0)

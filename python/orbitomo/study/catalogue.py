@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from orbitomo.checks import one_of
 from orbitomo.errors import InputError
-from orbitomo.study import cases, findings, panels, portraits
+from orbitomo.study import cases, findings, orbital_panels, panels
 from orbitomo.study.outcome import Evidence
 
 
@@ -19,16 +19,18 @@ class Study(NamedTuple):
 
 STUDIES = {
     "convergence": Study(cases.convergence, findings.convergence, panels.convergence),
-    "four-energies": Study(cases.four_energies, findings.four_energies, portraits.four_energies),
+    "four-energies": Study(
+        cases.four_energies, findings.four_energies, orbital_panels.four_energies
+    ),
     "sparsity": Study(cases.sparsity, findings.sparsity, panels.sparsity),
     "shells": Study(cases.shells, findings.shells, panels.shells),
     "calibration": Study(cases.calibration, findings.calibration, panels.calibration),
-    "counts": Study(cases.counts, findings.counts, portraits.counts),
+    "counts": Study(cases.counts, findings.counts, orbital_panels.counts),
 }
 FIT_STUDIES = {
     "shells": Study(cases.shells, findings.shells_by_fit, panels.shells_by_fit),
     "calibration": Study(cases.calibration, findings.calibration_by_fit, panels.calibration_by_fit),
-    "counts": Study(cases.counts, findings.counts_by_fit, portraits.counts),
+    "counts": Study(cases.counts, findings.counts_by_fit, orbital_panels.counts),
 }
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from orbitomo.checks import Floats
 from orbitomo.study.cases import Case
-from orbitomo.study.subject import Subject
+from orbitomo.study.ground_truth import GroundTruth
 
 SUCCESS = 0.1  # the paper's bound on Ẽ
 
@@ -66,7 +66,7 @@ class Outcome:
 class Evidence:
     """The finished cases of one study, in their order."""
 
-    subject: Subject
+    truth: GroundTruth
     seed: int
     outcomes: dict[Case, Outcome]
     best_solution: Floats | None
@@ -97,4 +97,4 @@ class Evidence:
 
     def sparsities(self) -> list[int]:
         """Each s. No limit is the same as the size of the support."""
-        return [limit or self.subject.support_size for limit in self.values("sparsity")]
+        return [limit or self.truth.support_size for limit in self.values("sparsity")]

@@ -17,9 +17,9 @@ from orbitomo.solver.threads import thread_count
 from orbitomo.study.cases import MOST_SEED, Case, Scope
 from orbitomo.study.findings import Finding
 from orbitomo.study.folder import Folder, fingerprint
+from orbitomo.study.ground_truth import GroundTruth
 from orbitomo.study.outcome import Evidence, Outcome
 from orbitomo.study.pool import run_jobs
-from orbitomo.study.subject import Subject
 from orbitomo.study.table import write_table
 from orbitomo.study.work import run_case
 
@@ -65,8 +65,8 @@ def study(
             "client.get_executor()."
         )
     source = pentacene_homo() if orbital is None else orbital
-    subject = Subject.of(source, paper.SUPPORT_VOXELS if orbital is None else None)
-    scope = Scope(method, subject.support_size)
+    truth = GroundTruth.of(source, paper.SUPPORT_VOXELS if orbital is None else None)
+    scope = Scope(method, truth.support_size)
     scope = scope.quick() if quick else scope
     settings = {"orbital": fingerprint(source), "method": method, "quick": bool(quick)}
     store = Folder(Path(folder), {**settings, "seed": seed, "support_voxels": scope.support_size})
@@ -84,7 +84,7 @@ def study(
 
     def complete(wanted: Sequence[Case], best_solution: Floats | None) -> None:
         missing = (case for case in wanted if case not in outcomes)
-        jobs = {case: partial(run_case, case, subject, seed, best_solution) for case in missing}
+        jobs = {case: partial(run_case, case, truth, seed, best_solution) for case in missing}
         run_jobs(jobs, finished, cores, executor)
 
     complete(first, None)
@@ -94,7 +94,7 @@ def study(
     found = {}
     for title, one in studies.items():
         own = {case: outcomes[case] for case in one.cases(scope)}
-        evidence = Evidence(subject, seed, own, best_solution)
+        evidence = Evidence(truth, seed, own, best_solution)
         write_table(evidence, store.path / f"{title}.csv")
         with picture(store.path / f"{title}.png") as figure:
             one.draw(figure, evidence)

@@ -29,7 +29,7 @@ def write_table(evidence: Evidence, path: Path) -> None:
         writer = csv.writer(file)
         writer.writerow(["orbital", *_OF_A_CASE, "start", *columns])
         for case, outcome in evidence.outcomes.items():
-            shared = [evidence.subject.orbital.title, *(getattr(case, one) for one in _OF_A_CASE)]
+            shared = [evidence.truth.orbital.title, *(getattr(case, one) for one in _OF_A_CASE)]
             starts = zip(*(getattr(outcome, name).tolist() for name in columns), strict=True)
             for index, values in enumerate(starts):
                 writer.writerow(map(cell, (*shared, index, *values)))

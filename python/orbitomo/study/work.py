@@ -13,8 +13,8 @@ from orbitomo.reconstruct.casting import cast
 from orbitomo.solver import Problem, solve
 from orbitomo.solver.runs import Run, Runs
 from orbitomo.study.cases import ALL_SHELLS, Case, sample_seed
+from orbitomo.study.ground_truth import GroundTruth
 from orbitomo.study.outcome import Outcome
-from orbitomo.study.subject import Subject
 
 # The rate is taken over this many steps, which end a hundred times above round-off.
 _LAST_STEPS = 3
@@ -24,18 +24,18 @@ _TRACED_ITERATIONS = 600
 
 def run_case(
     case: Case,
-    subject: Subject,
+    truth: GroundTruth,
     seed: int,
     best_solution: Floats | None,
     threads: int,
     watch: Progress | None,
 ) -> Outcome:
     """Simulate, reconstruct and compare. Without `best_solution`, the case supplies its own."""
-    maps = case.maps(subject.orbital, seed)
+    maps = case.maps(truth.orbital, seed)
     if case.method == "fit":
-        error, verdict = subject.fit(maps, seed, threads, watch)
+        error, verdict = truth.fit(maps, seed, threads, watch)
         return Outcome(np.array([error]), np.array([verdict]))
-    problem = cast(maps, subject.support, subject.symmetry, case.sparsity)
+    problem = cast(maps, truth.support, truth.symmetry, case.sparsity)
     near = _on_grid(best_solution, problem) if case.radius else None
     solved = partial(
         solve,
@@ -48,11 +48,11 @@ def run_case(
     runs = solved(case.starts, max_iterations=case.max_iterations, near=near, radius=case.radius)
     if best_solution is None:
         best_solution = runs.best._values
-    truth = on_paper_grid(subject.orbital).values
-    outside = float(np.sqrt(np.sum(truth**2, where=~problem.support)))
+    true_values = on_paper_grid(truth.orbital).values
+    outside = float(np.sqrt(np.sum(true_values**2, where=~problem.support)))
     outcome = Outcome(
-        error=_errors(runs, truth[problem._box], outside, subject.is_pinned),
-        error_to_best=_errors(runs, best_solution, 0.0, subject.is_pinned),
+        error=_errors(runs, true_values[problem._box], outside, truth.is_pinned),
+        error_to_best=_errors(runs, best_solution, 0.0, truth.is_pinned),
         gap=np.array([run.gap for run in runs]),
         iterations=np.array([run.iterations for run in runs]),
         converged=np.array([run.converged for run in runs]),

@@ -21,7 +21,7 @@ _MIRROR_ERROR = 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class GroundTruth:
     """An orbital, centred, with what an experimenter would know of it: parity and size."""
 
     orbital: Orbital
@@ -29,7 +29,9 @@ class Subject:
     support: Box
 
     @classmethod
-    def of(cls, orbital: Orbital, support_voxels: tuple[int, int, int] | None = None) -> "Subject":
+    def of(
+        cls, orbital: Orbital, support_voxels: tuple[int, int, int] | None = None
+    ) -> "GroundTruth":
         """By default the support has a voxel to spare on each side, as the paper's has."""
         if not isinstance(orbital, Orbital):
             raise InputError("The orbital must be an Orbital. For a file, pass read_cube(path).")

@@ -44,18 +44,18 @@ def four_energies(figure: Figure, evidence: Evidence) -> None:
     orbitals = outcome.orbitals[1], outcome.orbitals[0], evidence.best_solution
     for row, values, name in zip(grid, orbitals, (*names[::-1], "best solution"), strict=True):
         sign = 1 if np.vdot(values, evidence.best_solution) >= 0 else -1
-        _portrait(row[1:].tolist(), sign * values, name)
+        _slices_and_isosurfaces(row[1:].tolist(), sign * values, name)
 
 
 def counts(figure: Figure, evidence: Evidence) -> None:
     figure.set_size_inches(3.6 * len(evidence.outcomes), 3.1)
     for ax, case in zip(figure.subplots(1, len(evidence.outcomes)), evidence.outcomes, strict=True):
-        shown = case.maps(evidence.subject.orbital, evidence.seed)[2]
+        shown = case.maps(evidence.truth.orbital, evidence.seed)[2]
         plot_map(shown, ax)
         ax.set_title(f"{electrons(case.counts)} in all maps\n{shown.kinetic_energy:.3g} eV")
 
 
-def _portrait(axes: list[Axes], values: Floats, name: str) -> None:
+def _slices_and_isosurfaces(axes: list[Axes], values: Floats, name: str) -> None:
     """A slice of ψ and of ψ̂, and their isosurfaces."""
     padded = np.pad(values, 1)
     x, y, z = map(paper.centred_axis, padded.shape)
