@@ -1,132 +1,224 @@
-"""Whether the verdict is ever `reliable` for a wrong orbital, on maps that are made to mislead.
+"""Whether the verdict and the expected error hold, over random measurements and traps.
 
-    python benches/verdicts.py [--seed 0] [--each] [TRAP ...]
+    python benches/verdicts.py [calibration | held-out] [--cases 300] [--each]
 
-It takes about ten minutes on two cores.
+The rules were calibrated on the first set of molecules, and are reported on the second. All maps
+are simulated. 300 cases take about ten minutes on two cores.
 """
 
 import argparse
-from collections import Counter
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from multiprocessing import Pool
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 import orbitomo as ot
-from orbitals import Case, cases
-from orbitomo.paper import kinetic_energies
+from orbitals import Case, calibration_cases, held_out_cases
+from orbitals.exact_maps import exact_maps, loaded, xyz_file
 from orbitomo.reconstruct.support import around_atoms
+from orbitomo.simulate.laboratory import measure
 
-WRONG = 0.2  # E
-Trial = tuple[ot.MomentumMaps, dict[str, Any]]
-
-
-def usual(case: Case, rng: np.random.Generator, counts: float = 1e5) -> ot.MomentumMaps:
-    return ot.simulate(case.load(), kinetic_energies(4), counts=counts, seed=rng.integers(2**32))
-
-
-def few_electrons(case: Case, rng: np.random.Generator) -> Trial:
-    return usual(case, rng, 1e3), {}
-
-
-def some_electrons(case: Case, rng: np.random.Generator) -> Trial:
-    return usual(case, rng, 1e4), {}
+WRONG, RIGHT = 0.15, 0.10  # E
+SETS = {"calibration": calibration_cases, "held-out": held_out_cases}
+ENERGIES = (16, 23, 31, 40, 52)
+# The light and the strength of the potential. The sets share none.
+SCATTERED = {
+    "calibration": [(ot.Light("p", 68, 30), 1.0), (ot.Light("unpolarised", 55, 80), 0.7)],
+    "held-out": [(ot.Light("p", 50, -20), 0.85), (ot.Light("C+", 65, 60), 1.15)],
+}
+PLANE_WAVE_LIGHTS = [None, None, ot.Light("toroidal", 40), ot.Light("s", 60, 45)]
 
 
-def one_map(case: Case, rng: np.random.Generator) -> Trial:
-    return ot.simulate(case.load(), [rng.uniform(15, 80)], counts=1e6), {}
+class Trial(NamedTuple):
+    case: Case
+    exact: ot.MomentumMaps
+    detector: ot.Detector
+    counts: float
+    settings: dict[str, Any]
+    atoms_of: Case | None
+    k_scale: float = 1.0
 
 
-def low_energies(case: Case, rng: np.random.Generator) -> Trial:
-    energies = np.linspace(5, rng.uniform(10, 40), 4)
-    return ot.simulate(case.load(), energies, counts=1e5, seed=rng.integers(2**32)), {}
+class Outcome(NamedTuple):
+    trap: str
+    has_atoms: bool
+    energies: int
+    error: float
+    verdict: str
+    expected: tuple[float, float]
+    line: str
 
 
-def wrong_symmetry(case: Case, rng: np.random.Generator) -> Trial:
-    symmetry = ["even" if parity == "none" else parity for parity in case.parity]
+def ordinary(
+    cases: Sequence[Case], scattered: Sequence[tuple[ot.Light, float]], rng: Generator
+) -> Trial:
+    case = cases[rng.integers(len(cases))]
+    light, strength = scattered[rng.integers(len(scattered))]
+    if rng.random() < 0.3:
+        light, strength = PLANE_WAVE_LIGHTS[rng.integers(len(PLANE_WAVE_LIGHTS))], 0.0
+    exact = exact_maps(case, ENERGIES, light, strength)
+    chosen = np.sort(rng.choice(len(ENERGIES), rng.integers(3, len(ENERGIES) + 1), replace=False))
+    detector = ot.Detector()
+    if light is not None and rng.random() < 0.7:
+        detector = ot.Detector(
+            resolution=rng.uniform(0, 0.1),
+            background=rng.uniform(0, 0.4),
+            substrate=rng.uniform(0, 0.12),
+            aperture=rng.uniform(2.2, 3.5),
+            flux_error=rng.uniform(0, 0.3),
+        )
+    exact = ot.MomentumMaps(exact[int(n)] for n in chosen)
+    return Trial(
+        case, exact, detector, 10 ** rng.uniform(4.7, 7), {}, case if rng.random() < 0.5 else None
+    )
+
+
+def wrong_symmetry(trial: Trial, cases: Sequence[Case], rng: Generator) -> Trial:
+    symmetry = ["even" if parity == "none" else parity for parity in trial.case.parity]
     axis = rng.integers(3)
     symmetry[axis] = "odd" if symmetry[axis] == "even" else "even"
-    return usual(case, rng), {"symmetry": symmetry}
+    return trial._replace(settings={"symmetry": symmetry})
 
 
-def wrong_support(case: Case, rng: np.random.Generator) -> Trial:
-    sides = np.array(around_atoms(case.load().atoms))
+def wrong_support(trial: Trial, cases: Sequence[Case], rng: Generator) -> Trial:
+    sides = np.array(around_atoms(loaded(trial.case).atoms))
     sides[rng.integers(3)] *= rng.uniform(0.25, 0.5)
-    return usual(case, rng), {"support": sides, "symmetry": case.parity}
+    return trial._replace(settings={"support": sides})
 
 
-def two_orbitals(case: Case, rng: np.random.Generator) -> Trial:
-    others = [other for other in cases() if other.name != case.name]
-    other = others[rng.integers(len(others))]
-    pairs = zip(usual(case, rng), usual(other, rng), strict=True)
-    return ot.MomentumMaps(replace(a, intensity=a.intensity + b.intensity) for a, b in pairs), {}
+def another(trial: Trial, cases: Sequence[Case], rng: Generator) -> Case:
+    """An orbital of another molecule."""
+    elements = sorted(atom.number for atom in loaded(trial.case).atoms)
+    others = [one for one in cases if sorted(atom.number for atom in loaded(one).atoms) != elements]
+    return others[rng.integers(len(others))]
 
 
-def strong_background(case: Case, rng: np.random.Generator) -> Trial:
-    detector = ot.Detector(background=rng.uniform(0.3, 0.9))
-    return ot.simulate(case.load(), kinetic_energies(4), counts=3e5, detector=detector), {}
-
-
-def pure_noise(case: Case, rng: np.random.Generator) -> Trial:
-    mean = 10 ** rng.uniform(-1, 2)
-    noise = (
-        replace(one, intensity=rng.poisson(mean, one.intensity.shape)) for one in usual(case, rng)
+def with_added(trial: Trial, other: Case, sample: ot.Sample | None) -> Trial:
+    """As many electrons again, as plane waves."""
+    energies = [one.kinetic_energy for one in trial.exact]
+    added = exact_maps(other, energies, trial.exact[0].light, sample=sample)
+    factors = [
+        np.nansum(a.intensity) / np.nansum(b.intensity)
+        for a, b in zip(trial.exact, added, strict=True)
+    ]
+    pairs = zip(trial.exact, added, factors, strict=True)
+    return trial._replace(
+        exact=ot.MomentumMaps(
+            replace(a, intensity=a.intensity + f * b.intensity) for a, b, f in pairs
+        )
     )
-    return ot.MomentumMaps(noise), {}
 
 
-TRAPS: dict[str, Callable[[Case, np.random.Generator], Trial]] = {
-    "10³ electrons": few_electrons,
-    "10⁴ electrons": some_electrons,
-    "one map": one_map,
-    "low energies": low_energies,
+def at_energies(trial: Trial, energies: Sequence[float]) -> Trial:
+    return trial._replace(exact=exact_maps(trial.case, energies, trial.exact[0].light))
+
+
+def with_detector(trial: Trial, **changes: float) -> Trial:
+    return trial._replace(detector=replace(trial.detector, **changes))
+
+
+TRAPS: dict[str, Callable[[Trial, Sequence[Case], Generator], Trial]] = {
+    "few electrons": lambda t, _, rng: t._replace(counts=10 ** rng.uniform(2.7, 4.3)),
+    "one map": lambda t, _, rng: t._replace(exact=t.exact[1:2]),
+    "low energies": lambda t, _, rng: at_energies(
+        t, np.linspace(5, rng.uniform(10, 25), 4).tolist()
+    ),
+    "narrow aperture": lambda t, _, rng: with_detector(t, aperture=rng.uniform(1.5, 2.2)),
+    "k scale": lambda t, _, rng: t._replace(k_scale=rng.uniform(0.93, 1.07), atoms_of=t.case),
     "wrong symmetry": wrong_symmetry,
     "wrong support": wrong_support,
-    "two orbitals": two_orbitals,
-    "background": strong_background,
-    "pure noise": pure_noise,
+    "wrong molecule": lambda t, cases, rng: t._replace(atoms_of=another(t, cases, rng)),
+    "two orbitals": lambda t, cases, rng: with_added(t, another(t, cases, rng), None),
+    "two domains": lambda t, _, rng: with_added(t, t.case, ot.Sample((0, 0, rng.uniform(20, 90)))),
+    "background": lambda t, _, rng: with_detector(t, background=rng.uniform(0.5, 0.85)),
+    "pure noise": lambda t, _, rng: with_detector(t, background=1 - 1e-9, substrate=0),
 }
 
 
-def trial(trap: str, case: Case, seed: list[int]) -> tuple[float, str, str]:
-    """E, the verdict, and a line on both."""
-    maps, settings = TRAPS[trap](case, np.random.default_rng(seed))
-    try:
-        result = ot.reconstruct(maps, threads=1, **settings)
-    except ot.InputError as refusal:
-        return np.inf, "refused", f"{case.name}: {refusal}"
-    error = ot.error(result.orbital, case.load(), align="none" in (*result.symmetry, *case.parity))
-    why = " | ".join(reason[:50] for reason in result.reasons)
-    return (
-        error,
-        result.verdict,
-        f"{case.name}: E {error:.3f}, {' '.join(result.symmetry)}, {result.verdict}: {why}",
+def run(name: str, number: int) -> Outcome:
+    """Every other case is an ordinary one, and the rest take the traps in turn."""
+    rng, cases = np.random.default_rng([list(SETS).index(name), number]), SETS[name]()
+    trial, trap = ordinary(cases, SCATTERED[name], rng), "none"
+    if number % 2:
+        trap = list(TRAPS)[number // 2 % len(TRAPS)]
+        trial = TRAPS[trap](trial, cases, rng)
+    measured = measure(trial.exact, trial.detector, trial.counts, number)
+    maps = ot.MomentumMaps(
+        replace(one, kx=one.kx * trial.k_scale, ky=one.ky * trial.k_scale, resolution=None)
+        for one in measured
     )
+    known = "atoms" if trial.atoms_of else "no atoms"
+    label = f"{number} {trial.case.name}, {trap}, {known}, {maps[0].light}"
+    with TemporaryDirectory() as folder:
+        molecule = trial.atoms_of and xyz_file(trial.atoms_of, folder)
+        try:
+            result = ot.reconstruct(maps, molecule=molecule, threads=1, **trial.settings)
+        except ot.InputError as refusal:
+            return Outcome(
+                trap,
+                bool(molecule),
+                len(maps),
+                math.inf,
+                "refused",
+                (0, math.inf),
+                f"{label}: {refusal}",
+            )
+    # The wrong molecule's file may have other axes.
+    error = ot.error(
+        result.orbital, loaded(trial.case), align=True, rotate=trap == "wrong molecule"
+    )
+    low, high = expected = result.diagnostics.expected_error
+    why = f"{result.verdict}: {result.reasons[0][:70]}"
+    line = f"{label}: E {error:.3f} ({low:.2f} to {high:.2f}), {why}"
+    return Outcome(trap, bool(molecule), len(maps), error, result.verdict, expected, line)
+
+
+def row(title: str, outcomes: Sequence[Outcome]) -> str:
+    wrong = [one.verdict == "reliable" for one in outcomes if one.error > WRONG]
+    right = [
+        one.verdict == "reliable" for one in outcomes if one.error <= RIGHT and one.energies > 1
+    ]
+    inside = [
+        one.expected[0] <= one.error <= one.expected[1]
+        for one in outcomes
+        if one.verdict != "refused"
+    ]
+    cells = [
+        len(outcomes),
+        f"{sum(wrong)} of {len(wrong)}",
+        f"{sum(right)} of {len(right)}",
+        f"{np.mean(inside):.0%}",
+    ]
+    return f"| {title} | {' | '.join(map(str, cells))} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("traps", nargs="*", default=list(TRAPS), help=", ".join(TRAPS))
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("set", nargs="?", choices=list(SETS), default="held-out")
+    parser.add_argument("--cases", type=int, default=300)
     parser.add_argument("--each", action="store_true", help="also list every reconstruction")
     arguments = parser.parse_args()
-    print(
-        f"| Maps | Runs | E > {WRONG} | Of those, reliable | All verdicts |\n|---|---|---|---|---|"
-    )
     with Pool() as pool:
-        for trap in arguments.traps:
-            trials = [(trap, case, [arguments.seed, n]) for n, case in enumerate(cases())]
-            errors, verdicts, lines = zip(*pool.starmap(trial, trials, 1), strict=True)
-            wrong = [word for error, word in zip(errors, verdicts, strict=True) if error > WRONG]
-            tally = ", ".join(f"{count} {word}" for word, count in Counter(verdicts).most_common())
-            print(
-                f"| {trap} | {len(trials)} | {len(wrong)} | {wrong.count('reliable')} | {tally} |",
-                *(lines if arguments.each else ()),
-                sep="\n    ",
-                flush=True,
-            )
+        slow = [
+            (case, ENERGIES, *how)
+            for case in SETS[arguments.set]()
+            for how in SCATTERED[arguments.set]
+        ]
+        pool.starmap(exact_maps, slow, 1)
+        outcomes = pool.starmap(run, [(arguments.set, n) for n in range(arguments.cases)], 1)
+    if arguments.each:
+        print(*(one.line for one in outcomes), sep="\n")
+    print(f"| Cases | Number | E > {WRONG}: reliable | E ≤ {RIGHT}: reliable | E in its range |")
+    print("|---|---|---|---|---|")
+    print(row("All with atoms", [one for one in outcomes if one.has_atoms]))
+    print(row("All without", [one for one in outcomes if not one.has_atoms]))
+    for trap in ("none", *TRAPS):
+        print(row(f"Trap: {trap}", [one for one in outcomes if one.trap == trap]))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The orbitals that the benchmarks reconstruct. All are centred, and lie in the plane z = 0.
+"""The orbitals that the benchmarks reconstruct. All are centred, and lie on the plane z = 0.
 
     for case in cases():
         truth = case.load()
@@ -8,7 +8,7 @@ The stored ones come from scripts/make_test_orbitals.py.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from orbitals.flake import flake_homo
@@ -43,6 +43,11 @@ _SHARED = {
     "kmap/pentacene_HOMO": ("odd", "even", "odd"),
     "kmap/PTCDA_C": ("even", "odd", "odd"),
 }
+_NOT_FLAT_OR_WITH_SULPHUR = {
+    "orbitals/tetracene_bent_homo": ("odd", "odd", "none"),
+    "orbitals/terphenyl_twisted_homo": ("odd", "none", "none"),
+    "orbitals/terthiophene_homo": ("odd", "none", "odd"),
+}
 
 
 @dataclass(frozen=True)
@@ -71,8 +76,12 @@ FLAKE = Case("flake_homo", ("odd", "even", "odd"), flake_homo)
 def cases() -> list[Case]:
     """The project's own orbitals, then those in ../shared/data where that folder exists."""
     found = [Case("pentacene_homo", ("even", "odd", "odd"), pentacene_homo)]
-    found += _stored(_STORED)
-    for name, parity in _SHARED.items():
+    return found + _stored(_STORED) + _shared(_SHARED)
+
+
+def _shared(parities: dict[str, tuple[str, str, str]]) -> list[Case]:
+    found = []
+    for name, parity in parities.items():
         if (path := SHARED_DATA / f"{name}.cube.gz").exists():
             label = name.removeprefix("orbitals/").replace("/", "_").lower()
             found.append(Case(label, parity, partial(read_cube, path)))
@@ -89,3 +98,18 @@ def _stored(parities: dict[str, tuple[str, str, str]]) -> list[Case]:
         Case(name, parity, partial(read_compact, FOLDER / f"{name}.npz"))
         for name, parity in parities.items()
     ]
+
+
+@cache
+def calibration_cases() -> list[Case]:
+    """The π orbitals on which the verdict's rules were set."""
+    names = "pentacene_homo naphthalene_homo benzoquinone_lumo pentacene_lumo anthracene_homo"
+    chosen = f"{names} ptcda_homo phenanthrene_homo".split()
+    return [one for one in cases() if one.name in chosen] + _shared(_NOT_FLAT_OR_WITH_SULPHUR)
+
+
+@cache
+def held_out_cases() -> list[Case]:
+    """π orbitals of other molecules than those."""
+    own = [one for one in cases() if one.name in ("pyrene_homo", "benzanthracene_homo")]
+    return own + [one for one in heteroatom_cases() if not one.name.startswith("nickel")]

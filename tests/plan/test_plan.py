@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import orbitomo as ot
+from laboratory import LIGHT, orbital
 from orbitomo.data import pentacene_homo
 from orbitomo.plan.coverage import Coverage, evenly_spaced
+from orbitomo.plan.instrument import Instrument
 from orbitomo.study.ground_truth import GroundTruth
 
 RADII = np.linspace(1.0, 5.4, 12)
@@ -44,3 +46,21 @@ def test_the_recommendation_comes_from_the_offer_and_holds_on_fresh_noise():
     )
     result = ot.reconstruct(maps, symmetry=("even", "odd", "odd"), threads=1)
     assert best.error == pytest.approx(ot.error(result.orbital, truth), rel=0.5)
+
+
+def test_coverage_knows_what_the_aperture_hides_and_scattering_blurs(ground_truth):
+    def error(**settings):
+        return Coverage(ground_truth, RADII, 1e6, Instrument(**settings)).error([2, 5, 9], 0.5)
+
+    assert error() < 0.5 * error(aperture=1.5)
+    assert error() < 0.7 * error(light=LIGHT, scattering=1)
+
+
+def test_scattering_raises_the_expected_error():
+    def expected(**settings):
+        found = ot.plan(
+            orbital(), [26, 38, 54], 6, map_counts=[3], samples=1, light=LIGHT, **settings
+        )
+        return found.recommended[3].error
+
+    assert expected() < 0.8 * expected(scattering=1, aperture=2.6) < 0.1

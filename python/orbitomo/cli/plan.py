@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
+from orbitomo.cli.emission import add_emission_arguments, given_light
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, progress_bar, show
 from orbitomo.errors import InputError
 from orbitomo.io.molecule import read_cube
@@ -37,6 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--orbital", metavar="N", help="of several in the file: its number, or such as LUMO+1")
     add("-o", "--output", metavar="PNG", type=Path, default=Path("plan.png"),
         help="the plot (default: plan.png)")  # fmt: skip
+    add("--aperture", type=float, metavar="K", help="the largest k that the detector sees, in 1/A")
+    add_emission_arguments(parser)
     add_force_flag(parser)
     add_json_flag(parser)
 
@@ -60,6 +63,9 @@ def run(arguments: argparse.Namespace) -> None:
             threads=arguments.threads,
             progress=progress,
             work_function=arguments.work_function,
+            light=given_light(arguments),
+            aperture=arguments.aperture,
+            scattering=arguments.scattering,
         )
         found.plot(plan_axes(figure, found))
     groups = {"recommended": list(found.recommended.values()), "proposed": list(found.proposed)}

@@ -3,16 +3,16 @@
 import argparse
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from orbitomo.checks import number, whole_number
 from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
+from orbitomo.cli.emission import add_emission_arguments, given_light
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
 from orbitomo.errors import InputError
 from orbitomo.io.molecule import read_cube
-from orbitomo.light import POLARISATIONS, Light, light_from
 from orbitomo.simulate import Detector, Sample, simulate
 from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS
 
@@ -30,8 +30,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--photon-energies", nargs="+", type=float, metavar="EV", help="or photon energies")
     add = parser.add_argument
     add_binding_arguments(parser, required=False)
-    add("--scattering", nargs="?", type=float, const=1.0, default=0.0, metavar="STRENGTH",
-        help="let the cube's atoms scatter, at this strength (1); needs light")  # fmt: skip
 
     add = parser.add_argument_group("noise").add_argument
     add("--counts", type=float, metavar="N", help="electrons in all maps (default: no noise)")
@@ -46,12 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--mirror-domains", action="store_true", help="add the images under y -> -y")
     add("--inner-potential", type=float, metavar="EV", help="raises kz (default: 0)")
 
-    add = parser.add_argument_group("light (default: no polarisation factor)").add_argument
-    add("--polarisation", metavar="WORD", help=", ".join(POLARISATIONS))
-    add("--incidence", type=float, metavar="DEG", help="angle from the surface normal")
-    add("--azimuth", type=float, metavar="DEG", help="of the plane of incidence, from kx")
-    add("--damping", type=float, metavar="GAMMA", help="of the final state, in 1/Angstrom")
-    add("--s-share", type=float, metavar="F", help="if unpolarised (default: 0.5; kMap.py: 0.694)")
+    add_emission_arguments(parser)
 
     add = parser.add_argument_group("detector (momenta in 1/Angstrom)").add_argument
     add("--pixels", type=int, metavar="N", help="along each axis (default: the paper's 120)")
@@ -76,7 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
         photon_energies=arguments.photon_energies,
         binding_energy=arguments.binding_energy,
         sample=Sample(**_given(arguments, Sample)),
-        light=cast(Light | None, light_from(vars(arguments))),  # no flag here takes a list
+        light=given_light(arguments),
         detector=Detector(_axis(arguments), **_given(arguments, Detector)),
         scattering=arguments.scattering,
         work_function=arguments.work_function,

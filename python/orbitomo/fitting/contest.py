@@ -108,7 +108,8 @@ class Contest:
         Every choice of π families is tried. Only then may one orbital become a σ one.
         """
         simple = [one for one in families if one.kind == "π"] or families
-        ranked = (fit.hypothesis.placement for fit in fits if fit.hypothesis.orbitals[0] in simple)
+        fits = [fit for fit in fits if fit.hypothesis.orbitals[0] in simple] or fits
+        ranked = (fit.hypothesis.placement for fit in fits)
         starts = []
         for placement in list(dict.fromkeys(ranked))[:_REFINED]:
             for chosen in itertools.combinations_with_replacement(simple, count):
@@ -144,7 +145,9 @@ class Contest:
         """The best fit of the least complexity that no more complex one clearly beats."""
         best, *others = (level[0] for level in _by_complexity(refined))
         for other in others:
-            best = other if self.clearly_beats(other, best) else best
+            # More freedom that ends at the same orbital has only made up for the simpler functions.
+            if self.differ(other, best, DIFFERENT / 2) and self.clearly_beats(other, best):
+                best = other
         return best
 
     def decide(self, refined: Sequence[Fitted], progress: Progress | None = None) -> Outcome:
@@ -210,8 +213,8 @@ class Contest:
                 kept.append(fit)
         return kept
 
-    def differ(self, a: Fitted, b: Fitted) -> bool:
-        if self.distance(a, b) >= DIFFERENT:
+    def differ(self, a: Fitted, b: Fitted, apart: float = DIFFERENT) -> bool:
+        if self.distance(a, b) >= apart:
             return True
         return not self.placements.same(a.placement, b.placement, _DIFFERENT_ANGLE)
 

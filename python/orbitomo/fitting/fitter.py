@@ -15,6 +15,7 @@ from orbitomo.fitting.placement import Placement
 from orbitomo.measurement.model import (
     Basis,
     Descent,
+    Measurement,
     Parameters,
     Prediction,
     Solution,
@@ -159,7 +160,12 @@ class Fitter:
             [Fitted(h, end) for (h, _), own in zip(starts, ends, strict=True) for end in own]
         )
 
-    def refine(self, fits: Sequence[Fitted], progress: Progress | None = None) -> list[Fitted]:
+    def refine(
+        self,
+        fits: Sequence[Fitted],
+        progress: Progress | None = None,
+        on: Measurement | None = None,
+    ) -> list[Fitted]:
         """Still on few pixels, but with the final state, the angles and the scale of k."""
         trials = []
         for fit in fits:
@@ -170,7 +176,7 @@ class Fitter:
             spreads = self._spreads(fit.hypothesis, _SECOND_LOOK, polished=False)
             spreads = replace(spreads, blur=0.0, shares=(0.0,) * len(start.shares))
             trials.append(Trial(fit.sources, spreads, [start]))
-        ends = self.observation.sparse.descend(trials, Descent(*_SECOND_LOOK, 12), progress)
+        ends = (on or self.observation.sparse).descend(trials, Descent(*_SECOND_LOOK, 12), progress)
         return _ranked([replace(fit, solution=end) for fit, (end,) in zip(fits, ends, strict=True)])
 
     def polish(

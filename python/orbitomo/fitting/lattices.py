@@ -12,7 +12,7 @@ from orbitomo.fitting.contest import Contest, complexity
 from orbitomo.fitting.fitter import Fitted, Hypothesis
 from orbitomo.fitting.placement import Placement
 from orbitomo.fitting.relaxation import relaxed
-from orbitomo.fitting.sites import LONGEST_BOND, Parities, Sites, honeycombs, square_grids
+from orbitomo.fitting.sites import LONGEST_BOND, Parities, Sites, honeycombs, sites_of, square_grids
 
 Lattices = Callable[[Sequence[float], Parities], list[Floats]]
 
@@ -64,13 +64,9 @@ def off_lattices(
     """
     liberties = best.hypothesis.orbitals[0].complexity
     alike = [fit for fit in others if complexity(fit) == complexity(best)]
-    parities = list(dict.fromkeys(sites.parities for fit in alike for sites in _sites(fit)))
+    parities = list(dict.fromkeys(sites_of(fit).parities for fit in alike))
     squares = on_lattices(contest, [best.hypothesis.placement], reach, parities[:2], square_grids)
     seeds = contest.leading(alike, _RELAXED) + contest.fitter.refine(
         contest.leading(squares, _RELAXED)
     )
     return relaxed(contest.fitter, seeds, liberties + 1)
-
-
-def _sites(fit: Fitted) -> list[Sites]:
-    return [one for one in fit.hypothesis.orbitals if isinstance(one, Sites)]

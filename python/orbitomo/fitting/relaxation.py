@@ -8,7 +8,15 @@ import numpy as np
 
 from orbitomo.checks import Floats
 from orbitomo.fitting.fitter import Ansatz, Fitted, Fitter, Hypothesis
-from orbitomo.fitting.sites import BOND, LONGEST_BOND, Parities, Sites, on_sites, symmetric_sums
+from orbitomo.fitting.sites import (
+    BOND,
+    LONGEST_BOND,
+    Parities,
+    Sites,
+    on_sites,
+    sites_of,
+    symmetric_sums,
+)
 from orbitomo.measurement.model import Basis
 from orbitomo.molecule import radial
 from orbitomo.molecule.functions import bonded_carbon
@@ -46,22 +54,16 @@ def relaxed(fitter: Fitter, fits: Sequence[Fitted], complexity: int) -> list[Fit
         starts = [_with_moves(fit, _FAINT[step >= 2]) for fit in fits]
         ends = {end.hypothesis: end for end in fitter.refine([start for start, _ in starts])}
         moved = (
-            _moved(ends[start.hypothesis], moves, _sites(fit).parities, complexity)
+            _moved(ends[start.hypothesis], moves, sites_of(fit).parities, complexity)
             for fit, (start, moves) in zip(fits, starts, strict=True)
         )
         fits = [fit for fit in moved if fit is not None]
     return fitter.refine(fits)
 
 
-def _sites(fit: Fitted) -> Sites:
-    (sites,) = fit.hypothesis.orbitals
-    assert isinstance(sites, Sites)
-    return sites
-
-
 def _with_moves(fit: Fitted, faint: float) -> tuple[Fitted, Floats]:
     """A start, and `[move, site, 2]`: a site and its mirror images, along x or y."""
-    sites = _sites(fit)
+    sites = sites_of(fit)
     weights = fit.coefficients[0] @ sites.sums
     kept = np.abs(weights) >= faint * np.abs(weights).max()
     positions, weights = sites.positions[kept], weights[kept]

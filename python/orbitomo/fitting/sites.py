@@ -90,9 +90,7 @@ class Pattern:
 
     @classmethod
     def of(cls, fit: Fitted) -> "Pattern":
-        (sites,), (coefficients,) = fit.hypothesis.orbitals, fit.coefficients
-        assert isinstance(sites, Sites)
-        return cls(sites.positions, coefficients @ sites.sums)
+        return cls(sites_of(fit).positions, fit.coefficients[0] @ sites_of(fit).sums)
 
     def distance(self, other: "Pattern") -> float:
         """The least error E over shifts in the plane, with and without half a turn."""
@@ -107,6 +105,13 @@ class Pattern:
         envelope = np.exp(-np.add.outer(_MOMENTA**2, _MOMENTA**2) / 7)
         spectrum: Complexes = np.multiply(envelope, (along_x * self.weights) @ along_y.T)
         return spectrum / max(float(np.linalg.norm(spectrum)), 1e-300)
+
+
+def sites_of(fit: Fitted) -> Sites:
+    """Of a fit on sites."""
+    (sites,) = fit.hypothesis.orbitals
+    assert isinstance(sites, Sites)
+    return sites
 
 
 def distance(a: Fitted, b: Fitted) -> float:

@@ -1,6 +1,7 @@
 """Which of some known orbitals the maps show, and how the molecules lie."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,14 +21,16 @@ from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.progress import Progress, part_of
 from orbitomo.reconstruct.counting import count_electrons
-from orbitomo.reconstruct.judgement import Remark, listed, weighed
 from orbitomo.reconstruct.settings import DEFAULT_STARTS
+from orbitomo.reconstruct.verdict import Remark, listed, weighed
 from orbitomo.sample import Sample
 from orbitomo.solver.threads import thread_count
 
 __all__ = ["identify"]
 
 _MODELS_KEPT, _REFINED = 3, 30
+# The prior on the scale of k is narrow, since neighbouring orbitals differ by little more.
+_K_EXCESS = 0.02
 # The shares' error beyond their noise, for a model error of 1.
 _SHARE_BIAS = 0.4
 # No candidate fits if an orbital that is free to take any shape has less than this of its score.
@@ -58,7 +61,7 @@ def identify(
     maps = orientation.with_sample(with_light(maps, light), lying)
     observation = Observation(maps, count_electrons(maps), thread_count(threads))
     offered = read_candidates(candidates, max(one.radius for one in maps), maps[0].turn)
-    fitter = Fitter(observation, orientation.freedom_for(lying))
+    fitter = Fitter(observation, replace(orientation.freedom_for(lying), k_excess=_K_EXCESS))
     contest = Contest(fitter, offered.placements, Starts(DEFAULT_STARTS["fit"], 0), different)
     alone = _each_alone(contest, offered, lying, part_of(progress, 0, 0.8))
     mixture, larger = best_mixture(contest, alone[0], offered.levels)

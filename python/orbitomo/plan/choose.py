@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike
 
 from orbitomo.checks import Floats, number, real_array, whole_number
 from orbitomo.errors import InputError
+from orbitomo.light import Light
 from orbitomo.orbital import Orbital
 from orbitomo.plan.coverage import Coverage, evenly_spaced
 from orbitomo.plan.estimates import Estimate, Plan
+from orbitomo.plan.instrument import Instrument
 from orbitomo.progress import Progress
-from orbitomo.simulate import simulate
+from orbitomo.simulate import Detector
+from orbitomo.simulate.laboratory import check_countable
 from orbitomo.simulate.measurement import below_vacuum, checked_energies
 from orbitomo.solver.threads import thread_count
 from orbitomo.study.cases import MOST_SEED, sample_seed
@@ -46,6 +49,9 @@ def plan(
     threads: int | None = None,
     progress: Progress | None = None,
     work_function: float | None = None,
+    light: Light | None = None,
+    aperture: float | None = None,
+    scattering: float = 0.0,
 ) -> Plan:
     """Choose among the `photon_energies` on offer, in eV, and say what error to expect.
 
@@ -60,6 +66,9 @@ def plan(
         Sets of photon energies of your own, to be judged in the same way.
     samples
         How many simulated experiments each estimate rests on.
+    light, aperture, scattering
+        The light; the largest k∥ that the detector sees, in Å⁻¹; and the strength with which the
+        orbital's atoms scatter the electron, as in `simulate`.
     """
     binding_energy = below_vacuum(binding_energy, work_function) or binding_energy
     offered = np.unique(_checked(photon_energies, binding_energy))
@@ -70,7 +79,12 @@ def plan(
     seed = whole_number(seed, "The seed", least=0, most=MOST_SEED)
     cores = thread_count(threads)
     truth = GroundTruth.of(orbital)
-    shortlists = _shortlists(truth, offered, binding_energy, counts, sizes)
+    if not isinstance(light, Light | None):
+        raise InputError(f"`light` must be one Light, such as Light('p', 60), not {light!r}.")
+    check_countable(light, Detector(aperture=aperture), counts)
+    instrument = Instrument(light, aperture, number(scattering, "The scattering", least=0))
+    highest = max([offered[-1], *(one[-1] for one in own)]) - binding_energy
+    shortlists = _shortlists(truth, instrument, offered, binding_energy, counts, sizes)
 
     rivals = [one for shortlist in shortlists if len(shortlist) > 1 for one in shortlist]
     total = len(rivals) * _SAMPLES_TO_CHOOSE + (len(sizes) + len(own)) * samples
@@ -82,7 +96,10 @@ def plan(
             progress(len(results) / total)
 
     def estimates(sets: Sequence[Energies], draws: range) -> dict[Energies, Estimate]:
-        experiment = partial(_experiment, truth, binding_energy, counts)
+        instrument.scatter(
+            truth.orbital, (e - binding_energy for one in sets for e in one), highest
+        )
+        experiment = partial(_experiment, truth, instrument, binding_energy, counts)
         jobs = {(s, n): partial(experiment, s, sample_seed(seed, n)) for s in sets for n in draws}
         run_jobs(jobs, finished, cores)
         return {s: Estimate(s, *zip(*(results[s, n] for n in draws), strict=True)) for s in sets}
@@ -115,13 +132,18 @@ def _map_counts(asked: Sequence[int] | None, offered: int) -> list[int]:
 
 
 def _shortlists(
-    truth: GroundTruth, offered: Floats, binding_energy: float, counts: float, sizes: Sequence[int]
+    truth: GroundTruth,
+    instrument: Instrument,
+    offered: Floats,
+    binding_energy: float,
+    counts: float,
+    sizes: Sequence[int],
 ) -> list[list[Energies]]:
     """For each size: the best sets by coverage, and the paper's choice of even steps in k."""
     radii = np.array([momentum(energy - binding_energy) for energy in offered])
     searched = list(evenly_spaced(radii, min(len(radii), max([_MOST_OFFERED, *sizes]))))
     offered, radii = offered[searched], radii[searched]
-    coverage = Coverage(truth, radii, counts)
+    coverage = Coverage(truth, radii, counts, instrument)
 
     def shortlist(size: int) -> Iterable[Energies]:
         even = evenly_spaced(radii, size)
@@ -133,6 +155,7 @@ def _shortlists(
 
 def _experiment(
     truth: GroundTruth,
+    instrument: Instrument,
     binding_energy: float,
     counts: float,
     photon_energies: Energies,
@@ -140,11 +163,5 @@ def _experiment(
     threads: int,
     watch: Progress | None,
 ) -> tuple[float, str]:
-    maps = simulate(
-        truth.orbital,
-        photon_energies=photon_energies,
-        binding_energy=binding_energy,
-        counts=counts,
-        seed=seed,
-    )
-    return truth.fit(maps, seed, threads, watch)
+    energies = [one - binding_energy for one in photon_energies]
+    return truth.fit(instrument.maps(truth.orbital, energies, counts, seed), seed, threads, watch)

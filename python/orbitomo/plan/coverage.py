@@ -13,6 +13,7 @@ import numpy as np
 
 from orbitomo.checks import Floats
 from orbitomo.fourier import along_axes, fourier_matrix
+from orbitomo.plan.instrument import Instrument
 from orbitomo.study.ground_truth import GroundTruth
 
 _STEP = 0.15  # Å⁻¹
@@ -21,21 +22,25 @@ _REACH = 6.0  # Å⁻¹; the paper's grid ends near it
 _DECAY = 1.2  # κ in Å⁻¹, for an electron bound by 6 eV
 _SMOOTHNESS = 1.4  # f changes while |k| doubles
 _LEAST_ELECTRONS = 1e-9  # on a ring beyond the horizon
+_SCATTERED = 0.2  # the part of the amplitudes by which scattering changes each map
 _MOST_SWEEPS = 10
 
 
 class Coverage:
     """Judges sets of the hemispheres of these `radii` in Å⁻¹, which are given by their indices."""
 
-    def __init__(self, truth: GroundTruth, radii: Floats, counts: float) -> None:
-        self._counts = counts
+    def __init__(
+        self, truth: GroundTruth, radii: Floats, counts: float, instrument: Instrument | None = None
+    ) -> None:
+        instrument = instrument or Instrument()
+        self._counts, self._model_error = counts, _SCATTERED * min(instrument.scattering, 1)
         rings = heights = (np.arange(round(_REACH / _STEP)) + 0.5) * _STEP
         power = _ring_power(truth, heights)
         self._weights = power / power.sum()
         # Indexed [ring, hemisphere].
         kz = np.sqrt(np.maximum(radii**2 - rings[:, None] ** 2, 0))
         met = [np.interp(at, heights, row) for at, row in zip(kz, power, strict=True)]
-        self._rates = np.where(kz > 0, met, 0)
+        self._rates = np.where(kz > 0, met, 0) * instrument.efficiency(rings, kz)
         self._between = _correlation(radii, np.hypot.outer(rings, heights))
         self._among = _correlation(radii, radii)
         # How many independent amplitudes a ring holds, for an orbital of this area and symmetry.
@@ -47,7 +52,7 @@ class Coverage:
         """The guess at E. It ranks sets; its size is not to be trusted."""
         rates = self._rates[:, chosen]
         electrons = self._counts * rates / (rates.sum() or 1) + _LEAST_ELECTRONS
-        noise = self._unknowns[:, None] / (4 * electrons)
+        noise = self._unknowns[:, None] / (4 * electrons) + self._model_error**2
 
         between = 1 + doubt**2 * self._between[:, chosen]
         among = 1 + doubt**2 * self._among[np.ix_(chosen, chosen)]

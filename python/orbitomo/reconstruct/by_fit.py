@@ -6,18 +6,22 @@ from orbitomo.errors import InputError
 from orbitomo.fitting.contest import SMOOTH
 from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.placement import Known
+from orbitomo.fitting.sites import sites_of
 from orbitomo.molecule import Molecule, obstacle
 from orbitomo.progress import Progress, part_of
 from orbitomo.reconstruct import residuals
 from orbitomo.reconstruct.on_atoms import reconstruct_on_atoms
-from orbitomo.reconstruct.on_sites import reconstruct_on_sites
+from orbitomo.reconstruct.on_sites import find_on_sites, result_on_sites
 from orbitomo.reconstruct.plane_waves import reconstruct_from_plane_waves
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.result import Result
 from orbitomo.solver.fit import plane_wave_misfit
 
-# Maps with less misfit than this, beyond their noise, are plane waves from one flat molecule.
-_PLANE_WAVE = 0.03
+# Plane waves from a flat hydrocarbon share one pattern to this misfit, beyond their noise. With
+# oxygen they do so to the second.
+_PLANE_WAVE, _MIXED_ELEMENTS = 0.03, 0.12
+# In Å⁻¹: a blur that changes no orbital.
+_SHARP = 0.05
 # In Å⁻¹. A π orbital has a tenth of its weight beyond, which only atoms can supply.
 _WIDE_APERTURE = 2.7
 
@@ -53,19 +57,22 @@ def _without_atoms(
             raise InputError(
                 "With `sample`, a σ orbital can be found only on atoms. Give `molecule`."
             )
-        return reconstruct_on_sites(observation, settings, progress)
+        return result_on_sites(find_on_sites(observation, settings, progress))
+    if settings.prior == "smooth" or settings.symmetry[2] == "even":
+        return reconstruct_from_plane_waves(observation, settings, progress)
+    misfit, is_lit = plane_wave_misfit(counts, settings.threads), any(one.light for one in maps)
+    if misfit > _MIXED_ELEMENTS or (is_lit and residuals.asymmetry(counts) > _PLANE_WAVE):
+        return result_on_sites(find_on_sites(observation, settings, progress))
     widest = residuals.widest_momentum(counts)
     is_cropped = widest < min(_WIDE_APERTURE, 0.9 * max(one.radius for one in maps))
-    is_blurred = any(one.resolution for one in maps)
-    from_laboratory = is_cropped or is_blurred or any(one.light for one in maps)
-    if settings.prior == "smooth" or settings.symmetry[2] == "even" or not from_laboratory:
+    is_blurred = any((one.resolution or 0) > _SHARP for one in maps)
+    if not (is_cropped or is_blurred or is_lit):
         return reconstruct_from_plane_waves(observation, settings, progress)
-    if max(plane_wave_misfit(counts, settings.threads), residuals.asymmetry(counts)) > _PLANE_WAVE:
-        return reconstruct_on_sites(observation, settings, progress)
-    guessed = reconstruct_on_sites(observation, settings, part_of(progress, 0, 0.5))
-    is_close = guessed.diagnostics.model_error < SMOOTH
+    guessed = find_on_sites(observation, settings, part_of(progress, 0, 0.5))
+    is_close = guessed.model_error < SMOOTH
     # Without mirrors the free orbital is slow to find, and no better.
-    if is_close and (is_cropped or is_blurred or "none" in guessed.symmetry):
-        return guessed
+    needs_atoms = is_cropped or is_blurred or 0 in sites_of(guessed.winner).parities
+    if (guessed.shows_laboratory and misfit > _PLANE_WAVE) or (needs_atoms and is_close):
+        return result_on_sites(guessed)
     free = reconstruct_from_plane_waves(observation, settings, part_of(progress, 0.5, 1))
-    return guessed if is_close and free.verdict != "reliable" else free
+    return result_on_sites(guessed) if is_close and free.verdict != "reliable" else free

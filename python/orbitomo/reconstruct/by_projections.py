@@ -66,6 +66,9 @@ def reconstruct_by_projections(
         scales=(1.0,) * len(maps),
     )
     apart = error(orbital, fitted.orbital, align="none" in symmetry)
+    low, high = fitted.diagnostics.expected_error
+    expected = max(apart - high, low), min(math.hypot(apart, high) + low, math.sqrt(0.5))
+    diagnostics = replace(diagnostics, expected_error=(min(expected), max(expected)))
     word, reasons = verdict.of_projections(diagnostics, fitted, apart)
     return replace(
         fitted,

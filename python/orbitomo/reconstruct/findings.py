@@ -14,6 +14,7 @@ from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.layer import Layer, layer_of
 from orbitomo.fitting.observation import Observation
 from orbitomo.measurement.model import Prediction
+from orbitomo.measurement.pixels import FWHM
 from orbitomo.measurement.roughness import roughness_of
 from orbitomo.orbital import Orbital
 from orbitomo.reconstruct import residuals
@@ -24,6 +25,8 @@ from orbitomo.solver import VERSION
 
 RIVALS_KEPT = 2
 _CURVES_KEPT = 8
+# What a fit of ideal maps may find by chance: a share of the electrons, an FWHM in Å⁻¹, and |η|.
+_FAINT_BACKGROUND, _SLIGHT_BLUR, _WEAK_SCATTERING = 0.05, 0.1, 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,8 @@ class Findings:
 
     contest: Contest
     searched: Sequence[Fitted]
+    excluded: Sequence[Fitted]
+    """Rough fits under the symmetries that the user ruled out, which may show that to be wrong."""
     outcome: Outcome
     winner: Fitted
     settings: Settings
@@ -52,6 +57,28 @@ class Findings:
     def layer(self) -> Layer:
         refined, asked = self.outcome.refined, self.settings.sample
         return layer_of(self.contest, refined, self.winner, asked, self.model_error)
+
+    @property
+    def shows_laboratory(self) -> bool:
+        """Whether the fit needs a background, a blur or scattering."""
+        pairs = zip(self.predictions, self.observation.full.maps, strict=True)
+        signal = sum(float(predicted.signal @ pixels.exposure) for predicted, pixels in pairs)
+        parameters = self.winner.solution.parameters
+        return bool(
+            signal < (1 - _FAINT_BACKGROUND) * self.observation.counts.signal.sum()
+            or parameters.blur > (_SLIGHT_BLUR / FWHM) ** 2
+            or np.linalg.norm(parameters.final_states, axis=1).mean() > _WEAK_SCATTERING
+        )
+
+    def better_excluded(self) -> Fitted | None:
+        """A fit with a symmetry that was ruled out, if it is clearly better than the winner."""
+        contest, own = self.contest, self.outcome.refined
+        if not self.excluded or len(own.coefficients) > 1:
+            return None
+        other = contest.simplest(
+            sorted([own, *contest.refine(self.excluded)], key=lambda fit: fit.score)
+        )
+        return other if other is not own and contest.rules_out(other, own, caution=0) else None
 
     def result(
         self,

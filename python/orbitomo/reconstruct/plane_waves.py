@@ -6,12 +6,14 @@ import math
 
 import numpy as np
 
+from orbitomo.fitting.contest import DIFFERENT
 from orbitomo.fitting.observation import Observation
 from orbitomo.memory import check_memory
 from orbitomo.progress import Progress
 from orbitomo.reconstruct import residuals, support, verdict
+from orbitomo.reconstruct.plane_wave_checks import Checks, lead_over
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.voxels import VOXEL, centred_orbital, unevenness, weight_beyond
+from orbitomo.reconstruct.voxels import VOXEL, centred_orbital
 from orbitomo.result import Candidate, Diagnostics, Result, Search
 from orbitomo.solver import VERSION
 from orbitomo.solver.fit import Counts, Fit, FitRequest, fit
@@ -42,8 +44,8 @@ def reconstruct_from_plane_waves(
     found = fit(counts, request, settings.threads, progress)
 
     winner, *others = found.candidates
-    others.sort(key=lambda rival: verdict.lead_over(rival, winner))
-    rivals = [one for one in others if one.distance >= verdict.DIFFERENT]
+    others.sort(key=lambda rival: lead_over(rival, winner))
+    rivals = [one for one in others if one.distance >= DIFFERENT]
     rivals = (rivals or [one for one in others if one.distance >= _DISTINCT])[:_RIVALS_KEPT]
     candidates = tuple(
         Candidate(centred_orbital(one.values, VOXEL, settings.atoms, one.symmetry), one.score)
@@ -52,28 +54,12 @@ def reconstruct_from_plane_waves(
     orbital, held = candidates[0].orbital, float(np.sum(winner.values**2))
     compared = residuals.compare(orbital, np.square(found.scales), observation)
     margin = rivals[0].score / winner.score - 1 if rivals else math.nan
-    diagnostics = _diagnostics(found, compared, margin, counts, settings)
-    word, reasons = verdict.of_fit(
-        verdict.Evidence(
-            diagnostics,
-            prior=settings.prior,
-            electrons=residuals.effective_electrons(counts),
-            floor=compared.floor,
-            surplus=found.surplus,
-            cut_off=1 - held,
-            extrapolated=weight_beyond(orbital, residuals.widest_momentum(counts)),
-            unevenness=unevenness(orbital),
-            spread=float(np.linalg.norm(found.uncertainty)) / 2,
-            winner=winner,
-            rival=rivals[0] if rivals else None,
-            mirror_lost=("auto", "none") in zip(settings.symmetry, winner.symmetry, strict=True),
-        )
-    )
-    return Result(
+    diagnostics = _diagnostics(found, compared, margin, observation, settings)
+    result = Result(
         orbital=orbital,
         symmetry=winner.symmetry,
-        verdict=word,
-        reasons=reasons,
+        verdict="ambiguous",
+        reasons=(),
         diagnostics=diagnostics,
         uncertainty=found.uncertainty / math.sqrt(held * VOXEL**3),
         maps=maps,
@@ -84,12 +70,18 @@ def reconstruct_from_plane_waves(
         version=VERSION,
         expected_counts=compared.expected_counts,
     )
+    checks = Checks(result, found, rivals[0] if rivals else None, compared.floor, counts, settings)
+    return verdict.judged(result, checks.evidence())
 
 
 def _diagnostics(
-    found: Fit, compared: residuals.Comparison, margin: float, counts: Counts, settings: Settings
+    found: Fit,
+    compared: residuals.Comparison,
+    margin: float,
+    observation: Observation,
+    settings: Settings,
 ) -> Diagnostics:
-    energies = len({round(one.radius, 2) for one in compared.model})
+    counts, energies = observation.counts, observation.energies
     narrowed = settings.prior == "smooth" or found.profile_doubt < _MOST_DOUBT
     return Diagnostics(
         misfit=compared.misfit,

@@ -20,6 +20,7 @@ _TAIL, _TAIL_ALONG_Z = 3.0, 3.7
 _SIGNIFICANCE, _LEAST_HEIGHT = 5.0, 0.02
 # Its faint rim hides the outermost atoms, and more of them in a large molecule.
 _HIDDEN = 0.1
+_RIM = 4.0  # the taper covers one over this of the aperture's area
 _LAG_STEP = 0.25  # Å
 # The part of |ψ|² that a tight box may cut off along each axis.
 _CUT = 2e-3
@@ -40,19 +41,23 @@ def from_autocorrelation(counts: Counts, flat: bool, angle: float = 0.0) -> Box:
     The box's x axis lies at `angle` degrees from kx.
     """
     # A sector of the maps is completed by the opposite one.
+    # The light's factor is smooth and so does no harm, where dividing by its zeros would.
     signal, electrons, exposure, kz = (
         values + values[:, ::-1, ::-1]
         for values in (
             counts.signal,
             counts.electrons,
-            counts.exposure,
-            counts.kz * counts.exposure,
+            counts.dose,
+            counts.kz * counts.dose,
         )
     )
     inverse = np.divide(1, exposure, out=np.zeros_like(exposure), where=exposure > 0)
     kz_square, parallel = (kz * inverse) ** 2, np.add.outer(counts.kx**2, counts.ky**2)
     # Without the taper, the horizon would ring far beyond the molecule.
     weights = inverse * kz_square / np.maximum(kz_square + parallel, 1e-12)
+    # So would the rim of an aperture.
+    rims = np.where(exposure > 0, parallel, 0).max(axis=(1, 2), keepdims=True)
+    weights *= np.minimum(1, _RIM * np.maximum(1 - parallel / np.maximum(rims, 1e-12), 0))
     lags = [_lags(axis) for axis in (counts.kx, counts.ky)]
     waves = [
         np.exp(1j * np.outer(lag, k)) for lag, k in zip(lags, (counts.kx, counts.ky), strict=True)

@@ -1,6 +1,7 @@
 """The fit on known atoms."""
 
 import logging
+import math
 from dataclasses import replace
 from typing import Literal
 
@@ -15,14 +16,18 @@ from orbitomo.fitting.placement import Placements
 from orbitomo.fitting.smooth_maps import CALIBRATED, PLANE_WAVES, with_finer_shape
 from orbitomo.molecule import Molecule
 from orbitomo.progress import Progress, part_of
-from orbitomo.reconstruct import judgement, voxels
+from orbitomo.reconstruct import fit_checks, verdict, voxels
 from orbitomo.reconstruct.findings import RIVALS_KEPT, Findings
 from orbitomo.reconstruct.on_atoms import chemistry
 from orbitomo.reconstruct.on_atoms.checks import Checks
 from orbitomo.reconstruct.on_atoms.expansion import coefficients_of, expansions_of
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.reconstruct.support import around_atoms
+from orbitomo.reconstruct.verdict import Evidence
 from orbitomo.result import Result
+
+# The error E for an orbital that lies wholly beyond the aperture: the atoms fill in most.
+_PER_HIDDEN = 0.05
 
 _log = logging.getLogger(__name__)
 
@@ -38,7 +43,6 @@ def reconstruct_on_atoms(
         Starts(settings.starts, settings.seed),
         families.distance,
     )
-    # Classes that were not asked for are searched too: only the right one shows up a wrong one.
     tried = [Family.of(molecule, one) for one in molecule.classes]
     allowed = [one for one in tried if one.symmetry in molecule.allowed_classes]
     found = orientation.search(contest, tried, settings.sample, part_of(progress, 0, 0.5))
@@ -54,11 +58,9 @@ def reconstruct_on_atoms(
         winner, scatter = with_finer_shape(
             contest.fitter, families.with_common_radial_changes(winner), outcome.roughness
         )
-    findings = Findings(contest, searched, outcome, winner, settings)
     excluded = [fit for fit in found if fit.hypothesis.orbitals[0] not in allowed]
-    result = _result(
-        findings, molecule, Checks(findings, molecule, tried, excluded), scatter < CALIBRATED
-    )
+    findings = Findings(contest, searched, excluded, outcome, winner, settings)
+    result = _result(findings, molecule, Checks(findings, molecule, tried), scatter < CALIBRATED)
     if progress is not None:
         progress(1.0)
     return result
@@ -74,12 +76,18 @@ def _result(findings: Findings, molecule: Molecule, checks: Checks, calibrated: 
     whole = around_atoms(molecule.atoms, hydrogens=True)
     box = settings.support or whole
     drawn = voxels.rendered(functions, len(sums), box, whole, molecule.atoms, settings.threads)
-    own, others = drawn.orbitals[: len(expansions)], drawn.orbitals[len(expansions) :]
+    own, drawn_rivals = drawn.orbitals[: len(expansions)], drawn.orbitals[len(expansions) :]
     symmetry = first.symmetry.parities(molecule.geometry)
     z_parity: Literal["data", "prior"] = "data" if checks.kind_is_measured() else "prior"
-    result = findings.result([own[0], *others], drawn.uncertainty, symmetry, box, z_parity)
+    result = findings.result([own[0], *drawn_rivals], drawn.uncertainty, symmetry, box, z_parity)
 
-    systematic = checks.systematic_error()
+    noise, *others = fit_checks.error_terms(result, findings)
+    terms = [
+        *others,
+        *checks.error_terms(),
+        verdict.aperture_term(result, findings.observation.counts, _PER_HIDDEN),
+    ]
+    systematic = math.hypot(*(term.error for term in terms))
     coefficients = (
         coefficients_of(molecule, one, 2 * systematic, n) for n, one in enumerate(expansions)
     )
@@ -93,4 +101,6 @@ def _result(findings: Findings, molecule: Molecule, checks: Checks, calibrated: 
         weaker_orbitals=tuple(own[1:]),
         orbital_shares=tuple((strengths / strengths.sum()).tolist()),
     )
-    return judgement.judged(result, findings, systematic, drawn.cut_off, checks.remarks(expansions))
+    remarks = [*checks.remarks(expansions), *fit_checks.remarks(result, findings)]
+    evidence = Evidence(remarks, [noise, *terms], fit_checks.close_rival(findings), drawn.cut_off)
+    return verdict.judged(result, evidence)

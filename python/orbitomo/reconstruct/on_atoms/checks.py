@@ -15,17 +15,15 @@ from orbitomo.fitting.layer import placement_in_words
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.sites import Pattern
 from orbitomo.molecule import Molecule
-from orbitomo.reconstruct import judgement
+from orbitomo.reconstruct import fit_checks
 from orbitomo.reconstruct.findings import Findings
-from orbitomo.reconstruct.judgement import Remark
 from orbitomo.reconstruct.on_atoms import chemistry
 from orbitomo.reconstruct.on_atoms.expansion import Expansion
+from orbitomo.reconstruct.verdict import ErrorTerm, Remark
 
-# As the error E: what the atoms' functions cannot draw, what a model error of 1 adds, and what a
-# molecule adds that is not flat. A σ orbital is little more than guessed on rough maps.
-_FLOOR, _PER_MODEL_ERROR, _NOT_FLAT, _ROUGH_SIGMA = 0.025, 0.25, 0.03, 0.2
-# Most of a d function lies beyond the momenta of any map.
-_D_FUNCTIONS = 0.1
+# The error E that the atoms' functions leave; and what is added by a molecule that is not flat,
+# by a σ orbital on rough maps, and by a pure d orbital.
+_FLOOR, _NOT_FLAT, _ROUGH_SIGMA, _D_FUNCTIONS = 0.02, 0.03, 0.2, 0.1
 # In β. Kohn-Sham orbitals reach 0.3, and one that ends inside the molecule has 0.4 or more.
 _DOUBTFUL_IMBALANCE, _MOST_IMBALANCE = 0.35, 0.65
 
@@ -37,8 +35,6 @@ class Checks:
     findings: Findings
     molecule: Molecule
     families: Sequence[Family]
-    excluded: Sequence[Fitted]
-    """Rough fits of the classes that the given symmetry rules out."""
 
     def kind_is_measured(self) -> bool:
         """Whether the maps, and not the preference for π, chose between π and σ."""
@@ -49,20 +45,22 @@ class Checks:
             self.findings.contest.clearly_beats(outcome.refined, fit) for fit in others
         )
 
-    def systematic_error(self) -> float:
-        """The E that the fit's own covariance does not hold."""
-        error, geometry = self.findings.model_error, self.molecule.geometry
-        if self._is_rough_sigma():
-            return _ROUGH_SIGMA
-        # Out of the plane, σ functions mix in, which only maps that the model fits closely show.
+    def error_terms(self) -> list[ErrorTerm]:
+        """What the functions on the atoms leave open."""
         is_d = [one.terms[0].radial.degree == 2 for one in self.molecule.functions.all]
         weights = valence_weights(self.findings.winner) ** 2
-        return math.hypot(
-            _D_FUNCTIONS * math.sqrt(weights[:, is_d].sum() / max(weights.sum(), 1e-300)),
-            _FLOOR,
-            _PER_MODEL_ERROR * error,
-            _NOT_FLAT * (error > SMOOTH and not geometry.is_flat),
-        )
+        d_share = weights[:, is_d].sum() / max(weights.sum(), 1e-300)
+        # Out of the plane, σ functions mix in, which only maps that the model fits closely show.
+        is_unsure = self.findings.model_error > SMOOTH and not self.molecule.geometry.is_flat
+        return [
+            ErrorTerm(_FLOOR),
+            ErrorTerm(_NOT_FLAT * is_unsure),
+            ErrorTerm(_ROUGH_SIGMA * self._is_rough_sigma()),
+            ErrorTerm(
+                _D_FUNCTIONS * math.sqrt(d_share),
+                "Most of a d function lies beyond the momenta of any map.",
+            ),
+        ]
 
     def _is_rough_sigma(self) -> bool:
         findings = self.findings
@@ -72,23 +70,16 @@ class Checks:
     def remarks(self, expansions: Sequence[Expansion]) -> list[Remark]:
         remarks = [*self._on_symmetry(), *self._on_chemistry(expansions), *self._on_other_atoms()]
         suspicious = (
-            remarks or judgement.has_rival(self.findings) or judgement.fits_badly(self.findings)
+            remarks or fit_checks.close_rival(self.findings) or fit_checks.fits_badly(self.findings)
         )
         if suspicious and (explanation := self._explanation()):
             remarks.insert(0, explanation)
         return [*remarks, *self._on_degeneracy(expansions)]
 
     def _on_symmetry(self) -> Iterator[Remark]:
-        contest, own = self.findings.contest, self.findings.outcome.refined
-        if self.excluded and self.findings.settings.orbitals == 1:
-            other = contest.simplest(
-                sorted([own, *contest.refine(self.excluded)], key=lambda fit: fit.score)
-            )
-            if other is not own and contest.rules_out(other, own):
-                words = " ".join(families_of(other)[0].symmetry.parities(self.molecule.geometry))
-                yield Remark(
-                    "fault", f"The symmetry {words} fits clearly better than the one given."
-                )
+        if better := self.findings.better_excluded():
+            words = " ".join(families_of(better)[0].symmetry.parities(self.molecule.geometry))
+            yield Remark("fault", f"The symmetry {words} fits clearly better than the one given.")
 
     def _on_chemistry(self, expansions: Sequence[Expansion]) -> Iterator[Remark]:
         if self._is_rough_sigma():

@@ -1,5 +1,9 @@
 //! The default method: a model of the orbital, fitted to the counts at their own momenta.
 //!
+//! On known or guessed atoms, `descent` fits a `basis` through the model of the `measurement`.
+//!
+//! Maps that are plane waves also allow a free orbital, whose signs must be searched for:
+//!
 //! 1. `profile`: the atoms' shape and the maps' scales, from the intensities alone.
 //! 2. `choose`: for the likely symmetries, a `search` for the signs of ψ̂.
 //! 3. `refine`: the best few patterns of signs compete in the full model.

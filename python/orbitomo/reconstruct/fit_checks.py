@@ -1,0 +1,94 @@
+"""What speaks against a fit of the whole model of the measurement, on any basis."""
+
+from collections.abc import Iterator
+
+from orbitomo.fitting.contest import DIFFERENT, MOST_MODEL_ERROR, SMOOTH
+from orbitomo.fitting.layer import placement_in_words
+from orbitomo.fitting.placement import Known
+from orbitomo.fitting.stability import jackknife
+from orbitomo.reconstruct import verdict
+from orbitomo.reconstruct.findings import Findings
+from orbitomo.reconstruct.verdict import ErrorTerm, Remark
+from orbitomo.result import Result
+
+# Parts by which the scale of k is off: worth a word, and more than a calibration can be.
+_NOTED_K_EXCESS, _MOST_K_EXCESS = 0.02, 0.115
+# The error E that the model's error and the jackknife each add, for a value of 1.
+_PER_MODEL_ERROR, _PER_JACKKNIFE = 0.2, 1.0
+# Placements that differ by less than this, in radians, are no rivals.
+_OTHER_PLACEMENT = 0.1
+
+
+def fits_badly(findings: Findings) -> bool:
+    return findings.model_error > MOST_MODEL_ERROR
+
+
+def close_rival(findings: Findings) -> float | None:
+    """E to the best different orbital that the maps do not rule out."""
+    outcome, contest = findings.outcome, findings.contest
+    for rival in outcome.rivals:
+        apart = contest.distance(rival, outcome.winner)
+        if apart >= DIFFERENT and not contest.rules_out(outcome.winner, rival, outcome.roughness):
+            return apart
+    return None
+
+
+def error_terms(result: Result, findings: Findings) -> list[ErrorTerm]:
+    moved = jackknife(findings.contest, findings.outcome.refined)
+    return [
+        verdict.noise_term(result),
+        ErrorTerm(_PER_MODEL_ERROR * findings.model_error),
+        ErrorTerm(_PER_JACKKNIFE * moved, "The maps disagree on the orbital. Add photon energies."),
+    ]
+
+
+def remarks(result: Result, findings: Findings) -> Iterator[Remark]:
+    found, settings = result.diagnostics, findings.settings
+    if fits_badly(findings):
+        causes = ["a wrong centre"] + ["two states in the energy window"] * (settings.orbitals == 1)
+        causes += ["domains or a tilt"] * (settings.sample is None)
+        causes += ["the wrong molecule" if settings.prior == "atoms" else "a σ orbital"]
+        causes += ["the light, which was not given"] * any(m.light is None for m in result.maps)
+        yield Remark(
+            "fault",
+            f"{verdict.on_misfit(found)} Usual causes of more are {verdict.listed(causes)}.",
+        )
+    if abs(found.k_scale - 1) > _MOST_K_EXCESS:
+        yield Remark(
+            "fault",
+            "The lobes lie more than 10% from where bond lengths put them. Check the scale of the "
+            "k axes, and the molecule.",
+        )
+    elif abs(found.k_scale - 1) > _NOTED_K_EXCESS:
+        excuse = " Scattering alone can feign up to 4%." * (found.model_error > SMOOTH)
+        yield Remark(
+            "note",
+            f"By the bond lengths, the true k is {found.k_scale:.3f} times that of the axes. "
+            f"The fit has corrected this k scale.{excuse}",
+        )
+    if isinstance(settings.sample, Known) or (settings.sample is None and any(result.sample.euler)):
+        yield Remark(
+            "note", f"The layer has {placement_in_words(findings.winner, findings.layer)}."
+        )
+    if isinstance(settings.sample, Known):
+        yield from _on_other_placements(findings)
+
+
+def _on_other_placements(findings: Findings) -> Iterator[Remark]:
+    outcome, same = findings.outcome, findings.contest.placements.same
+    kind = outcome.refined.hypothesis.orbitals[0].kind
+    rivals = [(fit.score / outcome.winner.score, fit) for fit in outcome.rivals]
+    rivals += [
+        (fit.score / outcome.refined.score, fit)
+        for fit in outcome.passed_over
+        if fit.hypothesis.orbitals[0].kind == kind
+    ]
+    others = [
+        one
+        for one in rivals
+        if not same(one[1].placement, findings.winner.placement, _OTHER_PLACEMENT)
+    ]
+    for ratio, fit in sorted(others, key=lambda one: one[0])[:2]:
+        yield Remark(
+            "note", f"A rival has {placement_in_words(fit)}, and {ratio:.2f} times the score."
+        )

@@ -1,0 +1,108 @@
+"""Which lattices, mirrors and angles to try, given what the maps and the user say."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from orbitomo.fitting import lattices, sites
+from orbitomo.fitting.contest import MOST_MODEL_ERROR, Contest, Starts
+from orbitomo.fitting.fitter import Fitted, Fitter, Freedom
+from orbitomo.fitting.observation import Observation
+from orbitomo.fitting.placement import Placement, Placements
+from orbitomo.maps import MomentumMaps
+from orbitomo.prepare.rotation import best_mirror_line
+from orbitomo.progress import Progress, part_of
+from orbitomo.reconstruct import support
+from orbitomo.reconstruct.findings import Findings
+from orbitomo.reconstruct.settings import Settings
+from orbitomo.sample import Sample, rotation
+
+_PARITIES = {"even": (1,), "odd": (-1,), "none": (0,), "auto": (1, -1, 0)}
+# In Å: the sites end this far inside the support, and between these distances from its centre.
+_TAIL, _LEAST_REACH, _MOST_REACH = 2.6, 2.5, 18.0
+# A mirror line this near an axis, in degrees, lies on it.
+_ALIGNED = 2.0
+# The prior on the scale of k is narrow, or a stretched lattice would imitate other molecules.
+_K_EXCESS = 0.01
+# Maps that a mirror matches this well have one. Otherwise a honeycomb is tried at these angles.
+_MIRRORED, _AZIMUTHS = 0.98, range(-30, 30, 10)
+
+_log = logging.getLogger(__name__)
+
+
+def find_on_sites(
+    observation: Observation, settings: Settings, progress: Progress | None
+) -> Findings:
+    """Let lattices, mirrors and free sites compete."""
+    contest = Contest(
+        Fitter(
+            observation, Freedom(azimuth=0.0 if settings.sample else _ALIGNED, k_excess=_K_EXCESS)
+        ),
+        Placements(np.eye(3), [np.eye(3)], observation.maps[0].turn),
+        Starts(settings.starts, settings.seed),
+        sites.distance,
+    )
+    searched, excluded, reach = _search(contest, settings)
+    if progress is not None:
+        progress(0.5)
+    refined = contest.refine(searched)
+    # Moving the sites cannot mend maps that are far from any orbital.
+    if contest.fitter.roughness(refined[0]).model_error < 1.5 * MOST_MODEL_ERROR:
+        refined += lattices.off_lattices(contest, contest.simplest(refined), refined, reach)
+    refined.sort(key=lambda fit: fit.score)
+    outcome = contest.decide(refined, part_of(progress, 0.8, 1))
+    return Findings(contest, searched, excluded, outcome, outcome.winner, settings)
+
+
+def _search(contest: Contest, settings: Settings) -> tuple[list[Fitted], list[Fitted], list[float]]:
+    """Rough fits on honeycombs with the given symmetry, those without it, and their reach."""
+    observation, turn = contest.fitter.observation, contest.placements.turn
+    allowed = [_PARITIES[word] for word in settings.symmetry[:2]]
+    angle, likeness = 0.0, 1.0
+    if isinstance(settings.sample, Sample):
+        placements = contest.placements.given(settings.sample)
+    else:
+        angle, likeness = best_mirror_line(_without_light(observation))
+        if abs(angle) < _ALIGNED or any(0 not in words for words in allowed):
+            angle = 0.0
+        placements = [Placement(rotation(-angle, 0, 1), turn=turn)]
+    if angle:
+        # The words were for the maps' axes, along which this molecule has no mirrors anyway.
+        allowed = [_PARITIES["auto"]] * 2
+    reach = _reach(observation, settings, angle)
+    _log.info("Fitting %d maps on sites within ±%.1f × ±%.1f Å.", len(observation.maps), *reach)
+    mirrored = [*lattices.all_parities(allowed, 2), *lattices.all_parities(allowed, 1)]
+    others = [one for one in lattices.all_parities([(1, -1)] * 2, 2) if one not in mirrored]
+    fits, excluded = (
+        lattices.on_lattices(contest, placements, reach, one) for one in (mirrored, others)
+    )
+    if (not fits or likeness < _MIRRORED) and (none := lattices.all_parities(allowed, 0)):
+        if settings.sample is None:
+            placements = [Placement(rotation(-angle - a, 0, 1), turn=turn) for a in _AZIMUTHS]
+        fits += lattices.on_lattices(contest, placements, reach, none, effort=0.3)
+    return sorted(fits, key=lambda fit: fit.score), excluded, reach
+
+
+def _reach(observation: Observation, settings: Settings, angle: float) -> list[float]:
+    """A given support only crops the result, so that one that is too small shows."""
+    if settings.atoms and not angle:
+        box = support.around_atoms(settings.atoms)
+    else:
+        box = support.from_autocorrelation(observation.counts, True, angle)
+    reach = np.array(box[:2]) / 2 - _TAIL
+    if settings.sample is not None and not settings.atoms:
+        # The maps show only the length of a molecule that lies in several directions.
+        reach = np.full(2, 0.8 * np.hypot(*reach))
+    reaches: list[float] = np.clip(reach, _LEAST_REACH, _MOST_REACH).tolist()
+    return reaches
+
+
+def _without_light(observation: Observation) -> MomentumMaps:
+    counts = observation.counts
+    gain = 1 / np.where(counts.exposure > 0, counts.exposure, np.nan)
+    plain = observation.expected_counts(counts.signal * gain)
+    return MomentumMaps(
+        replace(one, variance=electrons * step**2, gain=step)
+        for one, electrons, step in zip(plain, counts.electrons, gain, strict=True)
+    )
