@@ -32,6 +32,7 @@ UPWARDS_WHEN_CALLED = {
     "metrics.py": {"molecule"},
     "orbital.py": {"io", "report"},
     "result.py": {"io", "report", "reconstruct", "molecule"},
+    "spectra.py": {"io"},
 }
 
 

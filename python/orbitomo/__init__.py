@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from orbitomo.identify import identify
     from orbitomo.io.molecule import read_cube
     from orbitomo.io.read import read_maps
+    from orbitomo.io.read_spectra import read_spectra
     from orbitomo.io.stored.result import load_result
     from orbitomo.light import Light
     from orbitomo.maps import MomentumMap, MomentumMaps
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
     from orbitomo.prepare import prepare
     from orbitomo.reconstruct import reconstruct
     from orbitomo.result import Result
-    from orbitomo.simulate import Detector, Sample, simulate
+    from orbitomo.separate import separate
+    from orbitomo.simulate import Detector, Sample, simulate, simulate_spectra
+    from orbitomo.spectra import Spectra
     from orbitomo.study import study
 
 __version__ = VERSION
@@ -37,6 +40,7 @@ __all__ = [
     "Problem",
     "Result",
     "Sample",
+    "Spectra",
     "error",
     "identify",
     "load_result",
@@ -45,8 +49,11 @@ __all__ = [
     "read_cube",
     "read_experiment",
     "read_maps",
+    "read_spectra",
     "reconstruct",
+    "separate",
     "simulate",
+    "simulate_spectra",
     "solve",
     "study",
 ]
@@ -60,6 +67,7 @@ _HOMES = {
     "Orbital": "orbital",
     "Result": "result",
     "Sample": "simulate",
+    "Spectra": "spectra",
     "error": "metrics",
     "identify": "identify",
     "load_result": "io.stored.result",
@@ -68,8 +76,11 @@ _HOMES = {
     "read_cube": "io.molecule",
     "read_experiment": "experiment",
     "read_maps": "io.read",
+    "read_spectra": "io.read_spectra",
     "reconstruct": "reconstruct",
+    "separate": "separate",
     "simulate": "simulate",
+    "simulate_spectra": "simulate",
     "study": "study",
 }
 

@@ -4,11 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from os import PathLike
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from orbitomo.checks import Floats
 from orbitomo.maps import MomentumMaps
 from orbitomo.result import Verdict
 from orbitomo.sample import Sample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# A candidate has a peak only if it has this share of the signal.
+_LEAST_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,3 +59,46 @@ class Identification:
 
     def __repr__(self) -> str:
         return f"<Identification: {self.best}, {self.verdict}, among {len(self.names)}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Deconvolution(Identification):
+    """Of spectra. `weights` and `uncertainties` are `[candidate, energy]`, in electrons.
+
+    The ranking, the sample and the maps are those of the sum over the slices.
+    """
+
+    energies: Floats
+    """The kinetic energies of the first scan, onto which the others were moved."""
+    background: Floats
+    """The electrons of no candidate, in each slice."""
+
+    @property
+    def shares(self) -> Floats:
+        """Each candidate's part of the signal. They add up to 1."""
+        shares: Floats = self.weights.sum(axis=1) / max(self.weights.sum(), 1e-300)
+        return shares
+
+    @property
+    def peaks(self) -> Floats:
+        """The centre of the upper half of each candidate's weight; NaN if it has hardly any."""
+        tops = np.maximum(self.weights - self.weights.max(axis=1, keepdims=True) / 2, 0)
+        centres = tops @ self.energies / np.maximum(tops.sum(axis=1), 1e-300)
+        return np.where(self.shares >= _LEAST_SHARE, centres, np.nan)
+
+    def save(self, page: str | PathLike[str]) -> None:
+        """Write an HTML page with the plot, and the table beside it; for a .csv, only that."""
+        from orbitomo.report.spectra import write_weights
+
+        write_weights(self, page)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw each candidate's weight against energy."""
+        from orbitomo.report.spectra import plot_weights
+
+        return plot_weights(self, ax)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Deconvolution: {len(self.names)} at {len(self.energies)} energies, {self.verdict}>"
+        )

@@ -9,7 +9,7 @@ import tifffile
 
 import map_files as files
 from map_files import CUT, assert_is_the_map, calibration, stored
-from orbitomo import InputError, read_maps
+from orbitomo import InputError, read_maps, read_spectra
 
 WITH_AXES = {
     "nexus": files.write_nexus,
@@ -45,6 +45,15 @@ def test_a_map_comes_back_from_every_format_order_and_direction(tmp_path, name):
         path = tmp_path / f"the name says nothing.{n}"
         (WITH_AXES | BARE)[name](path, stack)
         assert_is_the_map(read_maps(path, **CUT, **(calibration(stack) if name in BARE else {})))
+
+
+@pytest.mark.parametrize("name", WITH_AXES | BARE)
+def test_a_scan_comes_back_from_every_format(tmp_path, name):
+    stack = stored(("ky", "energy", "kx"), descending=("energy", "ky"))
+    (WITH_AXES | BARE)[name](tmp_path / "scan", stack)
+    (scan,) = read_spectra(tmp_path / "scan", **(calibration(stack) if name in BARE else {}))
+    np.testing.assert_array_equal(scan.intensity, files.COUNTS.transpose(2, 0, 1))
+    np.testing.assert_allclose(scan.kinetic_energy, files.AXES["energy"])
 
 
 def test_a_map_comes_back_from_a_data_array_in_every_order_and_direction():

@@ -6,10 +6,10 @@ import pytest
 import orbitomo as ot
 from orbitomo import paper
 from orbitomo.data import pentacene_homo
+from orbitomo.report.tables import cell
 from orbitomo.study import cases
 from orbitomo.study.catalogue import STUDIES
 from orbitomo.study.ground_truth import GroundTruth
-from orbitomo.study.table import cell
 from orbitomo.study.work import run_case
 
 FULL = cases.Scope("cp", 3360)

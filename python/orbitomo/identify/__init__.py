@@ -16,6 +16,7 @@ from orbitomo.fitting.placement import Known
 from orbitomo.identification import Identification
 from orbitomo.identify.candidates import Candidate, Candidates, Source, different, read_candidates
 from orbitomo.identify.mixture import best_mixture, shares_of
+from orbitomo.identify.spectra import Merged, deconvolved
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.polarisation import with_light
@@ -25,6 +26,7 @@ from orbitomo.reconstruct.settings import DEFAULT_STARTS
 from orbitomo.reconstruct.verdict import Remark, listed, weighed
 from orbitomo.sample import Sample
 from orbitomo.solver.threads import thread_count
+from orbitomo.spectra import Spectra
 
 __all__ = ["identify"]
 
@@ -38,7 +40,7 @@ _FREE_FIT = 0.65
 
 
 def identify(
-    maps: MomentumMaps,
+    maps: MomentumMaps | Spectra,
     candidates: Source | Sequence[Source],
     *,
     light: Light | Sequence[Light] | None = None,
@@ -48,15 +50,22 @@ def identify(
 ) -> Identification:
     """Rank the candidates by how well each explains centred maps, and find their shares.
 
+    For spectra the result is a `Deconvolution`, with each one's electrons against energy.
+
     candidates
         A list of orbitals or of their files; or one xyz file, for its Hückel π orbitals.
     light, sample, threads, progress
         As in `reconstruct`. With `sample="auto"` the orientation is found too.
     """
-    if not isinstance(maps, MomentumMaps):
+    if not isinstance(maps, MomentumMaps | Spectra):
         raise InputError(
-            f"identify needs MomentumMaps, not a {type(maps).__name__}. For a file, use read_maps."
+            f"identify needs MomentumMaps or Spectra, not a {type(maps).__name__}. For a file, use "
+            "read_maps or read_spectra."
         )
+    merged = None
+    if isinstance(maps, Spectra):
+        merged = Merged.of(maps)
+        maps = merged.maps
     lying = orientation.checked_sample(sample)
     maps = orientation.with_sample(with_light(maps, light), lying)
     observation = Observation(maps, count_electrons(maps), thread_count(threads))
@@ -85,7 +94,7 @@ def identify(
     if isinstance(lying, Known) or layer.sample != (lying or Sample()):
         remarks.append(Remark("note", f"The layer has {placement_in_words(polished, layer)}."))
     verdict, reasons = weighed(remarks)
-    return Identification(
+    found = Identification(
         names=tuple(one.name for one in offered.all),
         # Of a degenerate pair, HOMO comes before HOMO-1.
         ranking=tuple(
@@ -106,6 +115,7 @@ def identify(
             for fit in alone[:_MODELS_KEPT]
         },
     )
+    return found if merged is None else deconvolved(merged, found, fitter, polished, offered.all)
 
 
 def _each_alone(

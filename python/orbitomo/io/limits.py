@@ -10,6 +10,8 @@ from orbitomo.memory import check_memory
 STACK_VALUES = 2**38
 # How much of a stack is read in one go.
 VALUES_AT_ONCE = 2**24
+# Spectra are held in memory up to this size. Larger ones stay in their files.
+VALUES_HELD = 2**25
 # What is held at once, 8 GiB as float64: all maps of a file, or an array that is read whole.
 ARRAY_VALUES = 2**30
 # For each pixel of the map in hand: its sum, its copies, and the arrays that check it.

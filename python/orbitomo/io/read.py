@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -81,7 +82,7 @@ def read_maps(
         Which wave, variable, column, NXdata group or HDF5 dataset, if there are several.
     """
     keywords = {name: value for name, value in locals().items() if name != "source"}
-    return read_sources(_listed(source), ReadOptions.checked(keywords))
+    return read_sources(listed(source, "read_maps", MomentumMaps), ReadOptions.checked(keywords))
 
 
 def read_sources(sources: Sequence[Source], options: ReadOptions) -> MomentumMaps:
@@ -106,7 +107,8 @@ def joined(parts: Iterable[MomentumMaps]) -> MomentumMaps:
     )
 
 
-def _listed(source: Any) -> list[Source]:
+def listed(source: Any, reader: str, kind: type) -> list[Source]:
+    """The sources that were given to the function `reader`, which returns a `kind`."""
     if isinstance(source, str | os.PathLike) or _is_xarray(source):
         return [source]
     sources = list(source) if isinstance(source, Iterable) else [source]
@@ -114,8 +116,8 @@ def _listed(source: Any) -> list[Source]:
         raise InputError("The list of files is empty. Check the pattern or folder that made it.")
     if not all(isinstance(one, str | os.PathLike) or _is_xarray(one) for one in sources):
         raise InputError(
-            f"read_maps takes paths or xarray objects, not this {type(source).__name__}. "
-            "For arrays, use MomentumMaps.from_arrays."
+            f"{reader} takes paths or xarray objects, not this {type(source).__name__}. "
+            f"For arrays, use {kind.__name__}.from_arrays."
         )
     return sources
 
@@ -125,21 +127,40 @@ def _is_xarray(source: Any) -> bool:
 
 
 def _read_source(source: Source, options: ReadOptions, as_binding: bool) -> _Part:
-    if not isinstance(source, str | os.PathLike):
-        name = type(source).__name__
-        with naming(name):
-            return _cut(xarray_stack(source, options.dataset), options, name, as_binding)
-    with naming(source):
-        kind = identify(source)
-        if kind in (MAPS, RESULT):
+    with naming(name_of(source, whole=True)):
+        if isinstance(source, str | os.PathLike) and (kind := identify(source)) in (MAPS, RESULT):
             maps = _stored_maps(source, kind)
             if given := options.given():
                 raise InputError(
                     f"These maps have their axes and energies. Leave out `{given[0]}`."
                 )
             return _Part(maps, are_images=False)
-        with open_stack(source, kind, options.dataset) as stack:
-            return _cut(stack, options, Path(source).name, as_binding)
+        with opened(source, options.dataset) as stack, describing(stack):
+            maps = cut_maps(stack, options, name_of(source), as_binding)
+            return _Part(maps, are_images=not lay_out(stack, options).has_spectrum)
+
+
+def name_of(source: Source, *, whole: bool = False) -> str:
+    """A file's name or its `whole` path, or the type of an xarray object."""
+    if isinstance(source, str | os.PathLike):
+        return str(source) if whole else Path(source).name
+    return type(source).__name__
+
+
+def opened(source: Source, dataset: str | None) -> AbstractContextManager[Stack]:
+    """The array of a file or of an xarray object."""
+    if isinstance(source, str | os.PathLike):
+        return open_stack(source, identify(source), dataset)
+    return nullcontext(xarray_stack(source, dataset))
+
+
+@contextmanager
+def describing(stack: Stack) -> Iterator[None]:
+    """Put what the stack holds in front of each InputError of the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"It holds {stack}. {error}") from error.__cause__
 
 
 def _stored_maps(path: FilePath, kind: Format) -> MomentumMaps:
@@ -147,11 +168,3 @@ def _stored_maps(path: FilePath, kind: Format) -> MomentumMaps:
         return load_result(path).maps
     with open_hdf5(path) as root:
         return read_maps_group(root)
-
-
-def _cut(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> _Part:
-    try:
-        maps = cut_maps(stack, options, name, as_binding)
-        return _Part(maps, are_images=not lay_out(stack, options).has_spectrum)
-    except InputError as error:
-        raise InputError(f"It holds {stack}. {error}") from error.__cause__

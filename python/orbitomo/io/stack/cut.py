@@ -1,61 +1,81 @@
 """From a stack to maps. Only the slices that a map needs are read."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from orbitomo.checks import Floats, one_of
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.files import parsing
 from orbitomo.io.stack import Reader, Stack, energies, labels
 from orbitomo.io.stack.angles import to_momenta
+from orbitomo.io.stack.blocks import Selection, blocks, read_block
 from orbitomo.io.stack.layout import Layout, lay_out
 from orbitomo.io.stack.options import ReadOptions
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.units import momentum
 
-Selection = dict[int, NDArray[np.intp]]
+
+class Part(NamedTuple):
+    """What a stack holds at one photon energy: a scan, through which a map is a cut."""
+
+    selection: Selection
+    options: ReadOptions
+    facts: dict[str, Any]
+    """Fields of its maps."""
 
 
 def cut_maps(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> MomentumMaps:
     """The maps of a stack. `as_binding` marks one `energy` that several files share."""
     layout = lay_out(stack, options)
-    series = _series_axis(stack, layout, options)
+    series = series_axis(stack, layout, of_energies=stack.is_series and not options.energy)
     count = 1 if series is None else stack.shape[series]
     limits.check_size([count], limits.MAPS_IN_FILE, "The series")
     plane = [stack.shape[layout.positions[role]] for role in layout.plane]
     held = 8 * (1 + (stack.read_variance is not None)) + limits.WORKING_BYTES / count
     limits.check_held([count, *plane], held, "The maps")
-    further = _further_axes(layout, series, options)
     as_binding = as_binding or (count > 1 and len(options.energy) == 1)
     # A stored work function is no reason to doubt that an image's high `energy` is kinetic.
     is_kinetic = min(options.energy, default=0) > energies.NEAR_FERMI and not options.energy_scale
     if is_kinetic and not as_binding and "energy" not in layout.positions:
         stack = replace(stack, work_function=None)
-    options = _with_stored_energies(options, stack, layout, count)
     maps, history = [], []
-    for index in range(count):
-        own = options.for_one(index, count, "map")
-        selection = further | ({} if series is None else {series: np.array([index])})
+    for selection, own, facts in parts_of(stack, layout, series, options, name):
         selection, kinetic_energy = _at_energy(layout, selection, own, as_binding)
-        one = _read_map(stack, layout, selection, kinetic_energy)
-        if not (stack.is_series or labels.is_pixel(options.unit)):
-            _check_against_horizon(one, layout, own)
-        if len(stack.inner_potential) == count:
-            one = replace(one, inner_potential=stack.inner_potential[index])
-        photon_energy = own.photon_energy[0] if own.photon_energy else None
-        maps.append(replace(one, photon_energy=photon_energy, name=name if count == 1 else ""))
-        history.append(_in_words(name, layout, selection, series))
+        one = read_map(stack, layout, selection, kinetic_energy)
+        if not stack.is_series:
+            check_against_horizon(one, layout, own)
+        maps.append(replace(one, **facts))
+        history.append(in_words(name, layout, selection, series))
     return MomentumMaps(maps, dict.fromkeys(history))
 
 
-def _series_axis(stack: Stack, layout: Layout, options: ReadOptions) -> int | None:
-    roles = ["map", "photon_energy"] + ["energy"] * (stack.is_series and not options.energy)
+def parts_of(
+    stack: Stack, layout: Layout, series: int | None, options: ReadOptions, name: str
+) -> list[Part]:
+    """One for each index along the axis `series`, or the only one."""
+    count = 1 if series is None else stack.shape[series]
+    further = _further_axes(layout, series, options)
+    options = _with_stored_energies(options, stack, layout, count)
+    parts = []
+    for index in range(count):
+        own = options.for_one(index, count, "map")
+        facts: dict[str, Any] = {
+            "photon_energy": own.photon_energy[0] if own.photon_energy else None,
+            "name": name if count == 1 else "",
+        }
+        if len(stack.inner_potential) == count:
+            facts["inner_potential"] = stack.inner_potential[index]
+        selection = further | ({} if series is None else {series: np.array([index])})
+        parts.append(Part(selection, own, facts))
+    return parts
+
+
+def series_axis(stack: Stack, layout: Layout, *, of_energies: bool) -> int | None:
+    """The axis along which the photon energy changes; `of_energies` if the energy axis may be."""
+    roles = ["map", "photon_energy"] + ["energy"] * of_energies
     found = [layout.positions[role] for role in roles if role in layout.positions]
     return max(found, key=lambda position: stack.shape[position], default=None)
 
@@ -116,7 +136,8 @@ def _at_energy(
     return selection | {position: offered[cut.slices]}, cut.kinetic_energy
 
 
-def _read_map(stack: Stack, layout: Layout, selection: Selection, energy: float) -> MomentumMap:
+def read_map(stack: Stack, layout: Layout, selection: Selection, energy: float) -> MomentumMap:
+    """The sum of the selected slices, as a map at that kinetic energy."""
     first, second = axes = layout.values(layout.plane[0]), layout.values(layout.plane[1])
     images = []
     for read in filter(None, (stack.read, stack.read_variance)):
@@ -130,29 +151,18 @@ def _read_map(stack: Stack, layout: Layout, selection: Selection, energy: float)
 def _summed(read: Reader, layout: Layout, selection: Selection) -> Floats:
     """The sum of the selected slices, as [first, second] axis of the plane."""
     plane = [layout.positions[role] for role in layout.plane]
-    total = np.zeros([layout.axes[position].size for position in sorted(plane)])
-    room = max(limits.VALUES_AT_ONCE // total.size, 1)
-    blocks = [[slice(None)] for _ in layout.axes]
-    for position, indices in selection.items():
-        blocks[position] = list(_runs(indices, room))
-        room = max(room // len(indices), 1)
-    for block in product(*blocks):
-        with parsing("data"), np.errstate(invalid="ignore", over="ignore"):
-            total += np.asarray(read(block)).sum(axis=tuple(selection), dtype=np.float64)
-    return total if plane[0] < plane[1] else total.T
+    total = np.zeros([layout.axes[position].size for position in plane])
+    for block in blocks(layout, selection, whole_maps=True):
+        with np.errstate(invalid="ignore", over="ignore"):
+            total += read_block(read, layout, block).sum(axis=0, dtype=np.float64)
+    return total
 
 
-def _runs(indices: NDArray[np.intp], longest: int) -> Iterator[slice]:
-    for run in np.split(indices, np.flatnonzero(np.diff(indices) != 1) + 1):
-        for start in range(run[0], run[-1] + 1, longest):
-            yield slice(start, min(start + longest, int(run[-1]) + 1))
-
-
-def _check_against_horizon(one: MomentumMap, layout: Layout, options: ReadOptions) -> None:
+def check_against_horizon(one: MomentumMap, layout: Layout, options: ReadOptions) -> None:
     """No electron lies beyond the horizon, which exposes a wrong unit or a wrong energy scale."""
     horizon = momentum(one.kinetic_energy)
     measured = np.isfinite(one.intensity)
-    if not measured.any():
+    if not measured.any() or labels.is_pixel(options.unit):
         return
     signal = np.maximum(np.nan_to_num(one.intensity - np.median(one.intensity[measured])), 0)
     beyond = np.hypot(one.kx[:, None], one.ky[None, :]) > 1.1 * horizon
@@ -176,7 +186,8 @@ def _check_against_horizon(one: MomentumMap, layout: Layout, options: ReadOption
         raise energies.unknown_scale("It does not say what the energy axis measures")
 
 
-def _in_words(name: str, layout: Layout, selection: Selection, series: int | None) -> str:
+def in_words(name: str, layout: Layout, selection: Selection, series: int | None) -> str:
+    """The line of the history."""
     parts = [f"Read {name}"]
     for position, indices in selection.items():
         axis = layout.axes[position]

@@ -80,6 +80,19 @@ def cut_axis(values: Floats, scale: str, options: ReadOptions, as_binding: bool)
     return EnergyCut(slices, _kinetic(float(values[slices].mean()), scale, options))
 
 
+def kinetic_axis(values: Floats, scale: str, middle: float, options: ReadOptions) -> Floats:
+    """The kinetic energy at each value of an axis, given that of a cut around `middle`."""
+    axis: Floats = _kinetic(middle, scale, options) + (values - middle) * (
+        -1 if scale == "binding" else 1
+    )
+    if axis.min() <= 0:
+        raise InputError(
+            f"The kinetic energies begin at {axis.min():g} eV. Check `energy_scale`, "
+            "`photon_energy` and `work_function`, or read a window with `energy` and `width`."
+        )
+    return axis
+
+
 def energy_of_image(options: ReadOptions, as_binding: bool) -> float:
     """The kinetic energy of a map that has no energy axis."""
     if options.kinetic_energy and options.energy:

@@ -1,12 +1,13 @@
 """Images at neighbouring energies, such as one TIFF for each, summed into one map."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from orbitomo.errors import InputError
 from orbitomo.io.stack.energies import ROUNDING
-from orbitomo.maps import MomentumMaps
+from orbitomo.maps import MomentumMap, MomentumMaps
 
 
 def sum_slices(images: MomentumMaps, width: float) -> MomentumMaps:
@@ -16,13 +17,7 @@ def sum_slices(images: MomentumMaps, width: float) -> MomentumMaps:
     if not (steps <= width + ROUNDING).any():
         return images
     first = images[0]
-    alike = all(
-        np.array_equal(one.kx, first.kx)
-        and np.array_equal(one.ky, first.ky)
-        and one.photon_energy == first.photon_energy
-        for one in images
-    )
-    if np.ptp(energies) > width + ROUNDING or not alike:
+    if np.ptp(energies) > width + ROUNDING or not share_axes(images):
         raise InputError(
             f"The images lie from {energies.min():g} to {energies.max():g} eV. `width` sums them "
             "into one map only if all lie within it, and share their axes and photon energy. "
@@ -37,3 +32,14 @@ def sum_slices(images: MomentumMaps, width: float) -> MomentumMaps:
     )
     step = f"Summed {len(images)} images from {energies.min():.5g} to {energies.max():.5g} eV."
     return MomentumMaps([total], (*images.history, step))
+
+
+def share_axes(images: Sequence[MomentumMap]) -> bool:
+    """Whether they have the same pixels and photon energy."""
+    first = images[0]
+    return all(
+        np.array_equal(one.kx, first.kx)
+        and np.array_equal(one.ky, first.ky)
+        and one.photon_energy == first.photon_energy
+        for one in images
+    )

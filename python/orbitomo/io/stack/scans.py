@@ -1,0 +1,147 @@
+"""From a stack to scans, which keep the energy axis and read their slices on demand."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.checks import Floats, one_of
+from orbitomo.errors import InputError
+from orbitomo.io import limits
+from orbitomo.io.stack import Stack, energies, labels
+from orbitomo.io.stack.angles import to_momenta
+from orbitomo.io.stack.blocks import Selection, blocks, read_block
+from orbitomo.io.stack.cut import check_against_horizon, in_words, parts_of, read_map, series_axis
+from orbitomo.io.stack.layout import Layout, lay_out
+from orbitomo.io.stack.options import ReadOptions
+from orbitomo.spectra import Piece, Scan, Spectra, Steps, ascending, blank_map
+
+Opener = Callable[[], AbstractContextManager[Stack]]
+
+# Slices of one spectrum lie no farther apart, in eV; maps at different photon energies do.
+WIDEST_STEP = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class InStack:
+    """The source of a scan that stays in its file."""
+
+    open: Opener
+    layout: Layout
+    selection: Selection
+    ranks: NDArray[np.intp]
+    """For each stored slice, its index in the scan."""
+
+    def __call__(self) -> Iterator[Piece]:
+        with self.open() as stack:
+            yield from self.pieces(stack)
+
+    def pieces(self, stack: Stack) -> Iterator[Piece]:
+        """From the stack that is open."""
+        layout, readers = self.layout, list(filter(None, (stack.read, stack.read_variance)))
+        in_angles = layout.plane != labels.PLANES[0]
+        for block in blocks(layout, self.selection, whole_maps=in_angles):
+            arrays = [read_block(read, layout, block) for read in readers]
+            where = [slice(None)] * 2
+            if in_angles:
+                arrays = [self._resampled(one) for one in arrays]
+            else:
+                turns = [ascending(layout.values(role)) for role in layout.plane]
+                arrays = [one[:, turns[0], turns[1]] for one in arrays]
+                for n, role in enumerate(layout.plane):
+                    part, size = block[layout.positions[role]], len(layout.values(role))
+                    mirrored = slice(size - part.stop, size - part.start)
+                    where[n] = part if turns[n].step > 0 else mirrored
+            yield Piece(self.ranks[block[layout.positions["energy"]]], where[0], where[1], *arrays)
+
+    def _resampled(self, slices: NDArray[Any]) -> Floats:
+        plane = self.layout.plane
+        angles = self.layout.values(plane[0]), self.layout.values(plane[1])
+        # The grid is one of directions, and so the same at any energy.
+        return np.array([to_momenta(one.astype(float), plane, angles, 1.0)[0] for one in slices])
+
+
+def scans_of(
+    stack: Stack,
+    opener: Opener,
+    options: ReadOptions,
+    name: str,
+    along: str | None,
+    as_binding: bool,
+) -> Spectra:
+    """The spectra of an open stack with an energy axis. `opener` opens it again."""
+    layout = lay_out(stack, options)
+    series = series_axis(stack, layout, of_energies=False)
+    count = 1 if series is None else stack.shape[series]
+    limits.check_size([count], limits.MAPS_IN_FILE, "The series")
+    plane = [stack.shape[layout.positions[role]] for role in layout.plane]
+    limits.check_held([count, *plane], 8 + limits.WORKING_BYTES / count, "The maps")
+    as_binding = as_binding or (count > 1 and len(options.energy) == 1)
+    stepped = None if along is None else _stepped_axis(layout, along)
+    if stepped is not None:
+        every = _values(layout, stepped)
+        whole = {layout.axes[stepped].name: (float(every.min()), float(every.max()))}
+        if not any(key.casefold() == str(along).casefold() for key in options.select):
+            options = replace(options, select={**options.select, **whole})
+    position, values = layout.positions["energy"], layout.values("energy")
+    scans, history, steps = [], [], None
+    for selection, own, facts in parts_of(stack, layout, series, options, name):
+        slices, kinetic = _energies(layout, own, as_binding)
+        order = np.argsort(kinetic, kind="stable")
+        ranks = np.zeros(len(values), dtype=np.intp)
+        ranks[slices[order]] = np.arange(len(slices))
+        low, high = values[slices[[0, -1]]]
+        fixed = {n: indices for n, indices in selection.items() if n != stepped}
+        words = in_words(name, layout, fixed, series).removesuffix(".")
+        history.append(f"{words}, as {len(slices)} slices from {low:.5g} to {high:.5g} eV.")
+        each = [selection]
+        if stepped is not None:
+            indices = selection[stepped][np.argsort(every[selection[stepped]], kind="stable")]
+            steps = Steps(layout.axes[stepped].name, every[indices], layout.axes[stepped].unit)
+            each = [selection | {stepped: np.array([n])} for n in indices]
+        middle = {position: slices[[len(slices) // 2]]}
+        sample = read_map(stack, layout, each[0] | middle, float(kinetic.mean()))
+        check_against_horizon(sample, layout, own)
+        sources = tuple(InStack(opener, layout, one | {position: slices}, ranks) for one in each)
+        blank = blank_map(sample.kx, sample.ky, kinetic, **facts)
+        in_angles = layout.plane != labels.PLANES[0]
+        scans.append(Scan(kinetic[order], blank, sources, values[slices[order]], in_angles))
+    return Spectra(scans, dict.fromkeys(history), steps)
+
+
+def _stepped_axis(layout: Layout, along: str) -> int:
+    free = {a.name: n for n, a in enumerate(layout.axes) if n not in layout.positions.values()}
+    if not any(free):
+        raise InputError("There is no further axis for `along`. If it has no name, give `axes`.")
+    position = free[one_of(along, "axis in `along`", list(free))]
+    limits.check_size([layout.axes[position].size], limits.MAPS_IN_FILE, "The series")
+    values = _values(layout, position)
+    if not np.isfinite(values).all() or len(np.unique(values)) < len(values):
+        raise InputError(f"The axis {along} needs finite values, and each of them only once.")
+    return position
+
+
+def _values(layout: Layout, position: int) -> Floats:
+    axis = layout.axes[position]
+    return np.arange(axis.size, dtype=np.float64) if axis.values is None else axis.values
+
+
+def _energies(
+    layout: Layout, options: ReadOptions, as_binding: bool
+) -> tuple[NDArray[np.intp], Floats]:
+    """The slices to keep, and the kinetic energy of each."""
+    values = layout.values("energy")
+    scale = energies.scale_of_axis(layout.axes[layout.positions["energy"]].name, values, options)
+    slices = np.arange(len(values))
+    if options.energy:
+        slices = energies.cut_axis(values, scale, options, as_binding).slices
+    kept = values[slices]
+    if len(kept) > 1 and np.median(np.diff(np.sort(kept))) > WIDEST_STEP:
+        raise InputError(
+            f"Its slices lie more than {WIDEST_STEP} eV apart, so each is a map of its own, and "
+            "there is no spectrum. Read it as maps."
+        )
+    return slices, energies.kinetic_axis(kept, scale, float(kept.mean()), options)

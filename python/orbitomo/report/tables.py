@@ -1,0 +1,28 @@
+"""CSV tables, in which a user's text stays text."""
+
+import csv
+import math
+from collections.abc import Iterable, Sequence
+from os import PathLike
+
+from orbitomo.io.atomic import atomic_path
+from orbitomo.report.style import printable
+
+_FORMULA_SIGNS = tuple("=+-@＝＋－＠")
+
+
+def write_csv(path: str | PathLike[str], rows: Iterable[Sequence[str | float | None]]) -> None:
+    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(map(cell, row) for row in rows)
+
+
+def cell(value: str | float | None) -> str | float:
+    """A number to six digits, or text that no spreadsheet runs as a formula."""
+    if isinstance(value, str):
+        text = printable(" ".join(value.split()))
+        # Where the semicolon separates, it begins a cell too.
+        parts = text.split(";")
+        return ";".join(f"'{p}" if p.lstrip(' "').startswith(_FORMULA_SIGNS) else p for p in parts)
+    if value is None or math.isnan(value):
+        return ""
+    return int(value) if value == int(value) else float(f"{value:.6g}")

@@ -1,0 +1,95 @@
+"""The shapes of which each pixel's spectrum is a sum: peaks, and terms of a background."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitomo.checks import Floats
+
+SHAPES = ("gaussian", "voigt", "asymmetric")
+FWHM = math.sqrt(8 * math.log(2))  # of a Gaussian, in standard deviations
+
+
+class Edge(NamedTuple):
+    """1 / (1 + exp((E − level) / width)), on the background and perhaps on the peaks below it."""
+
+    level: float
+    width: float
+    cuts_peaks: bool
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Energies are in eV, on the scale of the first scan."""
+
+    span: tuple[float, float]
+    """What the scans cover."""
+    offsets: tuple[float, ...]
+    """What each scan's energies have beyond those of the first."""
+    broadening: tuple[float, ...] = ()
+    """Each scan's widths over those of the first, if they differ."""
+    places: tuple[float, ...] = ()
+    widths: tuple[float, ...] = ()
+    """The FWHM of each peak's Gaussian part."""
+    shape: str = "gaussian"
+    tail: float = 0.0
+    """The Lorentzian's FWHM, or the length of the tail, over that of the Gaussian part."""
+    edge: Edge | None = None
+    terms: int = 2
+    """Of the background's polynomial."""
+    floor: bool = False
+    """Whether a constant goes on beyond the edge."""
+
+    @property
+    def size(self) -> int:
+        """The number of columns."""
+        return len(self.places) + self.terms + self.floor
+
+    def columns(self, energies: Floats, scans: int | np.ndarray) -> Floats:
+        """`[…, energy, column]`, the peaks first, at the energies `[…, energy]` of those scans."""
+        at = energies - np.array(self.offsets)[scans, None]
+        wider = np.array(self.broadening)[scans, None] if self.broadening else 1.0
+        occupied = np.ones_like(at)
+        if self.edge:
+            occupied = 0.5 - 0.5 * np.tanh((at - self.edge.level) / (2 * wider * self.edge.width))
+        columns = []
+        for place, width in zip(self.places, self.widths, strict=True):
+            line = profile(self.shape, (at - place) / (wider * width), self.tail)
+            is_cut = self.edge and self.edge.cuts_peaks and place < self.edge.level
+            columns.append(line * occupied if is_cut else line)
+        across = (2 * at - sum(self.span)) / (self.span[1] - self.span[0])
+        for _ in range(self.terms):
+            columns.append(occupied)
+            occupied = occupied * across
+        return np.stack([*columns, np.ones_like(at)], axis=-1)[..., : self.size]
+
+    def outline(self, peak: int) -> tuple[float, float]:
+        """Where a peak has its maximum, and its FWHM, before an edge cuts it."""
+        x = np.linspace(-1, 1, 8001) * (1 + 2 * self.tail)
+        line = profile(self.shape, x, self.tail)
+        place, width = self.places[peak], self.widths[peak]
+        return place + width * x[line.argmax()], width * np.ptp(x[line >= line.max() / 2])
+
+
+def profile(shape: str, x: Floats, tail: float) -> Floats:
+    """A line of unit area. `x` and `tail` are in FWHMs of its Gaussian part."""
+    if shape == "gaussian":
+        return FWHM / math.sqrt(2 * math.pi) * np.exp(-0.5 * (FWHM * x) ** 2)
+    if shape == "voigt":
+        from scipy.special import voigt_profile
+
+        line: Floats = voigt_profile(x, 1 / FWHM, tail / 2)
+        return line
+    # Vibrations take energy from the electron. The mean stays at 0, whatever the tail.
+    return blurred_decay(tail - x, tail, 1 / FWHM) / tail
+
+
+def blurred_decay(x: Floats, length: float, deviation: float) -> Floats:
+    """exp(−x / length) from x = 0 on, blurred by a Gaussian of that standard deviation."""
+    from scipy.special import log_ndtr
+
+    ratio = deviation / length
+    decay: Floats = np.exp(ratio**2 / 2 - x / length + log_ndtr(x / deviation - ratio))
+    return decay

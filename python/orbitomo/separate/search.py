@@ -1,0 +1,223 @@
+"""Finding the lines: one peak after another, and each liberty only if the scans ask for it."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from orbitomo.checks import Floats
+from orbitomo.separate.curvature import TERMS, next_quadrics
+from orbitomo.separate.lines import SHAPES, Edge, Lines
+from orbitomo.separate.misfit import Fit, Misfit, amplitudes
+from orbitomo.separate.survey import Survey
+
+MOST_PEAKS = 8
+# A liberty must gain this many standard deviations of the noise; this part of the misfit beyond
+# the noise; and this part of the signal's power, since a map also changes across its own peak.
+_SIGNIFICANT, _OF_MISFIT, _OF_SIGNAL = 5.0, 0.25, 1e-4
+# Two peaks whose shapes overlap more than this, a third of a width apart, are not told apart.
+_MOST_OVERLAP = 0.87
+_SEEDS, _MOST_TERMS, _ROUNDS = 24, 4, 4
+# In eV: where a search begins, for a molecular line and for a Fermi edge.
+FIRST_WIDTH, _FIRST_EDGE = 0.4, 0.04
+_FIRST_TAIL = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    fit: Fit
+    quadrics: Floats
+    """`[scan, term]`: the bend of the energy scale."""
+    needed: bool = True
+    """Whether the last peak explains more than noise."""
+
+
+class Search:
+    """`terms` has the quadric's terms for the cells of each survey. `shape` None is any."""
+
+    def __init__(
+        self, surveys: Sequence[Survey], terms: Sequence[Floats], shape: str | None
+    ) -> None:
+        self.flat, self.terms, self.shape = Misfit(surveys), terms, shape
+        self.slices = min(len(one.energies) for one in surveys)
+        # The weaker half of the principal spectra is noise, whatever the lines.
+        rest = [np.linalg.svd(one.whitened, compute_uv=False) for one in surveys]
+        sizes = [np.array(one.sums.shape) - min(one.sums.shape) // 2 for one in surveys]
+        power = sum(float((one[len(one) // 2 :] ** 2).sum()) for one in rest)
+        self.noise = 2 * power / sum(int(size.prod()) for size in sizes)
+
+    def run(self, start: Lines, count: int | None) -> Found:
+        """With `count` peaks, or as many as the scans show. `start` may place them."""
+        if self.shape not in (None, "gaussian"):
+            start = replace(start, shape=str(self.shape), tail=_FIRST_TAIL)
+        if start.places:
+            plain = self.flat.fitted(start)
+            return self._refined(self._either(plain, self._with_edge(plain)))
+        plain, edged, best, before = self.flat.judged(start), None, None, None
+        for peaks in range(1, (count or min(MOST_PEAKS, max(self.slices // 3 - 1, 1))) + 1):
+            # An edge can stand in for a missing peak, and the reverse, so both lineages go on.
+            plain = self._with_peak(plain)
+            edged = _least([self._with_edge(plain), *([self._with_peak(edged)] if edged else [])])
+            fit = self._either(plain, edged)
+            if peaks == count:
+                needed = self.beats(fit, before or self.flat.judged(start), of_misfit=0)
+                return replace(self._refined(fit), needed=needed)
+            if count is None:
+                found = self._refined(fit)
+                if best and not (self.beats(found.fit, best.fit) and is_sound(found.fit)):
+                    break
+                best = found
+            before = fit
+        assert best is not None
+        return replace(best, needed=self.beats(best.fit, self.flat.judged(start), of_misfit=0))
+
+    def beats(self, richer: Fit, simpler: Fit, of_misfit: float = _OF_MISFIT) -> bool:
+        """Whether `richer` gains more than its liberties would on noise, and enough to matter."""
+        variance, spent = richer.cost / richer.freedom, simpler.freedom - richer.freedom
+        gain = simpler.cost - richer.cost - spent * variance
+        chance = _SIGNIFICANT * variance * math.sqrt(2 * abs(spent) + _SIGNIFICANT**2)
+        misfit = simpler.cost - min(self.noise, variance) * simpler.freedom
+        return gain > max(chance, of_misfit * misfit, _OF_SIGNAL * self.flat.power)
+
+    def _has_room(self, lines: Lines) -> bool:
+        """Whether the scans have flanks and slices enough to judge a further liberty."""
+        return lines.terms > 0 and self.slices >= 2 * lines.size + 4
+
+    def _either(self, plain: Fit, edged: Fit) -> Fit:
+        return edged if self._has_room(plain.lines) and self.beats(edged, plain) else plain
+
+    def _with_peak(self, fit: Fit) -> Fit:
+        """The better of a new peak where it helps most, and an old one split in two."""
+        lines, length = fit.lines, fit.lines.span[1] - fit.lines.span[0]
+        width = min(FIRST_WIDTH, length / 2, *lines.widths)
+        added = (
+            replace(lines, places=(*lines.places, place), widths=(*lines.widths, width))
+            for place in np.linspace(*lines.span, max(_SEEDS, int(2 * length / width))).tolist()
+        )
+        seeds = [self._likeliest(added)]
+        if lines.places:
+            seeds.append(self._likeliest(_split(lines, n) for n in range(len(lines.places))))
+        fits = [self.flat.fitted(seed) for seed in seeds]
+        return self._realigned(_least([one for one in fits if is_sound(one)] or fits))
+
+    def _with_edge(self, fit: Fit) -> Fit:
+        levels = np.linspace(*fit.lines.span, _SEEDS + 2)[1:-1].tolist()
+        seeds = (
+            replace(fit.lines, edge=Edge(level, _FIRST_EDGE, cuts))
+            for level in levels
+            for cuts in (True, False)
+        )
+        return self.flat.fitted(self._likeliest(seeds))
+
+    def _likeliest(self, seeds: Iterable[Lines]) -> Lines:
+        return min(seeds, key=lambda lines: self.flat.rough_costs(lines).sum())
+
+    def _realigned(self, fit: Fit) -> Fit:
+        """A scan may have been laid onto the wrong one of two peaks."""
+        lines = fit.lines
+        if len(lines.offsets) == 1 or len(lines.places) == 1:
+            return fit
+        gaps = np.diff(np.sort(lines.places))
+        lags = np.concatenate([[0], gaps, -gaps])
+        costs = [
+            self.flat.rough_costs(replace(lines, offsets=tuple(np.add(lines.offsets, lag))))
+            for lag in lags
+        ]
+        moves = lags[np.argmin(costs, axis=0)]
+        if not moves.any():
+            return fit
+        # The first scan defines the scale, so if it is the one to move, the lines do.
+        moved = replace(
+            lines,
+            offsets=tuple((lines.offsets + moves - moves[0]).tolist()),
+            places=tuple((lines.places + moves[0]).tolist()),
+            edge=lines.edge and lines.edge._replace(level=lines.edge.level + moves[0]),
+        )
+        return _least([fit, self.flat.fitted(moved)])
+
+    def _refined(self, fit: Fit) -> Found:
+        """Take the liberty that helps most, until none does."""
+        found = Found(fit, np.zeros((len(self.terms), TERMS)))
+        while True:
+            fit = found.fit
+            rivals = [replace(found, fit=fit.misfit.fitted(one)) for one in self._liberties(fit)]
+            rivals += self._bent(found)
+            rivals = [one for one in rivals if self.beats(one.fit, fit)]
+            if not rivals:
+                return found
+            found = min(rivals, key=lambda one: one.fit.cost / one.fit.freedom)
+
+    def _liberties(self, fit: Fit) -> Iterator[Lines]:
+        lines = fit.lines
+        # With nothing left beyond the noise, no liberty can gain enough.
+        if fit.cost - self.noise * fit.freedom < _OF_SIGNAL * self.flat.power:
+            return
+        if not self._has_room(lines):
+            return
+        if self.shape is None:
+            others = (shape for shape in SHAPES[1:] if shape != lines.shape)
+            yield from (replace(lines, shape=shape, tail=_FIRST_TAIL) for shape in others)
+        if lines.terms < _MOST_TERMS:
+            yield replace(lines, terms=lines.terms + 1)
+        if lines.edge:
+            yield replace(lines, edge=lines.edge._replace(cuts_peaks=not lines.edge.cuts_peaks))
+            yield from [replace(lines, floor=True)] * (not lines.floor)
+        if len(lines.offsets) > 1 and not lines.broadening:
+            yield replace(lines, broadening=(1.0,) * len(lines.offsets))
+
+    def _bent(self, found: Found) -> list[Found]:
+        """The fit with a better bend of the energy scale, if there is one."""
+        best = found
+        for _ in range(_ROUNDS * self._has_room(found.fit.lines)):
+            quadrics = next_quadrics(best.fit, self.terms)
+            shifts = [terms @ own for terms, own in zip(self.terms, quadrics, strict=True)]
+            change = max(
+                np.ptp(t @ q) for t, q in zip(self.terms, quadrics - best.quadrics, strict=True)
+            )
+            length = best.fit.lines.span[1] - best.fit.lines.span[0]
+            if not self.flat.step / 4 < change < length:
+                break
+            fit = Misfit(self.flat.surveys, shifts).fitted(best.fit.lines)
+            if fit.cost >= best.fit.cost:
+                break
+            best = Found(fit, quadrics)
+        return [] if best is found else [best]
+
+
+def strengths(fit: Fit) -> Floats:
+    """`[group, column]`: the amplitudes of the sum of each group's cells."""
+    misfit = fit.misfit
+    totals = np.zeros_like(misfit.weights)
+    for total, (n, cells, _) in zip(totals, misfit.groups, strict=True):
+        total[: len(misfit.surveys[n].energies)] = misfit.surveys[n].sums[:, cells].sum(axis=1)
+    return amplitudes(misfit.columns(fit.lines), (totals * misfit.weights)[..., None])[..., 0]
+
+
+def confused(fit: Fit) -> list[tuple[int, int]]:
+    """The pairs of peaks that cannot be told apart."""
+    count = len(fit.lines.places)
+    peaks = fit.lines.columns(np.linspace(*fit.lines.span, 500), 0)[:, :count]
+    peaks /= np.linalg.norm(peaks, axis=0) + 1e-300
+    return [(a, b) for a, b in np.argwhere(np.triu(peaks.T @ peaks, 1) > _MOST_OVERLAP).tolist()]
+
+
+def is_sound(fit: Fit) -> bool:
+    """Whether all peaks are distinct, and hold electrons."""
+    return not confused(fit) and bool(
+        (strengths(fit).sum(axis=0)[: len(fit.lines.places)] > 0).all()
+    )
+
+
+def _split(lines: Lines, peak: int) -> Lines:
+    places, widths = list(lines.places), list(lines.widths)
+    place, width = places.pop(peak), widths.pop(peak)
+    return replace(
+        lines,
+        places=(*places, place - width / 4, place + width / 4),
+        widths=(*widths, 0.7 * width, 0.7 * width),
+    )
+
+
+def _least(fits: Sequence[Fit]) -> Fit:
+    return min(fits, key=lambda fit: fit.cost)
