@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 import xarray
 
-from orbitomo import InputError, MomentumMaps
+from orbitomo import InputError, MomentumMaps, Sample
+from orbitomo.result import Coefficient
 from report.made_up import tiny
 
 
@@ -39,6 +40,25 @@ def test_a_result_survives_netcdf(tmp_path):
     np.testing.assert_array_equal(dataset.uncertainty, tiny().uncertainty)
     assert (dataset.verdict, dataset.symmetry, dataset.seed) == ("reliable", "even odd odd", 0)
     assert list(dataset.support) == [15, 6.4, 5.4]
+
+
+def test_a_result_on_atoms_keeps_its_orbitals_coefficients_and_sample_in_netcdf(tmp_path):
+    second = tiny().runner_up
+    replace(
+        tiny(),
+        weaker_orbitals=(second,),
+        theory=tiny().orbital,
+        coefficients=(Coefficient(3, "2pπ", 0.6, 0.1), Coefficient(4, "2s", -0.8, 0.2, 1)),
+        sample=Sample((0, 0, -38), mirror_domains=True),
+        domain_shares=(0.7, 0.3),
+        settings={**tiny().settings, "sample": {"tilted": False}},
+    ).to_xarray().to_netcdf(tmp_path / "result.nc", engine="h5netcdf")
+    dataset = xarray.load_dataset(tmp_path / "result.nc", engine="h5netcdf")
+    np.testing.assert_array_equal(dataset.psi_2, second.values)
+    np.testing.assert_array_equal(dataset.theory, tiny().orbital.values)
+    term = dataset.coefficient[1]
+    assert (term, term.atom, term.function, term.orbital) == (-0.8, 4, "2s", 1)
+    assert (list(dataset.euler), list(dataset.domain_shares)) == ([0, 0, -38], [0.7, 0.3])
 
 
 def test_a_result_without_uncertainty_has_the_orbital_alone():

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from orbitomo.elements import symbol
 from orbitomo.errors import InputError, import_extra
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
@@ -60,17 +62,30 @@ def orbital_to_xarray(orbital: Orbital) -> DataArray:
 
 
 def result_to_xarray(result: Result) -> Dataset:
-    """`psi` and its `uncertainty`, with the verdict, diagnostics and settings as attributes."""
+    """The orbitals and their coefficients, with the verdict and the settings as attributes."""
     units = {"units": "angstrom^(-3/2)"}
     dataset = orbital_to_xarray(result.orbital).assign_attrs(units).to_dataset()
-    if result.uncertainty is not None:
-        dataset["uncertainty"] = (("x", "y", "z"), result.uncertainty.copy(), units)
+    volumes = {
+        "uncertainty": result.uncertainty,
+        **{f"psi_{n}": one.values for n, one in enumerate(result.weaker_orbitals, start=2)},
+        "theory": None if result.theory is None else result.theory.values,
+    }
+    for name, values in volumes.items():
+        if values is not None:
+            dataset[name] = (("x", "y", "z"), values.copy(), units)
+    if result.coefficients:
+        dataset = _with_coefficients(dataset, result)
     facts = {
         "verdict": result.verdict,
         "reasons": "\n".join(result.reasons),
         **asdict(result.diagnostics),
         **result.settings,
         "symmetry": result.symmetry,
+        **asdict(result.sample),
+        "domain_shares": result.domain_shares,
+        "orbital_shares": result.orbital_shares,
+        "huckel_name": result.huckel_name,
+        "theory_error": result.theory_error,
         "estimated": " ".join(result.estimated),
         "command": result.command,
         "orbitomo_version": result.version,
@@ -78,8 +93,20 @@ def result_to_xarray(result: Result) -> Dataset:
     return dataset.assign_attrs({name: _attribute(value) for name, value in facts.items()})
 
 
+def _with_coefficients(dataset: Dataset, result: Result) -> Dataset:
+    """Along `term`: one entry for each atomic function of each orbital."""
+    atom, function, value, uncertainty, orbital = map(list, zip(*result.coefficients, strict=True))
+    element = [symbol(result.orbital.atoms[index].number) for index in atom]
+    labels = {"atom": atom, "element": element, "function": function, "orbital": orbital}
+    return dataset.assign(
+        coefficient=("term", value), coefficient_uncertainty=("term", uncertainty)
+    ).assign_coords({name: ("term", column) for name, column in labels.items()})
+
+
 def _attribute(value: Any) -> Any:
-    """netCDF has no booleans, and only some of its flavours have lists of text."""
+    """netCDF has no booleans or dictionaries, and only some of its flavours have lists of text."""
+    if isinstance(value, dict):
+        return json.dumps(value)
     if isinstance(value, tuple):
         return " ".join(value) if all(isinstance(item, str) for item in value) else list(value)
     return int(value) if isinstance(value, bool | np.bool_) else value
