@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -14,6 +15,7 @@ from orbitomo.sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from xarray import Dataset
 
 Verdict = Literal["reliable", "ambiguous", "poor_fit"]
@@ -184,6 +186,22 @@ class Result:
         from orbitomo.report.plots import plot_result
 
         return plot_result(self, ax, axis=axis, at=at)
+
+    def figure(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        level: float = 0.15,
+        energies: Sequence[float] | None = None,
+    ) -> Figure:
+        """A figure for a paper, which is written to `path` if one is given: .pdf, .svg or .png.
+
+        `level` is that of the isosurface, as a part of the orbital's peak. `energies` are the
+        kinetic energies of the maps to show; by default up to four, evenly spread.
+        """
+        from orbitomo.report.figure import paper_figure
+
+        return paper_figure(self, path, level, energies)
 
     def to_xarray(self) -> Dataset:
         """The orbital and its uncertainty, with the verdict and the settings as attributes."""

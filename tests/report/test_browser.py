@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from playwright.sync_api import sync_playwright
 
 from orbitomo import MomentumMap, MomentumMaps, Orbital, paper
 from orbitomo.report.page import render_page
-from report.made_up import HOSTILE, pentacene, tiny, with_text
+from report.made_up import HOSTILE, tiny, with_text
 
 BROWSERS = (
     "chromium",
@@ -24,6 +25,12 @@ BROWSERS = (
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
 )
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
+NO_WEBGL = """
+    const getContext = HTMLCanvasElement.prototype.getContext;
+    HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+        return kind.includes("webgl") ? null : getContext.call(this, kind, ...rest);
+    };
+"""
 
 
 @pytest.fixture(scope="module")
@@ -62,10 +69,10 @@ def visit(tmp_path_factory):
         browser.close()
 
 
-def lobes(page, scene="#isosurface"):
-    """+1 where the picture is orange, −1 where it is blue, and 0 elsewhere."""
+def lobes(page):
+    """+1 where the runner-up's picture is orange, −1 where it is blue, and 0 elsewhere."""
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    picture = imread(BytesIO(page.locator(scene).screenshot()))
+    picture = imread(BytesIO(page.locator("#runner-up").screenshot()))
     warmth = picture[..., 0] - picture[..., 2]
     return np.where(np.abs(warmth) > 0.25, np.sign(warmth), 0)
 
@@ -79,46 +86,23 @@ def drag(page):
     page.mouse.up()
 
 
-def test_the_isosurface_is_drawn_turns_when_dragged_and_follows_the_level(visit):
-    with visit(pentacene()) as page:
-        assert page.locator(".plot:not(:has(image)), .chart:not(:has(.trace))").count() == 0
-        first = lobes(page)
-        assert min((first == 1).mean(), (first == -1).mean()) > 0.02
-        assert (lobes(page) == first).all()
-
-        drag(page)
-        turned = lobes(page)
-        assert (turned != first).mean() > 0.03
-
-        camera = "document.getElementById('isosurface').layout.scene.camera.eye"
-        eye = page.evaluate(camera)
-        page.locator("#level").fill("50")
-        assert 0 < np.abs(lobes(page)).sum() < 0.5 * np.abs(turned).sum()
-        assert page.evaluate(camera) == pytest.approx(eye)
-
-
-def test_the_pictures_put_each_value_where_it_belongs(visit):
+def ball():
+    """A result that is one ball off the centre, whose uncertainty grows with z, and one spot."""
     axes = [paper.centred_axis(size, 0.3) for size in (40, 30, 24)]
     x, y, z = np.meshgrid(*axes, indexing="ij")
-    ball = Orbital(np.exp(-((x - 2) ** 2 + (y + 1) ** 2 + (z - 0.5) ** 2)), *axes)
+    orbital = Orbital(np.exp(-((x - 2) ** 2 + (y + 1) ** 2 + (z - 0.5) ** 2)), *axes)
     intensity = np.zeros((5, 3))
     intensity[4, 0] = 1
     spot = MomentumMap(intensity, np.linspace(-2, 2, 5), [-1, 0, 1], 30)
     maps, model = MomentumMaps([spot]), MomentumMaps([replace(spot, intensity=0.75 * intensity)])
-    with visit(replace(tiny(), orbital=ball, uncertainty=None, maps=maps, model=model)) as page:
+    return replace(tiny(), orbital=orbital, uncertainty=0.01 * (z + 5), maps=maps, model=model)
 
-        def peak(plot, trace=0):
-            picture = page.evaluate(f"document.getElementById('{plot}').data[{trace}]")
-            row, column = np.unravel_index(np.argmax(picture["z"]), np.shape(picture["z"]))
-            return picture["x"][column], picture["y"][row], picture["z"][row][column]
 
-        assert peak("slice-2") == pytest.approx((2, -1, 1), abs=0.11)
-        assert peak("slice-1") == pytest.approx((2, 0.5, 1), abs=0.11)
-        assert peak("slice-0") == pytest.approx((-1, 0.5, 1), abs=0.11)
-        assert peak("map-0", trace=2) == pytest.approx((2, -1, 0.25), abs=1e-3)
-        page.locator("#slice-2-index").fill("0")
-        page.wait_for_function("Math.max(...byId('slice-2').data[0].z.flat()) < 0.1")
+# Each visit takes seconds, and WebGL in software most of them, so two pages serve for all.
 
+
+def test_the_isosurfaces_are_right_and_follow_the_mouse_the_level_and_the_view(visit):
+    with visit(replace(ball(), verdict="ambiguous")) as page:
         (mesh,) = page.evaluate("byId('isosurface').data")
         points = np.transpose([mesh[axis] for axis in "xyz"]) - (2, -1, 0.5)
         radius = np.sqrt(-np.log(0.15))
@@ -127,29 +111,48 @@ def test_the_pictures_put_each_value_where_it_belongs(visit):
         volume = np.linalg.det(points[np.transpose([mesh[corner] for corner in "ijk"])]).sum() / 6
         assert volume == pytest.approx(4 / 3 * np.pi * radius**3, rel=0.03)
 
-
-def test_the_runner_up_turns_with_the_winner(visit):
-    with visit(replace(tiny(), verdict="ambiguous")) as page:
-        before = lobes(page, "#runner-up")
+        first = lobes(page)
+        assert min((first == 1).mean(), (first == -1).mean()) > 0.005
         drag(page)
-        assert (lobes(page, "#runner-up") != before).mean() > 0.01
+        turned = lobes(page)
+        assert (turned != first).mean() > 0.01
+
+        camera = "byId('runner-up').layout.scene.camera"
+        eye = page.evaluate(camera)["eye"]
+        page.locator("#level").fill("50")
+        assert 0 < np.abs(lobes(page)).sum() < 0.7 * np.abs(turned).sum()
+        assert page.evaluate(camera)["eye"] == pytest.approx(eye)
+
+        page.click("[data-view=top]")
+        page.wait_for_function(f"{camera}.projection.type === 'orthographic'")
 
 
-def test_hostile_text_stays_text_and_nothing_overflows_a_phone(visit):
-    with visit(with_text(tiny(), HOSTILE + "w" * 200), PHONE) as page:
+def test_on_a_phone_without_webgl_text_stays_text_and_each_value_is_in_its_place(visit):
+    with visit(with_text(ball(), HOSTILE + "w" * 200), PHONE, NO_WEBGL) as page:
         assert page.evaluate("window.ran") is None
         assert HOSTILE in page.title()
-        assert page.locator("main").inner_text().count(HOSTILE) == 7
+        assert page.locator("main").inner_text().count(HOSTILE) == 6
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
-
-
-def test_without_webgl_the_page_says_so_and_draws_the_rest(visit):
-    no_webgl = """
-        const getContext = HTMLCanvasElement.prototype.getContext;
-        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-            return kind.includes("webgl") ? null : getContext.call(this, kind, ...rest);
-        };
-    """
-    with visit(tiny(), before=no_webgl) as page:
         assert "needs WebGL" in page.locator("#isosurface").inner_text()
-        assert page.locator(".plot:not(:has(image))").count() == 0
+        assert page.locator(".plot:not(:has(image)), .chart:not(:has(.trace))").count() == 0
+
+        def peak(plot, trace=0):
+            picture = page.evaluate(f"byId('{plot}').data[{trace}]")
+            row, column = np.unravel_index(np.argmax(picture["z"]), np.shape(picture["z"]))
+            return picture["x"][column], picture["y"][row], picture["z"][row][column]
+
+        assert peak("slice-2") == pytest.approx((2, -1, 1), abs=0.11)
+        assert peak("slice-1") == pytest.approx((2, 0.5, 1), abs=0.11)
+        assert peak("slice-0") == pytest.approx((-1, 0.5, 1), abs=0.11)
+        assert peak("map-0", trace=2) == pytest.approx((2, -1, 0.25), abs=1e-3)
+
+        page.locator("#slice-2-index").fill("3")
+        page.wait_for_function("Math.max(...byId('slice-2').data[0].z.flat()) < 0.1")
+        shown = page.locator("#slice-2-at").inner_text()
+        height = float(shown.removesuffix("Å").replace("−", "-"))
+        spread = 0.01 * (height + 5) / ball().orbital.values.max()
+        assert peak("uncertainty")[2] == pytest.approx(spread, rel=0.005)
+
+        saved = page.evaluate("Plotly.toImage(byId('slice-2').standalone()[0], {format: 'svg'})")
+        assert shown in unquote(saved)
+        assert "cbtitle" in unquote(saved)

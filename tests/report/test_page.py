@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from orbitomo import MomentumMap, MomentumMaps, Orbital, paper
+from orbitomo import Light, MomentumMap, MomentumMaps, Orbital, Sample, paper
+from orbitomo.prepare.polarisation import divide_by_polarisation
+from orbitomo.report.domains import domains
 from orbitomo.report.page import render_page
 from orbitomo.result import Candidate, Diagnostics, Search
 from report.made_up import HOSTILE, pentacene, tiny, with_text
@@ -48,6 +50,51 @@ def test_the_verdict_and_its_reasons_come_first_and_the_citation_last():
     order += [*tiny().maps.history, "Repeat this run", "arXiv:2402.10929"]
     places = [text.index(part) for part in order]
     assert places == sorted(places)
+
+
+def test_the_heading_names_the_sample_or_else_takes_the_name_given():
+    settings = {**tiny().settings, "molecule": "C:\\molecules\\pentacene.xyz"}
+    bare = replace(tiny(), orbital=replace(tiny().orbital, title=""))
+    assert "pentacene · C₂₂H₁₄ Reliable" in text_of(replace(bare, settings=settings))
+    nameless = replace(bare, orbital=replace(bare.orbital, atoms=()))
+    assert b'"kicker">film 3<' in render_page(nameless, "film 3")
+
+
+def test_a_misfit_is_shown_beyond_its_noise_and_a_margin_by_what_it_means():
+    def shown(verdict, misfit, noise, margin):
+        found = replace(tiny().diagnostics, misfit=misfit, noise_misfit=noise, margin=margin)
+        return text_of(replace(tiny(), verdict=verdict, diagnostics=found))
+
+    good, poor = shown("reliable", 0.056, 0.055, 0.012), shown("poor_fit", 0.047, 0.003, 0.204)
+    assert "beyond noise 1.1%" in good
+    assert "Rival orbital none" in good
+    assert "beyond noise 4.7%" in poor
+    assert "Rival orbital not judged" in poor
+
+
+def test_domains_are_shown_with_their_angles_and_shares():
+    sample = Sample((0, 20, -38), mirror_domains=True)
+    text = text_of(replace(tiny(), sample=sample, domain_shares=(0.7, 0.3)))
+    assert "Domain 1 70% Long axis at 38.0° Tilted by 20.0°" in text
+    assert "Domain 2 30% Long axis at −38.0° Tilted by 20.0°" in text
+    assert "Domain" not in text_of(tiny())
+
+
+def test_the_long_axis_is_that_of_the_atoms_whichever_way_their_file_has_them():
+    along_y = [atom._replace(x=-atom.y, y=atom.x) for atom in tiny().orbital.atoms]
+    (domain,) = domains(Sample((0, 0, 60)), [1.0], along_y)
+    assert (domain.azimuth, domain.tilt) == pytest.approx((30, 0), abs=0.01)
+
+
+def test_maps_that_were_divided_by_their_light_are_drawn_as_they_were_measured():
+    divided = divide_by_polarisation(tiny().maps, Light("p", 20, 30))
+    drawn, raw = (
+        unpacked(drawings_of(with_maps(*maps))["maps"][0]["measured"])
+        for maps in (divided, tiny().maps)
+    )
+    kept = np.isfinite(drawn)
+    assert kept.sum() > 20
+    np.testing.assert_allclose(drawn[kept], raw[kept], atol=1e-3)
 
 
 def test_the_command_repeats_the_run_or_else_a_python_call_does():

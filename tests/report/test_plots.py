@@ -8,7 +8,7 @@ import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 
-from orbitomo import InputError, MomentumMap, Orbital
+from orbitomo import InputError, MomentumMap, Orbital, Sample
 from report.made_up import HOSTILE, tiny, with_text
 
 
@@ -103,6 +103,14 @@ def test_the_notebook_shows_a_picture_and_escaped_text_and_opens_no_figure(part)
     assert "<script>" not in cell
     assert HOSTILE in html.unescape(cell)
     assert pyplot.get_fignums() == before
+
+
+def test_the_notebook_names_the_shares_of_orbitals_and_domains():
+    several = {"weaker_orbitals": (tiny().runner_up,), "orbital_shares": (0.6, 0.4)}
+    layer = {"sample": Sample(domains=2), "domain_shares": (0.7, 0.3)}
+    cell = replace(tiny(), **several, **layer)._repr_html_()
+    assert "<td>60%, 40%</td>" in cell
+    assert "<th>Domain 2</th><td>30%</td>" in cell
 
 
 def test_the_notebook_shows_an_orbital_with_its_size():

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orbitomo.checks import Floats
 from orbitomo.elements import symbol
 from orbitomo.molecule.geometry import Geometry
 from orbitomo.result import Result
 
 # In Å: the largest disc, which leaves a bond visible, and the rim around the atoms.
 _LARGEST, _RIM = 0.6, 0.9
+_NAME_GAP = 0.27  # Å, from a disc to the middle of its name
 
 
 class Disc(NamedTuple):
@@ -23,6 +25,9 @@ class Disc(NamedTuple):
     radius: float
     outer: float
     label: str
+    name: str
+    name_at: tuple[float, float]
+    """An atom with a disc has its name beside it, and another in its place."""
 
 
 class Diagram(NamedTuple):
@@ -56,7 +61,17 @@ def diagrams(result: Result) -> list[Diagram]:
             doubt = max((one.uncertainty for one in parts), default=0)
             numbers = "".join(f", {c.function} {c.value:+.3f} ± {c.uncertainty:.3f}" for c in parts)
             radii = round(unit * size, 3), round(unit * (size + doubt), 3)
-            discs.append(Disc(x, y, name, value, *radii, f"{name}{n + 1}{numbers}"))
+            away = (radii[1] + _NAME_GAP) * _widest_gap(places[geometry.bonded[n]] - places[n])
+            name_at = (round(x + away.real, 3), round(y + away.imag, 3)) if parts else (x, y)
+            shown = f"{name}{n + 1}" if parts else name
+            discs.append(Disc(x, y, name, value, *radii, f"{name}{n + 1}{numbers}", shown, name_at))
         bonds = [(discs[a], discs[b]) for a, b in np.argwhere(np.triu(geometry.bonded))]
         found.append(Diagram(discs, bonds, box.round(3).tolist()))
     return found
+
+
+def _widest_gap(bonds: Floats) -> complex:
+    """The direction that is farthest from all of an atom's bonds, as a unit complex number."""
+    angles = np.sort(np.arctan2(bonds[:, 1], bonds[:, 0])) if len(bonds) else np.zeros(1)
+    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+    return complex(np.exp(1j * (angles + gaps / 2)[gaps.argmax()]))

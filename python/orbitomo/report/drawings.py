@@ -17,11 +17,19 @@ from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Orbital
 from orbitomo.report import style
 from orbitomo.report.momentum import momentum_cuts
-from orbitomo.report.views import binned, bounding_box, brightest, heaviest_slice, measured_window
+from orbitomo.report.views import (
+    beside_model,
+    binned,
+    bounding_box,
+    brightest,
+    heaviest_slice,
+    measured_window,
+)
 from orbitomo.result import Result, Search
 
 # Of the page's 8 MB, plotly takes 4.8. A packed value takes 8/3 bytes, so these take 2.3.
-VOXELS = 400_000  # of all orbitals together
+VOXELS = 340_000  # of all orbitals together
+UNCERTAINTY_VOXELS = 60_000
 PIXELS = 230_000  # of all maps together, each drawn as measured and as modelled
 
 MOST_MAPS = 100
@@ -39,7 +47,7 @@ def drawings(result: Result, orbitals: Sequence[Orbital], maps: Sequence[int]) -
     """All that is drawn of `result`, with these orbitals and the maps of these indices."""
     side = min(LONGEST_SIDE, math.isqrt(PIXELS // len(maps)))
     radii = [result.maps[index].radius for index in maps]
-    drawn = [_for_drawing(orbital, VOXELS // len(orbitals)) for orbital in orbitals]
+    drawn = [for_drawing(orbital, VOXELS // len(orbitals)) for orbital in orbitals]
     return {
         "colours": {
             "negative": style.NEGATIVE,
@@ -47,6 +55,9 @@ def drawings(result: Result, orbitals: Sequence[Orbital], maps: Sequence[int]) -
             "signed": style.SIGNED_COLOURS,
             "intensity": style.INTENSITY_COLOURS,
             "unmeasured": style.UNMEASURED,
+            "atoms": style.ATOM_COLOURS,
+            "otherAtoms": style.OTHER_ATOMS,
+            "bonds": style.BONDS,
         },
         "orbitals": [
             {
@@ -73,16 +84,18 @@ def shown_maps(count: int) -> list[int]:
     return spread_indices(count, MOST_MAPS)
 
 
-def _visible_box(orbital: Orbital) -> tuple[slice, ...]:
+def visible_box(orbital: Orbital) -> tuple[slice, ...]:
+    """The voxels outside of which the orbital is too faint to see."""
     magnitude = np.abs(orbital.values)
     return bounding_box(magnitude >= FAINTEST * magnitude.max(), margin=2)
 
 
-def _for_drawing(orbital: Orbital, voxels: int) -> Orbital:
-    box = _visible_box(orbital)
+def for_drawing(orbital: Orbital, voxels: int, finest: float = FINEST_VOXEL) -> Orbital:
+    """Its visible part, on cubes of `finest` Å or less, unless that makes more than `voxels`."""
+    box = visible_box(orbital)
     x, y, z = (axis[part] for axis, part in zip(orbital.axes, box, strict=True))
     sizes = [float(axis[-1] - axis[0]) for axis in (x, y, z)]
-    step = min(FINEST_VOXEL, *map(step_of, orbital.axes))
+    step = min(finest, *map(step_of, orbital.axes))
     while math.prod(size / step + 2 for size in sizes) > voxels:
         step *= 1.02
     return resample(replace(orbital, values=orbital.values[box], x=x, y=y, z=z), step)
@@ -91,25 +104,23 @@ def _for_drawing(orbital: Orbital, voxels: int) -> Orbital:
 def _uncertainty(result: Result) -> Drawing | None:
     if result.uncertainty is None:
         return None
-    orbital = result.orbital
-    index = heaviest_slice(orbital.values, 2)
-    along_x, along_y, _ = _visible_box(orbital)
-    share = result.uncertainty[along_x, along_y, index] / (np.abs(orbital.values).max() or 1.0)
-    axes = orbital.x[along_x], orbital.y[along_y]
-    return {**_field(*binned(share, axes, LONGEST_SIDE)), "at": float(orbital.z[index])}
+    orbital, box = result.orbital, visible_box(result.orbital)
+    share = result.uncertainty[box] / (np.abs(orbital.values).max() or 1.0)
+    axes = [axis[part] for axis, part in zip(orbital.axes, box, strict=True)]
+    side = max(share.shape)
+    while math.prod(min(size, side) for size in share.shape) > UNCERTAINTY_VOXELS:
+        side -= 1
+    return _field(*binned(share, axes, side))
 
 
 def _map_pair(measured: MomentumMap, model: MomentumMap, side: int) -> Drawing:
     window = measured_window(measured.intensity)
     axes = measured.kx[window[0]], measured.ky[window[1]]
-    pixels = measured.intensity[window]
-    # A block of the model must average the same pixels as the measured one.
-    modelled = np.where(np.isnan(pixels), np.nan, model.intensity[window])
-    pair = [binned(intensity, axes, side) for intensity in (pixels, modelled)]
+    pair = [binned(one.intensity[window], axes, side) for one in beside_model(measured, model)]
     peak = brightest(pair[0][0])
     # One hot pixel must not use up the range of the packed values.
     first, second = (_field(np.clip(values / peak, -8, 8), axes) for values, axes in pair)
-    return {"measured": first, "model": second}
+    return {"measured": first, "model": second, "energy": measured.kinetic_energy}
 
 
 def _search(search: Search) -> Drawing:

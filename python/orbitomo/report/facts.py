@@ -2,18 +2,32 @@
 
 import json
 import math
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import PureWindowsPath
 from typing import NamedTuple
 
-from orbitomo.maps import MomentumMap
+from orbitomo.elements import symbol
+from orbitomo.fitting.contest import DIFFERENT, MOST_MODEL_ERROR, SMOOTH
+from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.reconstruct.plane_wave_checks import _MOST_EXCESS, _MOST_EXCESS_OF_ONE
+from orbitomo.report.domains import domains
 from orbitomo.result import Result, Setting
 
 UNITS = {"support": "Å", "lowpass_radius": "voxels", "sparsity": "voxels"}
 
 _SOURCES = {
-    "data": ("measured", "set by the data"),
-    "prior": ("assumed", "set by the prior"),
-    "given": ("given", "set by you"),
+    "data": ("measured", "The maps set it."),
+    "prior": ("assumed", "The maps do not set it."),
+    "given": ("given", "You set it."),
 }
+# How far ahead the winner must be depends on the method and the noise, and the verdict knows.
+_RIVALS = {
+    "reliable": ("none", "No different orbital comes close."),
+    "ambiguous": ("possible", "The verdict says what is left open."),
+    "poor_fit": ("not judged", "That means nothing while the best fit is poor."),
+}
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class Fact(NamedTuple):
@@ -24,35 +38,90 @@ class Fact(NamedTuple):
     remark: str
 
 
-def key_figures(result: Result) -> list[Fact]:
-    """The figures behind the verdict, without those that the method does not give."""
-    found = result.diagnostics
-    numbers = (
-        ("Misfit", found.misfit, "{:.1%}", "of the amplitudes, on the fitted pixels"),
-        ("Free misfit", found.free_misfit, "{:.1%}", "on pixels left out of the fit"),
-        ("Noise", found.noise_misfit, "{:.1%}", "the misfit that noise alone would leave"),
-        ("Margin", found.margin, "{:.1%}", "by which the best other orbital is worse"),
-        (
-            "Model error",
-            found.model_error,
-            "{:.1%}",
-            "beyond the noise; scattering gives up to 15%",
-        ),
-        ("Scale of k", found.k_scale, "{:.3f}", "by the bond lengths; 1 if the axes are right"),
-        ("Resolution", found.resolution, "{:.2f} Å", "π/k, where the signal meets the noise"),
+def sample_name(result: Result) -> str:
+    """From the orbital's title, the molecule's file, its formula and the maps' name; may be ""."""
+    # This class parts a path at either slash, wherever the result was made.
+    molecule = PureWindowsPath(str(result.settings.get("molecule", ""))).name.partition(".")[0]
+    counts = Counter(symbol(atom.number) for atom in result.orbital.atoms)
+    formula = "".join(
+        f"{name}{counts[name] if counts[name] > 1 else ''}".translate(_SUBSCRIPTS)
+        for name in sorted(counts, key=lambda name: (name != "C", name != "H", name))
     )
-    figures = [
-        Fact(name, layout.format(value), remark)
-        for name, value, layout, remark in numbers
-        if math.isfinite(value)
-    ]
-    if math.isfinite(found.expected_error[1]):
-        remark = "0 is the true orbital, 0.71 an unrelated one"
-        figures.insert(
-            0, Fact("Expected error E", "{:.2f}–{:.2f}".format(*found.expected_error), remark)
-        )
+    parts = dict.fromkeys((result.orbital.title, molecule, formula, map_names(result.maps)))
+    return " · ".join(filter(None, parts))
+
+
+def map_names(maps: MomentumMaps) -> str:
+    """The name that they share, or the first and the last."""
+    names = list(dict.fromkeys(one.name for one in maps if one.name))
+    return " to ".join(names[:1] + names[1:][-1:])
+
+
+def findings(result: Result) -> Iterator[Fact]:
+    """In a few rows, what the page shows in pictures."""
+    yield Fact("Parity", ", ".join(result.symmetry), "Along x, y and z.")
+    if result.huckel_name:
+        yield Fact("Nearest Hückel orbital", result.huckel_name, "")
+    if result.weaker_orbitals:
+        shares = ", ".join(f"{share:.0%}" for share in result.orbital_shares)
+        yield Fact("Orbitals", shares, "The share of each in the signal.")
+    lying = domains(result.sample, result.domain_shares, result.orbital.atoms)
+    for rank, one in enumerate(lying, start=1):
+        remark = f"Long axis at {one.azimuth:z.1f}° from kx, tilted by {one.tilt:.1f}°."
+        yield Fact(f"Domain {rank}", f"{one.share:.0%}", remark)
+    if result.theory is not None:
+        yield Fact("Error E to theory", f"{result.theory_error:.3f}", result.theory.title)
+
+
+def key_figures(result: Result) -> list[Fact]:
+    """The figures behind the verdict, each with what to expect, if the method gives them."""
+    found = result.diagnostics
     sources = {"Profile along z": found.z_profile, "Parity along z": found.z_parity}
-    return [*figures, *(Fact(name, *_SOURCES[source]) for name, source in sources.items())]
+    return [*_numbers(result), *(Fact(name, *_SOURCES[source]) for name, source in sources.items())]
+
+
+def _numbers(result: Result) -> Iterator[Fact]:
+    found = result.diagnostics
+    if math.isfinite(found.expected_error[1]):
+        remark = f"To the true orbital. A reliable result stays under {DIFFERENT:.2f}."
+        yield Fact("Expected error E", "{:.2f}–{:.2f}".format(*found.expected_error), remark)
+    if math.isfinite(found.misfit + found.noise_misfit):
+        excess = math.sqrt(max(found.misfit**2 - found.noise_misfit**2, 0))
+        remark = (
+            f"The model misses {found.misfit:.1%} of the amplitudes, and noise alone would "
+            f"leave {found.noise_misfit:.1%}. {_expected_misfit(result)}"
+        )
+        yield Fact("Misfit beyond noise", f"{excess:.1%}", remark)
+    if math.isfinite(found.free_misfit) and found.misfit > 0:
+        remark = f"Pixels left out of the fit miss by {found.free_misfit:.1%}. Expect about 1."
+        yield Fact("Free misfit", f"{found.free_misfit / found.misfit:.2f} × misfit", remark)
+    if math.isfinite(found.model_error):
+        remark = (
+            f"What a typical pixel misses beyond noise. Expect under {SMOOTH:.0%} without "
+            f"scattering, and under {MOST_MODEL_ERROR:.0%} with it."
+        )
+        yield Fact("Model error", f"{found.model_error:.1%}", remark)
+    if math.isfinite(found.margin):
+        word, meaning = _RIVALS[result.verdict]
+        remark = f"The runner-up scores {found.margin:.1%} worse. {meaning}"
+        yield Fact("Rival orbital", word, remark)
+    if math.isfinite(found.k_scale):
+        remark = "By the bond lengths. Expect 1 if the k axes are right."
+        yield Fact("Scale of k", f"{found.k_scale:.3f}", remark)
+    if math.isfinite(found.resolution):
+        remark = "π/k, for the largest k with a signal. A bond is about 1.4 Å long."
+        yield Fact("Resolution", f"{found.resolution:.2f} Å", remark)
+
+
+def _expected_misfit(result: Result) -> str:
+    if result.settings["method"] != "fit":
+        return "This method leaves more than a fit does."
+    if result.diagnostics.model_error > SMOOTH:
+        return "Scattering and substrate bands add to it, so judge by the model error."
+    if math.isfinite(result.diagnostics.model_error):
+        return "Substrate bands add to it. Without those, expect nearly 0."
+    most = _MOST_EXCESS_OF_ONE if result.diagnostics.in_plane_only else _MOST_EXCESS
+    return f"Expect nearly 0. Above {most:.0%} the fit is poor."
 
 
 def settings(result: Result) -> list[Fact]:

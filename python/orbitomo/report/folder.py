@@ -42,7 +42,7 @@ def save_result(result: Result, folder: str | PathLike[str], *, force: bool) -> 
     """Write its files. They replace an earlier result together, or not at all."""
     target = Path(folder)
     check_folder(target, force=force)
-    page = render_page(result)
+    page = render_page(result, _name_of(target))
     further = FURTHER_CUBES[: len(result.weaker_orbitals)]
     stale = [
         name for name in FURTHER_CUBES if name not in further and (target / RESULT_FILE).exists()
@@ -71,11 +71,17 @@ def remake_report(source: str | PathLike[str]) -> Path:
     """Write the page of a saved result beside it, and return where it is."""
     file = result_file(source)
     # A result that was given another name must not take the page of the folder's own.
-    target = file.parent / (REPORT_FILE if file.name == RESULT_FILE else f"{file.stem}.html")
-    page = render_page(load_result(file))
+    is_own = file.name == RESULT_FILE
+    target = file.parent / (REPORT_FILE if is_own else f"{file.stem}.html")
+    page = render_page(load_result(file), _name_of(file.parent) if is_own else file.stem)
     with atomic_path(target) as scratch:
         scratch.write_bytes(page)
     return target
+
+
+def _name_of(folder: Path) -> str:
+    """Also of ".". The user has often named the folder for the sample."""
+    return folder.absolute().name
 
 
 def _try_to_make(folders: Path, parent: Path) -> None:

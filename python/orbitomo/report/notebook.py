@@ -33,18 +33,21 @@ def orbital_html(orbital: Orbital) -> str:
 
 def result_html(result: Result) -> str:
     """The verdict, its reasons, the orbital and the figures behind the verdict."""
-    symmetry = facts.Fact("Parity", ", ".join(result.symmetry), "along x, y and z")
-    table = [symmetry, *facts.key_figures(result)]
+    table = [*facts.findings(result), *facts.key_figures(result)]
     caveats = [style.IN_PLANE_ONLY] if result.diagnostics.in_plane_only else []
-    heading = style.VERDICTS[result.verdict]
-    return _cell(heading, [*caveats, *result.reasons], _slices(result.orbital), table)
+    heading = ": ".join(filter(None, (style.VERDICTS[result.verdict], facts.sample_name(result))))
+    notes = [*caveats, *result.reasons, style.ERROR_E]
+    return _cell(heading, notes, _slices(*result.orbitals), table)
 
 
-def _slices(orbital: Orbital) -> Figure:
+def _slices(*orbitals: Orbital) -> Figure:
     # Not one of pyplot's, which Jupyter would show a second time.
-    figure = Figure(figsize=SLICES_SIZE, layout="compressed")
-    for place, axis in enumerate("zy", start=1):
-        plot_orbital(orbital, figure.add_subplot(1, 2, place), axis=axis)
+    figure = Figure((SLICES_SIZE[0], SLICES_SIZE[1] * len(orbitals)), layout="compressed")
+    for orbital, row in zip(
+        orbitals, figure.subplots(len(orbitals), 2, squeeze=False), strict=True
+    ):
+        for ax, axis in zip(row, "zy", strict=True):
+            plot_orbital(orbital, ax, axis=axis)
     return figure
 
 

@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 from plotly.offline import get_plotlyjs
 
+from orbitomo.fitting.contest import SMOOTH
 from orbitomo.orbital import Orbital
 from orbitomo.report import facts
 from orbitomo.report.diagram import diagrams
+from orbitomo.report.domains import domains
 from orbitomo.report.drawings import drawings, shown_maps
 from orbitomo.report.templates import fill
 from orbitomo.result import Result
 
 
-def render_page(result: Result) -> bytes:
-    """The page, in UTF-8."""
+def render_page(result: Result, name: str = "") -> bytes:
+    """The page, in UTF-8. `name` heads it if the result does not name its sample."""
     orbitals = list(result.orbitals[:2])
     if len(orbitals) == 1 and result.verdict == "ambiguous" and result.runner_up is not None:
         orbitals.append(_signed_like(result.runner_up, result.orbital))
@@ -23,6 +25,8 @@ def render_page(result: Result) -> bytes:
     page = fill(
         "report.html",
         result=result,
+        sample_name=facts.sample_name(result) or name or "Reconstructed orbital",
+        is_rough=result.diagnostics.model_error > SMOOTH,
         energies=[one.kinetic_energy for one in result.maps],
         figures=facts.key_figures(result),
         settings=facts.settings(result),
@@ -30,15 +34,16 @@ def render_page(result: Result) -> bytes:
         maps=[(result.maps[n], facts.map_details(result.maps[n], scales.get(n))) for n in indices],
         drawings=drawings(result, orbitals, indices),
         diagrams=diagrams(result),
+        domains=domains(result.sample, result.domain_shares, result.orbital.atoms),
         comparison=_comparison(result),
         plotly=get_plotlyjs(),
     )
     return page.encode()
 
 
-def _comparison(result: Result) -> str | None:
+def _comparison(result: Result) -> dict[str, str]:
     if result.theory is None:
-        return None
+        return {}
     # Only this picture needs matplotlib, which is slow to load.
     from orbitomo.report.pictures import orbital_beside_theory
 

@@ -10,41 +10,48 @@ from matplotlib.figure import Figure
 
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
-from orbitomo.report.plots import MAP_SIZE, plot_map, plot_orbital
-from orbitomo.report.views import heaviest_slice
+from orbitomo.report import style
+from orbitomo.report.drawings import visible_box
+from orbitomo.report.plots import colour_bar, draw_map, plot_orbital
+from orbitomo.report.views import beside_model, brightest, heaviest_slice
 
-_DOTS_PER_INCH = 90
+_DOTS_PER_INCH = 120
+_MAP_SIZE, _SLICE_SIZE = (2.5, 2.7), (4.4, 3.4)  # inches
 
 
 def maps_beside_models(maps: MomentumMaps, models: Mapping[str, MomentumMaps], index: int) -> str:
     """One measured map, and each model of it on the same pixels and in the same colours."""
-    figure = Figure((MAP_SIZE[0] * (1 + len(models)), MAP_SIZE[1]), layout="compressed")
-    first, *others = figure.subplots(1, 1 + len(models))
-    measured = maps[index]
-    limits = plot_map(replace(measured, name="Measured"), first).collections[0].get_clim()
-    for ax, (name, model) in zip(others, models.items(), strict=True):
-        intensity = np.where(np.isnan(measured.intensity), np.nan, model[index].intensity)
-        plot_map(replace(model[index], intensity=intensity, name=name), ax).collections[0].set_clim(
-            limits
-        )
+    data, _ = beside_model(maps[index], maps[index])
+    panels = [(f"Data, {data.kinetic_energy:.4g} eV", data)]
+    panels += [(name, beside_model(maps[index], model[index])[1]) for name, model in models.items()]
+    figure = Figure((_MAP_SIZE[0] * len(panels), _MAP_SIZE[1]), layout="compressed")
+    axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for ax, (name, one) in zip(axes, panels, strict=True):
+        mesh = draw_map(ax, one, brightest(data.intensity))
+        ax.set_title(style.printable(name), fontsize="medium", parse_math=False, usetex=False)
+        ax.label_outer()
+    colour_bar(ax, mesh, "Intensity")
     return _as_address(figure)
 
 
-def orbital_beside_theory(orbital: Orbital, theory: Orbital) -> str:
-    """The same slice of both and of their difference, in the same colours."""
+def orbital_beside_theory(orbital: Orbital, theory: Orbital) -> dict[str, str]:
+    """By their names, the same slice of both and of their difference, in the same colours."""
     height = float(orbital.z[heaviest_slice(orbital.values, 2)])
     peak = float(np.abs(orbital.values).max())
-    figure = Figure((13.5, 3.6), layout="compressed")
+    along_x, along_y, _ = visible_box(orbital)
     panels = {
         "Reconstructed": orbital.values,
         "Calculated": theory.values,
         "Difference": orbital.values - theory.values,
     }
-    for ax, (title, values) in zip(figure.subplots(1, 3), panels.items(), strict=True):
-        plot_orbital(replace(orbital, values=values, title=title), ax, at=height).collections[
-            0
-        ].set_clim(-peak, peak)
-    return _as_address(figure)
+    pictures = {}
+    for name, values in panels.items():
+        figure = Figure(_SLICE_SIZE, layout="compressed")
+        ax = plot_orbital(replace(orbital, values=values, title=""), figure.subplots(), at=height)
+        ax.collections[0].set_clim(-peak, peak)
+        ax.set(xlim=orbital.x[along_x][[0, -1]], ylim=orbital.y[along_y][[0, -1]])
+        pictures[name] = _as_address(figure)
+    return pictures
 
 
 def _as_address(figure: Figure) -> str:

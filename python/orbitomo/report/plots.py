@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
 
@@ -25,22 +26,25 @@ SLICE_SIZE = (6.4, 4.0)  # inches
 def plot_map(one: MomentumMap, ax: Axes | None = None) -> Axes:
     """Draw a map with kx to the right and ky upwards. Unmeasured pixels are grey."""
     ax = ax or _new_figure().add_subplot()
+    colour_bar(ax, draw_map(ax, one, brightest(one.intensity)), "Intensity")
+    _title(ax, one.name, f"{one.kinetic_energy:.4g} eV")
+    return ax
+
+
+def draw_map(ax: Axes, one: MomentumMap, peak: float) -> QuadMesh:
+    """The pixels, in colours from 0 to `peak`, and the axes' labels."""
     along_x, along_y = measured_window(one.intensity)
-    intensity = one.intensity[along_x, along_y]
-    mesh = ax.pcolormesh(
+    ax.set(xlabel="$k_x$ (Å$^{-1}$)", ylabel="$k_y$ (Å$^{-1}$)", aspect="equal")
+    return ax.pcolormesh(
         one.kx[along_x],
         one.ky[along_y],
-        intensity.T,
+        one.intensity[along_x, along_y].T,
         shading="nearest",
         cmap=_colour_map(style.INTENSITY_COLOURS),
         vmin=0,
-        vmax=brightest(intensity),
+        vmax=peak,
         rasterized=True,
     )
-    ax.set(xlabel="$k_x$ (Å$^{-1}$)", ylabel="$k_y$ (Å$^{-1}$)", aspect="equal")
-    _title(ax, one.name, f"{one.kinetic_energy:.4g} eV")
-    _colour_bar(ax, mesh, "Intensity")
-    return ax
 
 
 def plot_maps(maps: MomentumMaps, axes: Sequence[Axes] | None = None) -> list[Axes]:
@@ -70,8 +74,8 @@ def plot_result(
     result: Result, ax: Axes | None = None, *, axis: str = "z", at: float | None = None
 ) -> Axes:
     """Draw a slice of the orbital, titled with the verdict."""
-    caveat = ", in-plane only" if result.diagnostics.in_plane_only else ""
-    return _plot_slice(result.orbital, ax, axis, at, style.VERDICTS[result.verdict] + caveat)
+    title = style.short_verdict(result.verdict, result.diagnostics.in_plane_only)
+    return _plot_slice(result.orbital, ax, axis, at, title)
 
 
 def _plot_slice(orbital: Orbital, ax: Axes | None, axis: str, at: float | None, title: str) -> Axes:
@@ -92,10 +96,10 @@ def _plot_slice(orbital: Orbital, ax: Axes | None, axis: str, at: float | None, 
     )
     if orbital.atoms:
         positions = np.array([atom[1:] for atom in orbital.atoms])
-        ax.scatter(positions[:, right], positions[:, up], s=8, c="black", linewidths=0)
+        ax.scatter(positions[:, right], positions[:, up], s=5, c="black", linewidths=0)
     ax.set(xlabel=f"${'xyz'[right]}$ (Å)", ylabel=f"${'xyz'[up]}$ (Å)", aspect="equal")
     _title(ax, title, f"{'xyz'[across]} = {orbital.axes[across][index]:z.2f} Å")
-    _colour_bar(ax, mesh, "$\\psi$")
+    colour_bar(ax, mesh, "$\\psi$")
     return ax
 
 
@@ -130,6 +134,7 @@ def _colour_map(colours: Sequence[str]) -> Colormap:
     return levels.with_extremes(bad=style.UNMEASURED)
 
 
-def _colour_bar(ax: Axes, mesh: QuadMesh, label: str) -> None:
+def colour_bar(ax: Axes, mesh: QuadMesh, label: str) -> Colorbar:
+    """To the right of `ax`."""
     # An inset follows the axes' height, and leaves the layout of the caller's figure alone.
-    ax.figure.colorbar(mesh, cax=ax.inset_axes((1.03, 0.0, 0.04, 1.0)), label=label)
+    return ax.figure.colorbar(mesh, cax=ax.inset_axes((1.03, 0.0, 0.04, 1.0)), label=label)

@@ -8,9 +8,15 @@ POSITIVE = "#e0701a"
 SIGNED_COLOURS = ("#0d2f57", NEGATIVE, "#9cc3e4", "#ffffff", "#f8c690", POSITIVE, "#6e2c04")
 INTENSITY_COLOURS = ("#440154", "#443983", "#31688e", "#21918c", "#35b779", "#90d743", "#fde725")
 UNMEASURED = "#e4e6ea"
+ATOM_COLOURS = {1: "#d5dae1", 6: "#4b5563", 7: "#6a5acd", 8: "#c62839", 16: "#d9b81c"}
+OTHER_ATOMS, BONDS = "#9b3d9b", "#8a93a0"
 RESIDUAL_RANGE = 0.2  # of a map's peak; a lobe that is off by a twentieth shows
 
 VERDICTS = {"reliable": "Reliable", "ambiguous": "Ambiguous", "poor_fit": "Poor fit"}
+ERROR_E = (
+    "The error E is not an energy. It says how far apart two normalised orbitals are, as half "
+    "the norm of their difference: 0 if they are equal, and 0.71 if they are unrelated."
+)
 IN_PLANE_ONLY = (
     "In-plane only: one photon energy measures the orbital in the plane alone. "
     "Its shape along z is assumed, not measured."
@@ -18,6 +24,11 @@ IN_PLANE_ONLY = (
 
 # Control characters, and the surrogates that stand for the bytes of a file name that is not UTF-8.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
+
+
+def short_verdict(verdict: str, in_plane_only: bool) -> str:
+    """For the title of a picture."""
+    return VERDICTS[verdict] + ", in-plane only" * in_plane_only
 
 
 def printable(text: str) -> str:

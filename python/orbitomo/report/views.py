@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.checks import Floats
+from orbitomo.maps import MomentumMap
 
 # The share of pixels that may saturate, so that a few hot ones cannot darken a whole map.
 SATURATED = 1e-3
@@ -27,6 +29,18 @@ def bounding_box(marked: NDArray[np.bool_], margin: int) -> tuple[slice, ...]:
 def measured_window(intensity: Floats) -> tuple[slice, ...]:
     """The part of a map that has measured pixels."""
     return bounding_box(~np.isnan(intensity), margin=1)
+
+
+def beside_model(data: MomentumMap, model: MomentumMap) -> tuple[MomentumMap, MomentumMap]:
+    """Both on the measured pixels, and with the light's factor, as the detector saw them.
+
+    In a map that was divided by that factor, the noise of its darkest pixels outshines the lobes.
+    """
+    factor = data.light.factor_on(data) if data.light and data.light_divided else 1.0
+    modelled = np.where(np.isnan(data.intensity), np.nan, model.intensity)
+    bare = replace(data, variance=None, gain=None, subtracted=None, light_divided=False)
+    first, second = (replace(bare, intensity=factor * one) for one in (data.intensity, modelled))
+    return first, second
 
 
 def brightest(pixels: Floats) -> float:

@@ -2,14 +2,14 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap, to_rgb
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from scipy.ndimage import map_coordinates
 
 from orbitomo import paper
 from orbitomo.checks import Floats
 from orbitomo.fourier import along_axes, fourier_matrix
 from orbitomo.orbital import Orbital
+from orbitomo.report.isosurface import isosurface
 from orbitomo.report.plots import plot_map
 from orbitomo.report.style import NEGATIVE, POSITIVE, SIGNED_COLOURS
 from orbitomo.report.views import heaviest_slice
@@ -20,9 +20,7 @@ from orbitomo.study.panels import CHANGE, ERROR_TO_BEST
 _DRAWN_VOXEL = 0.2  # Å
 _MOMENTA = np.linspace(-4, 4, 81)  # Å⁻¹; the lobes of valence orbitals lie within
 _LEVEL = 0.2  # of the peak, for isosurfaces
-_RAYS, _STEPS_ON_A_RAY = 150, 80
-# To the right, upwards and away from the eye, which looks down on the plane at an angle.
-_VIEW = np.array([[0.94, 0.34, 0.0], [-0.22, 0.6, 0.77], [-0.26, 0.72, -0.64]])
+_RAYS = 300
 _SIGNED = LinearSegmentedColormap.from_list("signed", SIGNED_COLOURS, N=31)
 
 
@@ -76,27 +74,6 @@ def _slices_and_isosurfaces(axes: list[Axes], values: Floats, name: str) -> None
         cut.pcolormesh(x, y, field[:, :, index].T, cmap=_SIGNED, vmin=-peak, vmax=peak)
         cut.set(xlabel=f"${k}x$ ({unit})", ylabel=f"${k}y$ ({unit})", aspect="equal")
         cut.set_title(f"${symbol}$ at ${k}z$ = {z[index]:.1f} {unit}", size=10)
-        solid.imshow(_isosurface(field / peak), origin="lower", interpolation="nearest")
+        solid.imshow(isosurface(field, (x, y, z), _LEVEL, _RAYS))
         solid.set_title(f"${symbol}$, {name}", size=10)
         solid.set_axis_off()
-
-
-def _isosurface(field: Floats) -> Floats:
-    """An RGB image of |field| = `_LEVEL`, from where parallel rays first meet it."""
-    middle = (np.array(field.shape) - 1) / 2
-    reach = np.linalg.norm(np.argwhere(np.abs(field) >= _LEVEL) - middle, axis=1).max() + 2
-    across, along = (np.linspace(-reach, reach, count) for count in (_RAYS, _STEPS_ON_A_RAY))
-    up, right, away = np.meshgrid(across, across, along, indexing="ij")
-    points = np.moveaxis(np.stack([right, up, away], axis=-1) @ _VIEW + middle, -1, 0)
-    samples = map_coordinates(field, points, order=1)
-    inside = np.abs(samples) >= _LEVEL
-    rows, columns = np.nonzero(inside.any(axis=2))
-    first = inside[rows, columns].argmax(axis=1)
-    hits = points[:, rows, columns, first]
-    normals = np.array([map_coordinates(slope, hits, order=1) for slope in np.gradient(field)])
-    facing = np.abs(_VIEW[2] @ normals) / np.maximum(np.linalg.norm(normals, axis=0), 1e-12)
-    colours = np.where(samples[rows, columns, first, None] > 0, to_rgb(POSITIVE), to_rgb(NEGATIVE))
-    image = np.ones((_RAYS, _RAYS, 3))
-    # A few shades keep the file small.
-    image[rows, columns] = colours * (0.45 + 0.55 * np.round(facing[:, None] * 8) / 8)
-    return image

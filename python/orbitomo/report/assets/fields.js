@@ -28,6 +28,16 @@ function slice(volume, across, index) {
   return { axes, values: axes[0].flatMap((_, i) => axes[1].map((_, j) => at(i, j))) };
 }
 
+// The plane at height z, linear between the two nearest slices.
+function sliceAt(volume, z) {
+  const heights = volume.axes[2];
+  const below = Math.max(0, heights.findLastIndex((height) => height <= z));
+  const above = Math.min(below + 1, heights.length - 1);
+  const share = above > below ? Math.max(0, z - heights[below]) / (heights[above] - heights[below]) : 0;
+  const [lower, upper] = [below, above].map((index) => slice(volume, 2, index));
+  return { ...lower, values: lower.values.map((value, n) => value + share * (upper.values[n] - value)) };
+}
+
 // As plotly wants an image: the first axis to the right, the second upwards, null for no value.
 function rows({ axes: [right, up], values }) {
   const at = (i, j) => values[i * up.length + j];

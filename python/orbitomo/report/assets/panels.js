@@ -7,9 +7,44 @@ const CONFIG = {
   toImageButtonOptions: { filename: "orbitomo", scale: 3, width: null, height: null },
 };
 const MARGIN = { l: 48, r: 8, t: 8, b: 42 };
+const [SAVED_WIDTH, BAR_ROOM] = [600, 100]; // pixels: within the margins, and for a colour bar
+const SAVE = {
+  name: "save", title: "Save as PNG", icon: Plotly.Icons.camera,
+  click: (plot) => Plotly.downloadImage(...plot.standalone()),
+};
 
 const lengthLabel = (axis) => `<i>${"xyz"[axis]}</i> (Å)`;
 const momentumLabel = (axis) => `<i>k<sub>${"xyz"[axis]}</sub></i> (Å⁻¹)`;
+
+const rounded = (value) => value.toFixed(2).replace("-", "−");
+
+// A picture of values, with a button that saves it. `caption` heads the saved copy.
+function drawImage(id, traces, layout, aspect, caption) {
+  // Plotly writes the sizes that it finds into the layout, and the saved copy has others.
+  const original = structuredClone(layout);
+  byId(id).style.setProperty("--aspect", aspect);
+  byId(id).style.setProperty("--margins", `${layout.margin.t + layout.margin.b}px`);
+  byId(id).standalone = () => standalone(traces, original, aspect, caption, id);
+  return Plotly.react(id, traces, layout, { ...CONFIG, modeBarButtons: [[SAVE]] });
+}
+
+// The page draws colour bars and captions beside a picture. A saved one needs them inside.
+function standalone(traces, layout, aspect, caption, name) {
+  const bars = traces.filter((trace) => trace.colorbar).length;
+  const margin = { ...layout.margin, t: layout.margin.t + 30, r: BAR_ROOM * bars, autoexpand: false };
+  const data = traces.map((trace) => ({ ...trace, showscale: Boolean(trace.colorbar) }));
+  const size = { width: SAVED_WIDTH + margin.l + margin.r, height: SAVED_WIDTH * aspect + margin.t + margin.b };
+  return [
+    { data, layout: { ...layout, margin, title: { text: caption, font: { size: 14 } } } },
+    { format: "png", filename: `orbitomo-${name}`, scale: 3, ...size },
+  ];
+}
+
+// `place` counts the bars from the picture outwards.
+function colourBar(text, place = 0, more = {}) {
+  const x = 1.01 + (place * BAR_ROOM) / SAVED_WIDTH;
+  return { colorbar: { title: { text, side: "right" }, thickness: 14, x, ypad: 0, ...more } };
+}
 
 // Fixed ranges leave a finger free to scroll the page.
 function frame(label, more) {
@@ -30,14 +65,16 @@ function image(field, colours, zmin, zmax, more) {
   };
 }
 
-function drawPlane(id, traces, [right, up], labels) {
-  byId(id).style.setProperty("--aspect", span(up) / span(right));
-  return Plotly.react(id, traces, {
+function drawPlane(id, traces, [right, up], labels, caption) {
+  return drawImage(id, traces, {
     ...LAYOUT, margin: MARGIN, dragmode: false,
     xaxis: frame(labels[0], { range: extent(right), constrain: "domain" }),
     yaxis: frame(labels[1], { range: extent(up), constrain: "domain", scaleanchor: "x" }),
-  }, CONFIG);
+  }, span(up) / span(right), caption);
 }
+
+// Beside the bar, the superscript would run into the ticks.
+const PSI_BAR = colourBar("", 0, { title: { text: "ψ (Å<sup>−3/2</sup>)", side: "top" } });
 
 function drawSlice(volume, across) {
   const { atoms, slices } = data.orbitals[0];
@@ -49,20 +86,23 @@ function drawSlice(volume, across) {
     x: atoms.map((atom) => atom[right + 1]), y: atoms.map((atom) => atom[up + 1]),
     mode: "markers", marker: { color: INK, size: 4 }, hoverinfo: "skip",
   };
+  const uncertainty = across === 2 && data.uncertainty && unpack(data.uncertainty);
   function draw() {
     const plane = slice(volume, across, slider.valueAsNumber);
-    const at = volume.axes[across][slider.value].toFixed(2).replace("-", "−");
-    byId(`slice-${across}-at`).textContent = `${at} Å`;
-    const picture = image(plane, data.colours.signed, -volume.peak, volume.peak, { zsmooth: "best" });
-    return drawPlane(`slice-${across}`, [picture, dots], plane.axes, [right, up].map(lengthLabel));
+    const at = volume.axes[across][slider.value];
+    byId(`slice-${across}-at`).textContent = `${rounded(at)} Å`;
+    const labels = [right, up].map(lengthLabel);
+    const caption = `<i>${"xyz"[across]}</i> = ${rounded(at)} Å`;
+    const show = (id, field, colours, low, high, bar) =>
+      drawPlane(id, [image(field, colours, low, high, { zsmooth: "best", ...bar }), dots], field.axes, labels, caption);
+    return Promise.all([
+      show(`slice-${across}`, plane, data.colours.signed, -volume.peak, volume.peak, PSI_BAR),
+      uncertainty && show("uncertainty", sliceAt(uncertainty, at), data.colours.intensity, 0, uncertainty.peak,
+        colourBar("Standard deviation / peak of ψ", 0, { tickformat: ".1%" })),
+    ]);
   }
   follow(slider, draw);
   return draw();
-}
-
-function drawUncertainty(field) {
-  const picture = image(field, data.colours.intensity, 0, field.peak);
-  return drawPlane("uncertainty", [picture], field.axes, [0, 1].map(lengthLabel));
 }
 
 // A few ticks on a small map, clear of its edges, where a neighbour's labels begin.
@@ -81,9 +121,9 @@ function drawMap(pair, index) {
   const residual = { ...measured, values: measured.values.map((value, n) => value - model.values[n]) };
   const [kx, ky] = measured.axes;
   const panels = [
-    ["Measured", image(measured, data.colours.intensity, 0, 1)],
+    ["Data", image(measured, data.colours.intensity, 0, 1, colourBar("Intensity"))],
     ["Model", image(model, data.colours.intensity, 0, 1)],
-    ["Residual", image(residual, data.colours.signed, -data.residualRange, data.residualRange)],
+    ["Residual", image(residual, data.colours.signed, -data.residualRange, data.residualRange, colourBar("Residual", 1))],
   ];
   const [width, gap] = [0.32, 0.02];
   const margin = { ...MARGIN, t: 22 };
@@ -107,10 +147,8 @@ function drawMap(pair, index) {
     });
     return { ...trace, xaxis, yaxis };
   });
-  const plot = byId(`map-${index}`);
-  plot.style.setProperty("--aspect", (width * span(ky)) / span(kx));
-  plot.style.setProperty("--margins", `${margin.t + margin.b}px`);
-  return Plotly.newPlot(plot, traces, layout, CONFIG);
+  const caption = `Kinetic energy ${Number(pair.energy.toPrecision(4))} eV`;
+  return drawImage(`map-${index}`, traces, layout, (width * span(ky)) / span(kx), caption);
 }
 
 function drawMomentum(cut, index) {
@@ -125,9 +163,10 @@ function drawMomentum(cut, index) {
       mode: "lines", line: { color: INK, width: 0.7 }, opacity: faintness, hoverinfo: "skip",
     };
   });
-  const picture = image(field, data.colours.signed, -1, 1, { zsmooth: "best" });
+  const picture = image(field, data.colours.signed, -1, 1, { zsmooth: "best", ...colourBar("Transform / its peak") });
   const labels = otherAxes(cut.across).map(momentumLabel);
-  return drawPlane(`momentum-${index}`, [picture, ...shells], field.axes, labels);
+  const caption = `<i>k<sub>${"xyz"[cut.across]}</sub></i> = ${rounded(cut.at)} Å⁻¹${cut.part && `, ${cut.part} part`}`;
+  return drawPlane(`momentum-${index}`, [picture, ...shells], field.axes, labels, caption);
 }
 
 function drawChart(id, traces, labels, logarithmic) {

@@ -18,7 +18,6 @@ async function drawAll() {
   const pictures = [
     () => drawScenes(volumes),
     ...[2, 1, 0].map((across) => () => drawSlice(volumes[0], across)),
-    () => data.uncertainty && drawUncertainty(unpack(data.uncertainty)),
     ...data.maps.map((pair, index) => () => drawMap(pair, index)),
     ...data.momentum.map((cut, index) => () => drawMomentum(cut, index)),
     () => drawScores(scores),

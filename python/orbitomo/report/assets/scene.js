@@ -4,7 +4,10 @@ const EYES = { oblique: [0.3, -1, 0.85], top: [0, -0.001, 1], side: [0, -1, 0], 
 const LABEL_ROOM = 70; // pixels beside the box
 const LONGEST_BOND = { heavy: 1.85, hydrogen: 1.25 }; // Å
 
-function lobes(volume, share) {
+// Plotly gives the lamp's place after the projection, and perspective turns a far point round.
+const lamp = (view) => ({ x: 1e4, y: 2e4, z: view === "oblique" ? 3e4 : -3e4 });
+
+function lobes(volume, share, view) {
   return [[1, data.colours.positive], [-1, data.colours.negative]].map(([sign, color]) => ({
     type: "mesh3d",
     ...surface(volume, sign, share * volume.peak),
@@ -12,7 +15,7 @@ function lobes(volume, share) {
     hoverinfo: "skip",
     lighting: { ambient: 0.55, diffuse: 0.6, specular: 0.3, roughness: 0.4, fresnel: 0.1,
                 vertexnormalsepsilon: 0, facenormalsepsilon: 0 },
-    lightposition: { x: 1e4, y: 2e4, z: 3e4 },
+    lightposition: lamp(view),
   })).filter((mesh) => mesh.i.length);
 }
 
@@ -29,27 +32,37 @@ function skeleton(atoms) {
   };
   const marker = {
     size: atoms.map(([number]) => (number === 1 ? 8 : 13)),
-    color: atoms.map(([number]) => (number === 1 ? "#b9c0ca" : number === 6 ? "#39424e" : "#9b3d9b")),
+    color: atoms.map(([number]) => data.colours.atoms[number] ?? data.colours.otherAtoms),
     opacity: 1,
     line: { width: 0 },
   };
   return [
-    { ...trace(ends), mode: "lines", line: { color: "#6b7482", width: 5 } },
+    { ...trace(ends), mode: "lines", line: { color: data.colours.bonds, width: 5 } },
     { ...trace(atoms), mode: "markers", marker },
   ];
 }
 
-// Far enough back for the box to fit the picture, whichever of the two is the wider.
-function camera(plot, box, view) {
+// The camera, and the size of the box at which it fits the picture. Along an axis the rays are
+// parallel, so that each lobe lies over its ticks.
+function viewpoint(plot, box, view) {
   const eye = EYES[view].map((part) => part / Math.hypot(...EYES[view]));
   const level = Math.hypot(eye[0], eye[1]);
   const right = [-eye[1] / level, eye[0] / level, 0];
   const up = [-eye[2] * right[1], eye[2] * right[0], level];
   const reach = (way) => way.reduce((sum, part, axis) => sum + (Math.abs(part) * box[axis]) / 2, 0);
   const halfHeight = Math.max(reach(up), (reach(right) * plot.clientHeight) / (plot.clientWidth - LABEL_ROOM));
-  const distance = 2.6 * halfHeight + 0.7 * reach(eye);
-  const [x, y, z] = eye.map((part) => part * distance);
-  return { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 }, center: { x: 0, y: 0, z: -0.1 } };
+  const parallel = view !== "oblique";
+  const distance = 2.8 * halfHeight + 0.7 * reach(eye);
+  // With parallel rays the picture spans −1 to 1, however far the eye is.
+  const zoom = parallel ? (1 - (2 * LABEL_ROOM) / plot.clientHeight) / halfHeight : 1;
+  const point = ([x, y, z]) => ({ x, y, z });
+  return {
+    aspectratio: point(box.map((side) => side * zoom)),
+    camera: {
+      eye: point(eye.map((part) => part * distance * zoom)), up: point([0, 0, 1]),
+      center: point([0, 0, parallel ? 0 : -0.13 * box[1]]), projection: { type: parallel ? "orthographic" : "perspective" },
+    },
+  };
 }
 
 async function drawScenes(volumes) {
@@ -72,13 +85,13 @@ async function drawScenes(volumes) {
     title: { text: `${"xyz"[n]} (Å)` }, range: ranges[n], nticks: Math.round(3 + 3 * box[n]),
     showspikes: false, gridcolor: "#c9cfd8", zeroline: false, tickangle: 0,
   });
+  let view = "oblique";
   const layouts = plots.map((plot) => ({
     ...LAYOUT,
     margin: { l: 0, r: 0, t: 0, b: 0 },
     scene: {
       xaxis: axis(0), yaxis: axis(1), zaxis: axis(2), dragmode: "turntable", hovermode: false,
-      aspectmode: "manual", aspectratio: { x: box[0], y: box[1], z: box[2] },
-      camera: camera(plot, box, "oblique"),
+      aspectmode: "manual", ...viewpoint(plot, box, view),
     },
   }));
   const config = { ...CONFIG, modeBarButtons: [["tableRotation", "zoom3d", "pan3d", "toImage"]] };
@@ -88,14 +101,23 @@ async function drawScenes(volumes) {
     const level = (share * volumes[0].peak).toPrecision(2);
     byId("level-value").innerHTML = `${slider.value}% of the peak, ±${level} Å<sup>−3/2</sup>`;
     return Promise.all(plots.map((plot, n) =>
-      Plotly.react(plot, [...lobes(volumes[n], share), ...atoms[n]], layouts[n], config)));
+      Plotly.react(plot, [...lobes(volumes[n], share, view), ...atoms[n]], layouts[n], config)));
   }
   await draw();
   follow(slider, draw);
 
   const turn = (plot, camera) => Plotly.update(plot, {}, { "scene.camera": camera });
   for (const button of document.querySelectorAll("[data-view]")) {
-    button.onclick = () => plots.forEach((plot) => turn(plot, camera(plot, box, button.dataset.view)));
+    button.onclick = () => {
+      view = button.dataset.view;
+      // An axis that points at the eye would pile its labels on one spot.
+      const shown = EYES[view].map((part, n) => [`scene.${"xyz"[n]}axis.visible`, view === "oblique" || Math.abs(part) < 1]);
+      for (const plot of plots) {
+        const { camera, aspectratio } = viewpoint(plot, box, view);
+        const layout = { "scene.camera": camera, "scene.aspectratio": aspectratio, ...Object.fromEntries(shown) };
+        Plotly.update(plot, { lightposition: [lamp(view)] }, layout);
+      }
+    };
   }
   // Two orbitals can only be compared from the same side.
   for (const plot of plots) {
