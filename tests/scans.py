@@ -55,3 +55,35 @@ def molecules(names=("naphthalene_homo", "naphthalene_sigma"), positions=(0, -0.
         detector=ot.Detector(axis, axis),
         **settings,
     )
+
+
+DELAYS = (-2.0, -1.0, 0.0, 0.5, 1.0, 2.0, 3.0, 5.0)
+LIFETIME = 1.5
+
+
+@cache
+def _parts(name, place):
+    """`[scan, energy, kx, ky]` of one peak with the sum 1, and the axes."""
+    axis, offsets = np.linspace(-3.3, 3.3, 34), np.linspace(-1, 2.6, 25)
+    maps = ot.simulate(orbital(name), [22, 40], light=LIGHT, detector=ot.Detector(axis))
+    peak = gaussian(offsets - place)[:, None, None] * np.array([m.intensity for m in maps])[:, None]
+    return peak / np.nansum(peak), axis, np.add.outer([21, 39], offsets)
+
+
+def pumped(late="naphthalene_homo", ground=True, seed=0):
+    """An excited state that decays. From a delay of 2 on, it has the orbital `late`."""
+    rng, steps = np.random.default_rng(seed), {}
+    static, axis, energies = _parts("naphthalene_homo", 0.0)
+    # A substrate's band lies under the excited state, and has its line shape.
+    band = _parts("benzoquinone_lumo", 1.6)[0]
+    for delay in DELAYS:
+        excited = _parts(late if delay >= 2 else "naphthalene_homo", 1.6)[0]
+        rate = (
+            1e6 * ground * static
+            + 3e4 * band
+            + 1
+            + 2e5 * (delay >= 0) * np.exp(-delay / LIFETIME) * excited
+        )
+        drawn = np.where(np.isnan(rate), np.nan, rng.poisson(np.nan_to_num(rate)))
+        steps[delay] = ot.Spectra.from_arrays(drawn, axis, axis, energies, photon_energy=[27, 45])
+    return ot.Spectra.from_steps(steps, "delay", "ps")

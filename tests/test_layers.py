@@ -12,7 +12,7 @@ TYPES = "the data types and their helpers"  # the modules that lie directly in t
 # Packages in one row do not import each other.
 LAYERS = [
     ["cli"],
-    ["plan"],
+    ["plan", "series"],
     ["study"],
     ["report", "experiment"],
     ["identify"],

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from orbitomo.reconstruct import reconstruct
     from orbitomo.result import Result
     from orbitomo.separate import separate
+    from orbitomo.series import reconstruct_series
     from orbitomo.simulate import Detector, Sample, simulate, simulate_spectra
     from orbitomo.spectra import Spectra
     from orbitomo.study import study
@@ -51,6 +52,7 @@ __all__ = [
     "read_maps",
     "read_spectra",
     "reconstruct",
+    "reconstruct_series",
     "separate",
     "simulate",
     "simulate_spectra",
@@ -78,6 +80,7 @@ _HOMES = {
     "read_maps": "io.read",
     "read_spectra": "io.read_spectra",
     "reconstruct": "reconstruct",
+    "reconstruct_series": "series",
     "separate": "separate",
     "simulate": "simulate",
     "simulate_spectra": "simulate",

@@ -29,6 +29,19 @@ def test_orbitals_that_overlap_in_energy_are_parted_by_their_maps():
     assert found().background.sum() == pytest.approx(0.9e6, rel=0.08)
 
 
+def test_what_scattering_spreads_over_k_is_not_taken_for_background():
+    spectra = molecules(NAMES[:1], positions=(0,), fermi_level=0.6)
+    scans = []
+    for scan in spectra:
+        line = np.exp(-4 * np.log(2) * ((scan.kinetic_energy - scan.photon_energy + 6) / 0.45) ** 2)
+        lit = np.isfinite(scan.intensity[0])
+        scans.append(scan.intensity + 1.5e5 / lit.sum() * (line / line.sum())[:, None, None])
+    energies = [scan.kinetic_energy for scan in spectra]
+    spread = ot.Spectra.from_arrays(scans, spectra[0].kx, spectra[0].ky, energies)
+    own = ot.identify(spread, [orbital()], light=LIGHT)
+    assert own.weights.sum() == pytest.approx(2.1e6 + 4.5e5, rel=0.03)
+
+
 def test_the_page_and_the_table_keep_names_as_text(tmp_path):
     found().save(tmp_path / "weights.html")
     heading, *rows = csv.reader((tmp_path / "weights.csv").read_text().splitlines())

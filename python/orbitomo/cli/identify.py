@@ -7,12 +7,12 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from orbitomo.cli.inputs import add_input_arguments, load_inputs
+from orbitomo.cli.inputs import add_input_arguments, load_inputs, naming_flags
 from orbitomo.cli.layer import add_sample_arguments, given_sample, layer_facts
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, progress_bar, show
 from orbitomo.cli.results import verdict_lines
 from orbitomo.errors import InputError
-from orbitomo.identification import Identification
+from orbitomo.identification import Deconvolution, Identification
 from orbitomo.identify import identify
 from orbitomo.identify.candidates import Source
 from orbitomo.io.molecule import read_cube
@@ -24,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="files of orbitals, or one xyz file for its Hueckel orbitals")  # fmt: skip
     add("--orbital", nargs="+", metavar="N", help="which of each file's, such as HOMO-1 HOMO LUMO")
     add("-o", "--output", type=Path, metavar="PAGE", help="write an HTML page with the maps")
+    add("--spectra", dest="peaks", action="store_const", const=["auto"],
+        help="keep the energy axis, and give each candidate's weight against it")  # fmt: skip
     add("--threads", type=int, metavar="N", help="by default, one for each core")
     add_force_flag(parser)
     add_json_flag(parser)
@@ -43,9 +45,13 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(
             "There is nothing to choose among. Give --candidates: orbital files, or an xyz file."
         )
+    with naming_flags():
+        spectra = inputs.scans and inputs.scans.corrected()
+    if page is not None and spectra:
+        check_output(arguments, page.with_suffix(".csv"), map(Path, arguments.inputs))
     with progress_bar("Identifying") as progress:
         found = identify(
-            inputs.maps,
+            spectra or inputs.maps,
             _candidates(files, arguments.orbital),
             sample=settings.get("sample"),
             threads=arguments.threads,
@@ -65,6 +71,9 @@ def run(arguments: argparse.Namespace) -> None:
         "tilt_uncertainty": found.tilt_uncertainty,
         "output": page and str(page),
     }
+    if isinstance(found, Deconvolution):
+        names = ("energies", "background", "shares", "peaks")
+        facts |= {name: getattr(found, name).tolist() for name in names}
     show(arguments, facts, _text(found) + (f"\nPage: {page}" if page else ""))
 
 
@@ -80,10 +89,21 @@ def _candidates(files: list[Path], orbitals: list[str] | None) -> list[Source]:
 
 def _text(found: Identification) -> str:
     width = max(len("Candidate"), *map(len, found.names))
+    if isinstance(found, Deconvolution):
+        title = "Share  Peak (eV)"
+        parts = [
+            f"{share:.2f}   {peak:.2f}".removesuffix("   nan")
+            for share, peak in zip(found.shares, found.peaks, strict=True)
+        ]
+    else:
+        title = "Share"
+        parts = [
+            f"{share:.2f} ± {spread:.2f}"
+            for share, spread in zip(found.weights, found.uncertainties, strict=True)
+        ]
     rows = [
-        f"{found.names[n]:{width}}  {found.scores[n]:5.2f}  "
-        f"{found.weights[n]:.2f} ± {found.uncertainties[n]:.2f}"
+        f"{found.names[n]:{width}}  {found.scores[n]:5.2f}  {parts[n]}"
         for n in map(found.names.index, found.ranking)
     ]
-    heading = f"{'Candidate':{width}}  Score  Share"
+    heading = f"{'Candidate':{width}}  Score  {title}"
     return "\n".join([f"Best: {found.best}", *verdict_lines(found), heading, *rows])

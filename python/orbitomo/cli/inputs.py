@@ -7,10 +7,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from orbitomo.errors import InputError
-from orbitomo.experiment import Experiment, read_experiment
+from orbitomo.experiment import Experiment
+from orbitomo.experiment.read import load_experiment
+from orbitomo.experiment.spectra import SPECTRA_KEYS, Scans
 from orbitomo.io.files import FilePath, naming
 from orbitomo.io.formats import EXPERIMENT, identify
 from orbitomo.io.read import read_sources
+from orbitomo.io.read_spectra import read_scans
 from orbitomo.io.stack.labels import ENERGY_SCALES, is_pixel
 from orbitomo.io.stack.options import OPTION_NAMES, ReadOptions
 from orbitomo.io.text import to_number
@@ -71,17 +74,41 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the molecule's x axis from kx; or auto")  # fmt: skip
 
 
+def add_spectra_arguments(parser: argparse.ArgumentParser) -> None:
+    """Offer the keys of an experiment file's [spectra]."""
+    add = parser.add_argument_group("spectra: fit the peaks, and do not sum a window").add_argument
+    add("--peaks", nargs="+", type=_count_or_place, metavar="N",
+        help="their number, or auto; or the kinetic energy of each, as in 29.6")  # fmt: skip
+    add("--line-shape", metavar="WORD", help="gaussian, voigt or asymmetric (default: auto)")
+    add("--along", metavar="AXIS", help="follow the states along this axis, such as delay")
+    add("--time-zero", type=_number_or_word, metavar="T",
+        help="subtract the steps before it (default: 0 for a delay); or none")  # fmt: skip
+    add("--window", type=int, metavar="N", help="steps to sum for each orbital (default: 1)")
+
+
+def spectra_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Those that were given, as the keys and values of [spectra]."""
+    keys = {key: at for key in SPECTRA_KEYS if (at := getattr(arguments, key, None)) is not None}
+    if len(peaks := keys.get("peaks", ())) == 1 and not isinstance(peaks[0], float):
+        keys["peaks"] = peaks[0]
+    return keys
+
+
 def load_inputs(arguments: argparse.Namespace) -> Inputs:
-    """The maps that the command line names, and an experiment file's settings."""
-    paths, flags = arguments.inputs, given_flags(arguments)
+    """The maps or spectra that the command line names, and an experiment file's settings."""
+    paths, flags, keys = arguments.inputs, given_flags(arguments), spectra_flags(arguments)
     with naming(paths[0]):
         if len(paths) == 1 and identify(paths[0]) is EXPERIMENT:
             if flags:
                 flag = _flag(next(iter(flags)))
                 raise InputError(f"An experiment file takes no {flag}. Write that key in the file.")
-            return read_experiment(paths[0])
+            return load_experiment(paths[0], keys)
     with naming_flags():
-        maps = read_plain_files(paths, *checked_flags(flags))
+        options, recipe = checked_flags(flags)
+        if keys:
+            spectra = read_scans(paths, options, keys.get("along"))
+            return Inputs.of_scans(Scans(spectra, recipe, keys), {})
+        maps = read_plain_files(paths, options, recipe)
     check_room_for(max(maps, key=lambda one: one.intensity.size))
     return Inputs(maps, {})
 
@@ -124,7 +151,7 @@ def naming_flags() -> Iterator[None]:
 
 def as_flags(message: str) -> str:
     """Make a message that asks for `energy_axis` ask for --energy-axis."""
-    return re.sub(f"`({'|'.join(_FLAGS)})`", lambda name: _flag(name[1]), message)
+    return re.sub(f"`({'|'.join((*_FLAGS, *SPECTRA_KEYS))})`", lambda name: _flag(name[1]), message)
 
 
 def _flag(name: str) -> str:
@@ -147,6 +174,10 @@ def _angles(text: str) -> list[float]:
 def _number_or_word(text: str) -> float | str:
     number = to_number(text)
     return text if number is None else number
+
+
+def _count_or_place(text: str) -> int | float | str:
+    return int(text) if text.isdecimal() else _number_or_word(text)
 
 
 def _selection(text: str) -> tuple[str, list[float]]:

@@ -1,13 +1,14 @@
 """Turn momentum maps into a 3D orbital. Writes orbital.cube, result.h5 and report.html.
 
-What you do not give is found from the maps.
+What you do not give is found from the maps. With --peaks, each state of some spectra gets a folder
+of those, and index.html leads to them.
 """
 
 import argparse
 from pathlib import Path
 
 from orbitomo.cli.compare import read_orbital
-from orbitomo.cli.inputs import add_input_arguments, load_inputs
+from orbitomo.cli.inputs import add_input_arguments, add_spectra_arguments, load_inputs
 from orbitomo.cli.layer import add_sample_arguments, given_sample
 from orbitomo.cli.output import show
 from orbitomo.cli.results import add_run_arguments, facts_of, given, run_reconstruction, text_of
@@ -57,6 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     paper.add_argument(
         "--shadows", action="store_true", help="also write the five shadows as cube files"
     )
+    add_spectra_arguments(parser)
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster, for a series")
     add_input_arguments(parser)
 
 
@@ -66,6 +69,18 @@ def run(arguments: argparse.Namespace) -> None:
     inputs = load_inputs(arguments)
     names = ("support", "molecule", "symmetry", "prior", "orbitals", "sparsity", "lowpass_radius")
     settings = inputs.settings | given(arguments, *names) | given_sample(arguments)
+    if arguments.scheduler is not None and not (inputs.scans and inputs.scans.spectra.steps):
+        raise InputError("A cluster shares out the windows of a series. Add --along, or leave it.")
+    if inputs.scans:
+        if arguments.compare or arguments.shadows:
+            raise InputError("--compare and --shadows are for one orbital, and not for --peaks.")
+        # This loads matplotlib.
+        from orbitomo.cli.states import run_series, run_states
+
+        (run_series if inputs.scans.spectra.steps else run_states)(
+            arguments, inputs.scans, settings
+        )
+        return
     theory = None if arguments.compare is None else read_orbital(arguments.compare)
     if (
         arguments.shadows

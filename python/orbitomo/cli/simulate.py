@@ -13,14 +13,24 @@ from orbitomo.cli.emission import add_emission_arguments, given_light
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
 from orbitomo.errors import InputError
 from orbitomo.io.molecule import read_cube
-from orbitomo.simulate import Detector, Sample, simulate
+from orbitomo.simulate import Detector, Sample, simulate, simulate_spectra
 from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS
+
+_LINES = ("positions", "line_widths", "shares", "inelastic", "fermi_level", "energy_step")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("cube", metavar="CUBE", type=Path, help="the orbital: a cube, Molden, fchk or XSF file")
-    add("-o", "--output", metavar="FILE", type=Path, required=True, help="HDF5 file to write")
+    add("others", nargs="*", default=[], metavar="CUBE", type=Path, help="more, with --positions")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        required=True,
+        help="HDF5 file to write; for spectra, a folder",
+    )
     add("--orbital", metavar="N", help="of several in the file: its number, or such as LUMO+1")
     add_force_flag(parser)
     add_json_flag(parser)
@@ -30,6 +40,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--photon-energies", nargs="+", type=float, metavar="EV", help="or photon energies")
     add = parser.add_argument
     add_binding_arguments(parser, required=False)
+
+    add = parser.add_argument_group("spectra, with a peak for each cube (in eV)").add_argument
+    add("--positions", nargs="+", type=float, metavar="EV", help="above each scan's kinetic energy")
+    add("--line-widths", nargs="+", type=float, metavar="FWHM", help="default: 0.45")
+    add("--shares", nargs="+", type=float, metavar="F", help="of the electrons (default: equal)")
+    add("--inelastic", type=float, metavar="F", help="share of the electrons in a background")
+    add("--fermi-level", type=float, metavar="EV", help="on the scale of --positions")
+    add("--energy-step", type=float, metavar="EV", help="between slices (default: 0.05)")
 
     add = parser.add_argument_group("noise").add_argument
     add("--counts", type=float, metavar="N", help="electrons in all maps (default: no noise)")
@@ -59,21 +77,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    lines = {name: value for name in _LINES if (value := getattr(arguments, name)) is not None}
+    if lines or arguments.others:
+        _run_spectra(arguments, lines)
+        return
     check_output(arguments, arguments.output, [arguments.cube])
-    maps = simulate(
-        read_cube(arguments.cube, orbital=arguments.orbital),
-        arguments.energies,
-        counts=arguments.counts,
-        calibration_error=arguments.calibration_error,
-        seed=arguments.seed,
-        photon_energies=arguments.photon_energies,
-        binding_energy=arguments.binding_energy,
-        sample=Sample(**_given(arguments, Sample)),
-        light=given_light(arguments),
-        detector=Detector(_axis(arguments), **_given(arguments, Detector)),
-        scattering=arguments.scattering,
-        work_function=arguments.work_function,
-    )
+    orbital = read_cube(arguments.cube, orbital=arguments.orbital)
+    maps = simulate(orbital, arguments.energies, **_instrument(arguments))
     maps.save(arguments.output)
     pixels = maps[0].intensity.shape
     electrons = sum(float(np.nansum(one.intensity)) for one in maps) if arguments.counts else None
@@ -88,6 +98,41 @@ def run(arguments: argparse.Namespace) -> None:
     text = f"{pixels[0]} × {pixels[1]} pixels at {energies} eV kinetic energy, {noise}."
     binding, meant = binding_as_meant(arguments)
     show(arguments, facts | binding, "\n".join([*meant, f"Wrote {arguments.output}: {text}"]))
+
+
+def _run_spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> None:
+    from orbitomo.io.to_nexus import scan_files
+
+    if "positions" not in lines:
+        raise InputError("Spectra need --positions: the energy of each cube's peak, as in -0.5 0.")
+    cubes = [arguments.cube, *arguments.others]
+    files = scan_files(len(arguments.energies or arguments.photon_energies), arguments.output)
+    for file in files:
+        check_output(arguments, file, cubes)
+    orbitals = [read_cube(cube, orbital=arguments.orbital) for cube in cubes]
+    spectra = simulate_spectra(orbitals, arguments.energies, **lines | _instrument(arguments))
+    spectra.save(arguments.output)
+    slices, *pixels = spectra[0].shape
+    facts = {"output": str(arguments.output), "files": list(map(str, files)), "pixels": pixels}
+    binding, meant = binding_as_meant(arguments)
+    text = f"{len(files)} scan(s) of {slices} slices and {pixels[0]} × {pixels[1]} pixels."
+    show(arguments, facts | binding, "\n".join([*meant, f"Wrote {arguments.output}: {text}"]))
+
+
+def _instrument(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of `simulate`."""
+    return dict(
+        counts=arguments.counts,
+        calibration_error=arguments.calibration_error,
+        seed=arguments.seed,
+        photon_energies=arguments.photon_energies,
+        binding_energy=arguments.binding_energy,
+        sample=Sample(**_given(arguments, Sample)),
+        light=given_light(arguments),
+        detector=Detector(_axis(arguments), **_given(arguments, Detector)),
+        scattering=arguments.scattering,
+        work_function=arguments.work_function,
+    )
 
 
 def _given(arguments: argparse.Namespace, settings: type[Any]) -> dict[str, Any]:

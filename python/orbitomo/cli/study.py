@@ -5,8 +5,6 @@ the same command resumes a study that was stopped.
 """
 
 import argparse
-import logging
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +12,7 @@ from orbitomo.cli.output import add_json_flag, progress_bar, show
 from orbitomo.io.molecule import read_cube
 from orbitomo.study import study
 from orbitomo.study.catalogue import STUDIES, chosen
-from orbitomo.study.cluster import dask_executor
+from orbitomo.study.cluster import executor_at
 from orbitomo.study.findings import Finding
 
 
@@ -38,10 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
     orbital = None
     if arguments.orbital is not None:
         orbital = replace(read_cube(arguments.orbital), title=arguments.orbital.name)
-    # Dask's client logs tracebacks for a lost scheduler, which gets a message of our own.
-    logging.getLogger("distributed.client").disabled = True
-    cluster = nullcontext() if arguments.scheduler is None else dask_executor(arguments.scheduler)
-    with cluster as executor, progress_bar("Cases") as progress:
+    with executor_at(arguments.scheduler) as executor, progress_bar("Cases") as progress:
         found = study(
             arguments.name,
             arguments.output,

@@ -8,6 +8,7 @@ from typing import Any
 from orbitomo.checks import one_of
 from orbitomo.errors import InputError
 from orbitomo.experiment.settings import SETTING_NAMES
+from orbitomo.experiment.spectra import SPECTRA_KEYS
 from orbitomo.io.stack.options import OPTION_NAMES
 from orbitomo.light import LIGHT_KEYS
 from orbitomo.prepare.recipe import KEYS as RECIPE_KEYS
@@ -17,6 +18,7 @@ TABLES: dict[str, Sequence[str]] = {
     "data": ("files", *OPTION_NAMES),
     "light": LIGHT_KEYS,
     "prepare": tuple(key for key in RECIPE_KEYS if key not in LIGHT_KEYS),
+    "spectra": SPECTRA_KEYS,
     "reconstruct": SETTING_NAMES,
 }
 

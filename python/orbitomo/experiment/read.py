@@ -1,6 +1,6 @@
 """`read_experiment`: the maps that an experiment file lists, prepared as it says."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -11,7 +11,9 @@ from orbitomo.errors import InputError
 from orbitomo.experiment.keys import VERSION, checked_keys, spelling
 from orbitomo.experiment.paths import all_located
 from orbitomo.experiment.settings import checked_settings
+from orbitomo.experiment.spectra import Scans
 from orbitomo.experiment.syntax import parse_toml
+from orbitomo.io import read_spectra
 from orbitomo.io.files import FilePath, naming
 from orbitomo.io.read import joined, read_sources
 from orbitomo.io.stack.options import ReadOptions
@@ -22,10 +24,18 @@ from orbitomo.prepare.recipe import Recipe
 
 @dataclass(frozen=True)
 class Experiment:
-    """Maps that are ready to reconstruct, and keyword arguments for `reconstruct`."""
+    """Maps that are ready to reconstruct, and keyword arguments for `reconstruct`.
+
+    With keys in [spectra] there are `scans`, and the maps are only their sums.
+    """
 
     maps: MomentumMaps
     settings: dict[str, Any]
+    scans: Scans | None = None
+
+    @classmethod
+    def of_scans(cls, scans: Scans, settings: dict[str, Any]) -> "Experiment":
+        return cls(scans.prepare(scans.summed), settings, scans)
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,11 @@ def read_experiment(path: FilePath) -> Experiment:
 
     `reconstruct(experiment.maps, **experiment.settings)` then repeats the analysis.
     """
+    return load_experiment(path, {})
+
+
+def load_experiment(path: FilePath, spectra_keys: Mapping[str, Any]) -> Experiment:
+    """`read_experiment`, with keys that win over those in [spectra]."""
     with naming(path):
         document = parse_toml(read_text(path))
         _check_version(document)
@@ -51,6 +66,11 @@ def read_experiment(path: FilePath) -> Experiment:
         data = _data_tables(tables.get("data", {}), folder)
         settings = checked_settings(settings, folder)
         recipe = Recipe.from_table(light | steps, partial(_read_reference, data, folder))
+        if keys := checked_keys(tables.get("spectra", {}), "spectra") | dict(spectra_keys):
+            parts = (
+                read_spectra.read_scans(one.files, one.options, keys.get("along")) for one in data
+            )
+            return Experiment.of_scans(Scans(read_spectra.joined(parts), recipe, keys), settings)
         return Experiment(recipe.apply(_read(data)), settings)
 
 

@@ -7,6 +7,7 @@ Each slice is then a sum of the candidates' maps and a smooth background, which 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,10 @@ _FAINT = 0.1
 _DARKEST = 0.2
 # A peak is cut short if a candidate with this share keeps this part of its height at an end.
 _NOTABLE, _CUT_SHORT = 0.1, 0.3
+# The most that a candidate takes back from the background, as a part of its own electrons.
+_MOST_SPREAD = 0.4
+# The Fermi edges that are tried for that. Their widths are parts of half the scan.
+_EDGE_LEVELS, _EDGE_WIDTHS = 76, (0.01, 0.025, 0.06)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +90,10 @@ def deconvolved(
         for part in (0, 1)
     )
     assert isinstance(weights, np.ndarray)
-    doubts = [*disagreements(spectra, offsets), *_cut_short(summed.names, weights[:-1], energies)]
+    cut_short = _cut_short(summed.names, weights[:-1], energies)
+    if not cut_short:
+        weights = _reclaimed(weights)
+    doubts = [*disagreements(spectra, offsets), *cut_short]
     own = {field.name: getattr(summed, field.name) for field in fields(summed)}
     own |= {
         "weights": weights[:-1],
@@ -195,6 +203,39 @@ def _moved(scan: Scan, values: Floats, offset: float, onto: Scan) -> Floats:
     old, new = edges(scan.kinetic_energy - offset), edges(onto.kinetic_energy)
     below = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
     return np.diff([np.interp(new, old, row) for row in below], axis=1)
+
+
+def _reclaimed(weights: Floats) -> Floats:
+    """Each candidate takes back the part of the background that has its own line shape.
+
+    Scattering spreads some of a state's electrons evenly over k, where they pass for background.
+    The true background has no peaks: it is a line, a step under the peaks, and perhaps an edge.
+    """
+    from scipy.optimize import lsq_linear
+
+    signal, background = weights[:-1], weights[-1]
+    notable = np.flatnonzero(signal.sum(axis=1) > _FAINT**2 * signal.sum())
+    x = np.linspace(-1, 1, len(background))
+    if len(x) < 3 * (len(notable) + 3) or not len(notable):
+        return weights
+    step = signal.sum(axis=0)[::-1].cumsum()[::-1]
+    bounds = [0.0] * len(notable) + [-np.inf] * 3, [_MOST_SPREAD] * len(notable) + [np.inf] * 3
+    size = float(np.abs(weights).max())
+
+    def fitted(occupied: Floats) -> Any:
+        smooth = np.array([np.ones_like(x), x, step / step[0]]) * occupied
+        design = np.concatenate([signal[notable] / size, smooth]).T
+        return lsq_linear(design, background / size, bounds, method="bvls")
+
+    edges = (
+        0.5 - 0.5 * np.tanh((x - level) / (2 * width))
+        for level in np.linspace(-0.5, 1, _EDGE_LEVELS)
+        for width in _EDGE_WIDTHS
+    )
+    best = min(map(fitted, [np.ones_like(x), *edges]), key=lambda fit: fit.cost)
+    taken = np.zeros_like(signal)
+    taken[notable] = best.x[: len(notable), None] * signal[notable]
+    return np.vstack([signal + taken, background - taken.sum(axis=0)])
 
 
 def _cut_short(names: Sequence[str], weights: Floats, energies: Floats) -> list[str]:

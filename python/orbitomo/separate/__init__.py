@@ -14,6 +14,7 @@ import numpy as np
 from orbitomo.checks import Floats, as_list, number, one_of, whole_number
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
+from orbitomo.result import Result
 from orbitomo.separate import remarks
 from orbitomo.separate.alignment import aligned
 from orbitomo.separate.curvature import quadric_terms
@@ -139,6 +140,12 @@ class Separator:
             warnings=self.warnings,
             notes=tuple(remarks.notes(self.spectra, self.found, self.peaks, self.curvature)),
         )
+
+    def heeded(self, result: Result) -> Result:
+        """The result of a state, which is no more reliable than the separation."""
+        doubted = self.warnings and result.verdict == "reliable"
+        verdict = "ambiguous" if doubted else result.verdict
+        return replace(result, verdict=verdict, reasons=(*self.warnings, *result.reasons))
 
     def _curves(self, index: int) -> Curves:
         survey, parts = self.found.fit.misfit.surveys[index], _parts(self.found, index)

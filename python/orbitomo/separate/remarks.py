@@ -58,7 +58,8 @@ def notes(spectra: Spectra, found: Found, peaks: Sequence[int], curvature: float
         yield f"A peak near {lines.places[n]:.2f} eV, outside the scan, was taken as background."
     if len(spectra) > 1 and (nominal := nominal_offsets(spectra)) is not None:
         error = np.abs(lines.offsets - nominal).max()
-        yield f"The scans were aligned, by up to {error:.2f} eV beyond their photon energies."
+        if round(error, 2):
+            yield f"The scans were aligned, by up to {error:.2f} eV beyond their photon energies."
     if lines.broadening:
         factor = max(lines.broadening) / min(lines.broadening)
         yield f"The line widths differ among the scans, by up to a factor of {factor:.2f}."

@@ -4,7 +4,7 @@ import logging
 import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -27,6 +27,13 @@ class _Sealing(Executor):
             return pickle.loads(sealed)()
 
         return self.inner.submit(case, pickle.dumps(partial(job, *args, **kwargs)))
+
+
+def executor_at(address: str | None) -> AbstractContextManager[Executor | None]:
+    """For a command: the cluster that it names, if any."""
+    # Dask's client logs tracebacks for a lost scheduler, which gets a message of our own.
+    logging.getLogger("distributed.client").disabled = True
+    return nullcontext() if address is None else dask_executor(address)
 
 
 @contextmanager
@@ -74,7 +81,7 @@ def _check_installed(client: Any, address: str) -> None:
     if lacking := [worker for worker, found in workers.items() if not found]:
         raise _lacking(f"{len(lacking)} of {len(workers)} workers, such as {lacking[0]}")
     if not workers:
-        _log.warning("The scheduler at %s has no worker yet. The study waits for one.", address)
+        _log.warning("The scheduler at %s has no worker yet. The work waits for one.", address)
 
 
 def _lacking(where: str) -> InputError:

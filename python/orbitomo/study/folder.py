@@ -16,7 +16,6 @@ from orbitomo.study.cases import Case
 from orbitomo.study.outcome import Outcome
 
 FORMAT_VERSION = 1
-_SETTINGS = "study.json"
 # What NumPy and zipfile raise for a file that is cut short or has wrong bytes.
 _DAMAGE = (OSError, ValueError, EOFError, KeyError, RuntimeError, BadZipFile, zlib.error)
 
@@ -34,21 +33,7 @@ class Folder:
 
     def __init__(self, path: Path, settings: dict[str, Any]) -> None:
         self.path = path
-        try:
-            names = {entry.name for entry in path.iterdir()} if path.exists() else set()
-        except OSError as cause:
-            raise unwritable(path, cause) from cause
-        if _SETTINGS in names:
-            self._check(settings)
-        elif any(not name.startswith(".") for name in names):
-            raise InputError(
-                f"{path}: holds files, but no {_SETTINGS}, so it is a damaged study folder or none "
-                "at all. Restore that file, or choose an empty folder."
-            )
-        else:
-            with atomic_path(path / _SETTINGS) as scratch:
-                text = json.dumps({"format_version": FORMAT_VERSION, **settings}, indent=2)
-                scratch.write_text(text + "\n", encoding="utf-8")
+        claim(path, "study", FORMAT_VERSION, settings)
 
     def load(self, case: Case) -> Outcome | None:
         """The outcome of a case, if it is finished."""
@@ -73,29 +58,57 @@ class Folder:
     def _path_of(self, case: Case) -> Path:
         return self.path / "cases" / f"{case.name}.npz"
 
-    def _check(self, settings: dict[str, Any]) -> None:
-        path = self.path / _SETTINGS
-        try:
-            stored = json.loads(path.read_bytes())
-            version = stored["format_version"]
-            before = {key: stored[key] for key in settings} if version == FORMAT_VERSION else {}
-        except (*_DAMAGE, TypeError) as cause:
-            raise InputError(
-                f"{path}: is damaged, so the settings of the finished cases are unknown. Restore "
-                "it, or copy it from a new folder begun with the same settings."
-            ) from cause
-        if version != FORMAT_VERSION:
-            raise InputError(
-                f"{path}: has the format version {version!r}, but this orbitomo reads "
-                f"{FORMAT_VERSION}. Update orbitomo, or choose another folder."
-            )
-        differences = [
-            f"{key} was {json.dumps(before[key])} and is now {json.dumps(value)}"
-            for key, value in settings.items()
-            if before[key] != value
-        ]
-        if differences:
-            raise InputError(
-                f"{self.path}: was begun with other settings: {'; '.join(differences)}. "
-                "Resume with those settings, or choose another folder."
-            )
+
+def claim(
+    path: Path,
+    kind: str,
+    version: int,
+    settings: dict[str, Any],
+    *,
+    write: bool = True,
+    anew: bool = False,
+) -> None:
+    """Check that a folder is empty or has these settings, unless it begins `anew`; `write` them."""
+    file = path / f"{kind}.json"
+    try:
+        names = {entry.name for entry in path.iterdir()} if path.exists() and not anew else set()
+    except OSError as cause:
+        raise unwritable(path, cause) from cause
+    if file.name in names:
+        _check(file, version, settings)
+    elif any(not name.startswith(".") for name in names):
+        raise InputError(
+            f"{path}: holds files, but no {file.name}, so it is a damaged {kind} folder or none "
+            "at all. Restore that file, or choose an empty folder."
+        )
+    elif write:
+        with atomic_path(file) as scratch:
+            text = json.dumps({"format_version": version, **settings}, indent=2)
+            scratch.write_text(text + "\n", encoding="utf-8")
+
+
+def _check(path: Path, format_version: int, settings: dict[str, Any]) -> None:
+    try:
+        stored = json.loads(path.read_bytes())
+        version = stored["format_version"]
+        before = {key: stored[key] for key in settings} if version == format_version else {}
+    except (*_DAMAGE, TypeError) as cause:
+        raise InputError(
+            f"{path}: is damaged, so the settings of the finished cases are unknown. Restore "
+            "it, or copy it from a new folder begun with the same settings."
+        ) from cause
+    if version != format_version:
+        raise InputError(
+            f"{path}: has the format version {version!r}, but this orbitomo reads "
+            f"{format_version}. Update orbitomo, or choose another folder."
+        )
+    differences = [
+        f"{key} was {json.dumps(before[key])} and is now {json.dumps(value)}"
+        for key, value in settings.items()
+        if before[key] != value
+    ]
+    if differences:
+        raise InputError(
+            f"{path.parent}: was begun with other settings: {'; '.join(differences)}. "
+            "Resume with those settings, or choose another folder."
+        )

@@ -5,12 +5,21 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, as_
 from threading import Event
 from typing import TypeVar
 
+from orbitomo.errors import InputError
 from orbitomo.progress import Progress
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 Job = Callable[[int, Progress | None], Value]
 """Takes the threads that it may use, and a callback that raises when it should stop."""
+
+
+def check_executor(executor: object) -> None:
+    if not isinstance(executor, Executor | None):
+        raise InputError(
+            "`executor` must be a concurrent.futures.Executor. For Dask, pass "
+            "client.get_executor()."
+        )
 
 
 def run_jobs(

@@ -9,7 +9,6 @@ from pathlib import Path
 from orbitomo import paper
 from orbitomo.checks import Floats, one_of, whole_number
 from orbitomo.data import pentacene_homo
-from orbitomo.errors import InputError
 from orbitomo.orbital import Orbital
 from orbitomo.progress import Progress
 from orbitomo.reconstruct.settings import METHODS
@@ -19,7 +18,7 @@ from orbitomo.study.findings import Finding
 from orbitomo.study.folder import Folder, fingerprint
 from orbitomo.study.ground_truth import GroundTruth
 from orbitomo.study.outcome import Evidence, Outcome
-from orbitomo.study.pool import run_jobs
+from orbitomo.study.pool import check_executor, run_jobs
 from orbitomo.study.table import write_table
 from orbitomo.study.work import run_case
 
@@ -59,11 +58,7 @@ def study(
     studies = chosen(name, method)
     seed = whole_number(seed, "The seed", least=0, most=MOST_SEED)
     cores = thread_count(threads)
-    if not isinstance(executor, Executor | None):
-        raise InputError(
-            "`executor` must be a concurrent.futures.Executor. For Dask, pass "
-            "client.get_executor()."
-        )
+    check_executor(executor)
     source = pentacene_homo() if orbital is None else orbital
     truth = GroundTruth.of(source, paper.SUPPORT_VOXELS if orbital is None else None)
     scope = Scope(method, truth.support_size)

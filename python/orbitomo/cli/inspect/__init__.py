@@ -33,6 +33,7 @@ _PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--picture", type=_picture, metavar="FILE", help="draw the input, as .png, .pdf or .svg")
+    add("--page", type=_page, metavar="FILE", help="write an HTML page to look at scans in energy")
     add("--write-experiment", type=Path, metavar="FILE",
         help="write a commented experiment file for these inputs and flags")  # fmt: skip
     add(
@@ -47,8 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     arguments.inputs = [_result_or_file(name) for name in arguments.inputs]
-    if arguments.picture:
-        check_output(arguments, arguments.picture, arguments.inputs)
+    for output in filter(None, (arguments.picture, arguments.page)):
+        check_output(arguments, output, arguments.inputs)
     with naming_flags():
         files = [file_contents(p, arguments.dataset, arguments.orbital) for p in arguments.inputs]
     inputs, missing = _load(arguments, files)
@@ -58,13 +59,19 @@ def run(arguments: argparse.Namespace) -> None:
         from orbitomo.cli.inspect.picture import save_picture
 
         save_picture(arguments.picture, files, inputs.maps if inputs else None)
+    if arguments.page:
+        from orbitomo.cli.inspect.page import save_page
+
+        with naming_flags():
+            save_page(arguments, files)
+    written = (arguments.write_experiment, arguments.picture, arguments.page)
     facts: dict[str, Any] = {
         "files": [one.facts for one in files],
         "maps": [map_facts(one) for one in inputs.maps] if inputs else [],
         "history": inputs.maps.history if inputs else [],
         "settings": inputs.settings if inputs else {},
         "missing": missing and as_flags(missing),
-        "written": [str(path) for path in (arguments.write_experiment, arguments.picture) if path],
+        "written": [str(path) for path in written if path],
     }
     show(arguments, facts, in_words(facts))
 
@@ -104,4 +111,10 @@ def _result_or_file(name: str) -> str:
 def _picture(name: str) -> Path:
     if Path(name).suffix.lower() not in _PICTURE_SUFFIXES:
         raise argparse.ArgumentTypeError(f"the name must end in {', '.join(_PICTURE_SUFFIXES)}")
+    return Path(name)
+
+
+def _page(name: str) -> Path:
+    if Path(name).suffix.lower() not in (".html", ".htm"):
+        raise argparse.ArgumentTypeError("the name must end in .html")
     return Path(name)

@@ -1,0 +1,72 @@
+"""`inspect --page`: the scans of the inputs, with all their slices and steps."""
+
+import argparse
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from orbitomo.checks import as_list
+from orbitomo.cli.inputs import as_flags, checked_flags, given_flags
+from orbitomo.errors import InputError
+from orbitomo.io.contents import Contents
+from orbitomo.io.read_spectra import read_scans
+from orbitomo.io.stack import labels
+from orbitomo.light import LIGHT_KEYS
+from orbitomo.report.scan import Context, write_scan_page
+
+# In eV. It stands in where the kinetic energy is not known, and puts no pixel beyond the horizon.
+_ANY_ENERGY = 500.0
+
+
+def save_page(arguments: argparse.Namespace, files: Sequence[Contents]) -> None:
+    for one in files:
+        if one.format.holds != "stack":
+            raise InputError(
+                f"{one.path}: --page shows scans in energy, but this has the format "
+                f"'{one.format}'. Name the files of the scans."
+            )
+    flags = {k: v for k, v in given_flags(arguments).items() if k not in ("energy", "width")}
+    options, recipe = checked_flags(flags)
+    along, no_horizon = _further_axis(files[0], flags), None
+    try:
+        spectra = read_scans(arguments.inputs, options, along)
+    except InputError as error:
+        if "the kinetic energy needs" not in str(error):
+            raise
+        anywhere = replace(options, kinetic_energy=(_ANY_ENERGY,))
+        spectra = read_scans(arguments.inputs, anywhere, along)
+        if any(scan.in_angles for scan in spectra):
+            raise
+        no_horizon = "It needs kinetic energies: give --photon-energy and --work-function."
+    if len(spectra) > len(files) > 1 or any(scan.stored_energy is None for scan in spectra):
+        raise InputError(
+            "--page takes one file, or several with one scan each, and each needs an energy axis."
+        )
+    centre = recipe.centre if recipe and not isinstance(recipe.centre, str) else ((0.0, 0.0),)
+    # A name that starts with a dash would be taken for a flag.
+    names = [f"./{name}" if name.startswith("-") else name for name in arguments.inputs]
+    inputs = shlex.join([*names, *_words(flags)])
+    context = Context(inputs, along and shlex.quote(along), centre, no_horizon)
+    write_scan_page(spectra, context, arguments.page)
+
+
+def _further_axis(file: Contents, flags: Mapping[str, Any]) -> str | None:
+    """The first one with several steps that `select` leaves open."""
+    names = [axis["name"] for axis in file.details["axes"] if axis["size"] > 1]
+    units = [axis["unit"] for axis in file.details["axes"] if axis["size"] > 1]
+    if len(given := as_list(flags.get("axes", []))) == len(names):
+        names = given
+    chosen = {name.casefold() for name in flags.get("select", ())}
+    free = (n for n, unit in zip(names, units, strict=True) if n and not labels.role_of(n, unit))
+    return next((name for name in free if name.casefold() not in chosen and len(names) > 3), None)
+
+
+def _words(flags: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in flags.items():
+        yield as_flags(f"`{name}`")
+        if name == "select":
+            yield from (f"{axis}={':'.join(map(str, at))}" for axis, at in value.items())
+        else:
+            words = [str(one) for one in as_list(value)]
+            yield from [",".join(words)] if name in LIGHT_KEYS else words

@@ -1,0 +1,114 @@
+"""`reconstruct` on spectra: a result for each state, and for each window of a series."""
+
+import argparse
+import os
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from orbitomo.cli.inputs import naming_flags
+from orbitomo.cli.output import progress_bar, show
+from orbitomo.cli.results import facts_of, given, run_reconstruction, text_of
+from orbitomo.errors import InputError
+from orbitomo.experiment.spectra import Scans
+from orbitomo.report.folder import check_folder
+from orbitomo.report.series import window_folder
+from orbitomo.report.states import INDEX_FILE, state_folder, write_index
+from orbitomo.separate import Separator
+from orbitomo.separate.separation import Separation
+from orbitomo.series import reconstruct_series
+from orbitomo.study.cluster import executor_at
+
+
+def run_states(arguments: argparse.Namespace, scans: Scans, settings: dict[str, Any]) -> None:
+    folder: Path = arguments.output
+    if os.path.lexists(folder / INDEX_FILE) and not arguments.force:
+        raise InputError(
+            f"{folder}: already holds {INDEX_FILE}. Choose another folder, or replace the earlier "
+            "results with --force."
+        )
+    with naming_flags():
+        separator = Separator(scans.spectra, scans.keys.get("peaks"), scans.keys.get("line_shape"))
+        separation = separator.separation(separator.sums(scans.spectra))
+        states = [scans.prepare(maps) for maps in separation]
+    folders = [folder / state_folder(n) for n in range(len(states))]
+    for one in folders:
+        check_folder(one, force=arguments.force)
+    results = [separator.heeded(run_reconstruction(arguments, maps, settings)) for maps in states]
+    for result, one in zip(results, folders, strict=True):
+        result.save(one, force=arguments.force)
+    write_index(separation, results, folder)
+    texts = (
+        text_of(result, one).splitlines() for result, one in zip(results, folders, strict=True)
+    )
+    _show(arguments, separation, {}, map(facts_of, results, folders), texts)
+
+
+def run_series(arguments: argparse.Namespace, scans: Scans, settings: dict[str, Any]) -> None:
+    folder: Path = arguments.output
+    settings = settings | given(arguments, "method", "starts", "seed", "threads") | scans.arguments
+    with (
+        naming_flags(),
+        executor_at(arguments.scheduler) as executor,
+        progress_bar("Windows") as bar,
+    ):
+        series = reconstruct_series(
+            scans.spectra,
+            folder,
+            prepare=scans.prepare,
+            force=arguments.force,
+            executor=executor,
+            progress=bar,
+            **settings,
+        )
+    name, values, unit = series.steps
+    states, texts = [], []
+    for state, track in enumerate(series.states):
+        decay, windows, lines = track.decay, [], []
+        if decay:
+            lines.append(f"Lifetime: {decay.lifetime:.3g} ± {decay.uncertainty:.2g} {unit}".strip())
+        for n, ((first, last), result) in enumerate(
+            zip(series.windows, track.results, strict=True)
+        ):
+            own = None
+            words = "too few electrons"
+            if result is not None:
+                change = float(track.changes[n])
+                own = facts_of(result, folder / window_folder(state, n)) | {"change": change}
+                words = f"{result.verdict}, E = {change:.2f} from the strongest window"
+            windows.append(own)
+            lines.append(f"{name} {first:.4g}{f' to {last:.4g}' * (last != first)}: {words}")
+        texts.append(lines)
+        states.append(
+            {
+                "population": track.population.tolist(),
+                "uncertainty": track.uncertainty.tolist(),
+                "subtracted": track.subtracted,
+                "lifetime": decay and decay.lifetime,
+                "lifetime_uncertainty": decay and decay.uncertainty,
+                "windows": windows,
+            }
+        )
+    axis = {"along": name, "unit": unit, "steps": values.tolist(), "windows": series.windows}
+    _show(arguments, series.separation, axis | {"time_zero": series.time_zero}, states, texts)
+
+
+def _show(
+    arguments: argparse.Namespace,
+    separation: Separation,
+    common: dict[str, Any],
+    states: Iterable[dict[str, Any]],
+    texts: Iterable[list[str]],
+) -> None:
+    names = ("line_shape", "fermi_level", "offsets", "curvature", "warnings", "notes")
+    facts = {name: getattr(separation, name) for name in names} | common
+    facts["states"] = [
+        peak._asdict() | own for peak, own in zip(separation.peaks, states, strict=True)
+    ]
+    lines = [textwrap.fill(note, 96) for note in separation.notes]
+    for n, (peak, own) in enumerate(zip(separation.peaks, texts, strict=True), start=1):
+        lines.append(f"State {n} at {peak.kinetic_energy:.2f} eV, {peak.width:.2f} eV wide")
+        lines += [f"  {line}" for line in own]
+    lines.append(f"Page: {arguments.output / INDEX_FILE}")
+    show(arguments, facts | {"output": str(arguments.output)}, "\n".join(lines))

@@ -1,0 +1,45 @@
+// One slider chooses the window for all states.
+
+async function drawState(state, n, window) {
+  const section = element(`state-${n}`);
+  const part = (name) => section.querySelector(`.${name}`);
+  const own = state.windows[window];
+  const { values: x, label } = data.axis;
+  const half = Math.min(...x.slice(1).map((value, i) => value - x[i]), x.at(-1) - x[0] || 1) / 2;
+  const [first, last] = data.windows[window];
+  const marker = { color: state.colour };
+  const error_y = { array: state.uncertainty, color: state.colour, width: 0 };
+  const curves = [{ x, y: state.population, mode: "markers", marker, error_y, hoverinfo: "x+y" }];
+  if (state.curve) curves.push({ x, y: state.curve, mode: "lines", line: { ...marker, width: 1 }, hoverinfo: "skip" });
+  const up = data.relative ? "Electrons, less those before" : "Electrons";
+  await Plotly.react(`population-${n}`, curves, layout(plain(label), up, { shapes: [band(first - half, last + half)] }), QUIET);
+
+  section.className = `card ${own?.verdict ?? "empty"}`;
+  part("verdict").textContent = own ? `${own.title}.` : "";
+  part("cube").textContent = own ? "orbital.cube" : "";
+  part("facts").textContent = "Too few electrons for an orbital in this window.";
+  if (!own) return;
+  const name = own.name ? `Nearest to the Hückel ${own.name}. ` : "";
+  part("facts").textContent = `${name}E = ${own.change.toFixed(2)} from the strongest window.`;
+  part("cube").href = `${own.folder}/orbital.cube`;
+  part("height").textContent = `at z = ${own.height.toFixed(2)} Å`;
+  part("energy").textContent = `at ${own.energy.toFixed(2)} eV`;
+  const item = (textContent) => Object.assign(document.createElement("li"), { textContent });
+  part("reasons").replaceChildren(...own.reasons.map(item));
+  const { orbital, map } = own;
+  const atoms = { x: own.atoms.map(([a]) => a), y: own.atoms.map(([, b]) => b), mode: "markers", marker: { color: "black", size: 4 }, hoverinfo: "skip" };
+  const slice = heatmap(orbital.x, orbital.y, summed(orbital), data.colours.signed, true);
+  await Plotly.react(`orbital-${n}`, [slice, atoms], imageLayout(orbital, "x (Å)", "y (Å)"), QUIET);
+  const image = heatmap(map.x, map.y, summed(map), data.colours.intensity);
+  await Plotly.react(`map-${n}`, [image], imageLayout(map, "k<sub>x</sub> (Å⁻¹)", "k<sub>y</sub> (Å⁻¹)"), QUIET);
+}
+
+function draw() {
+  const window = element("window").valueAsNumber;
+  const ends = [...new Set(data.windows[window].map((value) => short(value)))];
+  element("window-name").textContent = `${ends.join(" to ")} ${data.axis.unit}`;
+  return Promise.all(data.states.map((state, n) => drawState(state, n, window)));
+}
+
+element("window").oninput = draw;
+draw().then(() => document.body.classList.add("drawn"));

@@ -1,0 +1,42 @@
+"""The page that leads to the result of each state of some spectra."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from orbitomo.io.atomic import atomic_path
+from orbitomo.report.pictures import _as_address as as_address
+from orbitomo.report.spectra import STATE_COLOURS, fit_picture
+from orbitomo.report.templates import fill
+from orbitomo.result import Result
+from orbitomo.separate.separation import Separation
+
+INDEX_FILE = "index.html"
+
+
+def state_folder(state: int) -> str:
+    """States count from 1, by rising kinetic energy."""
+    return f"state_{state + 1}"
+
+
+def write_index(separation: Separation, results: Sequence[Result], folder: Path) -> None:
+    states = [
+        {"result": result, "folder": state_folder(n), "picture": _picture(result)}
+        for n, result in enumerate(results)
+    ]
+    write_page(folder, "states.html", separation, states=states)
+
+
+def write_page(folder: Path, template: str, separation: Separation, **values: object) -> None:
+    """A folder's index, which ends in the spectra and their fit."""
+    fit = fit_picture(separation.curves)
+    page = fill(template, separation=separation, fit=fit, colours=STATE_COLOURS, **values)
+    with atomic_path(folder / INDEX_FILE) as scratch:
+        scratch.write_bytes(page.encode())
+
+
+def _picture(result: Result) -> str:
+    figure = Figure((5.6, 3.2), layout="compressed")
+    result.orbital.plot(figure.add_subplot())
+    return as_address(figure)

@@ -1,0 +1,117 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+import orbitomo as ot
+from laboratory import LIGHT, orbital, xyz
+from orbitomo.series.decay import fitted_decay
+from orbitomo.series.following import change
+from scans import DELAYS, LIFETIME, pumped
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    molecule = xyz(tmp_path_factory.mktemp("atoms"))
+
+    def run(spectra, folder, **more):
+        settings = {"peaks": 1, "light": LIGHT, "molecule": molecule, "window": 2, "threads": 1}
+        return ot.reconstruct_series(spectra, folder, **settings | more)
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def done(run, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("series")
+    return run(pumped(ground=False), folder), folder
+
+
+def test_the_excited_state_has_its_lifetime_and_its_orbital_free_of_what_was_there(done):
+    series, folder = done
+    (track,) = series.states
+    assert series.windows == ((0, 0.5), (1, 2), (3, 5))
+    assert track.decay.lifetime == pytest.approx(LIFETIME, rel=0.03)
+    assert (track.subtracted, track.before) == (True, pytest.approx(3e4, rel=0.05))
+    first, *later = (result.orbital for result in track.results)
+    assert ot.error(first, orbital(), align=True) < 0.08
+    assert all(change(one, first) < 0.08 and np.vdot(one.values, first.values) > 0 for one in later)
+    assert track.results[1].settings["starts"] < track.results[0].settings["starts"]
+    heading, *rows = csv.reader((folder / "populations.csv").read_text().splitlines())
+    assert heading[0] == "delay (ps)"
+    np.testing.assert_allclose(np.array(rows, float).T[:2], [DELAYS, track.population], rtol=1e-5)
+
+
+def test_a_real_change_of_orbital_shows(run, tmp_path):
+    spectra = pumped(late="naphthalene_sigma", ground=False)
+    (track,) = run(spectra, tmp_path, window=3).states
+    assert track.changes[1] > 0.4
+    assert track.results[1].settings["starts"] == track.results[0].settings["starts"]
+
+
+def test_a_series_that_was_stopped_resumes_on_a_cluster_with_the_same_result(run, done, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    from orbitomo.study.cluster import dask_executor
+
+    def stop(fraction):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run(pumped(ground=False), tmp_path, progress=stop)
+    (finished,) = tmp_path.glob("*/*/result.h5")
+    written = finished.stat().st_mtime_ns
+    local = distributed.LocalCluster(
+        n_workers=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )
+    with local, dask_executor(local.scheduler_address) as executor:
+        series = run(pumped(ground=False), tmp_path, executor=executor)
+    assert finished.stat().st_mtime_ns == written
+    for ours, theirs in zip(series.states[0].results, done[0].states[0].results, strict=True):
+        np.testing.assert_allclose(ours.orbital.values, theirs.orbital.values, atol=1e-5)
+
+
+def test_a_folder_of_other_settings_data_or_version_is_kept(run, done):
+    _, folder = done
+    with pytest.raises(ot.InputError, match="window was 2 and is now 3"):
+        run(pumped(ground=False), folder, window=3)
+    with pytest.raises(ot.InputError, match="other data"):
+        run(pumped(ground=False, seed=1), folder)
+    with pytest.raises(ot.InputError, match="Unknown prior"):
+        run(pumped(ground=False), folder, prior="falt", force=True)
+    assert len(list(folder.glob("*/*/result.h5"))) == 3
+    assert json.loads((folder / "series.json").read_text())["format_version"] == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"time_zero": -3}, "steps before and after"),
+        ({"window": 0}, "at least 1"),
+        ({"molcule": "a"}, "Did you mean 'molecule'"),
+        ({"executor": 4}, "Executor"),
+    ],
+)
+def test_a_wrong_argument_leaves_no_folder(run, tmp_path, arguments, words):
+    with pytest.raises(ot.InputError, match=words):
+        run(pumped(), tmp_path / "series", **arguments)
+    assert not (tmp_path / "series").exists()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_lifetime_is_found_behind_a_long_pulse_and_none_for_a_step(sign):
+    fine = np.linspace(-2000, 4000, 6001)
+    pulse = np.exp(-0.5 * (np.arange(-400, 401) / 70) ** 2)
+    blurred = np.convolve((fine > 30) * np.exp(-fine / 400), pulse / pulse.sum(), "same")
+    times = np.linspace(-500, 1800, 20)
+    noise = np.random.default_rng(0).normal(0, 5, 20)
+    decay = fitted_decay(
+        times, sign * 1e3 * np.interp(times, fine, blurred) + noise, np.full(20, 5), 0
+    )
+    assert abs(decay.lifetime - 400) < 3 * decay.uncertainty < 40
+    assert fitted_decay(times, sign * 1e3 * (times > 0) + noise, np.full(20, 5), 0) is None
