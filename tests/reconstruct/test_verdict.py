@@ -62,9 +62,11 @@ def test_the_homo_and_the_lumo_of_pentacene_are_not_taken_for_one(shared):
     assert ot.reconstruct(both).verdict != "reliable"
 
 
-def test_a_strong_background_does_not_fit():
-    maps = maps_of(benzene(), detector=ot.Detector(background=0.6))
-    assert_verdict(ot.reconstruct(maps, symmetry=SYMMETRY), "poor_fit", "background")
+def test_a_strong_background_is_fitted_and_not_taken_for_the_orbital():
+    result = ot.reconstruct(
+        maps_of(benzene(), detector=ot.Detector(background=0.6)), symmetry=SYMMETRY
+    )
+    assert ot.error(result.orbital, benzene()) < 0.15
 
 
 def test_pure_noise_is_taken_for_a_background():

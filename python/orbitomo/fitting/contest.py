@@ -19,7 +19,7 @@ _DIFFERENT_ANGLE = math.radians(5)
 # More freedom always fits a rough model better, and the evidence alone would believe it. So a less
 # simple hypothesis must also lower the score by these factors, or else halve the model's error.
 # σ functions can imitate much of a scattered π orbital, and all of it in a single map.
-_FOR_LIBERTY, _FOR_LIBERTY_AT_ONE_ENERGY, _FOR_SIGMA = 1.15, 1.6, 1.4
+_FOR_LIBERTY, _FOR_LIBERTY_AT_ONE_ENERGY, _FOR_SIGMA = 1.15, 1.6, 1.55
 # A lead in the score that noise can feign, and the part of the score that the model's error can.
 _LEAST_LEAD, _FEIGNED = 8.0, 0.1
 # A fit goes on to the next stage if its score is within this factor of the best, plus this margin.

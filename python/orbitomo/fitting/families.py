@@ -1,7 +1,7 @@
 """A molecule's symmetry classes as the families of orbitals that a fit tries."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -54,15 +54,11 @@ def with_common_radial_changes(fit: Fitted) -> Fitted:
     """A polished fit of one orbital, as a start in which each element's functions may change."""
     if len(fit.coefficients) > 1:
         return fit
-    ((family,), (weights,)), parameters = (
-        (families_of(fit), valence_weights(fit)),
-        fit.solution.parameters,
-    )
+    (family,), (weights,) = families_of(fit), valence_weights(fit)
     molecule = family.molecule
     wider = Family.of(molecule, with_common_shapes(molecule.functions, family.symmetry, weights))
-    start = np.pad(fit.coefficients[0], (0, len(wider.spreads) - len(family.spreads)))
-    solution = replace(fit.solution, parameters=replace(parameters, coefficients=start.tolist()))
-    return Fitted(replace(fit.hypothesis, orbitals=(wider,)), solution, polished=True)
+    added = len(wider.spreads) - len(family.spreads)
+    return fit.restarted(wider, np.pad(fit.coefficients[0], (0, added)))
 
 
 def distance(a: Fitted, b: Fitted) -> float:

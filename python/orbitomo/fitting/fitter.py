@@ -104,6 +104,14 @@ class Fitted:
         values, ends = self.solution.parameters.coefficients, itertools.accumulate(sizes)
         return [np.array(values[end - size : end]) for size, end in zip(sizes, ends, strict=True)]
 
+    def restarted(self, ansatz: Ansatz, coefficients: Floats) -> "Fitted":
+        """A start for one orbital of another family, with all else as it is here."""
+        parameters = replace(self.solution.parameters, coefficients=coefficients.tolist())
+        hypothesis = replace(self.hypothesis, orbitals=(ansatz,))
+        return replace(
+            self, hypothesis=hypothesis, solution=replace(self.solution, parameters=parameters)
+        )
+
     @property
     def sources(self) -> Sources:
         bases = [one.full if self.polished else one.rough for one in self.hypothesis.orbitals]

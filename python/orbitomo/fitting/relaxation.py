@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from orbitomo.checks import Floats
-from orbitomo.fitting.fitter import Ansatz, Fitted, Fitter, Hypothesis
+from orbitomo.fitting.fitter import Ansatz, Fitted, Fitter
 from orbitomo.fitting.sites import (
     BOND,
     LONGEST_BOND,
@@ -80,7 +80,7 @@ def _with_moves(fit: Fitted, faint: float) -> tuple[Fitted, Floats]:
     )
     spreads = np.concatenate([np.full(len(sums), len(sums) ** -0.5), np.full(len(moves), _MOVE)])
     moving = _Moving(spreads=spreads, valence=len(spreads), positions=positions, weights=functions)
-    return _restarted(fit, moving, np.pad(sums @ weights, (0, len(moves)))), moves
+    return fit.restarted(moving, np.pad(sums @ weights, (0, len(moves)))), moves
 
 
 def _moved(fit: Fitted, moves: Floats, parities: Parities, complexity: int) -> Fitted | None:
@@ -93,7 +93,7 @@ def _moved(fit: Fitted, moves: Floats, parities: Parities, complexity: int) -> F
     shifts = np.tensordot(np.clip(lengths, -_LONGEST_MOVE, _LONGEST_MOVE), moves, 1)
     positions, weights = _merged(moving.positions + shifts, weights)
     sites = Sites.at(_towards_bonds(positions, weights), parities, complexity)
-    return None if sites is None else _restarted(fit, sites, sites.sums @ weights)
+    return None if sites is None else fit.restarted(sites, sites.sums @ weights)
 
 
 def _merged(positions: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -115,9 +115,3 @@ def _towards_bonds(positions: Floats, weights: Floats) -> Floats:
     stretch = _STIFFNESS * yielding * (BOND / distances - 1)
     drawn: Floats = positions + np.einsum("ab,abx->ax", stretch, apart)
     return drawn
-
-
-def _restarted(fit: Fitted, ansatz: Ansatz, coefficients: Floats) -> Fitted:
-    parameters = replace(fit.solution.parameters, coefficients=coefficients.tolist())
-    hypothesis = Hypothesis((ansatz,), fit.hypothesis.placement)
-    return Fitted(hypothesis, replace(fit.solution, parameters=parameters))

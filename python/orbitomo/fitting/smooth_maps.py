@@ -13,32 +13,38 @@ from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.measurement.roughness import Roughness
 
 # A model error below this leaves no room for substrate bands, which would bend that shape.
-PLANE_WAVES = 0.02
+_PLANE_WAVES = 0.02
 _LEAST_ENERGIES = 3
 # Scales that agree to this, in their logarithm, measure the reach of the functions.
-CALIBRATED = 0.1
+_STEADY = 0.15
 _BEST_CALIBRATION = 0.01
 # Such maps may move the refining functions this many times as far.
 _REFINEMENT = 2.0
 _ROUNDS = 2
 
 
-def with_finer_shape(fitter: Fitter, fit: Fitted, roughness: Roughness) -> tuple[Fitted, float]:
-    """The fit under priors that trust the maps more, and the spread of the scales there."""
-    freedom = replace(fitter.freedom, refinement=_REFINEMENT)
+def is_calibrated(fitter: Fitter, fit: Fitted, roughness: Roughness) -> bool:
+    """Whether the maps are plane waves, and their scales follow a smooth trend with energy."""
+    if roughness.model_error > _PLANE_WAVES or fitter.observation.energies < _LEAST_ENERGIES:
+        return False
+    # A few maps may lie on a line by chance.
+    chance = 1 + 4 / (len(fitter.observation.maps) - 2) ** 2
+    return chance * _unsteadiness(fitter, fit) < _STEADY
+
+
+def with_finer_shape(fitter: Fitter, fit: Fitted, roughness: Roughness) -> Fitted:
+    """For calibrated maps. Of what is left of the trend, a quarter may be the flux's."""
     for _ in range(_ROUNDS):
-        if fitter.observation.energies >= _LEAST_ENERGIES:
-            freedom = replace(freedom, scale=_spread_of_scales(fitter, fit))
+        trend = float(np.std(fit.solution.parameters.scales))
+        spread = max(_unsteadiness(fitter, fit), trend / 4, _BEST_CALIBRATION)
+        freedom = replace(fitter.freedom, refinement=_REFINEMENT, scale=spread)
         (fit,) = Fitter(fitter.observation, freedom).polish([fit], roughness, 3)
-    return fit, freedom.scale
+    return fit
 
 
-def _spread_of_scales(fitter: Fitter, fit: Fitted) -> float:
-    """All of their scatter around a trend with energy is the flux's, and half of that trend."""
+def _unsteadiness(fitter: Fitter, fit: Fitted) -> float:
+    """The scatter of the scales' logarithms around their trend with energy."""
     scales = np.array(fit.solution.parameters.scales)
     radii = np.log([one.radius for one in fitter.observation.maps])
     scatter = scales - np.polyval(np.polyfit(radii, scales, 1), radii)
-    # A few maps may lie on a line by chance.
-    spare = len(scales) - 2
-    unsteady = math.sqrt(scatter @ scatter / spare) * (1 + 4 / spare**2)
-    return max(unsteady, float(scales.std()) / 2, _BEST_CALIBRATION)
+    return math.sqrt(scatter @ scatter / (len(scales) - 2))

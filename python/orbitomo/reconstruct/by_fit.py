@@ -67,12 +67,23 @@ def _without_atoms(
     is_cropped = widest < min(_WIDE_APERTURE, 0.9 * max(one.radius for one in maps))
     is_blurred = any((one.resolution or 0) > _SHARP for one in maps)
     if not (is_cropped or is_blurred or is_lit):
-        return reconstruct_from_plane_waves(observation, settings, progress)
+        free = reconstruct_from_plane_waves(observation, settings, part_of(progress, 0, 0.9))
+        # A background that the maps' pattern did not betray makes a poor fit.
+        tried = (
+            [result_on_sites(find_on_sites(observation, settings, None))]
+            if free.verdict == "poor_fit"
+            else []
+        )
+        if progress is not None:
+            progress(1.0)
+        return next((one for one in tried if one.verdict == "reliable"), free)
     guessed = find_on_sites(observation, settings, part_of(progress, 0, 0.5))
     is_close = guessed.model_error < SMOOTH
     # Without mirrors the free orbital is slow to find, and no better.
     needs_atoms = is_cropped or is_blurred or 0 in sites_of(guessed.winner).parities
-    if (guessed.shows_laboratory and misfit > _PLANE_WAVE) or (needs_atoms and is_close):
+    if (guessed.shows_laboratory and (is_close or misfit > _PLANE_WAVE)) or (
+        needs_atoms and is_close
+    ):
         return result_on_sites(guessed)
     free = reconstruct_from_plane_waves(observation, settings, part_of(progress, 0.5, 1))
     return result_on_sites(guessed) if is_close and free.verdict != "reliable" else free

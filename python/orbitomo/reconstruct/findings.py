@@ -58,14 +58,19 @@ class Findings:
         refined, asked = self.outcome.refined, self.settings.sample
         return layer_of(self.contest, refined, self.winner, asked, self.model_error)
 
+    @cached_property
+    def signal_share(self) -> float:
+        """The part of the electrons that the fit gives to the molecules."""
+        pairs = zip(self.predictions, self.observation.full.maps, strict=True)
+        signal = sum(float(predicted.signal @ pixels.exposure) for predicted, pixels in pairs)
+        return signal / float(self.observation.counts.signal.sum())
+
     @property
     def shows_laboratory(self) -> bool:
         """Whether the fit needs a background, a blur or scattering."""
-        pairs = zip(self.predictions, self.observation.full.maps, strict=True)
-        signal = sum(float(predicted.signal @ pixels.exposure) for predicted, pixels in pairs)
         parameters = self.winner.solution.parameters
         return bool(
-            signal < (1 - _FAINT_BACKGROUND) * self.observation.counts.signal.sum()
+            self.signal_share < 1 - _FAINT_BACKGROUND
             or parameters.blur > (_SLIGHT_BLUR / FWHM) ** 2
             or np.linalg.norm(parameters.final_states, axis=1).mean() > _WEAK_SCATTERING
         )

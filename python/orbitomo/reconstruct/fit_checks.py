@@ -15,8 +15,14 @@ from orbitomo.result import Result
 _NOTED_K_EXCESS, _MOST_K_EXCESS = 0.02, 0.115
 # The error E that the model's error and the jackknife each add, for a value of 1.
 _PER_MODEL_ERROR, _PER_JACKKNIFE = 0.2, 1.0
+# A fit can draw this share of the electrons out of a background alone.
+_LEAST_SIGNAL = 0.02
 # Placements that differ by less than this, in radians, are no rivals.
 _OTHER_PLACEMENT = 0.1
+
+
+def has_signal(findings: Findings) -> bool:
+    return findings.signal_share > _LEAST_SIGNAL
 
 
 def fits_badly(findings: Findings) -> bool:
@@ -44,6 +50,12 @@ def error_terms(result: Result, findings: Findings) -> list[ErrorTerm]:
 
 def remarks(result: Result, findings: Findings) -> Iterator[Remark]:
     found, settings = result.diagnostics, findings.settings
+    if not has_signal(findings):
+        yield Remark(
+            "fault",
+            "Nearly all electrons are the same in all directions, as a background is. Check the "
+            "energy at which the maps were cut, or count for longer.",
+        )
     if fits_badly(findings):
         causes = ["a wrong centre"] + ["two states in the energy window"] * (settings.orbitals == 1)
         causes += ["domains or a tilt"] * (settings.sample is None)

@@ -20,7 +20,9 @@ from orbitomo.result import Diagnostics, Result, Verdict
 from orbitomo.solver.fit import Counts
 
 # The true error is rarely outside these multiples of the estimate.
-_ERROR_RANGE = (0.35, 1.8)
+_ERROR_RANGE = (0.25, 1.85)
+# Where two orbitals fit alike, the true one may be a third.
+_BEYOND_RIVAL = 1.3
 _UNRELATED = math.sqrt(0.5)
 # The part of |ψ|² that a support may cut off.
 _MOST_CUT_OFF = 0.02
@@ -91,8 +93,10 @@ def judged(result: Result, evidence: Evidence) -> Result:
             f"No other orbital comes close, and the error E is most likely {low:.2f} to {high:.2f}."
         )
         reasons = (text, on_misfit(found), *reasons)
-    high = _UNRELATED if verdict == "poor_fit" else max(high, evidence.rival or 0)
-    diagnostics = replace(found, expected_error=(low, high))
+    high = min(math.hypot(high, _BEYOND_RIVAL * (evidence.rival or 0)), _UNRELATED)
+    if verdict == "poor_fit" or any(one.weight == "doubt" for one in evidence.remarks):
+        high = _UNRELATED
+    diagnostics = replace(found, expected_error=(min(low, DIFFERENT), high))
     return replace(result, verdict=verdict, reasons=reasons, diagnostics=diagnostics)
 
 

@@ -13,7 +13,7 @@ from orbitomo.fitting.families import Family
 from orbitomo.fitting.fitter import Fitter
 from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.placement import Placements
-from orbitomo.fitting.smooth_maps import CALIBRATED, PLANE_WAVES, with_finer_shape
+from orbitomo.fitting.smooth_maps import is_calibrated, with_finer_shape
 from orbitomo.molecule import Molecule
 from orbitomo.progress import Progress, part_of
 from orbitomo.reconstruct import fit_checks, verdict, voxels
@@ -53,14 +53,13 @@ def reconstruct_on_atoms(
     else:
         searched = contest.at_other_scales(searched)
     outcome = contest.decide(contest.refine(searched), part_of(progress, 0.5, 0.9))
-    winner, scatter = outcome.winner, np.inf
-    if outcome.roughness.model_error < PLANE_WAVES:
-        winner, scatter = with_finer_shape(
-            contest.fitter, families.with_common_radial_changes(winner), outcome.roughness
-        )
+    winner = outcome.winner
+    if calibrated := is_calibrated(contest.fitter, winner, outcome.roughness):
+        start = families.with_common_radial_changes(winner)
+        winner = with_finer_shape(contest.fitter, start, outcome.roughness)
     excluded = [fit for fit in found if fit.hypothesis.orbitals[0] not in allowed]
     findings = Findings(contest, searched, excluded, outcome, winner, settings)
-    result = _result(findings, molecule, Checks(findings, molecule, tried), scatter < CALIBRATED)
+    result = _result(findings, molecule, Checks(findings, molecule, tried), calibrated)
     if progress is not None:
         progress(1.0)
     return result

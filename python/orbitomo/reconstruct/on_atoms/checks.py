@@ -26,7 +26,9 @@ from orbitomo.reconstruct.verdict import ErrorTerm, Remark
 _FLOOR, _NOT_FLAT, _ROUGH_SIGMA, _D_FUNCTIONS = 0.02, 0.03, 0.2, 0.1
 # In β. Kohn-Sham orbitals reach 0.3, and one that ends inside the molecule has 0.4 or more.
 _DOUBTFUL_IMBALANCE, _MOST_IMBALANCE = 0.35, 0.65
-
+# In β: the imbalance of a random change of norm 1, doubled for the errors that scattering shares.
+_HOPPING = 3.5
+_CAUTION_FOR_PAIRS = 3.0
 _AS_GOOD = 1.05  # as a factor on the score
 
 
@@ -72,7 +74,11 @@ class Checks:
         suspicious = (
             remarks or fit_checks.close_rival(self.findings) or fit_checks.fits_badly(self.findings)
         )
-        if suspicious and (explanation := self._explanation()):
+        if (
+            suspicious
+            and fit_checks.has_signal(self.findings)
+            and (explanation := self._explanation())
+        ):
             remarks.insert(0, explanation)
         return [*remarks, *self._on_degeneracy(expansions)]
 
@@ -91,7 +97,7 @@ class Checks:
         # Several orbitals of one class are found only as mixtures, which are no eigenstates.
         classes = [one.symmetry for one in expansions]
         alone = [one for one in expansions if classes.count(one.symmetry) == 1]
-        worst = max((chemistry.imbalance(self.molecule, one.weights) for one in alone), default=0)
+        worst = max((_sure_imbalance(self.molecule, one) for one in alone), default=0)
         if worst > _DOUBTFUL_IMBALANCE * math.sqrt(len(expansions)):
             yield Remark(
                 "fault" if worst > _MOST_IMBALANCE else "doubt",
@@ -142,9 +148,10 @@ class Checks:
         if settings.orbitals == 1 and simple and findings.observation.energies > 1:
             pairs = contest.with_orbitals(2, findings.searched, simple)
             advice = "Fit with orbitals=2 (--orbitals 2), or separate the states by energy."
-            rivals += [
-                (fit, f"two orbitals at once. {advice}") for fit in contest.refine(pairs)[:1]
-            ]
+            pair = contest.refine(pairs)[0]
+            # A second orbital is much more freedom than an angle.
+            if contest.rules_out(pair, own, caution=_CAUTION_FOR_PAIRS) or complexity(own)[0]:
+                rivals.append((pair, f"two orbitals at once. {advice}"))
         # A σ winner is itself a suspect, so the best π fit is the one to beat.
         plain = min([own, *findings.outcome.passed_over], key=complexity)
         better = [
@@ -181,6 +188,13 @@ class Checks:
                 "The atoms' symmetry gives this orbital a degenerate partner. Unless the surface "
                 "splits them, the maps hold both: try orbitals=2.",
             )
+
+
+def _sure_imbalance(molecule: Molecule, expansion: Expansion) -> float:
+    """Less what the uncertainty of the coefficients adds to it."""
+    valence = [one.role == "valence" for one in molecule.functions.all]
+    feigned = _HOPPING * float(np.linalg.norm(expansion.deviations[:, valence]))
+    return math.sqrt(max(chemistry.imbalance(molecule, expansion.weights) ** 2 - feigned**2, 0))
 
 
 def _is_sound(molecule: Molecule, fit: Fitted) -> bool:

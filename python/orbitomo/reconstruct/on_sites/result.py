@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from orbitomo.fitting import sites
+from orbitomo.fitting.heteroatoms import unlike_carbon
 from orbitomo.fitting.placement import Placement
 from orbitomo.fitting.sites import Pattern
 from orbitomo.maps import MomentumMaps
@@ -22,8 +23,9 @@ from orbitomo.result import Result
 from orbitomo.sample import Sample
 
 _WORDS = {1: "even", -1: "odd", 0: "none"}
-# The error E that a bare lattice leaves, and that an imbalance of 1 and a hidden orbital add.
-_FLOOR, _PER_IMBALANCE, _PER_HIDDEN = 0.03, 0.2, 0.1
+# The error E that a bare lattice leaves, and what is added by an imbalance of 1, by oxygen in
+# place of carbon, and by an orbital that lies wholly beyond the aperture.
+_FLOOR, _PER_IMBALANCE, _OXYGEN, _PER_HIDDEN = 0.035, 0.23, 0.17, 0.1
 _ASSUMED = (
     "Without the molecule, the fit assumes a π orbital on carbon atoms. A scattered σ orbital can "
     "pass for one, and a slightly wrong k scale would stretch it unseen."
@@ -75,10 +77,13 @@ def result_on_sites(findings: Findings) -> Result:
     unlike = "It is not quite an orbital of carbon rings." + " Give the molecule." * (
         not settings.atoms
     )
+    narrowing = unlike_carbon(findings.contest.fitter, findings.outcome.refined)
     terms = [
         *fit_checks.error_terms(result, findings),
         ErrorTerm(_FLOOR),
-        ErrorTerm(_PER_IMBALANCE * family.imbalance(coefficients), unlike),
+        ErrorTerm(
+            math.hypot(_PER_IMBALANCE * family.imbalance(coefficients), _OXYGEN * narrowing), unlike
+        ),
         verdict.aperture_term(result, findings.observation.counts, _PER_HIDDEN),
     ]
     remarks = [*fit_checks.remarks(result, findings), Remark("note", _ASSUMED)]
