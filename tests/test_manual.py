@@ -32,13 +32,18 @@ def run_python(code, folder):
     return ended.stdout
 
 
+def expanded(word):
+    """As a shell expands a pattern."""
+    return sorted(map(str, Path().glob(word))) if "*" in word else [word]
+
+
 def run_command(line):
     """The steps that install or test are what brought this test here: .ci/run has them."""
     for step in line.split(" && "):
         program, *words = shlex.split(step, comments=True)
         match Path(program).name, words:
             case "orbitomo", _:
-                assert main(words) == 0
+                assert main([name for word in words for name in expanded(word)]) == 0
             case "python", ["-c", code]:
                 run_python(code, Path.cwd())
             case _:

@@ -205,3 +205,12 @@ def test_scraps_of_maps_give_a_doubtful_result_or_an_error(tmp_path, seed):
         except ot.InputError:
             continue
         assert result.verdict != "reliable"
+
+
+def test_sigma_functions_do_not_win_by_imitation_where_an_aperture_hides_the_horizon(molecule):
+    detector = ot.Detector(np.linspace(-2.5, 2.5, 51), aperture=2.5)
+    maps = ot.simulate(
+        orbital(), [45, 55], light=LIGHT, scattering=1, counts=1e6, detector=detector
+    )
+    found = ot.reconstruct(maps, molecule=molecule)
+    assert (found.symmetry[2], found.diagnostics.z_parity) == ("odd", "prior")

@@ -19,7 +19,7 @@ _DIFFERENT_ANGLE = math.radians(5)
 # More freedom always fits a rough model better, and the evidence alone would believe it. So a less
 # simple hypothesis must also lower the score by these factors, or else halve the model's error.
 # σ functions can imitate much of a scattered π orbital, and all of it in a single map.
-_FOR_LIBERTY, _FOR_LIBERTY_AT_ONE_ENERGY, _FOR_SIGMA = 1.15, 1.6, 1.55
+_FOR_LIBERTY, _FOR_LIBERTY_AT_ONE_ENERGY, _FOR_SIGMA = 1.15, 1.6, 1.5
 # A lead in the score that noise can feign, and the part of the score that the model's error can.
 _LEAST_LEAD, _FEIGNED = 8.0, 0.1
 # A fit goes on to the next stage if its score is within this factor of the best, plus this margin.
@@ -30,6 +30,8 @@ _K_STARTS = (-0.05, 0.05)
 _CAUTION_AT_ONE_ENERGY = 6.0
 # Below this model error the maps show no scattering.
 SMOOTH = 0.03
+# In β. Kohn-Sham orbitals have an imbalance up to 0.3, and one that ends inside a molecule 0.4.
+BALANCED = 0.35
 # Scattering leaves a model error of up to about 0.15.
 MOST_MODEL_ERROR = 0.2
 
@@ -165,18 +167,20 @@ class Contest:
 
     def clearly_beats(self, fit: Fitted, other: Fitted) -> bool:
         """Of two refined fits that differ in complexity."""
-        one_energy = self.fitter.observation.energies == 1
-        factor = _FOR_LIBERTY_AT_ONE_ENERGY if one_energy else _FOR_LIBERTY
-        if complexity(fit)[0] != complexity(other)[0]:
-            factor = max(factor, _FOR_SIGMA)
-            if one_energy and self.fitter.roughness(fit).model_error > SMOOTH / 2:
-                return False
         if other.score - fit.score < _LEAST_LEAD:
             return False
-        if other.score > factor * fit.score or one_energy:
-            return other.score > factor * fit.score
+        one_energy = self.fitter.observation.energies == 1
+        factor = _FOR_LIBERTY_AT_ONE_ENERGY if one_energy else _FOR_LIBERTY
         own, others = (self.fitter.roughness(one).model_error for one in (fit, other))
-        return others > max(2 * own, SMOOTH)
+        if complexity(fit)[0] != complexity(other)[0]:
+            factor = max(factor, _FOR_SIGMA)
+            is_exact = own < SMOOTH / 2 or (others > 3 * own and not one_energy)
+            # Away from the horizon, σ functions draw a scattered π orbital better than it does.
+            if complexity(fit)[0] and not is_exact and (one_energy or _is_sound(other, others)):
+                return False
+        return other.score > factor * fit.score or (
+            others > max(2 * own, SMOOTH) and not one_energy
+        )
 
     @property
     def caution(self) -> float:
@@ -217,6 +221,14 @@ class Contest:
         if self.distance(a, b) >= apart:
             return True
         return not self.placements.same(a.placement, b.placement, _DIFFERENT_ANGLE)
+
+
+def _is_sound(fit: Fitted, model_error: float) -> bool:
+    """Whether it is a stationary state that fits as well as scattered maps allow."""
+    pairs = zip(fit.hypothesis.orbitals, fit.coefficients, strict=True)
+    return model_error < MOST_MODEL_ERROR and all(
+        one.imbalance(own) < BALANCED for one, own in pairs
+    )
 
 
 def _is_close(fit: Fitted, best: Fitted) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from orbitomo.checks import Floats
 from orbitomo.fitting.fitter import Ansatz, Fitted
 from orbitomo.measurement.model import Basis
-from orbitomo.molecule import Molecule
+from orbitomo.molecule import Molecule, chemistry
 from orbitomo.molecule.classes import SymmetryClass, with_common_shapes
 
 
@@ -31,6 +31,12 @@ class Family(Ansatz):
 
     def basis_of(self, count: int) -> Basis:
         return Basis.on_atoms(self.molecule.functions.in_momentum(self.symmetry.sums[:count]))
+
+    def imbalance(self, coefficients: Floats) -> float:
+        weights = coefficients[: self.valence] @ self.symmetry.sums[: self.valence]
+        return chemistry.imbalance(
+            self.molecule, weights / max(float(np.linalg.norm(weights)), 1e-300)
+        )
 
     def guesses(self) -> Floats:
         """Its Hückel orbitals, from the gap outwards."""

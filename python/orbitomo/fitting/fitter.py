@@ -55,6 +55,10 @@ class Ansatz(ABC):
     def basis_of(self, count: int) -> Basis:
         """Its first `count` functions."""
 
+    def imbalance(self, coefficients: Floats) -> float:
+        """How far its π part is from a stationary state, in Hückel's β; 0 if that is not known."""
+        return 0.0
+
     def implausibility(self, coefficients: Floats) -> float:
         """A factor on the score, for what is known of orbitals beyond the spreads."""
         return 1.0
@@ -127,6 +131,7 @@ class Freedom:
     tilt: float = 0.0
     k_excess: float = _K_EXCESS
     scale: float = _SCALE
+    final_state: float = _FINAL_STATE
     refinement: float = 1.0
     """A factor on the spreads of the functions beyond the valence ones."""
 
@@ -178,7 +183,7 @@ class Fitter:
         trials = []
         for fit in fits:
             start = fit.solution.parameters
-            if not np.any(start.final_states):
+            if self.freedom.final_state and not np.any(start.final_states):
                 # At zero the loss has no slope along the imaginary parts.
                 start = replace(start, final_states=[(0.0, 0.1, 0.0, 0.1)] * len(start.scales))
             spreads = self._spreads(fit.hypothesis, _SECOND_LOOK, polished=False)
@@ -222,7 +227,9 @@ class Fitter:
     def _spreads(self, hypothesis: Hypothesis, roughness: Roughness, polished: bool) -> Parameters:
         maps, placement, freedom = self.observation.maps, hypothesis.placement, self.freedom
         # Maps that the model fits closely show no sign of scattering, and so get none.
-        final_state = _FINAL_STATE * min(1.0, roughness.model_error / _SECOND_LOOK.model_error)
+        final_state = freedom.final_state * min(
+            1.0, roughness.model_error / _SECOND_LOOK.model_error
+        )
         has_s = any(one.kind == "σ" for one in hypothesis.orbitals)
         channels = (final_state,) * 2 + (final_state * has_s,) * 2
         tilts = [freedom.tilt * (placement.tilt_axis == axis) for axis in (0, 1)]

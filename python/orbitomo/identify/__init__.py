@@ -202,6 +202,9 @@ def _remarks(
 
 
 def _free_fit_is_better(contest: Contest, offered: Candidates, fit: Fitted) -> bool:
+    if not offered.on_atoms:
+        plane_waves = replace(contest.fitter.freedom, final_state=0.0)
+        contest = replace(contest, fitter=Fitter(contest.fitter.observation, plane_waves))
     free = lattices.best_honeycomb(contest, fit.placement, offered.reach)
     return free is not None and free.score < _FREE_FIT * fit.score
 

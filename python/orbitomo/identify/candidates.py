@@ -53,6 +53,8 @@ class Candidates:
     placements: Placements
     reach: Floats
     """How far the atoms, or else the orbitals, extend along the own x and y axes, in Å."""
+    on_atoms: bool
+    """Only then can their final state be more than a plane wave."""
 
     @property
     def all(self) -> list[Candidate]:
@@ -109,7 +111,9 @@ def _from_atoms(path: str | PathLike[str], turn: float) -> Candidates:
         raise InputError(f"{fspath(path)}: the molecule has no π system. Give orbital files.")
     geometry = molecule.geometry
     reach = np.abs(geometry.positions[geometry.numbers > 1, :2]).max(axis=0)
-    return Candidates([tuple(level) for level in levels], Placements.of(geometry, turn), reach)
+    return Candidates(
+        [tuple(level) for level in levels], Placements.of(geometry, turn), reach, True
+    )
 
 
 def _from_orbitals(sources: Sequence[Source], radius: float, turn: float) -> Candidates:
@@ -128,7 +132,7 @@ def _from_orbitals(sources: Sequence[Source], radius: float, turn: float) -> Can
         for name, orbital in zip(names, orbitals, strict=True)
     ]
     reach = np.max([_reach(one) for one in orbitals], axis=0)
-    return Candidates(list(levels), Placements(np.eye(3), mirrors, turn), reach)
+    return Candidates(list(levels), Placements(np.eye(3), mirrors, turn), reach, False)
 
 
 def _is_symmetric(orbital: Orbital, signs: Sequence[float]) -> bool:

@@ -14,11 +14,10 @@ from orbitomo.fitting.fitter import Fitter
 from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.placement import Placements
 from orbitomo.fitting.smooth_maps import is_calibrated, with_finer_shape
-from orbitomo.molecule import Molecule
+from orbitomo.molecule import Molecule, chemistry
 from orbitomo.progress import Progress, part_of
 from orbitomo.reconstruct import fit_checks, verdict, voxels
 from orbitomo.reconstruct.findings import RIVALS_KEPT, Findings
-from orbitomo.reconstruct.on_atoms import chemistry
 from orbitomo.reconstruct.on_atoms.checks import Checks
 from orbitomo.reconstruct.on_atoms.expansion import coefficients_of, expansions_of
 from orbitomo.reconstruct.settings import Settings

@@ -8,24 +8,23 @@ from functools import cached_property
 import numpy as np
 
 from orbitomo.fitting import lattices, orientation
-from orbitomo.fitting.contest import DIFFERENT, SMOOTH, complexity
+from orbitomo.fitting.contest import BALANCED, DIFFERENT, SMOOTH, complexity
 from orbitomo.fitting.families import Family, families_of, valence_weights
 from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.fitting.layer import placement_in_words
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.sites import Pattern
-from orbitomo.molecule import Molecule
+from orbitomo.molecule import Molecule, chemistry
 from orbitomo.reconstruct import fit_checks
 from orbitomo.reconstruct.findings import Findings
-from orbitomo.reconstruct.on_atoms import chemistry
 from orbitomo.reconstruct.on_atoms.expansion import Expansion
 from orbitomo.reconstruct.verdict import ErrorTerm, Remark
 
 # The error E that the atoms' functions leave; and what is added by a molecule that is not flat,
 # by a σ orbital on rough maps, and by a pure d orbital.
 _FLOOR, _NOT_FLAT, _ROUGH_SIGMA, _D_FUNCTIONS = 0.02, 0.03, 0.2, 0.1
-# In β. Kohn-Sham orbitals reach 0.3, and one that ends inside the molecule has 0.4 or more.
-_DOUBTFUL_IMBALANCE, _MOST_IMBALANCE = 0.35, 0.65
+# In β: an imbalance that no error of the coefficients explains.
+_MOST_IMBALANCE = 0.65
 # In β: the imbalance of a random change of norm 1, doubled for the errors that scattering shares.
 _HOPPING = 3.5
 _CAUTION_FOR_PAIRS = 3.0
@@ -98,7 +97,7 @@ class Checks:
         classes = [one.symmetry for one in expansions]
         alone = [one for one in expansions if classes.count(one.symmetry) == 1]
         worst = max((_sure_imbalance(self.molecule, one) for one in alone), default=0)
-        if worst > _DOUBTFUL_IMBALANCE * math.sqrt(len(expansions)):
+        if worst > BALANCED * math.sqrt(len(expansions)):
             yield Remark(
                 "fault" if worst > _MOST_IMBALANCE else "doubt",
                 "The weights on the atoms are not those of any stationary state of this molecule. "
@@ -157,7 +156,7 @@ class Checks:
         better = [
             (fit, text)
             for fit, text in rivals
-            if contest.clearly_beats(fit, plain) and _is_sound(self.molecule, fit)
+            if contest.clearly_beats(fit, plain) and _is_sound(fit)
         ]
         if not better:
             return None
@@ -197,7 +196,8 @@ def _sure_imbalance(molecule: Molecule, expansion: Expansion) -> float:
     return math.sqrt(max(chemistry.imbalance(molecule, expansion.weights) ** 2 - feigned**2, 0))
 
 
-def _is_sound(molecule: Molecule, fit: Fitted) -> bool:
+def _is_sound(fit: Fitted) -> bool:
     """Whether its strongest orbital could be a stationary state."""
-    weights = max(valence_weights(fit), key=lambda one: float(one @ one))
-    return chemistry.imbalance(molecule, weights / np.linalg.norm(weights)) < _MOST_IMBALANCE
+    pairs = zip(fit.hypothesis.orbitals, fit.coefficients, strict=True)
+    family, coefficients = max(pairs, key=lambda pair: float(pair[1] @ pair[1]))
+    return family.imbalance(coefficients) < _MOST_IMBALANCE
