@@ -54,7 +54,7 @@ def written_out(names, places, electrons, background, offsets, rng, edge=None):
     return ot.Spectra.from_arrays(drawn, axis, axis, np.add.outer(energies, offsets - places[-1]))
 
 
-def two_states(scattering, **settings):
+def two_states(scattering, light=LIGHT, seed=0, **settings):
     places = np.array([-0.5, 0])
     spectra = ot.simulate_spectra(
         [cube(name) for name in PAIR],
@@ -63,9 +63,10 @@ def two_states(scattering, **settings):
         inelastic=BACKGROUND,
         fermi_level=0.3,
         counts=COUNTS,
-        light=LIGHT,
+        light=light,
         detector=ot.Detector(AXIS),
         scattering=scattering,
+        seed=seed,
     )
     found = ot.separate(spectra, 2)
     for name, maps, peak, place in zip(PAIR, found, found.peaks, places, strict=True):
@@ -77,7 +78,10 @@ def two_states(scattering, **settings):
 
 def states(_):
     print("Two states 0.5 eV apart, below an edge; plane wave, no atoms (E ≤ 0.04, 0.03 eV)")
-    two_states(scattering=0)
+    for light in (LIGHT, None):
+        for seed in range(3):
+            print(f" {light or 'no polarisation factor'}, seed {seed}")
+            two_states(0, light, seed)
 
 
 def scattered(_):

@@ -79,6 +79,21 @@ def test_the_matrix_product_is_a_fit_in_each_pixel():
         assert sums.variances[1, :, x, y] == pytest.approx(inverse**2 @ values, rel=0.05)
 
 
+def test_the_steps_of_inelastic_electrons_are_no_further_peak():
+    peaks = stack(background=0)
+    steps = 0.7 * peaks[::-1].cumsum(axis=0)[::-1] / len(peaks)
+    found = ot.separate(counted(stack() + steps, counts=3e6))
+    assert [peak.kinetic_energy for peak in found.peaks] == pytest.approx([29.5, 30], abs=0.01)
+    assert apart(found[0][0], PATTERNS[0], 3e6) < 0.08
+
+
+def test_a_short_scan_on_a_high_background_is_not_read_as_a_dip():
+    offsets = np.linspace(-1.1, 0.4, 16)
+    short = stack(edge=0.3, background=3, offsets=offsets)
+    found = ot.separate(counted(short, short, offsets=offsets), 2)
+    assert [peak.kinetic_energy for peak in found.peaks] == pytest.approx([29.5, 30], abs=0.02)
+
+
 def test_a_sharp_band_in_the_background_stays_out_of_the_maps():
     band = (np.abs(KX - KY) < 0.05) * np.ones((len(OFFSETS), 1, 1))
     lower, _ = ot.separate(counted(stack() + band / band.sum()), 2)

@@ -1,5 +1,6 @@
 import csv
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import orbitomo as ot
 from laboratory import LIGHT, orbital, xyz
 from orbitomo.series.decay import fitted_decay
+from orbitomo.series.folder import Folder
 from orbitomo.series.following import change
 from scans import DELAYS, LIFETIME, pumped
 
@@ -76,7 +78,7 @@ def test_a_series_that_was_stopped_resumes_on_a_cluster_with_the_same_result(run
         np.testing.assert_allclose(ours.orbital.values, theirs.orbital.values, atol=1e-5)
 
 
-def test_a_folder_of_other_settings_data_or_version_is_kept(run, done):
+def test_a_folder_of_other_settings_or_data_is_kept(run, done):
     _, folder = done
     with pytest.raises(ot.InputError, match="window was 2 and is now 3"):
         run(pumped(ground=False), folder, window=3)
@@ -85,7 +87,16 @@ def test_a_folder_of_other_settings_data_or_version_is_kept(run, done):
     with pytest.raises(ot.InputError, match="Unknown prior"):
         run(pumped(ground=False), folder, prior="falt", force=True)
     assert len(list(folder.glob("*/*/result.h5"))) == 3
-    assert json.loads((folder / "series.json").read_text())["format_version"] == 1
+
+
+def test_a_folder_of_version_1_is_taken_up_and_a_later_one_refused(tmp_path):
+    stored = Path(__file__).parents[1] / "stored" / "series_v1"
+    settings = {"peaks": None, "line_shape": None, "time_zero": 0, "window": 3, "reconstruct": {}}
+    Folder(stored, settings, force=False)
+    later = json.loads((stored / "series.json").read_text()) | {"format_version": 2}
+    (tmp_path / "series.json").write_text(json.dumps(later))
+    with pytest.raises(ot.InputError, match="format version 2"):
+        Folder(tmp_path, settings, force=False)
 
 
 @pytest.mark.parametrize(

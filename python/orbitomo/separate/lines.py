@@ -10,6 +10,8 @@ from orbitomo.checks import Floats
 
 SHAPES = ("gaussian", "voigt", "asymmetric")
 FWHM = math.sqrt(8 * math.log(2))  # of a Gaussian, in standard deviations
+# With this factor on x in FWHMs, tanh is the integral of a Gaussian to 1%.
+_STEEPNESS = 2.0
 
 
 class Edge(NamedTuple):
@@ -39,13 +41,15 @@ class Lines:
     edge: Edge | None = None
     terms: int = 2
     """Of the background's polynomial."""
+    steps: bool = False
+    """Whether each peak has a step of inelastic electrons below it, as Shirley's background."""
     floor: bool = False
     """Whether a constant goes on beyond the edge."""
 
     @property
     def size(self) -> int:
         """The number of columns."""
-        return len(self.places) + self.terms + self.floor
+        return len(self.places) * (1 + self.steps) + self.terms + self.floor
 
     def columns(self, energies: Floats, scans: int | np.ndarray) -> Floats:
         """`[…, energy, column]`, the peaks first, at the energies `[…, energy]` of those scans."""
@@ -54,16 +58,19 @@ class Lines:
         occupied = np.ones_like(at)
         if self.edge:
             occupied = 0.5 - 0.5 * np.tanh((at - self.edge.level) / (2 * wider * self.edge.width))
-        columns = []
+        columns, steps = [], []
         for place, width in zip(self.places, self.widths, strict=True):
-            line = profile(self.shape, (at - place) / (wider * width), self.tail)
+            x = (at - place) / (wider * width)
+            line = profile(self.shape, x, self.tail)
+            if self.steps:
+                steps.append(0.5 - 0.5 * np.tanh(_STEEPNESS * x))
             is_cut = self.edge and self.edge.cuts_peaks and place < self.edge.level
             columns.append(line * occupied if is_cut else line)
         across = (2 * at - sum(self.span)) / (self.span[1] - self.span[0])
         for _ in range(self.terms):
             columns.append(occupied)
             occupied = occupied * across
-        return np.stack([*columns, np.ones_like(at)], axis=-1)[..., : self.size]
+        return np.stack([*columns, *steps, np.ones_like(at)], axis=-1)[..., : self.size]
 
     def outline(self, peak: int) -> tuple[float, float]:
         """Where a peak has its maximum, and its FWHM, before an edge cuts it."""

@@ -23,7 +23,7 @@ _SPARE = 2
 _RIDGE = 1e-10
 _DIFFERENCE = 1e-5  # eV, for derivatives
 # Limits in eV: no edge is softer; and in Gaussian widths, of a line's tail.
-_SOFTEST_EDGE, _TAILS = 0.15, (0.02, 4.0)
+_SOFTEST_EDGE, _TAILS = 0.1, (0.02, 4.0)
 _BROADENING = (1 / 3, 3.0)
 # A peak may leave the scan by this part of its length, as one of which only a flank shows.
 _OUTSIDE = 0.3

@@ -21,7 +21,7 @@ from orbitomo.separate.survey import Survey
 from orbitomo.spectra import Piece, Scan
 from orbitomo.units import kinetic_energy
 
-_SHIFTS = 65
+_SHIFTS, _PIXELS_IN_A_BAND = 65, 8192
 # What the few sets of weights may miss: of those for the maps, and for their variances.
 _TOLERANCES = (2e-3, 2e-2)
 # Pixels that lack some slices are solved one by one, up to this many values in all.
@@ -65,26 +65,31 @@ class Unmixing:
         nodes = np.unique(np.linspace(self.shifts.min(), self.shifts.max(), _SHIFTS))
         weights, gains = self._estimators(scan, nodes, self.survey.live[None])
         spans = _Span(weights, _TOLERANCES[0]), _Span(_squares(weights), _TOLERANCES[1])
-        totals = [np.zeros((len(span.rows), *scan.shape[1:])) for span in spans]
+        rows, first = np.concatenate([span.rows for span in spans]), len(spans[0].rows)
+        totals = np.zeros((len(rows), *scan.shape[1:]), np.float32)
         x, y = np.nonzero(self.survey.ragged)
         every = -(-len(x) * scan.shape[0] // _RAGGED_VALUES) or 1
         x, y = x[::every], y[::every]
         ragged, counted = np.zeros((2, scan.shape[0], len(x))), not self.survey.signed
         for piece in scan.pieces():
             counted &= piece.variance is None
-            slices, *arrays = self._live(piece)
-            rows, columns = range(scan.shape[1])[piece.kx], range(scan.shape[2])[piece.ky]
-            (inside,) = np.nonzero(np.isin(x, rows) & np.isin(y, columns))
-            own = slice(None), x[inside] - rows.start, y[inside] - columns.start
-            for span, total, gathered, values in zip(spans, totals, ragged, arrays, strict=True):
-                total[:, piece.kx, piece.ky] += span.applied(slices, values)
-                gathered[np.ix_(slices, inside)] += values[own]
+            slices, values, variance = self._live(piece)
+            here = totals[:, piece.kx, piece.ky]
+            if variance is values:
+                _add_product(here, rows[:, slices], values)
+            else:
+                _add_product(here[:first], rows[:first, slices], values)
+                _add_product(here[first:], rows[first:, slices], variance)
+            along_x, along_y = range(scan.shape[1])[piece.kx], range(scan.shape[2])[piece.ky]
+            (inside,) = np.nonzero(np.isin(x, along_x) & np.isin(y, along_y))
+            own = slice(None), x[inside] - along_x.start, y[inside] - along_y.start
+            ragged[:, slices[:, None], inside] += [values[own], variance[own]]
 
         electrons, variances = (
-            _at_pixels(span.parts, nodes, self.shifts, total)
-            for span, total in zip(spans, totals, strict=True)
+            _at_pixels(span.parts, nodes, self.shifts, total.astype(float))
+            for span, total in zip(spans, np.split(totals, [first]), strict=True)
         )
-        gains = _at_pixels(gains[..., None], nodes, self.shifts, np.ones(1))
+        gains = _at_pixels(gains[..., None], nodes, self.shifts, np.ones((1, 1, 1)))
         electrons[..., self.survey.ragged] = np.nan
         if len(x):
             each, variances[..., x, y], gain = self._one_by_one(scan, x, y, ragged)
@@ -171,11 +176,16 @@ class _Span:
         self.rows = rows[strengths > least]
         self.parts = family @ self.rows.T
 
-    def applied(self, slices: NDArray[np.intp], values: NDArray[Any]) -> NDArray[Any]:
-        flat = values.reshape(len(values), values.shape[1] * values.shape[2])
-        with np.errstate(invalid="ignore", over="ignore"):
-            product: NDArray[Any] = self.rows[:, slices].astype(values.dtype) @ flat
-        return product.reshape(-1, *values.shape[1:])
+
+def _add_product(totals: NDArray[np.float32], rows: Floats, values: NDArray[Any]) -> None:
+    """Add `rows[row, slice]` times `values[slice, kx, ky]`, in bands that stay in the cache."""
+    weights, (slices, height, width) = rows.astype(values.dtype), values.shape
+    band = max(_PIXELS_IN_A_BAND // width, 1)
+    with np.errstate(invalid="ignore", over="ignore"):
+        for start in range(0, height if slices else 0, band):
+            part = slice(start, start + band)
+            product = weights @ values[:, part].reshape(slices, -1)
+            totals[:, part] += product.reshape(len(rows), -1, width)
 
 
 def _squares(weights: Floats) -> Floats:
@@ -187,9 +197,9 @@ def _at_pixels(parts: Floats, nodes: Floats, shifts: Floats, totals: Floats) -> 
     """`[sum, peak, kx, ky]`, from `[node, sum, peak, row]` and the total of each row."""
     found = np.zeros((*parts.shape[1:3], *shifts.shape))
     with np.errstate(invalid="ignore"):
+        if len(nodes) == 1:
+            found += np.tensordot(parts[0], totals, 1)
+            return found
         for which, peak, row in np.ndindex(parts.shape[1:]):
-            own = parts[:, which, peak, row]
-            found[which, peak] += (np.interp(shifts, nodes, own) if own[1:].size else own) * totals[
-                row
-            ]
+            found[which, peak] += np.interp(shifts, nodes, parts[:, which, peak, row]) * totals[row]
     return found

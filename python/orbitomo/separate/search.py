@@ -22,6 +22,10 @@ _SEEDS, _MOST_TERMS, _ROUNDS = 24, 4, 4
 # In eV: where a search begins, for a molecular line and for a Fermi edge.
 FIRST_WIDTH, _FIRST_EDGE = 0.4, 0.04
 _FIRST_TAIL = 0.4
+# About this many principal spectra of a scan are signal.
+_SIGNAL_SPECTRA = 3
+# Many liberties together can imitate a peak, so the peaks are counted with few.
+_FEW_LIBERTIES, _MOST_LIBERTIES = 2, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,38 +43,54 @@ class Search:
     def __init__(
         self, surveys: Sequence[Survey], terms: Sequence[Floats], shape: str | None
     ) -> None:
-        self.flat, self.terms, self.shape = Misfit(surveys), terms, shape
+        self.misfit, self.terms, self.shape = Misfit(surveys), terms, shape
         self.slices = min(len(one.energies) for one in surveys)
-        # The weaker half of the principal spectra is noise, whatever the lines.
-        rest = [np.linalg.svd(one.whitened, compute_uv=False) for one in surveys]
-        sizes = [np.array(one.sums.shape) - min(one.sums.shape) // 2 for one in surveys]
-        power = sum(float((one[len(one) // 2 :] ** 2).sum()) for one in rest)
-        self.noise = 2 * power / sum(int(size.prod()) for size in sizes)
+        self.noise = sum(_noise(one) * one.sums.size for one in surveys) / self.misfit.values
 
     def run(self, start: Lines, count: int | None) -> Found:
         """With `count` peaks, or as many as the scans show. `start` may place them."""
         if self.shape not in (None, "gaussian"):
             start = replace(start, shape=str(self.shape), tail=_FIRST_TAIL)
+        first = self._grown(start, count, np.zeros((len(self.terms), TERMS)))
+        if not first.quadrics.any():
+            return first
+        # The bend has blurred what the search saw, so it begins again without it.
+        self.misfit = first.fit.misfit
+        second = self._grown(replace(start, offsets=first.fit.lines.offsets), count, first.quadrics)
+        return first if self.beats(first.fit, second.fit) else second
+
+    def _grown(self, start: Lines, count: int | None, bend: Floats) -> Found:
         if start.places:
-            plain = self.flat.fitted(start)
-            return self._refined(self._either(plain, self._with_edge(plain)))
-        plain, edged, best, before = self.flat.judged(start), None, None, None
+            plain = self.misfit.fitted(start)
+            return self._refined(
+                Found(self._either(plain, self._best(self._with_edge(plain))), bend)
+            )
+        plain, edged, best, before = self.misfit.judged(start), None, None, None
         for peaks in range(1, (count or min(MOST_PEAKS, max(self.slices // 3 - 1, 1))) + 1):
             # An edge can stand in for a missing peak, and the reverse, so both lineages go on.
-            plain = self._with_peak(plain)
-            edged = _least([self._with_edge(plain), *([self._with_peak(edged)] if edged else [])])
+            # A wrong first peak would lead them astray, so each round also begins afresh.
+            fresh = self._spread(start, peaks)
+            plain = self._best([*self._with_peak(plain), fresh])
+            edged = self._best(
+                [
+                    *self._with_edge(plain),
+                    *(self._with_edge(fresh) if fresh is not plain else []),
+                    *(self._with_peak(edged) if edged else []),
+                ]
+            )
             fit = self._either(plain, edged)
             if peaks == count:
-                needed = self.beats(fit, before or self.flat.judged(start), of_misfit=0)
-                return replace(self._refined(fit), needed=needed)
+                needed = self.beats(fit, before or self.misfit.judged(start), of_misfit=0)
+                return replace(self._refined(Found(fit, bend)), needed=needed)
             if count is None:
-                found = self._refined(fit)
+                found = self._refined(Found(fit, bend), _FEW_LIBERTIES)
                 if best and not (self.beats(found.fit, best.fit) and is_sound(found.fit)):
                     break
                 best = found
             before = fit
         assert best is not None
-        return replace(best, needed=self.beats(best.fit, self.flat.judged(start), of_misfit=0))
+        best = self._refined(self._pruned(best))
+        return replace(best, needed=self.beats(best.fit, self.misfit.judged(start), of_misfit=0))
 
     def beats(self, richer: Fit, simpler: Fit, of_misfit: float = _OF_MISFIT) -> bool:
         """Whether `richer` gains more than its liberties would on noise, and enough to matter."""
@@ -78,7 +98,7 @@ class Search:
         gain = simpler.cost - richer.cost - spent * variance
         chance = _SIGNIFICANT * variance * math.sqrt(2 * abs(spent) + _SIGNIFICANT**2)
         misfit = simpler.cost - min(self.noise, variance) * simpler.freedom
-        return gain > max(chance, of_misfit * misfit, _OF_SIGNAL * self.flat.power)
+        return gain > max(chance, of_misfit * misfit, _OF_SIGNAL * self.misfit.power)
 
     def _has_room(self, lines: Lines) -> bool:
         """Whether the scans have flanks and slices enough to judge a further liberty."""
@@ -87,8 +107,31 @@ class Search:
     def _either(self, plain: Fit, edged: Fit) -> Fit:
         return edged if self._has_room(plain.lines) and self.beats(edged, plain) else plain
 
-    def _with_peak(self, fit: Fit) -> Fit:
-        """The better of a new peak where it helps most, and an old one split in two."""
+    def _best(self, fits: Sequence[Fit]) -> Fit:
+        """Dips and pairs of like peaks can imitate much, and so count only for want of others."""
+        return self._realigned(_least([one for one in fits if is_sound(one)] or fits))
+
+    def _spread(self, start: Lines, count: int) -> Fit:
+        """From peaks that share out the electrons above a straight background."""
+        survey = self.misfit.surveys[0]
+        energies, spectrum = survey.energies, survey.sums.sum(axis=1)
+        above = np.maximum(spectrum - np.linspace(spectrum[0], spectrum[-1], len(spectrum)), 0)
+        below = (above**2).cumsum() - above**2 / 2
+        places = np.interp((np.arange(count) + 0.5) / count * below[-1], below, energies)
+        widths = (min(FIRST_WIDTH, float(np.ptp(energies)) / 2),) * count
+        return self.misfit.fitted(replace(start, places=tuple(places.tolist()), widths=widths))
+
+    def _pruned(self, found: Found) -> Found:
+        """A broad peak may only stand for a background that has a shape."""
+        lines = found.fit.lines
+        if len(lines.places) == 1:
+            return found
+        fewer = found.fit.misfit.fitted(_without(lines, int(np.argmax(lines.widths))))
+        rival = self._refined(replace(found, fit=fewer), _FEW_LIBERTIES)
+        return found if self.beats(found.fit, rival.fit) else self._pruned(rival)
+
+    def _with_peak(self, fit: Fit) -> list[Fit]:
+        """A new peak where it helps most, and an old one split in two."""
         lines, length = fit.lines, fit.lines.span[1] - fit.lines.span[0]
         width = min(FIRST_WIDTH, length / 2, *lines.widths)
         added = (
@@ -98,20 +141,26 @@ class Search:
         seeds = [self._likeliest(added)]
         if lines.places:
             seeds.append(self._likeliest(_split(lines, n) for n in range(len(lines.places))))
-        fits = [self.flat.fitted(seed) for seed in seeds]
-        return self._realigned(_least([one for one in fits if is_sound(one)] or fits))
+        return [self.misfit.fitted(seed) for seed in seeds]
 
-    def _with_edge(self, fit: Fit) -> Fit:
-        levels = np.linspace(*fit.lines.span, _SEEDS + 2)[1:-1].tolist()
-        seeds = (
-            replace(fit.lines, edge=Edge(level, _FIRST_EDGE, cuts))
-            for level in levels
-            for cuts in (True, False)
-        )
-        return self.flat.fitted(self._likeliest(seeds))
+    def _with_edge(self, fit: Fit) -> list[Fit]:
+        """An edge where it helps most, and one where the spectrum falls fastest."""
+        lines, survey = fit.lines, self.misfit.surveys[0]
+        levels = np.linspace(survey.energies[0], survey.energies[-1], _SEEDS + 2)[1:-1].tolist()
+        steepest = int(np.diff(np.log(survey.slice_weights)).argmax())
+        falls = [float(survey.energies[steepest : steepest + 2].mean()) - _FIRST_EDGE]
+        seeds = [
+            self._likeliest(
+                replace(lines, edge=Edge(level, _FIRST_EDGE, cuts))
+                for level in own
+                for cuts in (True, False)
+            )
+            for own in (levels, falls)
+        ]
+        return [self.misfit.fitted(seed) for seed in seeds]
 
     def _likeliest(self, seeds: Iterable[Lines]) -> Lines:
-        return min(seeds, key=lambda lines: self.flat.rough_costs(lines).sum())
+        return min(seeds, key=lambda lines: self.misfit.rough_costs(lines).sum())
 
     def _realigned(self, fit: Fit) -> Fit:
         """A scan may have been laid onto the wrong one of two peaks."""
@@ -121,7 +170,7 @@ class Search:
         gaps = np.diff(np.sort(lines.places))
         lags = np.concatenate([[0], gaps, -gaps])
         costs = [
-            self.flat.rough_costs(replace(lines, offsets=tuple(np.add(lines.offsets, lag))))
+            self.misfit.rough_costs(replace(lines, offsets=tuple(np.add(lines.offsets, lag))))
             for lag in lags
         ]
         moves = lags[np.argmin(costs, axis=0)]
@@ -134,30 +183,34 @@ class Search:
             places=tuple((lines.places + moves[0]).tolist()),
             edge=lines.edge and lines.edge._replace(level=lines.edge.level + moves[0]),
         )
-        return _least([fit, self.flat.fitted(moved)])
+        return _least([fit, self.misfit.fitted(moved)])
 
-    def _refined(self, fit: Fit) -> Found:
+    def _refined(self, found: Found, most: int = _MOST_LIBERTIES) -> Found:
         """Take the liberty that helps most, until none does."""
-        found = Found(fit, np.zeros((len(self.terms), TERMS)))
-        while True:
+        for _ in range(most):
             fit = found.fit
-            rivals = [replace(found, fit=fit.misfit.fitted(one)) for one in self._liberties(fit)]
-            rivals += self._bent(found)
-            rivals = [one for one in rivals if self.beats(one.fit, fit)]
+            # A bend comes first: it adds no amplitudes, and other liberties would imitate it.
+            rivals = [one for one in self._bent(found) if self.beats(one.fit, fit)]
             if not rivals:
-                return found
+                fits = map(fit.misfit.fitted, self._liberties(fit))
+                rivals = [replace(found, fit=one) for one in fits if self.beats(one, fit)]
+            if not rivals:
+                break
             found = min(rivals, key=lambda one: one.fit.cost / one.fit.freedom)
+        return found
 
     def _liberties(self, fit: Fit) -> Iterator[Lines]:
         lines = fit.lines
         # With nothing left beyond the noise, no liberty can gain enough.
-        if fit.cost - self.noise * fit.freedom < _OF_SIGNAL * self.flat.power:
+        if fit.cost - self.noise * fit.freedom < _OF_SIGNAL * self.misfit.power:
             return
         if not self._has_room(lines):
             return
         if self.shape is None:
             others = (shape for shape in SHAPES[1:] if shape != lines.shape)
             yield from (replace(lines, shape=shape, tail=_FIRST_TAIL) for shape in others)
+        if not lines.steps:
+            yield replace(lines, steps=True)
         if lines.terms < _MOST_TERMS:
             yield replace(lines, terms=lines.terms + 1)
         if lines.edge:
@@ -176,9 +229,9 @@ class Search:
                 np.ptp(t @ q) for t, q in zip(self.terms, quadrics - best.quadrics, strict=True)
             )
             length = best.fit.lines.span[1] - best.fit.lines.span[0]
-            if not self.flat.step / 4 < change < length:
+            if not self.misfit.step / 4 < change < length:
                 break
-            fit = Misfit(self.flat.surveys, shifts).fitted(best.fit.lines)
+            fit = Misfit(self.misfit.surveys, shifts).fitted(best.fit.lines)
             if fit.cost >= best.fit.cost:
                 break
             best = Found(fit, quadrics)
@@ -209,14 +262,24 @@ def is_sound(fit: Fit) -> bool:
     )
 
 
+def _noise(survey: Survey) -> float:
+    """The variance of a whitened value, whatever the lines: from the median principal spectrum."""
+    strengths = np.linalg.svd(survey.whitened, compute_uv=False)
+    signal = min(_SIGNAL_SPECTRA, len(strengths) // 2)
+    fewer, more = sorted(size - signal for size in survey.sums.shape)
+    # Marchenko and Pastur's law has its median there, to 2%.
+    return float(np.median(strengths[signal:] ** 2) / (more - fewer / 3))
+
+
+def _without(lines: Lines, peak: int) -> Lines:
+    places, widths = (own[:peak] + own[peak + 1 :] for own in (lines.places, lines.widths))
+    return replace(lines, places=places, widths=widths)
+
+
 def _split(lines: Lines, peak: int) -> Lines:
-    places, widths = list(lines.places), list(lines.widths)
-    place, width = places.pop(peak), widths.pop(peak)
-    return replace(
-        lines,
-        places=(*places, place - width / 4, place + width / 4),
-        widths=(*widths, 0.7 * width, 0.7 * width),
-    )
+    place, width, rest = lines.places[peak], lines.widths[peak], _without(lines, peak)
+    places = (*rest.places, place - width / 4, place + width / 4)
+    return replace(rest, places=places, widths=(*rest.widths, 0.7 * width, 0.7 * width))
 
 
 def _least(fits: Sequence[Fit]) -> Fit:
