@@ -185,7 +185,6 @@ def _write_stack(path, slices):
 
 def time_stack(path):
     """In a process of its own, for its memory. The file is in the system's cache."""
-    import resource
 
     def timed(work):
         start = time.process_time()
@@ -200,7 +199,8 @@ def time_stack(path):
     reading = min(timed(bare)[1] for _ in range(2))
     _, summing = timed(lambda: ot.read_maps(path, energy=29.75, width=3))
     found, separating = timed(lambda: ot.separate(ot.read_spectra(path), 2))
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    # Linux's own mark, since that of getrusage is inherited from the parent.
+    memory = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e6
     print(f"  {found}: {separating:.1f} s and {memory:.2f} GB")
     print(f"  {separating / summing:.1f} times read_maps over all slices ({summing:.1f} s)")
     print(f"  {separating / reading:.1f} times a bare read by h5py ({reading:.1f} s)")
