@@ -47,7 +47,8 @@ def run(arguments: argparse.Namespace) -> None:
         )
     with naming_flags():
         spectra = inputs.scans and inputs.scans.corrected()
-    if page is not None and spectra:
+    # A table that lies beside the page is that page's own.
+    if page is not None and spectra and not page.exists():
         check_output(arguments, page.with_suffix(".csv"), map(Path, arguments.inputs))
     with progress_bar("Identifying") as progress:
         found = identify(

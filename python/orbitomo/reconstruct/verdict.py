@@ -154,7 +154,7 @@ def on_misfit(found: Diagnostics) -> str:
     text = (
         f"The misfit is {found.misfit:.1%}, where noise alone would leave {found.noise_misfit:.1%}."
     )
-    return text + " Scattering usually makes it 15 to 25%." * (found.model_error > SMOOTH)
+    return text + " Scattering can make it up to 25%." * (found.model_error > SMOOTH)
 
 
 def listed(items: Sequence[str]) -> str:

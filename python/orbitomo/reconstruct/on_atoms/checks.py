@@ -69,7 +69,10 @@ class Checks:
         return is_rough and complexity(findings.winner)[0] > 0
 
     def remarks(self, expansions: Sequence[Expansion]) -> list[Remark]:
-        remarks = [*self._on_symmetry(), *self._on_chemistry(expansions), *self._on_other_atoms()]
+        # Under a wrong symmetry everything else looks wrong too.
+        if remarks := list(self._on_symmetry()):
+            return remarks
+        remarks = [*self._on_chemistry(expansions), *self._on_other_atoms()]
         suspicious = (
             remarks or fit_checks.close_rival(self.findings) or fit_checks.fits_badly(self.findings)
         )

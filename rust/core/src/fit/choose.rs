@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Settings;
-use super::counts::{Counts, Scatter};
+use super::counts::{ChiSquare, Counts};
 use super::hypothesis::Hypothesis;
 use super::model::Model;
 use super::search::{Effort, Found, search};
@@ -24,7 +24,7 @@ pub struct Searched {
     pub model: Model,
     pub found: Found,
     /// Of the counts around the best solution.
-    pub scatter: Scatter,
+    pub chi_square: ChiSquare,
     /// −log of the posterior, on the unfolded maps.
     pub score: f64,
 }
@@ -54,7 +54,7 @@ impl Chooser<'_> {
         let (first, rest) = models.into_iter().partition(|model| Some(model.open_axes()) == fewest);
         let mut searched = self.search_promising(first)?;
         let tolerated = TOLERATED.0.max(4.0 * self.counts.signal() * TOLERATED.1.powi(2));
-        if searched[0].scatter.excess() > tolerated {
+        if searched[0].chi_square.excess() > tolerated {
             searched.extend(self.search_promising(rest)?);
         }
         Ok(self.shortlist(searched))
@@ -84,8 +84,8 @@ impl Chooser<'_> {
                 score.is_finite(),
                 "The maps' values are too extreme to fit. Check their variances."
             );
-            let scatter = self.counts.scatter(intensity.view());
-            Ok(Searched { model: hypothesis.model, found, scatter, score })
+            let chi_square = self.counts.chi_square(intensity.view());
+            Ok(Searched { model: hypothesis.model, found, chi_square, score })
         };
         Ok(self.shortlist(models.into_par_iter().map(one).collect::<Result<_>>()?))
     }
@@ -101,6 +101,6 @@ impl Chooser<'_> {
 
     /// The highest score that is close to that of `best`.
     fn limit(&self, best: &Searched) -> f64 {
-        best.score + WINDOW.0 + WINDOW.1 * self.counts.signal() + best.scatter.excess() / 2.0
+        best.score + WINDOW.0 + WINDOW.1 * self.counts.signal() + best.chi_square.excess() / 2.0
     }
 }

@@ -3,45 +3,19 @@
 use ndarray::{Array2, Array3, ArrayView1, ArrayView3, Zip};
 
 use super::Symmetry;
+use super::pixel::{Pixel, SHIFT};
 use super::points::{Point, Points};
 use crate::Result;
 use crate::error::require;
 
-/// Added to both a pixel's count and its mean. That biases no estimate, and keeps the likelihood
-/// finite where ψ̂ changes sign.
-pub const SHIFT: f64 = 0.025;
-
-/// One pixel, or the sum of several. It counts `exposure` |ψ̂|² + `background` on average.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Pixel {
-    pub electrons: f64,
-    pub exposure: f64,
-    pub background: f64,
-    /// In Å⁻¹.
-    pub kz: f64,
-}
-
-impl Pixel {
-    #[inline(always)]
-    pub fn mean(&self, intensity: f64) -> f64 {
-        self.exposure * intensity + self.background
-    }
-
-    /// −log of the Poisson likelihood of a mean, less its least value.
-    #[inline(always)]
-    pub fn deviance(&self, mean: f64) -> f64 {
-        mean - self.electrons + self.electrons * (self.electrons / mean).ln()
-    }
-}
-
 /// A χ² that stays sane for few counts, and what noise alone would make it.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Scatter {
+pub struct ChiSquare {
     pub found: f64,
     expected: f64,
 }
 
-impl Scatter {
+impl ChiSquare {
     /// `fitted` is the part of the pixel's variance that the fit has taken up.
     pub fn add(&mut self, electrons: f64, mean: f64, fitted: f64) {
         self.found += (electrons - mean).powi(2) / ((electrons + mean) / 2.0 + 1.0);
@@ -133,15 +107,15 @@ impl Counts {
         })
     }
 
-    /// The scatter of the counts around these intensities.
-    pub fn scatter(&self, intensity: ArrayView3<f64>) -> Scatter {
-        let mut scatter = Scatter::default();
+    /// The χ² of the counts around these intensities.
+    pub fn chi_square(&self, intensity: ArrayView3<f64>) -> ChiSquare {
+        let mut chi_square = ChiSquare::default();
         for (pixel, &intensity) in
             self.pixels.iter().zip(intensity).filter(|(p, _)| p.exposure > 0.0)
         {
-            scatter.add(pixel.electrons, pixel.mean(intensity), 0.0);
+            chi_square.add(pixel.electrons, pixel.mean(intensity), 0.0);
         }
-        scatter
+        chi_square
     }
 
     /// Adds up the pixels at which an orbital of this symmetry has the same intensity.

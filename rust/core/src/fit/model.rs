@@ -2,10 +2,10 @@
 
 use faer::c64;
 
-use super::form::Forms;
+use super::form_factor::FormFactors;
 use super::points::{Point, Points};
 use super::profile::Profile;
-use super::sheet::Sites;
+use super::site_sums::Sites;
 use super::{Prior, Settings, Symmetry};
 
 /// In Å. An atom between two sites is their sum, to 2% at the highest k of the paper.
@@ -18,7 +18,7 @@ const TAIL: f64 = 0.8;
 pub struct Model {
     pub symmetry: Symmetry,
     pub profile: Profile,
-    pub forms: Forms,
+    pub form_factors: FormFactors,
     /// How far the sites go along x and y, in Å.
     pub reach: [f64; 2],
     pub sites: [Sites; 2],
@@ -33,7 +33,7 @@ impl Model {
         let step = if settings.prior == Prior::Flat { ATOM_STEP } else { BLOB_STEP };
         Self {
             symmetry,
-            forms: Forms::new(settings.prior, symmetry, profile.shape, z),
+            form_factors: FormFactors::new(settings.prior, symmetry, profile.shape, z),
             profile,
             reach: [x, y],
             sites: [Sites::new(symmetry[0], x, step), Sites::new(symmetry[1], y, step)],
@@ -44,18 +44,19 @@ impl Model {
     ///
     /// Modes with the same F make all maps one map, but for a known factor.
     pub fn pooled(&self, data: &Points) -> (Self, Points) {
-        let Some(forms) = self.forms.without_common_factor() else {
+        let Some(form_factors) = self.form_factors.without_common_factor() else {
             return (self.clone(), data.clone());
         };
-        let shape = |point| self.forms_at(data, point).next().map_or(0.0, |form| form.norm_sqr());
+        let shape =
+            |point| self.form_factors_at(data, point).next().map_or(0.0, |form| form.norm_sqr());
         let shapes: Vec<f64> = data.points.iter().map(shape).collect();
         let profile = self.profile.with_unit_scale();
-        (Self { forms, profile, ..self.clone() }, data.pooled(&shapes))
+        (Self { form_factors, profile, ..self.clone() }, data.pooled(&shapes))
     }
 
     pub fn with_profile(&self, profile: Profile) -> Self {
         let mut model = self.clone();
-        (model.forms.shape, model.profile) = (profile.shape, profile);
+        (model.form_factors.shape, model.profile) = (profile.shape, profile);
         model
     }
 
@@ -75,9 +76,9 @@ impl Model {
     }
 
     /// F of every mode at a point, with the scale of its map.
-    pub fn forms_at(&self, data: &Points, point: &Point) -> impl Iterator<Item = c64> {
+    pub fn form_factors_at(&self, data: &Points, point: &Point) -> impl Iterator<Item = c64> {
         let scale = self.profile.scales[point.map];
-        self.forms
+        self.form_factors
             .at(data.parallel_square(point.column), point.pixel.kz)
             .map(move |form| form * scale)
     }

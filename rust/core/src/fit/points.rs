@@ -2,7 +2,7 @@
 
 use ndarray::Array3;
 
-use super::counts::{Pixel, SHIFT};
+use super::pixel::{Pixel, SHIFT};
 
 /// Pooling is exact only to a few percent of the usual amplitude. So a pooled column counts for at
 /// most this many electrons at the mean intensity, which also makes its fit converge far sooner.

@@ -9,10 +9,10 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::counts::{Pixel, SHIFT};
 use super::hypothesis::Hypothesis;
+use super::pixel::{Pixel, SHIFT};
 use super::refine::{Schedule, refiner};
-use super::render::Canvas;
+use super::render::VoxelGrid;
 use super::spectrum::Spectrum;
 use crate::{Result, Watch, random};
 
@@ -24,7 +24,7 @@ const REFIT: Schedule = Schedule { rounds: 1, steps: 50 };
 pub fn uncertainty(
     hypothesis: &Hypothesis,
     coefficients: &Col<f64>,
-    (canvas, best): (&Canvas, &Spectrum),
+    (grid, best): (&VoxelGrid, &Spectrum),
     seed: u64,
     watch: &Watch,
 ) -> Result<Array3<f64>> {
@@ -49,10 +49,10 @@ pub fn uncertainty(
             REFIT,
             watch,
         )?;
-        let mut spectrum = canvas.spectrum(&model, &refitted);
+        let mut spectrum = grid.spectrum(&model, &refitted);
         spectrum.match_to(best);
         spectrum.0 -= &best.0;
-        Ok(canvas.voxels(&spectrum).mapv(|difference| difference * difference))
+        Ok(grid.voxels(&spectrum).mapv(|difference| difference * difference))
     };
     let squares: Vec<Array3<f64>> =
         (0..SAMPLES).into_par_iter().map(deviation).collect::<Result<_>>()?;

@@ -7,8 +7,8 @@
 
 use faer::{Col, Mat};
 
-use super::counts::Scatter;
-use super::form::{SHAPE_TERMS, Shape, atom, shape_terms};
+use super::counts::ChiSquare;
+use super::form_factor::{SHAPE_TERMS, Shape, atom, shape_terms};
 use super::points::Points;
 use crate::dense::Cholesky;
 use crate::{Parity, Result, Watch};
@@ -33,7 +33,7 @@ pub struct Profile {
     /// The inverse covariance of the shape and of log s.
     precision: Mat<f64>,
     /// Of the counts around the product.
-    pub scatter: Scatter,
+    pub chi_square: ChiSquare,
 }
 
 impl Profile {
@@ -43,7 +43,7 @@ impl Profile {
             shape: USUAL_SHAPE[parity as usize],
             scales: vec![1.0; maps],
             precision: prior_precision(maps, CALIBRATIONS[0].0),
-            scatter: Scatter::default(),
+            chi_square: ChiSquare::default(),
         }
     }
 
@@ -85,7 +85,7 @@ impl Profile {
     }
 
     /// The gradient of the log-likelihood and the Fisher information, with J eliminated. Also
-    /// notes the scatter.
+    /// notes the χ².
     fn likelihood(&mut self, data: &Points, parity: Parity) -> (Col<f64>, Mat<f64>) {
         let size = SHAPE_TERMS + data.maps;
         let shapes: Vec<f64> = (data.points.iter())
@@ -101,14 +101,14 @@ impl Profile {
         // The same two for log J of each column, and its cross terms with the parameters.
         let (mut own, mut cross) =
             (vec![[0.0; 2]; data.columns()], Mat::<f64>::zeros(size, data.columns()));
-        self.scatter = Scatter::default();
+        self.chi_square = ChiSquare::default();
         for (point, shape) in data.points.iter().zip(&shapes) {
             let ([intensity, variance], pixel) = (pooled[point.column], point.pixel);
             let (signal, mean) =
                 (pixel.exposure * shape * intensity, pixel.mean(shape * intensity));
             let residual = pixel.electrons - mean;
             let leverage = (pixel.exposure * shape).powi(2) * variance;
-            self.scatter.add(pixel.electrons, mean, leverage);
+            self.chi_square.add(pixel.electrons, mean, leverage);
 
             let weight = 2.0 * signal / (mean + (2.0 * MODEL_ERROR * signal).powi(2));
             let (pull, information) = (weight * residual, weight * 2.0 * signal);

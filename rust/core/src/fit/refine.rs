@@ -5,12 +5,12 @@
 
 use faer::{Col, c64};
 
-use super::counts::Pixel;
 use super::lbfgs::minimise;
 use super::model::Model;
 use super::number::Number;
+use super::pixel::Pixel;
 use super::points::Points;
-use super::sheet::{Scratch, Sheet};
+use super::site_sums::{Scratch, SiteSums};
 use crate::simd::vectorized;
 use crate::{Result, Watch};
 
@@ -65,10 +65,10 @@ pub fn refiner(model: &Model, data: &Points) -> Box<dyn Refine> {
 
 struct Refiner<T> {
     /// For each mode.
-    sheets: Vec<Sheet<T>>,
+    site_sums: Vec<SiteSums<T>>,
     groups: Vec<usize>,
     /// `[mode][point]`
-    forms: Vec<Vec<T>>,
+    form_factors: Vec<Vec<T>>,
     /// Stretches of points in neighbouring columns: the first point, its column, and how many.
     stretches: Vec<[usize; 3]>,
     total_variance: f64,
@@ -76,19 +76,21 @@ struct Refiner<T> {
 
 impl<T: Number> Refiner<T> {
     fn new(model: &Model, data: &Points) -> Self {
-        let modes = &model.forms.modes;
-        let sheets: Vec<Sheet<T>> = modes
+        let modes = &model.form_factors.modes;
+        let site_sums: Vec<SiteSums<T>> = modes
             .iter()
-            .map(|mode| Sheet::new(&model.sites, &data.axes, mode.derivative))
+            .map(|mode| SiteSums::new(&model.sites, &data.axes, mode.derivative))
             .collect();
-        let mut forms = vec![Vec::with_capacity(data.points.len()); modes.len()];
+        let mut form_factors = vec![Vec::with_capacity(data.points.len()); modes.len()];
         let mut stretches: Vec<[usize; 3]> = Vec::new();
         let (mut signal, mut per_variance) = (0.0, 0.0);
         let rows = data.axes[0].len();
         for (index, point) in data.points.iter().enumerate() {
             signal += point.pixel.electrons - point.pixel.background;
             let k = [data.axes[0][point.column % rows], data.axes[1][point.column / rows]];
-            for ((form, all), mode) in model.forms_at(data, point).zip(&mut forms).zip(modes) {
+            for ((form, all), mode) in
+                model.form_factors_at(data, point).zip(&mut form_factors).zip(modes)
+            {
                 all.push(T::narrow(form));
                 let slope = mode.derivative.map_or(1.0, |axis| k[axis]);
                 per_variance += point.pixel.exposure * form.norm_sqr() * slope * slope;
@@ -101,12 +103,12 @@ impl<T: Number> Refiner<T> {
         let groups: Vec<usize> = modes.iter().map(|mode| mode.group).collect();
         let count = groups.iter().max().map_or(1, |last| last + 1) as f64;
         let total_variance = TOTAL_VARIANCE * count * f64::max(signal, 1.0) / per_variance;
-        Self { sheets, groups, forms, stretches, total_variance }
+        Self { site_sums, groups, form_factors, stretches, total_variance }
     }
 
     /// √g for each coefficient.
     fn spreads(&self, coefficients: &Col<f64>) -> Col<f64> {
-        let area = self.sheets[0].sites();
+        let area = self.site_sums[0].sites();
         let place = |n: usize| self.groups[n / area] * area + n % area;
         let mut weights = vec![0.0; place(coefficients.nrows() - 1) + 1];
         coefficients.iter().enumerate().for_each(|(n, c)| weights[place(n)] += c * c);
@@ -123,11 +125,13 @@ impl<T: Number> Refiner<T> {
     #[inline(always)]
     fn forward(&self, coefficient: impl Fn(usize) -> f64, work: &mut Work<T>) {
         work.values.fill(T::default());
-        for (mode, (sheet, forms)) in self.sheets.iter().zip(&self.forms).enumerate() {
-            let own = mode * sheet.sites()..(mode + 1) * sheet.sites();
-            sheet.forward(own.map(&coefficient), &mut work.spectrum, &mut work.scratch);
+        for (mode, (site_sums, form_factors)) in
+            self.site_sums.iter().zip(&self.form_factors).enumerate()
+        {
+            let own = mode * site_sums.sites()..(mode + 1) * site_sums.sites();
+            site_sums.forward(own.map(&coefficient), &mut work.spectrum, &mut work.scratch);
             for &[first, column, count] in &self.stretches {
-                let terms = forms[first..first + count].iter().zip(&work.spectrum[column..]);
+                let terms = form_factors[first..first + count].iter().zip(&work.spectrum[column..]);
                 for (value, (&form, &field)) in work.values[first..].iter_mut().zip(terms) {
                     *value += form * field;
                 }
@@ -138,24 +142,28 @@ impl<T: Number> Refiner<T> {
     /// The adjoint of `forward`, from `work.values`.
     #[inline(always)]
     fn backward(&self, work: &mut Work<T>, mut output: impl FnMut(usize, f64)) {
-        for (mode, (sheet, forms)) in self.sheets.iter().zip(&self.forms).enumerate() {
+        for (mode, (site_sums, form_factors)) in
+            self.site_sums.iter().zip(&self.form_factors).enumerate()
+        {
             work.spectrum.fill(T::default());
             for &[first, column, count] in &self.stretches {
-                let terms = forms[first..first + count].iter().zip(&work.values[first..]);
+                let terms = form_factors[first..first + count].iter().zip(&work.values[first..]);
                 for (field, (&form, &value)) in work.spectrum[column..].iter_mut().zip(terms) {
                     *field += form.conjugate() * value;
                 }
             }
-            for (site, value) in sheet.backward(&mut work.spectrum, &mut work.scratch).enumerate() {
-                output(mode * sheet.sites() + site, value);
+            for (site, value) in
+                site_sums.backward(&mut work.spectrum, &mut work.scratch).enumerate()
+            {
+                output(mode * site_sums.sites() + site, value);
             }
         }
     }
 
     fn work(&self) -> Work<T> {
         Work {
-            values: vec![T::default(); self.forms[0].len()],
-            spectrum: vec![T::default(); self.sheets[0].columns()],
+            values: vec![T::default(); self.form_factors[0].len()],
+            spectrum: vec![T::default(); self.site_sums[0].columns()],
             scratch: Scratch::default(),
         }
     }

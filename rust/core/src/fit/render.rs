@@ -6,7 +6,7 @@ use faer::{Col, Mat, MatRef, c64};
 use ndarray::Array3;
 
 use super::model::Model;
-use super::sheet::{Scratch, Sheet};
+use super::site_sums::{Scratch, SiteSums};
 use super::spectrum::Spectrum;
 use crate::Parity;
 
@@ -16,7 +16,7 @@ const GAP: f64 = 5.0;
 const LEAST_SIZE: f64 = 5.0;
 
 /// A centred box of voxels, and the momenta that it holds. ψ is real, so kz > 0 is enough.
-pub struct Canvas {
+pub struct VoxelGrid {
     momenta: [Vec<f64>; 3],
     /// `[voxel][k]`
     waves: [Mat<c64>; 3],
@@ -24,7 +24,7 @@ pub struct Canvas {
     period: f64,
 }
 
-impl Canvas {
+impl VoxelGrid {
     pub fn new(voxels: [usize; 3], step: f64) -> Self {
         let halves = voxels
             .map(|n| ((f64::max(n as f64 * step, LEAST_SIZE) + GAP) / step / 2.0).ceil() as isize);
@@ -44,26 +44,26 @@ impl Canvas {
     pub fn spectrum(&self, model: &Model, coefficients: &Col<f64>) -> Spectrum {
         let [kx, ky, kz] = &self.momenta;
         let (in_plane, area) = ([kx.clone(), ky.clone()], model.area());
-        let field = |(mode, kind): (usize, &super::form::Mode)| {
-            let sheet = Sheet::<c64>::new(&model.sites, &in_plane, kind.derivative);
-            let mut field = vec![c64::ZERO; sheet.columns()];
+        let field = |(mode, kind): (usize, &super::form_factor::Mode)| {
+            let site_sums = SiteSums::<c64>::new(&model.sites, &in_plane, kind.derivative);
+            let mut field = vec![c64::ZERO; site_sums.columns()];
             let own = coefficients.subrows(mode * area, area);
-            sheet.forward(own.iter().copied(), &mut field, &mut Scratch::default());
+            site_sums.forward(own.iter().copied(), &mut field, &mut Scratch::default());
             field
         };
-        let fields: Vec<_> = model.forms.modes.iter().enumerate().map(field).collect();
+        let fields: Vec<_> = model.form_factors.modes.iter().enumerate().map(field).collect();
         let odd = model.symmetry.iter().filter(|&&parity| parity == Some(Parity::Odd)).count();
         let phase = c64::new(0.0, -1.0).powi(odd as i32);
 
         let mut values = Array3::zeros((kx.len(), ky.len(), kz.len()));
-        let mut forms = Vec::new();
+        let mut form_factors = Vec::new();
         // F is the same in all four quadrants, and dear.
         for (x, y, z) in ndarray::indices((kx.len() / 2, ky.len() / 2, kz.len())) {
-            forms.clear();
-            forms.extend(model.forms.at(kx[x] * kx[x] + ky[y] * ky[y], kz[z]));
+            form_factors.clear();
+            form_factors.extend(model.form_factors.at(kx[x] * kx[x] + ky[y] * ky[y], kz[z]));
             for x in [x, kx.len() - 1 - x] {
                 for y in [y, ky.len() - 1 - y] {
-                    let terms = forms
+                    let terms = form_factors
                         .iter()
                         .zip(&fields)
                         .map(|(form, field)| form * field[y * kx.len() + x]);

@@ -14,7 +14,7 @@ use super::model::Model;
 use super::posterior::uncertainty;
 use super::profile::Profile;
 use super::refine::Schedule;
-use super::render::Canvas;
+use super::render::VoxelGrid;
 use super::{Prior, Settings, Symmetry};
 use crate::error::require;
 use crate::{Parity, Result, Watch, random};
@@ -83,7 +83,7 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
 
     let chooser = Chooser { counts: &counts.without(&left_out), settings, watch };
     let searched = chooser.choose(allowed, controls)?;
-    let dispersion = searched[0].scatter.dispersion();
+    let dispersion = searched[0].chi_square.dispersion();
     let tempered = counts.noisier(dispersion);
     watch.advance(0.4);
 
@@ -96,22 +96,21 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
     let (prediction, mut coefficients) = (winner.on_maps(coefficients), coefficients.clone());
     watch.advance(0.2);
 
-    let canvas = Canvas::new(settings.voxels, settings.voxel);
+    let grid = VoxelGrid::new(settings.voxels, settings.voxel);
     let (polished, rivals) = rayon::join(
         || winner.refine(&mut coefficients, POLISH, watch),
         || -> Vec<_> {
-            let render =
-                |rival: &Entry| canvas.spectrum(&rival.searched.model, &rival.coefficients);
+            let render = |rival: &Entry| grid.spectrum(&rival.searched.model, &rival.coefficients);
             entries[1..].iter().map(render).collect()
         },
     );
     polished?;
-    let spectrum = canvas.spectrum(&winner.model, &coefficients);
+    let spectrum = grid.spectrum(&winner.model, &coefficients);
     let all = [spectrum.clone()].into_par_iter().chain(rivals).zip(&entries);
     let candidates = all.map(|(mut own, entry)| {
         own.match_to(&spectrum);
         Candidate {
-            values: canvas.voxels(&own),
+            values: grid.voxels(&own),
             score: entry.score,
             symmetry: entry.searched.model.symmetry,
             distance: own.distance(&spectrum),
@@ -122,16 +121,13 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
 
     Ok(Fit {
         candidates,
-        uncertainty: uncertainty(
-            &winner,
-            &coefficients,
-            (&canvas, &spectrum),
-            settings.seed,
-            watch,
-        )?,
+        uncertainty: uncertainty(&winner, &coefficients, (&grid, &spectrum), settings.seed, watch)?,
         scales: winner.model.profile.scales.clone(),
         profile_doubt: winner.model.profile.doubt()?,
-        surplus: (counts.scatter(winner.on_maps(&coefficients).view()).excess(), counts.signal()),
+        surplus: (
+            counts.chi_square(winner.on_maps(&coefficients).view()).excess(),
+            counts.signal(),
+        ),
         left_out,
         prediction,
         scores: best.found.scores.clone(),
@@ -144,7 +140,7 @@ pub fn plane_wave_misfit(counts: &Counts, watch: &Watch) -> Result<f64> {
     let counts = counts.noisier(counts.signal() / MOST_ELECTRONS);
     let excess = |parity| -> Result<f64> {
         Ok(Profile::fitted(&counts.fold([None, None, Some(parity)]), parity, watch)?
-            .scatter
+            .chi_square
             .excess())
     };
     let (even, odd) = rayon::join(|| excess(Parity::Even), || excess(Parity::Odd));
@@ -166,10 +162,11 @@ fn plausible_models(
     };
     let (even, odd) = rayon::join(|| profile(Parity::Even), || profile(Parity::Odd));
     let profiles = [even?, odd?];
-    let dispersion = f64::min(profiles[0].scatter.dispersion(), profiles[1].scatter.dispersion());
+    let dispersion =
+        f64::min(profiles[0].chi_square.dispersion(), profiles[1].chi_square.dispersion());
 
     let own = |symmetry: &Symmetry| symmetry[2].map_or(&usual, |parity| &profiles[parity as usize]);
-    let chi_square = |symmetry: &Symmetry| own(symmetry).scatter.found / dispersion.max(1.0);
+    let chi_square = |symmetry: &Symmetry| own(symmetry).chi_square.found / dispersion.max(1.0);
     let least = settings.symmetries.iter().map(chi_square).fold(f64::INFINITY, f64::min);
     let models = |symmetries: Vec<Symmetry>| -> Vec<Model> {
         let plausible = symmetries.into_iter().filter(|one| chi_square(one) <= least + DECISIVE);

@@ -8,8 +8,8 @@ use super::hypothesis::Hypothesis;
 use super::model::Model;
 use super::profile::Profile;
 use super::refine::Schedule;
-use super::render::Canvas;
-use super::sheet::{Scratch, Sheet, Sites};
+use super::render::VoxelGrid;
+use super::site_sums::{Scratch, SiteSums, Sites};
 use super::*;
 use crate::{Watch, random};
 
@@ -54,7 +54,7 @@ pub fn random_model(prior: Prior, symmetry: Symmetry) -> (Model, Col<f64>) {
     };
     let model = Model::new(&settings, symmetry, Profile::usual(Parity::Odd, RADII.len()));
     let mut rng = random::generator(1, 0);
-    let size = model.area() * model.forms.modes.len();
+    let size = model.area() * model.form_factors.modes.len();
     (model, Col::from_fn(size, |_| rng.random_range(-9.0..9.0)))
 }
 
@@ -66,14 +66,14 @@ fn the_way_back_of_a_sheet_is_its_adjoint() {
         every_symmetry().zip([None, Some(0), Some(1), None].into_iter().cycle())
     {
         let sites = [Sites::new(symmetry[0], 1.0, 0.5), Sites::new(symmetry[1], 1.5, 0.5)];
-        let (sheet, scratch) =
-            (Sheet::<c64>::new(&sites, &momenta, derivative), &mut Scratch::default());
-        let c: Vec<f64> = (0..sheet.sites()).map(|_| rng.random()).collect();
+        let (site_sums, scratch) =
+            (SiteSums::<c64>::new(&sites, &momenta, derivative), &mut Scratch::default());
+        let c: Vec<f64> = (0..site_sums.sites()).map(|_| rng.random()).collect();
         let mut r: Vec<c64> = (0..6).map(|_| c64::new(rng.random(), rng.random())).collect();
         let mut image = r.clone();
-        sheet.forward(c.iter().copied(), &mut image, scratch);
+        site_sums.forward(c.iter().copied(), &mut image, scratch);
         let there: f64 = image.iter().zip(&r).map(|(a, b)| (a.conj() * b).re).sum();
-        let back: f64 = sheet.backward(&mut r, scratch).zip(c).map(|(a, b)| a * b).sum();
+        let back: f64 = site_sums.backward(&mut r, scratch).zip(c).map(|(a, b)| a * b).sum();
         assert!((there - back).abs() < 1e-12);
     }
 }
@@ -82,12 +82,12 @@ fn the_way_back_of_a_sheet_is_its_adjoint() {
 fn the_voxels_have_the_models_maps_and_its_symmetry() {
     const VOXELS: usize = 36;
     const VOXEL: f64 = 0.4;
-    let (canvas, blank) = (Canvas::new([VOXELS; 3], VOXEL), counts(|_| 1.0));
+    let (grid, blank) = (VoxelGrid::new([VOXELS; 3], VOXEL), counts(|_| 1.0));
     let position = |index: usize| (index as f64 - (VOXELS - 1) as f64 / 2.0) * VOXEL;
     for (symmetry, prior) in every_symmetry().zip([Prior::Flat, Prior::Smooth].into_iter().cycle())
     {
         let (model, coefficients) = random_model(prior, symmetry);
-        let voxels = canvas.voxels(&canvas.spectrum(&model, &coefficients));
+        let voxels = grid.voxels(&grid.spectrum(&model, &coefficients));
         assert!((voxels.fold(0.0, |sum, v| sum + v * v) - 1.0).abs() < 0.01);
         for (axis, parity) in symmetry.iter().enumerate() {
             let mut mirrored = voxels.clone();
@@ -139,14 +139,14 @@ fn the_profile_finds_jagged_scales_and_the_parity_along_z() {
     let (scales, usual) = ([1.3, 0.7, 1.3], Profile::usual(Parity::Odd, 3));
     let counts = counts(|at| {
         let [kx, ky, kz] = momentum(at).unwrap();
-        let atom = form::atom(Parity::Odd, &usual.shape, kx * kx + ky * ky, kz);
+        let atom = form_factor::atom(Parity::Odd, &usual.shape, kx * kx + ky * ky, kz);
         1e5 * (scales[at.0] * atom * (1.2 * kx).cos() * (0.7 * ky).sin()).powi(2)
     });
     let [even, odd] = Parity::BOTH.map(|parity| {
         Profile::fitted(&counts.fold([None, None, Some(parity)]), parity, &Watch::default())
             .unwrap()
     });
-    assert!(odd.scatter.found < 0.01 * even.scatter.found);
+    assert!(odd.chi_square.found < 0.01 * even.chi_square.found);
     let dip = odd.scales[1] / (odd.scales[0] * odd.scales[2]).sqrt();
     assert!((dip - 0.7 / 1.3).abs() < 0.03, "{dip}");
 }

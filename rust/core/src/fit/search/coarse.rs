@@ -10,7 +10,7 @@ use ndarray::Array3;
 use crate::fit::model::Model;
 use crate::fit::number::Number;
 use crate::fit::points::{Point, Points};
-use crate::fit::sheet::{Scratch, Sheet, Sites};
+use crate::fit::site_sums::{Scratch, SiteSums, Sites};
 use crate::fit::spectrum::Spectrum;
 use crate::{Result, Watch};
 
@@ -30,9 +30,9 @@ pub struct Coarse<'a, T> {
     sites: [Sites; 2],
     /// The highest k∥ that is used.
     band: f64,
-    sheet: Sheet<T>,
+    site_sums: SiteSums<T>,
     /// `[mode]`, then like the values: F over the noise.
-    forms: Vec<Vec<T>>,
+    form_factors: Vec<Vec<T>>,
     /// b over its noise.
     pub amplitudes: Vec<T>,
     /// One over the noise, for each point.
@@ -46,8 +46,9 @@ pub struct Work<T> {
 
 impl<'a, T: Number> Coarse<'a, T> {
     pub fn new(model: &'a Model, data: &'a Points) -> Self {
-        let modes: Vec<usize> =
-            (0..model.forms.modes.len()).filter(|&n| model.forms.modes[n].main).collect();
+        let modes: Vec<usize> = (0..model.form_factors.modes.len())
+            .filter(|&n| model.form_factors.modes[n].main)
+            .collect();
         let widest =
             data.points.iter().map(|point| data.parallel_square(point.column)).fold(1.0, f64::max);
         let length = |axis: usize| model.reach[axis] * model.symmetry[axis].map_or(2.0, |_| 1.0);
@@ -59,7 +60,7 @@ impl<'a, T: Number> Coarse<'a, T> {
         let sites = [0, 1].map(|axis| Sites::new(model.symmetry[axis], model.reach[axis], step));
 
         let mut amplitudes = vec![T::default(); data.maps * data.columns()];
-        let mut forms = vec![amplitudes.clone(); modes.len()];
+        let mut form_factors = vec![amplitudes.clone(); modes.len()];
         let mut weights = Vec::with_capacity(data.points.len());
         for point @ Point { pixel, .. } in &data.points {
             // One over the noise of √I: that of counting, or more where the background dominates.
@@ -69,25 +70,31 @@ impl<'a, T: Number> Coarse<'a, T> {
             let weight = f64::from(used) * 2.0 * (share * pixel.exposure).sqrt();
             let at = point.map * data.columns() + point.column;
             amplitudes[at] = T::real(weight * (signal / pixel.exposure).sqrt());
-            let main =
-                model.forms_at(data, point).zip(&model.forms.modes).filter(|(_, mode)| mode.main);
-            forms
+            let main = model
+                .form_factors_at(data, point)
+                .zip(&model.form_factors.modes)
+                .filter(|(_, mode)| mode.main);
+            form_factors
                 .iter_mut()
                 .zip(main)
                 .for_each(|(all, (form, _))| all[at] = T::narrow(form * weight));
             weights.push(weight);
         }
-        let sheet = Sheet::new(&sites, &data.axes, None);
-        Self { model, data, modes, sites, band, sheet, forms, amplitudes, weights }
+        let site_sums = SiteSums::new(&sites, &data.axes, None);
+        Self { model, data, modes, sites, band, site_sums, form_factors, amplitudes, weights }
     }
 
     pub fn unknowns(&self) -> usize {
-        self.modes.len() * self.sheet.sites()
+        self.modes.len() * self.site_sums.sites()
     }
 
     /// The values' extent as `[map, ky, kx]`.
     pub fn shape(&self) -> [usize; 3] {
-        [self.amplitudes.len() / self.sheet.columns(), self.sheet.y.nrows(), self.sheet.x.nrows()]
+        [
+            self.amplitudes.len() / self.site_sums.columns(),
+            self.site_sums.y.nrows(),
+            self.site_sums.x.nrows(),
+        ]
     }
 
     /// The coefficients' extent as `[mode, y, x]`.
@@ -96,22 +103,28 @@ impl<'a, T: Number> Coarse<'a, T> {
     }
 
     pub fn work(&self) -> Work<T> {
-        Work { spectrum: vec![T::default(); self.sheet.columns()], scratch: Scratch::default() }
+        Work { spectrum: vec![T::default(); self.site_sums.columns()], scratch: Scratch::default() }
     }
 
     /// `values = A c`
     #[inline(always)]
     pub fn forward(&self, coefficients: &[f32], values: &mut [T], work: &mut Work<T>) {
         values.fill(T::default());
-        for (own, forms) in coefficients.chunks(self.sheet.sites()).zip(&self.forms) {
-            self.sheet.forward(
+        for (own, form_factors) in
+            coefficients.chunks(self.site_sums.sites()).zip(&self.form_factors)
+        {
+            self.site_sums.forward(
                 own.iter().map(|&c| c.into()),
                 &mut work.spectrum,
                 &mut work.scratch,
             );
             let columns = work.spectrum.len();
-            for (values, forms) in values.chunks_mut(columns).zip(forms.chunks(columns)) {
-                for ((value, &form), &field) in values.iter_mut().zip(forms).zip(&work.spectrum) {
+            for (values, form_factors) in
+                values.chunks_mut(columns).zip(form_factors.chunks(columns))
+            {
+                for ((value, &form), &field) in
+                    values.iter_mut().zip(form_factors).zip(&work.spectrum)
+                {
                     *value += form * field;
                 }
             }
@@ -121,15 +134,19 @@ impl<'a, T: Number> Coarse<'a, T> {
     /// `coefficients = Aᵀ values`
     #[inline(always)]
     pub fn backward(&self, values: &[T], coefficients: &mut [f32], work: &mut Work<T>) {
-        for (own, forms) in coefficients.chunks_mut(self.sheet.sites()).zip(&self.forms) {
+        for (own, form_factors) in
+            coefficients.chunks_mut(self.site_sums.sites()).zip(&self.form_factors)
+        {
             work.spectrum.fill(T::default());
             let columns = work.spectrum.len();
-            for (values, forms) in values.chunks(columns).zip(forms.chunks(columns)) {
-                for ((&value, &form), field) in values.iter().zip(forms).zip(&mut work.spectrum) {
+            for (values, form_factors) in values.chunks(columns).zip(form_factors.chunks(columns)) {
+                for ((&value, &form), field) in
+                    values.iter().zip(form_factors).zip(&mut work.spectrum)
+                {
                     *field += form.conjugate() * value;
                 }
             }
-            let sums = self.sheet.backward(&mut work.spectrum, &mut work.scratch);
+            let sums = self.site_sums.backward(&mut work.spectrum, &mut work.scratch);
             own.iter_mut().zip(sums).for_each(|(c, sum)| *c = sum as f32);
         }
     }
@@ -158,13 +175,17 @@ impl<'a, T: Number> Coarse<'a, T> {
                 waves[(k, pair / n)].widen().conj() * waves[(k, pair % n)].widen()
             })
         };
-        let (along_x, along_y) = (products(&self.sheet.x, nx), products(&self.sheet.y, ny));
+        let (along_x, along_y) = (products(&self.site_sums.x, nx), products(&self.site_sums.y, ny));
         let mut gram = Mat::zeros(self.unknowns(), self.unknowns());
         for (r, s) in (0..modes).flat_map(|r| (0..=r).map(move |s| (r, s))) {
             watch.check()?;
             let weights = Mat::from_fn(rows_x, rows_y, |x, y| -> c64 {
                 let column = (y * rows_x + x..self.amplitudes.len()).step_by(rows_x * rows_y);
-                column.map(|at| self.forms[r][at].widen().conj() * self.forms[s][at].widen()).sum()
+                column
+                    .map(|at| {
+                        self.form_factors[r][at].widen().conj() * self.form_factors[s][at].widen()
+                    })
+                    .sum()
             });
             let block = along_x.transpose() * (weights * &along_y);
             for (j, jj, i, ii) in ndarray::indices((ny, ny, nx, nx)) {
@@ -193,8 +214,8 @@ impl<'a, T: Number> Coarse<'a, T> {
         let [x, y] =
             [0, 1].map(|axis| self.model.sites[axis].interpolation(&self.sites[axis], band));
         let area = self.model.area();
-        let mut fine = Col::zeros(area * self.model.forms.modes.len());
-        for (own, mode) in coefficients.chunks(self.sheet.sites()).zip(&self.modes) {
+        let mut fine = Col::zeros(area * self.model.form_factors.modes.len());
+        for (own, mode) in coefficients.chunks(self.site_sums.sites()).zip(&self.modes) {
             let own = Mat::from_fn(x.ncols(), y.ncols(), |i, j| f64::from(own[j * x.ncols() + i]));
             let values = &x * own * y.transpose();
             (0..area).for_each(|n| fine[mode * area + n] = values[(n % x.nrows(), n / x.nrows())]);

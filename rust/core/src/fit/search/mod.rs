@@ -1,21 +1,21 @@
 //! The search for the signs, or phases, of ψ̂ under one symmetry.
 //!
 //! The coarse problem is quick, but its prior knows only the support, which often allows several
-//! patterns of signs. So it only proposes. A `Jury` fits each proposal with atoms, and the best so
-//! far is the source of the next proposals.
+//! patterns of signs. So it only proposes. A `Ranking` fits each proposal with atoms, and the best
+//! so far is the source of the next proposals.
 
 mod anneal;
 mod coarse;
-mod jury;
 mod lobes;
 mod planes;
+mod ranking;
 
 use faer::{Col, c32};
 
 use self::anneal::{Annealer, Solution};
 use self::coarse::Coarse;
-use self::jury::Jury;
 use self::lobes::{Part, flip};
+use self::ranking::Ranking;
 use super::model::Model;
 use super::number::Number;
 use super::points::Points;
@@ -57,7 +57,7 @@ pub struct Ranked {
     pub distance: f64,
 }
 
-/// How long a start anneals, how many proposals of each kind are heard, and how often the best
+/// How long a start anneals, how many proposals of each kind are tried, and how often the best
 /// solution is varied before the search gives up on it.
 struct Plan {
     steps: usize,
@@ -96,7 +96,7 @@ pub fn search(whole: &Model, data: &Points, effort: Effort, watch: &Watch) -> Re
     let search = if model.is_real() { search_in::<f32> } else { search_in::<c32> };
     let mut found = search(&model, &data, effort, watch)?;
     for solution in &mut found.solutions {
-        solution.coefficients.resize_with(whole.area() * whole.forms.modes.len(), |_| 0.0);
+        solution.coefficients.resize_with(whole.area() * whole.form_factors.modes.len(), |_| 0.0);
     }
     Ok(found)
 }
@@ -118,11 +118,11 @@ fn search_in<T: Number>(
     let scores = starts.iter().map(|start| start.score).collect();
     starts.sort_by(|a, b| a.score.total_cmp(&b.score));
     let convergence = starts.iter().take(CURVES_KEPT).map(|start| start.change.clone()).collect();
-    let mut jury = Jury::new(model, data, &coarse);
-    jury.hear([(starts, if effort.thorough { plan.first } else { 2 })], watch)?;
+    let mut ranking = Ranking::new(model, data, &coarse);
+    ranking.add([(starts, if effort.thorough { plan.first } else { 2 })], watch)?;
 
     for round in (1..=MOST_ROUNDS).take_while(|_| effort.thorough) {
-        let Some(values) = jury.next_source(plan.patience) else { break };
+        let Some(values) = ranking.next_source(plan.patience) else { break };
         let best = even.descend(1, |_| values.clone(), watch)?.remove(0);
         let focused = Annealer::new(&coarse, &gram, focus(&coarse, &best, variance), watch)?;
         let streams = round * effort.starts..round * effort.starts + effort.starts.div_ceil(3);
@@ -133,9 +133,9 @@ fn search_in<T: Number>(
             (flip(&even, &values, Part::Lobe, watch)?, plan.lobes),
             (focused.anneal(streams, effort.seed, plan.steps, watch)?, plan.focused),
         ];
-        jury.hear(proposals, watch)?;
+        ranking.add(proposals, watch)?;
     }
-    Ok(Found { prior: jury.score().prior, solutions: jury.ranking(), scores, convergence })
+    Ok(Found { prior: ranking.score().prior, solutions: ranking.ranking(), scores, convergence })
 }
 
 /// Variances with the mean `variance` that are large where `solution` is.

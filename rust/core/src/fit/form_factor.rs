@@ -59,13 +59,13 @@ enum Kind {
 
 /// All modes of one model.
 #[derive(Debug, Clone)]
-pub struct Forms {
+pub struct FormFactors {
     pub modes: Vec<Mode>,
     pub shape: Shape,
     along_z: Option<Parity>,
 }
 
-impl Forms {
+impl FormFactors {
     /// `reach` is how far from the plane the smooth prior's layers go, in Å.
     pub fn new(prior: Prior, symmetry: Symmetry, shape: Shape, reach: f64) -> Self {
         let along_z = symmetry[2];

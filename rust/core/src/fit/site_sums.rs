@@ -65,19 +65,19 @@ impl Sites {
 
 /// ĉ = X c Yᵀ. Coefficients and spectra are flat, with the index along x running fastest.
 #[derive(Debug, Clone)]
-pub struct Sheet<T> {
+pub struct SiteSums<T> {
     pub x: Mat<T>,
     pub y: Mat<T>,
 }
 
-/// Space for [`Sheet`]'s sums.
+/// Scratch space for [`SiteSums`].
 #[derive(Debug, Default)]
 pub struct Scratch<T> {
     sites: Vec<T>,
     middle: Vec<T>,
 }
 
-impl<T: Number> Sheet<T> {
+impl<T: Number> SiteSums<T> {
     pub fn new(sites: &[Sites; 2], momenta: &[Vec<f64>; 2], derivative: Option<usize>) -> Self {
         let [x, y] = [0, 1].map(|axis| sites[axis].waves(&momenta[axis], derivative == Some(axis)));
         Self { x, y }

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use super::Ranked;
 use super::anneal::Solution;
 use super::coarse::Coarse;
-use crate::fit::counts::Pixel;
 use crate::fit::model::Model;
 use crate::fit::number::Number;
+use crate::fit::pixel::Pixel;
 use crate::fit::points::Points;
 use crate::fit::refine::{Refine, Schedule, Score, refiner};
 use crate::fit::spectrum::Spectrum;
@@ -34,23 +34,23 @@ struct Judged<T> {
     varied: usize,
 }
 
-pub struct Jury<'a, T> {
+pub struct Ranking<'a, T> {
     coarse: &'a Coarse<'a, T>,
     refiner: Box<dyn Refine>,
     pixels: Vec<Pixel>,
-    heard: Vec<Spectrum>,
+    tried: Vec<Spectrum>,
     /// Best first.
     judged: Vec<Judged<T>>,
 }
 
-impl<'a, T: Number> Jury<'a, T> {
+impl<'a, T: Number> Ranking<'a, T> {
     pub fn new(model: &Model, data: &Points, coarse: &'a Coarse<'a, T>) -> Self {
         let (refiner, pixels) = (refiner(model, data), data.pixels());
-        Self { coarse, refiner, pixels, heard: Vec::new(), judged: Vec::new() }
+        Self { coarse, refiner, pixels, tried: Vec::new(), judged: Vec::new() }
     }
 
-    /// Judges the best few of each group of proposals that it has not heard before.
-    pub fn hear<const N: usize>(
+    /// Judges the best few of each group of proposals that it has not seen before.
+    pub fn add<const N: usize>(
         &mut self,
         groups: [(Vec<Solution>, usize); N],
         watch: &Watch,
@@ -60,7 +60,7 @@ impl<'a, T: Number> Jury<'a, T> {
         for (mut proposals, most) in groups {
             proposals.sort_by(|a, b| a.score.total_cmp(&b.score));
             let unheard = |proposal: &Solution| {
-                is_new(coarse.spectrum(&coarse.values(&proposal.coefficients)), &mut self.heard)
+                is_new(coarse.spectrum(&coarse.values(&proposal.coefficients)), &mut self.tried)
             };
             new.extend(proposals.into_iter().filter(unheard).take(most));
         }
@@ -101,7 +101,7 @@ impl<'a, T: Number> Jury<'a, T> {
         Some(self.judged[rank].values.clone())
     }
 
-    /// Of the best. At least one proposal must have been heard.
+    /// Of the best. At least one proposal must have been tried.
     pub fn score(&self) -> Score {
         self.judged[0].score
     }
