@@ -1,6 +1,6 @@
 """Whether the verdict and the expected error hold, over random measurements and traps.
 
-    python benches/verdicts.py [calibration | held-out] [--cases 300] [--each]
+    python benches/verdicts.py [calibration | held-out] [--cases 300] [--first 0] [--each]
 
 The rules were calibrated on the first set of molecules, and are reported on the second. All maps
 are simulated. 300 cases take about ten minutes on two cores.
@@ -201,6 +201,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", nargs="?", choices=list(SETS), default="held-out")
     parser.add_argument("--cases", type=int, default=300)
+    parser.add_argument("--first", type=int, default=0, help="the number of the first case")
     parser.add_argument("--each", action="store_true", help="also list every reconstruction")
     arguments = parser.parse_args()
     with Pool() as pool:
@@ -210,7 +211,9 @@ def main() -> None:
             for how in SCATTERED[arguments.set]
         ]
         pool.starmap(exact_maps, slow, 1)
-        outcomes = pool.starmap(run, [(arguments.set, n) for n in range(arguments.cases)], 1)
+        outcomes = pool.starmap(
+            run, [(arguments.set, arguments.first + n) for n in range(arguments.cases)], 1
+        )
     if arguments.each:
         print(*(one.line for one in outcomes), sep="\n")
     print(f"| Cases | Number | E > {WRONG}: reliable | E ≤ {RIGHT}: reliable | E in its range |")

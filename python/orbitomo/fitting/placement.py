@@ -42,6 +42,8 @@ class Placement:
     turn: float = 0.0
     tilt_axis: int | None = None
     """The molecule's own axis about which a search has tilted it."""
+    is_guess: bool = False
+    """Whether it is tried only in case the molecule's file has other axes than the maps."""
 
     @property
     def steps(self) -> Floats:
@@ -52,7 +54,7 @@ class Placement:
     def complexity(self) -> int:
         """How many features it has beyond one flat orientation."""
         if self.tilt_axis is None:
-            return (self.domains > 2) + self.mirror_domains
+            return (self.domains > 2) + self.mirror_domains + self.is_guess
         return 1 + (self.domains > 1) + self.mirror_domains
 
     def sources(self, orbitals: Sequence[Basis]) -> Sources:
@@ -109,7 +111,11 @@ class Placements:
         if len(self._symmetries) > 4 or abs(self.axes[2, 2]) < math.cos(math.radians(45)):
             firsts += [np.eye(3), quarter]
         turns = (0, self.turn)
-        return self.distinct(Placement(first, turn=turn) for first in firsts for turn in turns)
+        return self.distinct(
+            Placement(first, turn=turn, is_guess=first is not self.axes)
+            for first in firsts
+            for turn in turns
+        )
 
     def flat(self, known: Known) -> list[Placement]:
         """Every azimuth, on either face, with every kind of domains."""

@@ -66,13 +66,19 @@ class Findings:
         return signal / float(self.observation.counts.signal.sum())
 
     @property
+    def shows_scattering(self) -> bool:
+        """Whether the fit needs another final state than the plane wave."""
+        channels = np.linalg.norm(self.winner.solution.parameters.final_states, axis=1)
+        return bool(channels.mean() > _WEAK_SCATTERING)
+
+    @property
     def shows_laboratory(self) -> bool:
         """Whether the fit needs a background, a blur or scattering."""
         parameters = self.winner.solution.parameters
         return bool(
             self.signal_share < 1 - _FAINT_BACKGROUND
             or parameters.blur > (_SLIGHT_BLUR / FWHM) ** 2
-            or np.linalg.norm(parameters.final_states, axis=1).mean() > _WEAK_SCATTERING
+            or self.shows_scattering
         )
 
     def better_excluded(self) -> Fitted | None:

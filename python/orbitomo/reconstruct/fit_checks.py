@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from orbitomo.fitting.contest import DIFFERENT, MOST_MODEL_ERROR, SMOOTH
+from orbitomo.fitting.contest import DIFFERENT, MOST_MODEL_ERROR, SMOOTH, complexity
 from orbitomo.fitting.layer import placement_in_words
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.stability import jackknife
@@ -17,6 +17,7 @@ _NOTED_K_EXCESS, _MOST_K_EXCESS = 0.02, 0.115
 _PER_MODEL_ERROR, _PER_JACKKNIFE = 0.2, 1.0
 # A fit can draw this share of the electrons out of a background alone.
 _LEAST_SIGNAL = 0.02
+_BETTER = 0.93  # as a factor on the score
 # Placements that differ by less than this, in radians, are no rivals.
 _OTHER_PLACEMENT = 0.1
 
@@ -36,6 +37,16 @@ def close_rival(findings: Findings) -> float | None:
         apart = contest.distance(rival, outcome.winner)
         if apart >= DIFFERENT and not contest.rules_out(outcome.winner, rival, outcome.roughness):
             return apart
+    # The file's own axes are believed, unless others fit better.
+    for other in outcome.passed_over:
+        is_alike = complexity(other)[0] == complexity(outcome.refined)[0]
+        if (
+            is_alike
+            and other.hypothesis.placement.is_guess
+            and other.score < _BETTER * outcome.refined.score
+        ):
+            apart = contest.distance(other, outcome.refined)
+            return apart if apart >= DIFFERENT else None
     return None
 
 

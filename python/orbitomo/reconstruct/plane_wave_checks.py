@@ -14,7 +14,7 @@ from orbitomo.solver.fit import Candidate, Counts, Fit
 
 # A misfit beyond the noise that no imperfect instrument explains. An orbital can follow almost any
 # single map, so there a small one already means much.
-_MOST_EXCESS, _MOST_EXCESS_OF_ONE = 0.07, 0.02
+MOST_EXCESS, MOST_EXCESS_OF_ONE = 0.07, 0.02
 # The maps of a molecule have nodes. This part of the signal under them is a background.
 _MOST_FLOOR = 0.3
 # In the log of the posterior. Far above a formal test's, since the prior is only roughly right.
@@ -60,7 +60,7 @@ class Checks:
 
     def _remarks(self) -> Iterator[Remark]:
         found, winner, rival = self.result.diagnostics, self.found.candidates[0], self.rival
-        allowed = _MOST_EXCESS_OF_ONE if found.in_plane_only else _MOST_EXCESS
+        allowed = MOST_EXCESS_OF_ONE if found.in_plane_only else MOST_EXCESS
         if found.misfit**2 - residuals.NOISE_ALLOWANCE * found.noise_misfit**2 > allowed**2:
             causes = ["a wrong centre", "domains", "two states in the energy window"]
             causes += ["a molecule that is tilted or not flat"] * (self.settings.prior == "flat")

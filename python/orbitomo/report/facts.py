@@ -10,7 +10,7 @@ from typing import NamedTuple
 from orbitomo.elements import symbol
 from orbitomo.fitting.contest import DIFFERENT, MOST_MODEL_ERROR, SMOOTH
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.reconstruct.plane_wave_checks import _MOST_EXCESS, _MOST_EXCESS_OF_ONE
+from orbitomo.reconstruct.plane_wave_checks import MOST_EXCESS, MOST_EXCESS_OF_ONE
 from orbitomo.report.domains import domains
 from orbitomo.result import Result, Setting
 
@@ -120,7 +120,7 @@ def _expected_misfit(result: Result) -> str:
         return "Scattering and substrate bands add to it, so judge by the model error."
     if math.isfinite(result.diagnostics.model_error):
         return "Substrate bands add to it. Without those, expect nearly 0."
-    most = _MOST_EXCESS_OF_ONE if result.diagnostics.in_plane_only else _MOST_EXCESS
+    most = MOST_EXCESS_OF_ONE if result.diagnostics.in_plane_only else MOST_EXCESS
     return f"Expect nearly 0. Above {most:.0%} the fit is poor."
 
 

@@ -31,7 +31,7 @@ def maps_beside_models(maps: MomentumMaps, models: Mapping[str, MomentumMaps], i
         ax.set_title(style.printable(name), fontsize="medium", parse_math=False, usetex=False)
         ax.label_outer()
     colour_bar(ax, mesh, "Intensity")
-    return _as_address(figure)
+    return as_address(figure)
 
 
 def orbital_beside_theory(orbital: Orbital, theory: Orbital) -> dict[str, str]:
@@ -50,11 +50,11 @@ def orbital_beside_theory(orbital: Orbital, theory: Orbital) -> dict[str, str]:
         ax = plot_orbital(replace(orbital, values=values, title=""), figure.subplots(), at=height)
         ax.collections[0].set_clim(-peak, peak)
         ax.set(xlim=orbital.x[along_x][[0, -1]], ylim=orbital.y[along_y][[0, -1]])
-        pictures[name] = _as_address(figure)
+        pictures[name] = as_address(figure)
     return pictures
 
 
-def _as_address(figure: Figure) -> str:
+def as_address(figure: Figure) -> str:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, bbox_inches="tight")
     return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode('ascii')}"

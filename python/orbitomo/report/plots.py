@@ -25,7 +25,7 @@ SLICE_SIZE = (6.4, 4.0)  # inches
 
 def plot_map(one: MomentumMap, ax: Axes | None = None) -> Axes:
     """Draw a map with kx to the right and ky upwards. Unmeasured pixels are grey."""
-    ax = ax or _new_figure().add_subplot()
+    ax = ax or new_figure().add_subplot()
     colour_bar(ax, draw_map(ax, one, brightest(one.intensity)), "Intensity")
     _title(ax, one.name, f"{one.kinetic_energy:.4g} eV")
     return ax
@@ -49,7 +49,7 @@ def draw_map(ax: Axes, one: MomentumMap, peak: float) -> QuadMesh:
 
 def plot_maps(maps: MomentumMaps, axes: Sequence[Axes] | None = None) -> list[Axes]:
     """Draw each map on its own axes, and return those that were used."""
-    given = map_grid(_new_figure(), len(maps)) if axes is None else np.ravel(np.array(axes))
+    given = map_grid(new_figure(), len(maps)) if axes is None else np.ravel(np.array(axes))
     if len(given) < len(maps):
         raise InputError(f"There are {len(maps)} maps, but {len(given)} axes. Give one for each.")
     return [plot_map(one, ax) for one, ax in zip(maps, given, strict=False)]
@@ -83,7 +83,7 @@ def _plot_slice(orbital: Orbital, ax: Axes | None, axis: str, at: float | None, 
     index = _slice_index(orbital, across, at)
     right, up = (other for other in range(3) if other != across)
     peak = float(np.abs(orbital.values).max()) or 1.0
-    ax = ax or _new_figure(SLICE_SIZE).add_subplot()
+    ax = ax or new_figure(SLICE_SIZE).add_subplot()
     mesh = ax.pcolormesh(
         orbital.axes[right],
         orbital.axes[up],
@@ -116,7 +116,7 @@ def _slice_index(orbital: Orbital, across: int, at: float | None) -> int:
     return int(distance.argmin())
 
 
-def _new_figure(size: tuple[float, float] | None = None) -> Figure:
+def new_figure(size: tuple[float, float] | None = None) -> Figure:
     # Importing pyplot is left to those who bring no axes: it keeps a global list of figures.
     from matplotlib import pyplot
 

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from orbitomo.identification import Deconvolution
 from orbitomo.io.atomic import atomic_path
 from orbitomo.report.drawings import spread_indices
-from orbitomo.report.pictures import _as_address as as_address
-from orbitomo.report.plots import _new_figure, map_grid
+from orbitomo.report.pictures import as_address as as_address
+from orbitomo.report.plots import map_grid, new_figure
 from orbitomo.report.style import printable
 from orbitomo.report.tables import write_csv
 from orbitomo.report.templates import fill
@@ -61,7 +61,7 @@ def fit_picture(curves: Sequence[Curves]) -> str:
 
 def plot_weights(found: Deconvolution, ax: Axes | None = None) -> Axes:
     """Draw each candidate's electrons against energy, with a band of one standard deviation."""
-    ax = ax or _new_figure().add_subplot()
+    ax = ax or new_figure().add_subplot()
     shares, lines = found.shares, []
     strongest = np.argsort(-shares)[: len(STATE_COLOURS)]
     shown = sorted(n for n in strongest if shares[n] >= _LEAST_SHOWN)

@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from orbitomo.io.atomic import atomic_path
-from orbitomo.report.pictures import _as_address as as_address
+from orbitomo.report.pictures import as_address as as_address
 from orbitomo.report.spectra import STATE_COLOURS, fit_picture
 from orbitomo.report.templates import fill
 from orbitomo.result import Result

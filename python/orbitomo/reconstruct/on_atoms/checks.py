@@ -23,6 +23,8 @@ from orbitomo.reconstruct.verdict import ErrorTerm, Remark
 # The error E that the atoms' functions leave; and what is added by a molecule that is not flat,
 # by a σ orbital on rough maps, and by a pure d orbital.
 _FLOOR, _NOT_FLAT, _ROUGH_SIGMA, _D_FUNCTIONS = 0.02, 0.03, 0.2, 0.1
+# Likewise by scattering on sulphur and on chlorine, whose p functions the maps see only faintly.
+_SCATTERERS = {16: 0.045, 17: 0.08}
 # In β: an imbalance that no error of the coefficients explains.
 _MOST_IMBALANCE = 0.65
 # In β: the imbalance of a random change of norm 1, doubled for the errors that scattering shares.
@@ -53,7 +55,12 @@ class Checks:
         d_share = weights[:, is_d].sum() / max(weights.sum(), 1e-300)
         # Out of the plane, σ functions mix in, which only maps that the model fits closely show.
         is_unsure = self.findings.model_error > SMOOTH and not self.molecule.geometry.is_flat
+        heavy = max(_SCATTERERS.get(atom.number, 0.0) for atom in self.molecule.atoms)
         return [
+            ErrorTerm(
+                heavy * self.findings.shows_scattering,
+                "Its heavy atoms scatter strongly, which makes their coefficients unsure.",
+            ),
             ErrorTerm(_FLOOR),
             ErrorTerm(_NOT_FLAT * is_unsure),
             ErrorTerm(_ROUGH_SIGMA * self._is_rough_sigma()),
