@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# The tests already run side by side, where BLAS's own threads only spin against each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 

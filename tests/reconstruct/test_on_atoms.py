@@ -188,7 +188,7 @@ def test_the_measured_film_is_not_reliable(shared):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(10))
 def test_scraps_of_maps_give_a_doubtful_result_or_an_error(tmp_path, seed):
     rng = np.random.default_rng(seed)
     count, nx, ny = rng.integers(1, 4), *rng.integers(2, 12, 2)

@@ -1,6 +1,7 @@
 """Which lattices, mirrors and angles to try, given what the maps and the user say."""
 
 import logging
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,7 @@ from orbitomo.sample import Sample, rotation
 _PARITIES = {"even": (1,), "odd": (-1,), "none": (0,), "auto": (1, -1, 0)}
 # In Å: the sites end this far inside the support, and between these distances from its centre.
 _TAIL, _LEAST_REACH, _MOST_REACH = 2.6, 2.5, 18.0
+_PIXELS_PER_AREA = 2.0  # for each Å² of the lattice, which is five for a site
 # A mirror line this near an axis, in degrees, lies on it.
 _ALIGNED = 2.0
 # The prior on the scale of k is narrow, or a stretched lattice would imitate other molecules.
@@ -94,7 +96,10 @@ def _reach(observation: Observation, settings: Settings, angle: float) -> list[f
     if settings.sample is not None and not settings.atoms:
         # The maps show only the length of a molecule that lies in several directions.
         reach = np.full(2, 0.8 * np.hypot(*reach))
-    reaches: list[float] = np.clip(reach, _LEAST_REACH, _MOST_REACH).tolist()
+    # In a scrap of a map, noise feigns any size.
+    pixels = sum(len(one.electrons) for one in observation.full.maps)
+    most = min(_MOST_REACH, math.sqrt(pixels / _PIXELS_PER_AREA) / 2)
+    reaches: list[float] = np.maximum(np.minimum(reach, most), _LEAST_REACH).tolist()
     return reaches
 
 
