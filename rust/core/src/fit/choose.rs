@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::Settings;
 use super::counts::{ChiSquare, Counts};
 use super::hypothesis::Hypothesis;
 use super::model::Model;
 use super::search::{Effort, Found, search};
+use super::{Prior, Settings};
 use crate::error::require;
 use crate::{Result, Watch};
 
@@ -15,7 +15,9 @@ const QUICK: usize = 3;
 /// A symmetry stays in the running if its score is within the first of the best, plus the second
 /// for each electron, which is what a wrong weak lobe can cost, plus the best one's own excess.
 const WINDOW: (f64, f64) = (300.0, 0.005);
-const MOST_SEARCHED: usize = 4;
+/// How many symmetries stay in the running: with atomic functions, and with layers, which fit
+/// nearly every symmetry alike and cost ten times as much.
+const MOST_SEARCHED: (usize, usize) = (4, 2);
 /// Less symmetry is tried if the signs cost more χ² than this, and more than this part of the
 /// amplitudes.
 const TOLERATED: (f64, f64) = (300.0, 0.03);
@@ -94,8 +96,11 @@ impl Chooser<'_> {
     fn shortlist(&self, mut searched: Vec<Searched>) -> Vec<Searched> {
         searched.sort_by(|a, b| a.score.total_cmp(&b.score));
         let limit = searched.first().map_or(0.0, |best| self.limit(best));
-        searched
-            .truncate(searched.partition_point(|one| one.score <= limit).clamp(1, MOST_SEARCHED));
+        let most = match self.settings.prior {
+            Prior::Flat => MOST_SEARCHED.0,
+            Prior::Smooth => MOST_SEARCHED.1,
+        };
+        searched.truncate(searched.partition_point(|one| one.score <= limit).clamp(1, most));
         searched
     }
 

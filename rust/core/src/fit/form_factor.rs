@@ -23,9 +23,9 @@ pub fn shape_terms(parallel_square: f64, kz: f64) -> Shape {
     [u, u * (u - 1.0), u * (u - 0.5) * (u - 1.0), kz * kz * inverse]
 }
 
-/// |F| of the main mode: a 2p function along z if odd, and a 2s function if even.
-pub fn atom(parity: Parity, shape: &Shape, parallel_square: f64, kz: f64) -> f64 {
-    let terms = shape_terms(parallel_square, kz);
+/// |F| of the main mode: a 2p function along z if odd, and a 2s function if even. `terms` are the
+/// `shape_terms` at its momentum.
+pub fn atom(parity: Parity, shape: &Shape, terms: &Shape, kz: f64) -> f64 {
     let correction: f64 = terms.iter().zip(shape).map(|(term, factor)| term * factor).sum();
     let slater = (1.0 - terms[0]).powi(3) * correction.exp();
     if parity == Parity::Odd { kz * slater } else { slater }
@@ -37,8 +37,6 @@ pub struct Mode {
     pub derivative: Option<usize>,
     /// Modes of one group share the variance of each site.
     pub group: usize,
-    /// Whether the search uses it too.
-    pub main: bool,
     kind: Kind,
 }
 
@@ -70,11 +68,11 @@ impl FormFactors {
     pub fn new(prior: Prior, symmetry: Symmetry, shape: Shape, reach: f64) -> Self {
         let along_z = symmetry[2];
         let modes = match prior {
-            Prior::Flat => Parity::BOTH
-                .into_iter()
-                .filter(|&parity| along_z.is_none_or(|asked| asked == parity))
-                .flat_map(atomic_modes)
-                .collect(),
+            Prior::Flat => {
+                let allowed = |&parity: &Parity| along_z.is_none_or(|asked| asked == parity);
+                let atoms = Parity::BOTH.into_iter().filter(allowed).map(atomic_modes);
+                (0..4).flat_map(|n| atoms.clone().map(move |modes| modes[n])).collect()
+            }
             Prior::Smooth => {
                 let layers = (reach / LAYER_STEP).ceil().max(1.0) as isize;
                 (along_z.map_or(-layers, |_| 0)..layers)
@@ -82,13 +80,22 @@ impl FormFactors {
                     .map(|(group, layer)| Mode {
                         derivative: None,
                         group,
-                        main: true,
                         kind: Kind::Layer { height: (layer as f64 + 0.5) * LAYER_STEP },
                     })
                     .collect()
             }
         };
         Self { modes, shape, along_z }
+    }
+
+    /// Whether these are the smooth prior's layers.
+    pub fn are_layers(&self) -> bool {
+        self.modes.iter().any(|mode| matches!(mode.kind, Kind::Layer { .. }))
+    }
+
+    /// How many modes, from the first on, the search uses: one for each parity or layer.
+    pub fn main_modes(&self) -> usize {
+        self.modes.iter().take_while(|mode| mode.derivative.is_none()).count()
     }
 
     /// For atoms of one parity: the modes that are not small, each over the first one's F.
@@ -105,10 +112,11 @@ impl FormFactors {
     /// F of every mode, without the factor −i that they all have if ψ is odd in z.
     pub fn at(&self, parallel_square: f64, kz: f64) -> impl Iterator<Item = c64> {
         let square = parallel_square + kz * kz;
-        let even = atom(Parity::Even, &self.shape, parallel_square, kz);
+        let terms = shape_terms(parallel_square, kz);
+        let even = atom(Parity::Even, &self.shape, &terms, kz);
         self.modes.iter().map(move |mode| match mode.kind {
             Kind::Atom { parity, constant, slope } => {
-                let radial = even * (constant + slope * square / (square + ZETA * ZETA));
+                let radial = even * (constant + slope * terms[0]);
                 match (parity, self.along_z) {
                     (Parity::Even, _) => c64::from(radial),
                     (Parity::Odd, Some(_)) => c64::from(kz * radial),
@@ -132,17 +140,16 @@ fn atomic_modes(parity: Parity) -> [Mode; 4] {
     // Sizes vary around that of the atom, which has most of its weight near this u.
     const TYPICAL_U: f64 = 0.3;
     const SIZE: f64 = 1.5;
-    let in_plane = if parity == Parity::Odd { 0.1 } else { 1.5 };
-    let mode = |derivative, main, constant, slope| Mode {
+    let in_plane = if parity == Parity::Odd { 0.2 } else { 1.5 };
+    let mode = |derivative, constant, slope| Mode {
         derivative,
         group: 0,
-        main,
         kind: Kind::Atom { parity, constant, slope },
     };
     [
-        mode(None, true, 1.0, 0.0),
-        mode(Some(0), false, in_plane, 0.0),
-        mode(Some(1), false, in_plane, 0.0),
-        mode(None, false, -SIZE * TYPICAL_U, SIZE),
+        mode(None, 1.0, 0.0),
+        mode(Some(0), in_plane, 0.0),
+        mode(Some(1), in_plane, 0.0),
+        mode(None, -SIZE * TYPICAL_U, SIZE),
     ]
 }

@@ -1,6 +1,5 @@
 //! A model together with the counts, folded by its symmetry.
 
-use faer::Col;
 use ndarray::Array3;
 
 use super::counts::Counts;
@@ -23,7 +22,7 @@ impl Hypothesis {
 
     pub fn refine(
         &self,
-        coefficients: &mut Col<f64>,
+        coefficients: &mut [f32],
         schedule: Schedule,
         watch: &Watch,
     ) -> Result<Score> {
@@ -31,12 +30,12 @@ impl Hypothesis {
     }
 
     /// |ψ̂|² at each point.
-    pub fn at_points(&self, coefficients: &Col<f64>) -> Vec<f64> {
+    pub fn at_points(&self, coefficients: &[f32]) -> Vec<f64> {
         self.refiner.field(coefficients).iter().map(|value| value.norm_sqr()).collect()
     }
 
     /// |ψ̂|² on the maps as they were before folding, where all symmetries can be compared.
-    pub fn on_maps(&self, coefficients: &Col<f64>) -> Array3<f64> {
+    pub fn on_maps(&self, coefficients: &[f32]) -> Array3<f64> {
         self.data.unfold(&self.at_points(coefficients))
     }
 }

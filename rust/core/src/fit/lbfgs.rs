@@ -2,52 +2,47 @@
 
 use std::collections::VecDeque;
 
-use faer::Col;
-
-use crate::simd::vectorized;
+use super::vectors::{add, difference, dot};
 use crate::{Result, Watch};
 
 const MEMORY: usize = 6;
-/// A step must gain this fraction of what its slope promises.
-const SUFFICIENT: f64 = 1e-4;
-const MOST_TRIALS: usize = 20;
+/// Each trial at least halves the step. After this many, only round-off is left to gain.
+const MOST_TRIALS: usize = 10;
 
 /// Moves `point` downhill and returns the value there. `function` writes its gradient to its
 /// second argument.
 pub fn minimise(
-    point: &mut Col<f64>,
+    point: &mut Vec<f32>,
     steps: usize,
     watch: &Watch,
-    mut function: impl FnMut(&Col<f64>, &mut Col<f64>) -> f64,
+    mut function: impl FnMut(&[f32], &mut [f32]) -> f64,
 ) -> Result<f64> {
-    let [mut gradient, mut next_gradient] = [(); 2].map(|()| Col::zeros(point.nrows()));
+    let [mut gradient, mut next, mut next_gradient] = [(); 3].map(|()| vec![0.0; point.len()]);
     let mut value = function(point, &mut gradient);
     let mut history = VecDeque::<Pair>::new();
     for _ in 0..steps {
         watch.check()?;
         let direction = uphill(&gradient, &history);
-        let slope = direction.transpose() * &gradient;
+        let slope = dot(&direction, &gradient);
         let mut length = 1.0;
-        let accepted = (0..MOST_TRIALS).find_map(|_| {
-            let mut next = point.clone();
+        let lower = (0..MOST_TRIALS).take_while(|_| slope > 0.0).find_map(|_| {
+            next.copy_from_slice(point);
             add(&mut next, -length, &direction);
             let next_value = function(&next, &mut next_gradient);
-            if next_value <= value - SUFFICIENT * length * slope {
-                return Some((next, next_value));
-            }
-            // To the lowest point of the parabola through both ends.
+            // A further trial goes to the lowest point of the parabola through both ends.
             let lowest = slope * length / (2.0 * (next_value - value + slope * length));
             length *= lowest.clamp(0.01, 0.5);
-            None
+            (next_value < value).then_some(next_value)
         });
-        let Some((next, next_value)) = accepted.filter(|_| slope > 0.0) else { break };
-        let (step, change) = (&next - &*point, &next_gradient - &gradient);
-        let curvature = step.transpose() * &change;
+        let Some(next_value) = lower else { break };
+        let (step, change) = (difference(&next, point), difference(&next_gradient, &gradient));
+        let curvature = dot(&step, &change);
         if curvature > 0.0 {
             history.truncate(MEMORY - 1);
             history.push_front(Pair { step, change, curvature });
         }
-        (*point, value) = (next, next_value);
+        value = next_value;
+        std::mem::swap(point, &mut next);
         std::mem::swap(&mut gradient, &mut next_gradient);
     }
     Ok(value)
@@ -55,36 +50,31 @@ pub fn minimise(
 
 /// A step, the change of the gradient over it, and their product.
 struct Pair {
-    step: Col<f64>,
-    change: Col<f64>,
+    step: Vec<f32>,
+    change: Vec<f32>,
     curvature: f64,
 }
 
 /// The estimate of the inverse Hessian, times the gradient. `history` has the latest first.
-fn uphill(gradient: &Col<f64>, history: &VecDeque<Pair>) -> Col<f64> {
-    let mut direction = gradient.clone();
+fn uphill(gradient: &[f32], history: &VecDeque<Pair>) -> Vec<f32> {
+    let mut direction = gradient.to_vec();
     let mut factors = Vec::with_capacity(history.len());
     for pair in history {
-        let factor = pair.step.transpose() * &direction / pair.curvature;
+        let factor = dot(&pair.step, &direction) / pair.curvature;
         add(&mut direction, -factor, &pair.change);
         factors.push(factor);
     }
-    direction *= match history.front() {
-        Some(latest) => latest.curvature / latest.change.squared_norm_l2(),
-        None => 0.01 / gradient.norm_l2().max(f64::MIN_POSITIVE),
-    };
+    let scale = match history.front() {
+        Some(latest) => latest.curvature / dot(&latest.change, &latest.change),
+        // With no curvature known yet, a step that is surely short.
+        None => 0.01 / dot(gradient, gradient).sqrt(),
+    } as f32;
+    direction.iter_mut().for_each(|entry| *entry *= scale);
     for (pair, factor) in history.iter().zip(factors).rev() {
-        let excess = pair.change.transpose() * &direction / pair.curvature;
+        let excess = dot(&pair.change, &direction) / pair.curvature;
         add(&mut direction, factor - excess, &pair.step);
     }
     direction
-}
-
-fn add(sum: &mut Col<f64>, factor: f64, term: &Col<f64>) {
-    vectorized(
-        #[inline(always)]
-        || faer::zip!(sum, term).for_each(|faer::unzip!(sum, term)| *sum += factor * *term),
-    );
 }
 
 #[cfg(test)]
@@ -93,13 +83,15 @@ mod tests {
 
     #[test]
     fn it_finds_the_bottom_of_rosenbrocks_valley() {
-        let mut point = faer::col![-1.2, 1.0];
-        let valley = |p: &Col<f64>, gradient: &mut Col<f64>| {
-            let (off, wall) = (1.0 - p[0], p[1] - p[0] * p[0]);
-            *gradient = faer::col![-2.0 * off - 400.0 * p[0] * wall, 200.0 * wall];
+        let mut point = vec![-1.2, 1.0];
+        let valley = |p: &[f32], gradient: &mut [f32]| {
+            let [x, y] = [p[0], p[1]].map(f64::from);
+            let (off, wall) = (1.0 - x, y - x * x);
+            gradient[0] = (-2.0 * off - 400.0 * x * wall) as f32;
+            gradient[1] = (200.0 * wall) as f32;
             off * off + 100.0 * wall * wall
         };
         minimise(&mut point, 1000, &Watch::default(), valley).unwrap();
-        assert!((point - faer::col![1.0, 1.0]).norm_l2() < 1e-6);
+        assert!((point[0] - 1.0).hypot(point[1] - 1.0) < 1e-6, "{point:?}");
     }
 }

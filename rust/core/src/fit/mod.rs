@@ -16,11 +16,13 @@ mod descent;
 mod form_factor;
 mod hypothesis;
 mod lbfgs;
+mod likelihood;
 pub mod measurement;
 mod model;
 mod number;
 mod objective;
 mod pixel;
+mod point_sums;
 mod points;
 mod posterior;
 mod profile;
@@ -28,10 +30,12 @@ mod refine;
 mod render;
 mod search;
 mod site_sums;
+mod sites;
 mod spectrum;
 mod stages;
 #[cfg(test)]
 mod tests;
+mod vectors;
 
 pub use counts::Counts;
 pub use descent::{Descent, Posterior, Solution, Trial, descend};

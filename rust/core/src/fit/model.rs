@@ -5,7 +5,7 @@ use faer::c64;
 use super::form_factor::FormFactors;
 use super::points::{Point, Points};
 use super::profile::Profile;
-use super::site_sums::Sites;
+use super::sites::Sites;
 use super::{Prior, Settings, Symmetry};
 
 /// In Å. An atom between two sites is their sum, to 2% at the highest k of the paper.

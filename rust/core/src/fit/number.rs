@@ -1,4 +1,6 @@
 //! ψ̂ is real if ψ has three mirror planes, and complex otherwise. The fit is written once.
+//!
+//! Single precision is enough: its round-off is a thousandth of the noise of the brightest pixel.
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
@@ -9,6 +11,7 @@ pub trait Number:
     ComplexField
     + Copy
     + Default
+    + From<f32>
     + Send
     + Sync
     + Add<Output = Self>
@@ -19,75 +22,73 @@ pub trait Number:
     /// For a real type, the real part.
     fn narrow(value: c64) -> Self;
     fn widen(self) -> c64;
+    fn real_part(self) -> f32;
     fn conjugate(self) -> Self;
-    /// The number with this phase and the real `length`; any such number for zero.
-    fn with_length(self, length: Self) -> Self;
-
-    #[inline(always)]
-    fn real(value: f64) -> Self {
-        Self::narrow(c64::new(value, 0.0))
-    }
+    /// The number with this phase and this `length`; any such number for zero.
+    fn with_length(self, length: f32) -> Self;
     /// |z|²
-    fn square(self) -> f64;
-    fn scaled(self, factor: f64) -> Self;
+    fn square(self) -> f32;
+    fn scaled(self, factor: f32) -> Self;
 }
 
-macro_rules! numbers {
-    ($real:ty, $complex:ty) => {
-        impl Number for $real {
-            #[inline(always)]
-            fn narrow(value: c64) -> Self {
-                value.re as Self
-            }
-            #[inline(always)]
-            fn widen(self) -> c64 {
-                c64::new(self.into(), 0.0)
-            }
-            #[inline(always)]
-            fn conjugate(self) -> Self {
-                self
-            }
-            #[inline(always)]
-            fn with_length(self, length: Self) -> Self {
-                length.copysign(self)
-            }
-            #[inline(always)]
-            fn square(self) -> f64 {
-                (self * self).into()
-            }
-            #[inline(always)]
-            fn scaled(self, factor: f64) -> Self {
-                self * factor as Self
-            }
-        }
-
-        impl Number for $complex {
-            #[inline(always)]
-            fn narrow(value: c64) -> Self {
-                Self::new(value.re as $real, value.im as $real)
-            }
-            #[inline(always)]
-            fn widen(self) -> c64 {
-                c64::new(self.re.into(), self.im.into())
-            }
-            #[inline(always)]
-            fn conjugate(self) -> Self {
-                self.conj()
-            }
-            #[inline(always)]
-            fn with_length(self, length: Self) -> Self {
-                self * (length.re / (self.norm_sqr() + <$real>::MIN_POSITIVE).sqrt())
-            }
-            #[inline(always)]
-            fn square(self) -> f64 {
-                self.norm_sqr().into()
-            }
-            #[inline(always)]
-            fn scaled(self, factor: f64) -> Self {
-                self * factor as $real
-            }
-        }
-    };
+impl Number for f32 {
+    #[inline(always)]
+    fn narrow(value: c64) -> Self {
+        value.re as Self
+    }
+    #[inline(always)]
+    fn widen(self) -> c64 {
+        c64::new(self.into(), 0.0)
+    }
+    #[inline(always)]
+    fn real_part(self) -> f32 {
+        self
+    }
+    #[inline(always)]
+    fn conjugate(self) -> Self {
+        self
+    }
+    #[inline(always)]
+    fn with_length(self, length: f32) -> Self {
+        length.copysign(self)
+    }
+    #[inline(always)]
+    fn square(self) -> f32 {
+        self * self
+    }
+    #[inline(always)]
+    fn scaled(self, factor: f32) -> Self {
+        self * factor
+    }
 }
-numbers!(f32, c32);
-numbers!(f64, c64);
+
+impl Number for c32 {
+    #[inline(always)]
+    fn narrow(value: c64) -> Self {
+        Self::new(value.re as f32, value.im as f32)
+    }
+    #[inline(always)]
+    fn widen(self) -> c64 {
+        c64::new(self.re.into(), self.im.into())
+    }
+    #[inline(always)]
+    fn real_part(self) -> f32 {
+        self.re
+    }
+    #[inline(always)]
+    fn conjugate(self) -> Self {
+        self.conj()
+    }
+    #[inline(always)]
+    fn with_length(self, length: f32) -> Self {
+        self * (length / (self.norm_sqr() + f32::MIN_POSITIVE).sqrt())
+    }
+    #[inline(always)]
+    fn square(self) -> f32 {
+        self.norm_sqr()
+    }
+    #[inline(always)]
+    fn scaled(self, factor: f32) -> Self {
+        self * factor
+    }
+}

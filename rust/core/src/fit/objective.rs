@@ -79,14 +79,20 @@ impl<'a> Objective<'a> {
         flatten(&self.layout, parameters)
     }
 
-    /// Speeds up the work from these starts, if they all keep one geometry.
-    pub fn store_waves(&mut self, starts: &[Vec<f64>]) {
-        let Some(first) = starts.first() else { return };
+    /// Speeds up the work from these starts, if they all keep one geometry and plane waves.
+    pub fn store_waves(&mut self, starts: &[Vec<f64>]) -> bool {
+        let Some(first) = starts.first() else { return false };
         let is_fixed = |n: usize| !self.free[n] && starts.iter().all(|start| start[n] == first[n]);
         let bytes: usize = self.models.iter().map(MapModel::bytes_to_store).sum();
-        if bytes <= MOST_STORED_BYTES && Layout::GEOMETRY.into_iter().all(is_fixed) {
+        let mut final_states =
+            (0..4 * self.layout.maps).map(|n| self.layout.final_state(n / 4, n % 4));
+        let is_plane = final_states.all(|n| is_fixed(n) && first[n] == 0.0);
+        let can_store =
+            bytes <= MOST_STORED_BYTES && is_plane && Layout::GEOMETRY.into_iter().all(is_fixed);
+        if can_store {
             self.models.iter_mut().for_each(|model| model.store_waves(first));
         }
+        can_store
     }
 
     /// Scales each map's signal to its electrons.

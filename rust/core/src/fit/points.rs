@@ -20,6 +20,7 @@ pub struct Point {
 pub struct Points {
     pub axes: [Vec<f64>; 2],
     pub maps: usize,
+    /// Sorted by map, and then by column.
     pub points: Vec<Point>,
     /// The point that each pixel of the maps went into.
     pub source: Array3<Option<usize>>,
@@ -30,10 +31,16 @@ impl Points {
         self.axes[0].len() * self.axes[1].len()
     }
 
+    /// (kx, ky) of a column.
+    pub fn parallel(&self, column: usize) -> [f64; 2] {
+        let rows = self.axes[0].len();
+        [self.axes[0][column % rows], self.axes[1][column / rows]]
+    }
+
     /// k∥² of a column.
     pub fn parallel_square(&self, column: usize) -> f64 {
-        let rows = self.axes[0].len();
-        self.axes[0][column % rows].powi(2) + self.axes[1][column / rows].powi(2)
+        let [kx, ky] = self.parallel(column);
+        kx * kx + ky * ky
     }
 
     /// One value for each point, spread over the pixels of the maps; zero where there is none.
@@ -83,6 +90,22 @@ impl Points {
         };
         let points = exposures.into_iter().zip(factors).enumerate().filter_map(point).collect();
         Self { axes: self.axes.clone(), maps: 1, points, source: Array3::default((0, 0, 0)) }
+    }
+
+    /// The points up to this k∥ on axes that end there, and their numbers among all.
+    pub fn within(&self, band: f64) -> (Self, Vec<usize>) {
+        let axes = (self.axes.each_ref())
+            .map(|axis| axis.iter().copied().filter(|k| k.abs() <= band).collect::<Vec<_>>());
+        let [x, y] = self.axes.each_ref().map(|axis| axis.partition_point(|&k| k < -band));
+        let (rows, fewer_rows) = (self.axes[0].len(), axes[0].len());
+        let (used, points) = (self.points.iter().enumerate())
+            .filter(|(_, point)| self.parallel_square(point.column) <= band * band)
+            .map(|(number, &point)| {
+                let column = (point.column / rows - y) * fewer_rows + point.column % rows - x;
+                (number, Point { column, ..point })
+            })
+            .unzip();
+        (Self { axes, maps: self.maps, points, source: Array3::default((0, 0, 0)) }, used)
     }
 
     pub fn pixels(&self) -> Vec<Pixel> {

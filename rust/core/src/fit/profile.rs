@@ -88,13 +88,13 @@ impl Profile {
     /// notes the χ².
     fn likelihood(&mut self, data: &Points, parity: Parity) -> (Col<f64>, Mat<f64>) {
         let size = SHAPE_TERMS + data.maps;
-        let shapes: Vec<f64> = (data.points.iter())
+        let (terms, shapes): (Vec<Shape>, Vec<f64>) = (data.points.iter())
             .map(|point| {
-                let form =
-                    atom(parity, &self.shape, data.parallel_square(point.column), point.pixel.kz);
-                (form * self.scales[point.map]).powi(2)
+                let terms = shape_terms(data.parallel_square(point.column), point.pixel.kz);
+                let form = atom(parity, &self.shape, &terms, point.pixel.kz);
+                (terms, (form * self.scales[point.map]).powi(2))
             })
-            .collect();
+            .unzip();
         let pooled = data.common_factors(&shapes);
 
         let (mut slope, mut curvature) = (Col::<f64>::zeros(size), Mat::<f64>::zeros(size, size));
@@ -102,7 +102,11 @@ impl Profile {
         let (mut own, mut cross) =
             (vec![[0.0; 2]; data.columns()], Mat::<f64>::zeros(size, data.columns()));
         self.chi_square = ChiSquare::default();
-        for (point, shape) in data.points.iter().zip(&shapes) {
+        // For each map, the same two for the shape and for its own log s.
+        let mut maps =
+            vec![([0.0; SHAPE_TERMS + 1], [[0.0; SHAPE_TERMS + 1]; SHAPE_TERMS + 1]); data.maps];
+        let parameter = |n: usize, map: usize| if n < SHAPE_TERMS { n } else { n + map };
+        for ((point, shape), [a, b, c, d]) in data.points.iter().zip(&shapes).zip(terms) {
             let ([intensity, variance], pixel) = (pooled[point.column], point.pixel);
             let (signal, mean) =
                 (pixel.exposure * shape * intensity, pixel.mean(shape * intensity));
@@ -112,15 +116,25 @@ impl Profile {
 
             let weight = 2.0 * signal / (mean + (2.0 * MODEL_ERROR * signal).powi(2));
             let (pull, information) = (weight * residual, weight * 2.0 * signal);
-            let shape = shape_terms(data.parallel_square(point.column), pixel.kz);
-            let terms = shape.into_iter().enumerate().chain([(SHAPE_TERMS + point.map, 1.0)]);
-            for (i, a) in terms.clone() {
-                slope[i] += pull * a;
-                cross[(i, point.column)] += information * a;
-                terms.clone().for_each(|(j, b)| curvature[(i, j)] += information * a * b);
+            let (terms, (slope, curvature)) = ([a, b, c, d, 1.0], &mut maps[point.map]);
+            let cross = cross.col_as_slice_mut(point.column);
+            for (i, term) in terms.iter().enumerate() {
+                slope[i] += pull * term;
+                cross[parameter(i, point.map)] += information * term;
+                for (entry, other) in curvature[i].iter_mut().zip(terms) {
+                    *entry += information * term * other;
+                }
             }
             own[point.column][0] += pull;
             own[point.column][1] += information;
+        }
+        for (map, (slopes, curvatures)) in maps.into_iter().enumerate() {
+            for (i, row) in curvatures.into_iter().enumerate() {
+                slope[parameter(i, map)] += slopes[i];
+                for (j, entry) in row.into_iter().enumerate() {
+                    curvature[(parameter(i, map), parameter(j, map))] += entry;
+                }
+            }
         }
         for (mut cross, [pull, information]) in cross.col_iter_mut().zip(own) {
             let root = f64::max(information, f64::MIN_POSITIVE).sqrt();

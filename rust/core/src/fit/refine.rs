@@ -3,15 +3,16 @@
 //! The coefficients have the prior c ~ N(0, g). The variances g are learnt in turn with c, which
 //! gathers the weight on the atoms, and so predicts ψ̂ where nothing was measured.
 
-use faer::{Col, c64};
+use faer::{c32, c64};
 
 use super::lbfgs::minimise;
+use super::likelihood::Likelihood;
 use super::model::Model;
 use super::number::Number;
 use super::pixel::Pixel;
+use super::point_sums::PointSums;
 use super::points::Points;
-use super::site_sums::{Scratch, SiteSums};
-use crate::simd::vectorized;
+use super::vectors::{difference, dot};
 use crate::{Result, Watch};
 
 /// g ∝ |c| to this power. 1 is the lasso; above it, weak sites fade faster.
@@ -39,7 +40,7 @@ pub struct Score {
 /// The likelihood of a model's coefficients, which are indexed `[mode][y][x]`.
 pub trait Refine: Send + Sync {
     /// ψ̂ at each point, with the scale of its map.
-    fn field(&self, coefficients: &Col<f64>) -> Vec<c64>;
+    fn field(&self, coefficients: &[f32]) -> Vec<c64>;
 
     /// Learns g and fits c, in turn.
     ///
@@ -47,9 +48,9 @@ pub trait Refine: Send + Sync {
     /// standard deviations, to draw from the posterior.
     fn refine(
         &self,
-        coefficients: &mut Col<f64>,
+        coefficients: &mut [f32],
         pixels: &[Pixel],
-        jitter: Option<&Col<f64>>,
+        jitter: Option<&[f32]>,
         schedule: Schedule,
         watch: &Watch,
     ) -> Result<Score>;
@@ -57,168 +58,100 @@ pub trait Refine: Send + Sync {
 
 pub fn refiner(model: &Model, data: &Points) -> Box<dyn Refine> {
     if model.is_real() {
-        Box::new(Refiner::<f64>::new(model, data))
+        Box::new(Refiner::<f32>::new(model, data))
     } else {
-        Box::new(Refiner::<c64>::new(model, data))
+        Box::new(Refiner::<c32>::new(model, data))
     }
 }
 
 struct Refiner<T> {
-    /// For each mode.
-    site_sums: Vec<SiteSums<T>>,
+    /// Its weights are √exposure, so that the square of a value counts electrons.
+    sums: PointSums<T>,
+    weights: Vec<f64>,
+    /// The group of each mode.
     groups: Vec<usize>,
-    /// `[mode][point]`
-    form_factors: Vec<Vec<T>>,
-    /// Stretches of points in neighbouring columns: the first point, its column, and how many.
-    stretches: Vec<[usize; 3]>,
     total_variance: f64,
 }
 
 impl<T: Number> Refiner<T> {
     fn new(model: &Model, data: &Points) -> Self {
-        let modes = &model.form_factors.modes;
-        let site_sums: Vec<SiteSums<T>> = modes
-            .iter()
-            .map(|mode| SiteSums::new(&model.sites, &data.axes, mode.derivative))
-            .collect();
-        let mut form_factors = vec![Vec::with_capacity(data.points.len()); modes.len()];
-        let mut stretches: Vec<[usize; 3]> = Vec::new();
-        let (mut signal, mut per_variance) = (0.0, 0.0);
-        let rows = data.axes[0].len();
-        for (index, point) in data.points.iter().enumerate() {
-            signal += point.pixel.electrons - point.pixel.background;
-            let k = [data.axes[0][point.column % rows], data.axes[1][point.column / rows]];
-            for ((form, all), mode) in
-                model.form_factors_at(data, point).zip(&mut form_factors).zip(modes)
-            {
-                all.push(T::narrow(form));
-                let slope = mode.derivative.map_or(1.0, |axis| k[axis]);
-                per_variance += point.pixel.exposure * form.norm_sqr() * slope * slope;
-            }
-            match stretches.last_mut() {
-                Some([_, column, count]) if *column + *count == point.column => *count += 1,
-                _ => stretches.push([index, point.column, 1]),
+        let (modes, points) = (&model.form_factors.modes, &data.points);
+        let weights: Vec<f64> = points.iter().map(|point| point.pixel.exposure.sqrt()).collect();
+        let sums = PointSums::<T>::new(model, modes.len(), &model.sites, data, &weights);
+        let signal: f64 = points.iter().map(|one| one.pixel.electrons - one.pixel.background).sum();
+        let mut per_variance = 0.0;
+        for (number, mode) in modes.iter().enumerate() {
+            for (point, factor) in points.iter().zip(sums.factors(number)) {
+                let slope = mode.derivative.map_or(1.0, |axis| data.parallel(point.column)[axis]);
+                per_variance += factor.widen().norm_sqr() * slope * slope;
             }
         }
         let groups: Vec<usize> = modes.iter().map(|mode| mode.group).collect();
-        let count = groups.iter().max().map_or(1, |last| last + 1) as f64;
-        let total_variance = TOTAL_VARIANCE * count * f64::max(signal, 1.0) / per_variance;
-        Self { site_sums, groups, form_factors, stretches, total_variance }
+        let count = (groups[groups.len() - 1] + 1) as f64;
+        let total_variance = TOTAL_VARIANCE * count * signal.max(1.0) / per_variance;
+        Self { sums, weights, groups, total_variance }
     }
 
     /// √g for each coefficient.
-    fn spreads(&self, coefficients: &Col<f64>) -> Col<f64> {
-        let area = self.site_sums[0].sites();
-        let place = |n: usize| self.groups[n / area] * area + n % area;
-        let mut weights = vec![0.0; place(coefficients.nrows() - 1) + 1];
-        coefficients.iter().enumerate().for_each(|(n, c)| weights[place(n)] += c * c);
+    fn spreads(&self, coefficients: &[f32]) -> Vec<f32> {
+        let area = coefficients.len() / self.groups.len();
+        let mut weights = vec![0.0; (self.groups[self.groups.len() - 1] + 1) * area];
+        for (group, own) in self.groups.iter().zip(coefficients.chunks(area)) {
+            for (weight, &c) in weights[group * area..].iter_mut().zip(own) {
+                *weight += f64::from(c).powi(2);
+            }
+        }
         let power = SHARPNESS / 2.0;
         weights.iter_mut().for_each(|weight| *weight = weight.powf(power));
         let sum = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let floor = FLOOR / weights.len() as f64;
-        Col::from_fn(coefficients.nrows(), |n| {
-            (self.total_variance * (weights[place(n)] / sum + floor)).sqrt()
-        })
+        let spread = |weight: &f64| (self.total_variance * (weight / sum + floor)).sqrt() as f32;
+        let spreads: Vec<f32> = weights.iter().map(spread).collect();
+        self.groups.iter().flat_map(|group| &spreads[group * area..][..area]).copied().collect()
     }
-
-    /// ψ̂ at each point.
-    #[inline(always)]
-    fn forward(&self, coefficient: impl Fn(usize) -> f64, work: &mut Work<T>) {
-        work.values.fill(T::default());
-        for (mode, (site_sums, form_factors)) in
-            self.site_sums.iter().zip(&self.form_factors).enumerate()
-        {
-            let own = mode * site_sums.sites()..(mode + 1) * site_sums.sites();
-            site_sums.forward(own.map(&coefficient), &mut work.spectrum, &mut work.scratch);
-            for &[first, column, count] in &self.stretches {
-                let terms = form_factors[first..first + count].iter().zip(&work.spectrum[column..]);
-                for (value, (&form, &field)) in work.values[first..].iter_mut().zip(terms) {
-                    *value += form * field;
-                }
-            }
-        }
-    }
-
-    /// The adjoint of `forward`, from `work.values`.
-    #[inline(always)]
-    fn backward(&self, work: &mut Work<T>, mut output: impl FnMut(usize, f64)) {
-        for (mode, (site_sums, form_factors)) in
-            self.site_sums.iter().zip(&self.form_factors).enumerate()
-        {
-            work.spectrum.fill(T::default());
-            for &[first, column, count] in &self.stretches {
-                let terms = form_factors[first..first + count].iter().zip(&work.values[first..]);
-                for (field, (&form, &value)) in work.spectrum[column..].iter_mut().zip(terms) {
-                    *field += form.conjugate() * value;
-                }
-            }
-            for (site, value) in
-                site_sums.backward(&mut work.spectrum, &mut work.scratch).enumerate()
-            {
-                output(mode * site_sums.sites() + site, value);
-            }
-        }
-    }
-
-    fn work(&self) -> Work<T> {
-        Work {
-            values: vec![T::default(); self.form_factors[0].len()],
-            spectrum: vec![T::default(); self.site_sums[0].columns()],
-            scratch: Scratch::default(),
-        }
-    }
-}
-
-struct Work<T> {
-    values: Vec<T>,
-    spectrum: Vec<T>,
-    scratch: Scratch<T>,
 }
 
 impl<T: Number> Refine for Refiner<T> {
-    fn field(&self, coefficients: &Col<f64>) -> Vec<c64> {
-        let mut work = self.work();
-        self.forward(|n| coefficients[n], &mut work);
-        work.values.into_iter().map(T::widen).collect()
+    fn field(&self, coefficients: &[f32]) -> Vec<c64> {
+        let values = self.sums.values(coefficients);
+        let weighted = self.sums.at_points(&values).zip(&self.weights);
+        weighted.map(|(value, weight)| value.widen() / weight).collect()
     }
 
     fn refine(
         &self,
-        coefficients: &mut Col<f64>,
+        coefficients: &mut [f32],
         pixels: &[Pixel],
-        jitter: Option<&Col<f64>>,
+        jitter: Option<&[f32]>,
         Schedule { rounds, steps }: Schedule,
         watch: &Watch,
     ) -> Result<Score> {
-        let (size, mut work, mut score) = (coefficients.nrows(), self.work(), Score::default());
-        let centre = jitter.cloned().unwrap_or_else(|| Col::zeros(size));
+        let (sums, mut score) = (&self.sums, Score::default());
+        let (mut likelihood, mut work) = (Likelihood::new(sums, pixels), sums.work());
+        let mut values = vec![T::default(); sums.slots()];
+        let centre = jitter.map_or_else(|| vec![0.0; coefficients.len()], <[f32]>::to_vec);
         for _ in 0..rounds {
             let spreads = self.spreads(coefficients);
+            let restore = |whitened: &[f32], coefficients: &mut [f32]| {
+                for ((c, whitened), spread) in coefficients.iter_mut().zip(whitened).zip(&spreads) {
+                    *c = whitened * spread;
+                }
+            };
             // In units of the prior, every coefficient that the data leave open has curvature 1.
-            let mut whitened = Col::from_fn(size, |n| coefficients[n] / spreads[n]);
+            let mut whitened = coefficients.iter().zip(&spreads).map(|(c, s)| c / s).collect();
             let total = minimise(&mut whitened, steps, watch, |whitened, gradient| {
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        self.forward(|n| whitened[n] * spreads[n], &mut work);
-                        let mut value = 0.0;
-                        for (field, pixel) in work.values.iter_mut().zip(pixels) {
-                            let mean = pixel.mean(field.square());
-                            value += pixel.deviance(mean);
-                            *field =
-                                field.scaled(2.0 * pixel.exposure * (1.0 - pixel.electrons / mean));
-                        }
-                        self.backward(&mut work, |n, slope| {
-                            let offset = whitened[n] - centre[n];
-                            value += offset * offset / 2.0;
-                            gradient[n] = slope * spreads[n] + offset;
-                        });
-                        value
-                    },
-                )
+                restore(whitened, coefficients);
+                sums.forward(coefficients, &mut values, &mut work);
+                let deviance = likelihood.deviance(&mut values);
+                sums.backward(&values, gradient, &mut work);
+                let offsets = difference(whitened, &centre);
+                for ((slope, spread), offset) in gradient.iter_mut().zip(&spreads).zip(&offsets) {
+                    *slope = *slope * spread + offset;
+                }
+                deviance + dot(&offsets, &offsets) / 2.0
             })?;
-            *coefficients = Col::from_fn(size, |n| whitened[n] * spreads[n]);
-            score = Score { total, prior: whitened.squared_norm_l2() / 2.0 };
+            restore(&whitened, coefficients);
+            score = Score { total, prior: dot(&whitened, &whitened) / 2.0 };
         }
         Ok(score)
     }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use faer::Col;
 use ndarray::{Array2, Array3};
 use rand::RngExt;
 use rayon::prelude::*;
@@ -27,8 +26,6 @@ const DECISIVE: f64 = 300.0;
 const LEFT_OUT: (f64, usize) = (0.05, 2);
 /// The contest has the best rival from each of these distances E on.
 const RIVALS: [f64; 4] = [0.0, 0.1, 0.15, 0.4];
-/// A symmetry that ends its search this far behind stays out of the contest.
-const HOPELESS: f64 = 500.0;
 const CONTEST: Schedule = Schedule { rounds: 4, steps: 60 };
 const POLISH: Schedule = Schedule { rounds: 4, steps: 60 };
 
@@ -68,7 +65,7 @@ pub struct Fit {
 /// A solution in the contest.
 struct Entry<'a> {
     searched: &'a Searched,
-    coefficients: Col<f64>,
+    coefficients: Vec<f32>,
     score: f64,
 }
 
@@ -96,7 +93,11 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
     let (prediction, mut coefficients) = (winner.on_maps(coefficients), coefficients.clone());
     watch.advance(0.2);
 
-    let grid = VoxelGrid::new(settings.voxels, settings.voxel);
+    let shared = [0, 1, 2].map(|axis| {
+        let parity = winner.model.symmetry[axis];
+        parity.filter(|_| entries.iter().all(|one| one.searched.model.symmetry[axis] == parity))
+    });
+    let grid = VoxelGrid::new(settings.voxels, settings.voxel, shared);
     let (polished, rivals) = rayon::join(
         || winner.refine(&mut coefficients, POLISH, watch),
         || -> Vec<_> {
@@ -121,7 +122,7 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
 
     Ok(Fit {
         candidates,
-        uncertainty: uncertainty(&winner, &coefficients, (&grid, &spectrum), settings.seed, watch)?,
+        uncertainty: uncertainty(&winner, &coefficients, settings, watch)?,
         scales: winner.model.profile.scales.clone(),
         profile_doubt: winner.model.profile.doubt()?,
         surplus: (
@@ -197,8 +198,7 @@ fn contest<'a>(searched: &'a [Searched], counts: &Counts, watch: &Watch) -> Resu
     let others = &searched[0].found.solutions[1..];
     let first_beyond = |least: f64| others.iter().position(|rival| rival.distance >= least);
     let ranks: BTreeSet<usize> = RIVALS.into_iter().filter_map(first_beyond).collect();
-    let close = searched.iter().filter(|one| one.score - searched[0].score < HOPELESS);
-    let leaders = close.map(|one| (one, &one.found.solutions[0]));
+    let leaders = searched.iter().map(|one| (one, &one.found.solutions[0]));
     let all: Vec<_> =
         leaders.chain(ranks.into_iter().map(|rank| (&searched[0], &others[rank]))).collect();
     let refined = all.into_par_iter().map(|(searched, solution)| {

@@ -1,6 +1,6 @@
 //! The model's fast sums against plain ones, under every symmetry.
 
-use faer::{Col, c64};
+use faer::c64;
 use ndarray::{Array1, Array3};
 use rand::RngExt;
 
@@ -9,7 +9,6 @@ use super::model::Model;
 use super::profile::Profile;
 use super::refine::Schedule;
 use super::render::VoxelGrid;
-use super::site_sums::{Scratch, SiteSums, Sites};
 use super::*;
 use crate::{Watch, random};
 
@@ -43,7 +42,7 @@ pub fn counts(electrons: impl Fn((usize, usize, usize)) -> f64) -> Counts {
     Counts::new([axis.view(); 2], arrays.each_ref().map(|array| array.view())).unwrap()
 }
 
-pub fn random_model(prior: Prior, symmetry: Symmetry) -> (Model, Col<f64>) {
+pub fn random_model(prior: Prior, symmetry: Symmetry) -> (Model, Vec<f32>) {
     let settings = Settings {
         voxels: [14, 12, 10],
         voxel: 0.25,
@@ -55,26 +54,18 @@ pub fn random_model(prior: Prior, symmetry: Symmetry) -> (Model, Col<f64>) {
     let model = Model::new(&settings, symmetry, Profile::usual(Parity::Odd, RADII.len()));
     let mut rng = random::generator(1, 0);
     let size = model.area() * model.form_factors.modes.len();
-    (model, Col::from_fn(size, |_| rng.random_range(-9.0..9.0)))
+    (model, (0..size).map(|_| rng.random_range(-9.0..9.0)).collect())
 }
 
 #[test]
-fn the_way_back_of_a_sheet_is_its_adjoint() {
-    let mut rng = random::generator(0, 0);
-    let momenta = [vec![0.0, 0.4, -1.1], vec![0.3, 2.0]];
-    for (symmetry, derivative) in
-        every_symmetry().zip([None, Some(0), Some(1), None].into_iter().cycle())
-    {
-        let sites = [Sites::new(symmetry[0], 1.0, 0.5), Sites::new(symmetry[1], 1.5, 0.5)];
-        let (site_sums, scratch) =
-            (SiteSums::<c64>::new(&sites, &momenta, derivative), &mut Scratch::default());
-        let c: Vec<f64> = (0..site_sums.sites()).map(|_| rng.random()).collect();
-        let mut r: Vec<c64> = (0..6).map(|_| c64::new(rng.random(), rng.random())).collect();
-        let mut image = r.clone();
-        site_sums.forward(c.iter().copied(), &mut image, scratch);
-        let there: f64 = image.iter().zip(&r).map(|(a, b)| (a.conj() * b).re).sum();
-        let back: f64 = site_sums.backward(&mut r, scratch).zip(c).map(|(a, b)| a * b).sum();
-        assert!((there - back).abs() < 1e-12);
+fn a_grid_that_is_folded_by_the_mirrors_gives_the_same_voxels() {
+    for symmetry in every_symmetry() {
+        let (model, coefficients) = random_model(Prior::Flat, symmetry);
+        let [whole, folded] = [[None; 3], symmetry].map(|mirrors| {
+            let grid = VoxelGrid::new([10, 8, 6], 0.4, mirrors);
+            grid.voxels(&grid.spectrum(&model, &coefficients))
+        });
+        assert!((whole - folded).iter().all(|difference| difference.abs() < 1e-12));
     }
 }
 
@@ -82,7 +73,7 @@ fn the_way_back_of_a_sheet_is_its_adjoint() {
 fn the_voxels_have_the_models_maps_and_its_symmetry() {
     const VOXELS: usize = 36;
     const VOXEL: f64 = 0.4;
-    let (grid, blank) = (VoxelGrid::new([VOXELS; 3], VOXEL), counts(|_| 1.0));
+    let (grid, blank) = (VoxelGrid::new([VOXELS; 3], VOXEL, [None; 3]), counts(|_| 1.0));
     let position = |index: usize| (index as f64 - (VOXELS - 1) as f64 / 2.0) * VOXEL;
     for (symmetry, prior) in every_symmetry().zip([Prior::Flat, Prior::Smooth].into_iter().cycle())
     {
@@ -122,10 +113,11 @@ fn refining_goes_back_to_the_maps_of_the_model_itself() {
     for symmetry in every_symmetry().step_by(4) {
         let (model, truth) = random_model(Prior::Flat, symmetry);
         // So many electrons that the prior hardly matters.
-        let truth = truth * 30.0;
+        let [truth, mut coefficients] =
+            [30.0, 21.0].map(|factor| truth.iter().map(|c| c * factor).collect::<Vec<f32>>());
         let maps = Hypothesis::new(model.clone(), &counts(|_| 1.0)).on_maps(&truth);
         let counts = counts(|at| maps[at]);
-        let (hypothesis, mut coefficients) = (Hypothesis::new(model, &counts), truth * 0.7);
+        let hypothesis = Hypothesis::new(model, &counts);
         let before = counts.deviance(hypothesis.on_maps(&coefficients).view());
         hypothesis
             .refine(&mut coefficients, Schedule { rounds: 2, steps: 60 }, &Watch::default())
@@ -139,7 +131,8 @@ fn the_profile_finds_jagged_scales_and_the_parity_along_z() {
     let (scales, usual) = ([1.3, 0.7, 1.3], Profile::usual(Parity::Odd, 3));
     let counts = counts(|at| {
         let [kx, ky, kz] = momentum(at).unwrap();
-        let atom = form_factor::atom(Parity::Odd, &usual.shape, kx * kx + ky * ky, kz);
+        let terms = form_factor::shape_terms(kx * kx + ky * ky, kz);
+        let atom = form_factor::atom(Parity::Odd, &usual.shape, &terms, kz);
         1e5 * (scales[at.0] * atom * (1.2 * kx).cos() * (0.7 * ky).sin()).powi(2)
     });
     let [even, odd] = Parity::BOTH.map(|parity| {

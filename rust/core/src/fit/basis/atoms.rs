@@ -3,14 +3,22 @@
 use std::f64::consts::TAU;
 
 use faer::c32;
-use ndarray::{Array2, ArrayView1};
+use ndarray::Array2;
 
 use super::harmonics::{HARMONICS, ROOT_3, harmonics};
-use super::rows::{BLOCK, ComplexRow, Row, phasor, row};
-use super::{Basis, Emission, Shell, Waves};
+use super::rows::{BLOCK, ComplexRow, Row, add_scaled, phasor, row};
+use super::{Basis, Emission, Orbital, Shell, Waves};
 use crate::Result;
 use crate::error::require;
 use crate::simd::vectorized;
+
+/// (−i)^l of each harmonic.
+const FACTORS: [c32; HARMONICS] = {
+    let [s, p, d] = [c32::new(1.0, 0.0), c32::new(0.0, -1.0), c32::new(-1.0, 0.0)];
+    [s, p, p, p, d, d, d, d, d]
+};
+/// That of a p function, and its harmonic's norm.
+const S_WAVE: c32 = c32::new(0.0, -ROOT_3);
 
 /// One radial function times one harmonic, on one atom.
 #[derive(Debug, Clone, Copy)]
@@ -49,8 +57,7 @@ impl Atoms {
     }
 
     /// Linear between the samples, and zero beyond them.
-    #[inline(always)]
-    pub(super) fn radial(&self, index: usize, at: f64) -> f64 {
+    fn radial(&self, index: usize, at: f64) -> f64 {
         let place = at / self.step;
         let (below, rest) = (place as usize, place - (place as usize) as f64);
         match self.radials.get([index, below.saturating_add(1)]) {
@@ -60,107 +67,123 @@ impl Atoms {
     }
 }
 
-/// What one atom adds to one function on a shell.
-struct Term {
-    function: usize,
-    weights: [f32; HARMONICS],
+/// One harmonic of one atom on a shell, and its weight in each function that has it.
+struct Channel {
+    harmonic: usize,
+    weights: Vec<(usize, f32)>,
 }
 
-/// Each atom's −r/2π, and its terms.
-struct AtomsOnShell(Vec<([f32; 3], Vec<Term>)>);
+/// Each atom's −r/2π, and what it has of each harmonic.
+struct OnShell<T>(Vec<([f32; 3], Vec<T>)>);
 
 impl Basis for Atoms {
     fn size(&self) -> usize {
         self.weights.nrows()
     }
 
-    fn on_shell(&self, radius: f64, sum: Option<&[f64]>) -> Box<dyn Shell + '_> {
-        let summed = sum.map(|coefficients| {
-            let mut total = Array2::zeros((1, self.primitives.len()));
-            for (weights, &coefficient) in self.weights.outer_iter().zip(coefficients) {
-                total.row_mut(0).scaled_add(coefficient, &weights);
-            }
-            total
-        });
+    fn on_shell(&self, radius: f64) -> Box<dyn Shell + '_> {
         let radials: Vec<f64> = (0..self.radials.nrows()).map(|n| self.radial(n, radius)).collect();
-        let on_atoms = |weights: ArrayView1<f64>| {
-            let mut sums = vec![[0.0; HARMONICS]; self.positions.len()];
-            for (one, weight) in self.primitives.iter().zip(weights).filter(|(_, w)| **w != 0.0) {
-                sums[one.atom][one.harmonic] += (weight * radials[one.radial]) as f32;
-            }
-            sums
-        };
         let turns = self.positions.iter().map(|place| place.map(|r| (-r / TAU) as f32));
-        let mut atoms: Vec<_> = turns.map(|turns| (turns, Vec::new())).collect();
-        for (function, weights) in summed.as_ref().unwrap_or(&self.weights).outer_iter().enumerate()
-        {
-            for ((_, terms), weights) in atoms.iter_mut().zip(on_atoms(weights)) {
-                if any(&weights) {
-                    terms.push(Term { function, weights });
+        let mut atoms: Vec<(_, Vec<Channel>)> = turns.map(|turns| (turns, Vec::new())).collect();
+        for (function, weights) in self.weights.outer_iter().enumerate() {
+            for (one, weight) in self.primitives.iter().zip(weights).filter(|(_, w)| **w != 0.0) {
+                let (channels, harmonic) = (&mut atoms[one.atom].1, one.harmonic);
+                let place = channels.iter().position(|channel| channel.harmonic == harmonic);
+                let place = place.unwrap_or_else(|| {
+                    channels.push(Channel { harmonic, weights: Vec::new() });
+                    channels.len() - 1
+                });
+                let (weights, value) =
+                    (&mut channels[place].weights, (weight * radials[one.radial]) as f32);
+                match weights.last_mut() {
+                    Some((last, sum)) if *last == function => *sum += value,
+                    _ => weights.push((function, value)),
                 }
             }
         }
-        atoms.retain(|(_, terms)| !terms.is_empty());
-        Box::new(AtomsOnShell(atoms))
+        atoms.retain(|(_, channels)| !channels.is_empty());
+        Box::new(OnShell(atoms))
     }
 }
 
-impl Shell for AtomsOnShell {
-    fn emit(&self, emission: &Emission, waves: &mut [Waves]) {
+impl Shell for OnShell<Channel> {
+    fn orbital(&self, coefficients: &[f64]) -> Box<dyn Orbital + '_> {
+        let summed = |Channel { harmonic, weights }: &Channel| {
+            (*harmonic, weights.iter().map(|&(n, weight)| weight * coefficients[n] as f32).sum())
+        };
+        let atoms = self.0.iter().map(|(turns, own)| (*turns, own.iter().map(summed).collect()));
+        Box::new(OnShell::<(usize, f32)>(atoms.collect()))
+    }
+
+    fn differentiate(&self, emission: &Emission, slopes: &Waves, derivatives: &mut [Row]) {
         vectorized(
             #[inline(always)]
             || {
-                let [x, y, z] = &emission.momentum;
                 let angular = harmonics_along(&emission.momentum);
-                waves.fill(Waves::ZERO);
-                for ([a, b, c], terms) in &self.0 {
-                    let phase = ComplexRow::new(
-                        #[inline(always)]
-                        |i| phasor(a * x[i] + b * y[i] + c * z[i]),
-                    );
-                    for term in terms {
-                        term.add_to(&mut waves[term.function], &phase, &angular, &emission.field);
-                    }
+                // The slopes times the waves of each harmonic on an atom at the origin.
+                let mut at_origin = [ComplexRow::ZERO; HARMONICS];
+                for (harmonic, sum) in at_origin.iter_mut().enumerate() {
+                    let (own, factor) = (&angular[harmonic], FACTORS[harmonic]);
+                    sum.update(|i, _| slopes.plane.at(i) * emission.dipole.at(i) * factor * own[i]);
                 }
-                for one in waves {
-                    one.plane.update(|i, value| value * emission.dipole.at(i));
-                    one.from_s.update(|i, value| value * emission.dipole.at(i));
+                at_origin[0].update(|i, sum| sum + slopes.from_s.at(i) * emission.dipole.at(i));
+                for (sum, field) in at_origin[1..4].iter_mut().zip(&emission.field) {
+                    sum.update(|i, sum| sum + slopes.s_wave.at(i) * field.at(i) * S_WAVE);
+                }
+                derivatives.fill([0.0; BLOCK]);
+                for (turns, channels) in &self.0 {
+                    let phase = phase_of(turns, &emission.momentum);
+                    for Channel { harmonic, weights } in channels {
+                        let slope = &at_origin[*harmonic];
+                        let own = row(|i| (slope.at(i) * phase.at(i)).re);
+                        for &(function, weight) in weights {
+                            add_scaled(&mut derivatives[function], weight, &own);
+                        }
+                    }
                 }
             },
         );
     }
 }
 
-impl Term {
-    #[inline(always)]
-    fn add_to(
-        &self,
-        waves: &mut Waves,
-        phase: &ComplexRow,
-        angular: &[Row; HARMONICS],
-        field: &[ComplexRow; 3],
-    ) {
-        let weights = &self.weights;
-        // With (−i)^l, the s and d parts are real and the p part is imaginary.
-        let mut factor = ComplexRow { re: [weights[0]; BLOCK], im: [0.0; BLOCK] };
-        for harmonic in (1..HARMONICS).filter(|&harmonic| weights[harmonic] != 0.0) {
-            let part = if harmonic < 4 { &mut factor.im } else { &mut factor.re };
-            for (sum, value) in part.iter_mut().zip(&angular[harmonic]) {
-                *sum -= weights[harmonic] * value;
-            }
-        }
-        waves.plane.update(|i, sum| sum + phase.at(i) * factor.at(i));
-        if weights[0] != 0.0 {
-            waves.from_s.update(|i, sum| sum + phase.at(i) * weights[0]);
-        }
-        for (&weight, along) in weights[1..4].iter().zip(field).filter(|(w, _)| **w != 0.0) {
-            let weight = ROOT_3 * weight;
-            waves.s_wave.update(|i, sum| {
-                let wave = phase.at(i) * along.at(i) * weight;
-                sum + c32::new(wave.im, -wave.re)
-            });
-        }
+impl Orbital for OnShell<(usize, f32)> {
+    fn emit(&self, emission: &Emission) -> Waves {
+        vectorized(
+            #[inline(always)]
+            || {
+                // The structure factor Σ w e^(−ik·r) of each harmonic.
+                let (mut sums, mut used) = ([ComplexRow::ZERO; HARMONICS], [false; HARMONICS]);
+                for (turns, weights) in &self.0 {
+                    let phase = phase_of(turns, &emission.momentum);
+                    for &(harmonic, weight) in weights {
+                        add_scaled(&mut sums[harmonic].re, weight, &phase.re);
+                        add_scaled(&mut sums[harmonic].im, weight, &phase.im);
+                        used[harmonic] = true;
+                    }
+                }
+                let (angular, mut waves) = (harmonics_along(&emission.momentum), Waves::ZERO);
+                for harmonic in (0..HARMONICS).filter(|&harmonic| used[harmonic]) {
+                    let (own, factor) = (&sums[harmonic], FACTORS[harmonic]);
+                    waves.plane.update(|i, sum| sum + own.at(i) * factor * angular[harmonic][i]);
+                }
+                waves.plane.update(|i, sum| sum * emission.dipole.at(i));
+                waves.from_s.update(|i, _| sums[0].at(i) * emission.dipole.at(i));
+                for (own, field) in sums[1..4].iter().zip(&emission.field) {
+                    waves.s_wave.update(|i, sum| sum + own.at(i) * field.at(i) * S_WAVE);
+                }
+                waves
+            },
+        )
     }
+}
+
+/// e^(−ik·r) for `turns` = −r/2π.
+#[inline(always)]
+fn phase_of([a, b, c]: &[f32; 3], [x, y, z]: &[Row; 3]) -> ComplexRow {
+    ComplexRow::new(
+        #[inline(always)]
+        |i| phasor(a * x[i] + b * y[i] + c * z[i]),
+    )
 }
 
 #[inline(always)]
@@ -174,8 +197,4 @@ fn harmonics_along([x, y, z]: &[Row; 3]) -> [Row; HARMONICS] {
         }
     }
     rows
-}
-
-fn any(weights: &[f32]) -> bool {
-    weights.iter().any(|&weight| weight != 0.0)
 }

@@ -7,7 +7,7 @@ mod tabulated;
 mod voxels;
 
 pub use atoms::{Atoms, Primitive};
-pub use rows::{BLOCK, ComplexRow, Row, row};
+pub use rows::{BLOCK, ComplexRow, Row, add_scaled, row};
 pub use tabulated::Tabulated;
 pub use voxels::on_voxels;
 
@@ -41,11 +41,20 @@ pub trait Basis: Send + Sync {
     /// The number of functions.
     fn size(&self) -> usize;
 
-    /// The functions at |k| = `radius`; or, given coefficients, their sum as one function.
-    fn on_shell(&self, radius: f64, sum: Option<&[f64]>) -> Box<dyn Shell + '_>;
+    /// The functions at |k| = `radius`.
+    fn on_shell(&self, radius: f64) -> Box<dyn Shell + '_>;
 }
 
 pub trait Shell: Send + Sync {
-    /// Overwrites `waves`, which has an entry for each function.
-    fn emit(&self, emission: &Emission, waves: &mut [Waves]);
+    /// The functions' sum with these coefficients.
+    fn orbital(&self, coefficients: &[f64]) -> Box<dyn Orbital + '_>;
+
+    /// Overwrites each function's row with Re Σ slope · wave, summed over the three channels.
+    ///
+    /// That is real, and so far cheaper than the function's waves themselves.
+    fn differentiate(&self, emission: &Emission, slopes: &Waves, derivatives: &mut [Row]);
+}
+
+pub trait Orbital {
+    fn emit(&self, emission: &Emission) -> Waves;
 }

@@ -1,7 +1,5 @@
 //! Blocks of pixels in single precision, whose plain loops the compiler turns into SIMD.
 
-use std::f32::consts::PI;
-
 use faer::c32;
 
 pub const BLOCK: usize = 64;
@@ -14,6 +12,11 @@ pub fn row(value: impl Fn(usize) -> f32) -> Row {
         *entry = value(index);
     }
     values
+}
+
+#[inline(always)]
+pub fn add_scaled(sums: &mut Row, factor: f32, values: &Row) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -46,19 +49,23 @@ impl ComplexRow {
     }
 }
 
-/// e^(2πi `turns`), to 10⁻⁶. The standard library's sine does not vectorise.
+/// e^(2πi `turns`), to 3·10⁻⁶. The standard library's sine does not vectorise.
 #[inline(always)]
 pub fn phasor(turns: f32) -> c32 {
     // Adding and removing this rounds to a whole number.
     const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
-    let half_angle = PI * (turns - ((turns + ROUNDER) - ROUNDER));
-    let square = half_angle * half_angle;
-    let series = |divisors: [f32; 5]| {
-        divisors.iter().fold(1.0, |inner, divisor| 1.0 - square * (1.0 / divisor) * inner)
+    // Chebyshev's interpolants of sin(2πt) / t and cos(2πt) in t², for t from −½ to ½.
+    const SINE: [f32; 6] =
+        [std::f32::consts::TAU, -41.341587, 81.599915, -76.61414, 41.341366, -12.468819];
+    const COSINE: [f32; 6] = [0.9999992, -19.738977, 64.92859, -85.27084, 58.78694, -21.06543];
+    let turns = turns - ((turns + ROUNDER) - ROUNDER);
+    let square = turns * turns;
+    let fourth = square * square;
+    // Estrin's scheme has a shorter chain of operations than Horner's.
+    let series = |[a, b, c, d, e, f]: [f32; 6]| {
+        (a + b * square) + fourth * (c + d * square) + fourth * fourth * (e + f * square)
     };
-    let sin = half_angle * series([110.0, 72.0, 42.0, 20.0, 6.0]);
-    let cos = series([90.0, 56.0, 30.0, 12.0, 2.0]);
-    c32::new(1.0 - 2.0 * sin * sin, 2.0 * sin * cos)
+    c32::new(series(COSINE), turns * series(SINE))
 }
 
 #[cfg(test)]
@@ -69,7 +76,7 @@ mod tests {
     fn the_phasor_is_the_exponential() {
         for turns in (-2000..2000).map(|step| step as f32 * 0.0137) {
             let (sin, cos) = (std::f64::consts::TAU * f64::from(turns)).sin_cos();
-            assert!((phasor(turns) - c32::new(cos as f32, sin as f32)).norm() < 2e-6);
+            assert!((phasor(turns) - c32::new(cos as f32, sin as f32)).norm() < 3e-6);
         }
     }
 }

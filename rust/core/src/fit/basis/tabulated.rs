@@ -3,7 +3,7 @@
 use faer::c32;
 use ndarray::Array3;
 
-use super::{Basis, ComplexRow, Emission, Shell, Waves};
+use super::{Basis, ComplexRow, Emission, Orbital, Row, Shell, Waves, row};
 use crate::Result;
 use crate::error::require;
 
@@ -59,19 +59,30 @@ impl Basis for Tabulated {
         1
     }
 
-    fn on_shell(&self, _: f64, sum: Option<&[f64]>) -> Box<dyn Shell + '_> {
-        Box::new(Scaled(self, sum.map_or(1.0, |coefficients| coefficients[0] as f32)))
+    fn on_shell(&self, _: f64) -> Box<dyn Shell + '_> {
+        Box::new(Scaled(self, 1.0))
     }
 }
 
 impl Shell for Scaled<'_> {
+    fn orbital(&self, coefficients: &[f64]) -> Box<dyn Orbital + '_> {
+        Box::new(Scaled(self.0, coefficients[0] as f32))
+    }
+
+    fn differentiate(&self, emission: &Emission, slopes: &Waves, derivatives: &mut [Row]) {
+        let wave = self.emit(emission).plane;
+        derivatives[0] = row(|i| (slopes.plane.at(i) * wave.at(i)).re);
+    }
+}
+
+impl Orbital for Scaled<'_> {
     /// With no atoms to tell its channels apart, it emits a plane wave.
-    fn emit(&self, emission: &Emission, waves: &mut [Waves]) {
+    fn emit(&self, emission: &Emission) -> Waves {
         let Self(table, coefficient) = self;
         let plane = ComplexRow::new(|i| {
             let momentum = emission.momentum.each_ref().map(|row| row[i]);
             table.at(momentum) * emission.dipole.at(i) * coefficient
         });
-        waves[0] = Waves { plane, ..Waves::ZERO };
+        Waves { plane, ..Waves::ZERO }
     }
 }

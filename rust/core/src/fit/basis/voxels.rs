@@ -4,32 +4,48 @@ use ndarray::{Array4, ArrayView1};
 use rayon::prelude::*;
 
 use super::atoms::Atoms;
-use super::harmonics::harmonics;
+use super::harmonics::{HARMONICS, harmonics};
 use crate::simd::vectorized;
 use crate::{Result, Watch};
 
 /// This many functions are summed side by side.
 const LANES: usize = 16;
+type Group = [f32; LANES];
 
-/// One primitive's radial function and harmonic, and its weight in each of a group of functions.
-type Part = (usize, usize, [f32; LANES]);
+/// What one atom adds to a group of functions.
+struct Contribution {
+    place: [f64; 3],
+    harmonics: Vec<usize>,
+    /// `[sample, harmonic]`: the sum of the radial functions, with their weights.
+    radials: Vec<Group>,
+}
 
 /// `[x, y, z, function]` on these axes, in Å. The radial functions of `atoms` are here R(r).
 pub fn on_voxels(atoms: &Atoms, axes: [ArrayView1<f64>; 3], watch: &Watch) -> Result<Array4<f32>> {
     let ([x, y, z], functions) = (axes, atoms.weights.nrows());
     let mut values = Array4::zeros((x.len(), y.len(), z.len(), functions));
+    let reach = atoms.step * (atoms.radials.ncols() - 1) as f64;
     for first in (0..functions).step_by(LANES) {
-        let parts = parts_by_atom(atoms, first);
+        let of_atom = |atom| Contribution::new(atoms, atom, first);
+        let all: Vec<_> = (0..atoms.positions.len()).into_par_iter().filter_map(of_atom).collect();
         let slices: Vec<_> = values.outer_iter_mut().zip(x).collect();
         slices.into_par_iter().try_for_each(|(mut slice, &x)| {
-            for (mut column, &y) in slice.outer_iter_mut().zip(y) {
-                let sums = vectorized(
-                    #[inline(always)]
-                    || along_z(atoms, &parts, [x, y], z),
-                );
-                for (mut voxel, sum) in column.outer_iter_mut().zip(sums) {
-                    voxel.iter_mut().skip(first).zip(sum).for_each(|(value, sum)| *value = sum);
+            let mut sums = vec![[0.0; LANES]; y.len() * z.len()];
+            for one in &all {
+                let heights: Vec<f32> = z.iter().map(|z| (z - one.place[2]) as f32).collect();
+                for (column, &y) in sums.chunks_mut(z.len().max(1)).zip(y) {
+                    let offset = [x - one.place[0], y - one.place[1]];
+                    if offset[0].powi(2) + offset[1].powi(2) < reach * reach {
+                        vectorized(
+                            #[inline(always)]
+                            || one.add_along_z(offset, &heights, atoms.step, column),
+                        );
+                    }
                 }
+            }
+            let voxels = slice.as_slice_mut().unwrap_or_default().chunks_mut(functions);
+            for (voxel, sum) in voxels.zip(sums) {
+                voxel[first..].iter_mut().zip(sum).for_each(|(value, sum)| *value = sum);
             }
             watch.check()
         })?;
@@ -37,49 +53,52 @@ pub fn on_voxels(atoms: &Atoms, axes: [ArrayView1<f64>; 3], watch: &Watch) -> Re
     Ok(values)
 }
 
-fn parts_by_atom(atoms: &Atoms, first: usize) -> Vec<Vec<Part>> {
-    let mut parts = vec![Vec::new(); atoms.positions.len()];
-    for (one, weights) in atoms.primitives.iter().zip(atoms.weights.columns()) {
-        let lanes = std::array::from_fn(|n| weights.get(first + n).map_or(0.0, |&w| w as f32));
-        if lanes != [0.0; LANES] {
-            parts[one.atom].push((one.radial, one.harmonic, lanes));
-        }
-    }
-    parts.iter_mut().for_each(|parts| parts.sort_by_key(|part: &Part| part.0));
-    parts
-}
-
-#[inline(always)]
-fn along_z(
-    atoms: &Atoms,
-    parts: &[Vec<Part>],
-    [x, y]: [f64; 2],
-    heights: ArrayView1<f64>,
-) -> Vec<[f32; LANES]> {
-    let reach = atoms.step * (atoms.radials.ncols() - 1) as f64;
-    let mut sums = vec![[0.0; LANES]; heights.len()];
-    for (place, parts) in atoms.positions.iter().zip(parts).filter(|(_, parts)| !parts.is_empty()) {
-        let (x, y) = (x - place[0], y - place[1]);
-        if x * x + y * y > reach * reach {
-            continue;
-        }
-        for (sum, z) in sums.iter_mut().zip(heights) {
-            let offset = [x, y, z - place[2]];
-            let distance = offset.iter().map(|d| d * d).sum::<f64>().sqrt();
-            if distance >= reach {
-                continue;
+impl Contribution {
+    /// To the functions from `first` on. None if the atom has no part in them.
+    fn new(atoms: &Atoms, atom: usize, first: usize) -> Option<Self> {
+        let mut parts: [Vec<(usize, Group)>; HARMONICS] = Default::default();
+        let all = atoms.primitives.iter().zip(atoms.weights.columns());
+        for (one, weights) in all.filter(|(one, _)| one.atom == atom) {
+            let group = std::array::from_fn(|n| weights.get(first + n).map_or(0.0, |&w| w as f32));
+            if group != [0.0; LANES] {
+                parts[one.harmonic].push((one.radial, group));
             }
-            let inverse = 1.0 / distance.max(1e-12);
-            let angular = harmonics(offset.map(|d| (d * inverse) as f32));
-            let mut radial = (usize::MAX, 0.0);
-            for (index, harmonic, weights) in parts {
-                if radial.0 != *index {
-                    radial = (*index, atoms.radial(*index, distance) as f32);
+        }
+        let harmonics: Vec<usize> = (0..HARMONICS).filter(|&n| !parts[n].is_empty()).collect();
+        let mut radials = Vec::new();
+        for sample in atoms.radials.columns() {
+            for &harmonic in &harmonics {
+                let mut sum = [0.0; LANES];
+                for (radial, weights) in &parts[harmonic] {
+                    let value = sample[*radial] as f32;
+                    sum.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * value);
                 }
-                let value = radial.1 * angular[*harmonic];
-                sum.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * value);
+                radials.push(sum);
             }
         }
+        (!harmonics.is_empty()).then(|| Self { place: atoms.positions[atom], harmonics, radials })
     }
-    sums
+
+    /// At these offsets from the atom: linear between the samples, and zero beyond them.
+    #[inline(always)]
+    fn add_along_z(&self, [x, y]: [f64; 2], heights: &[f32], step: f64, sums: &mut [Group]) {
+        let (x, y, per_step, count) = (x as f32, y as f32, 1.0 / step as f32, self.harmonics.len());
+        for (sum, &z) in sums.iter_mut().zip(heights) {
+            let distance = (x * x + y * y + z * z).sqrt();
+            let sample = (distance * per_step) as u32;
+            let rest = distance * per_step - sample as f32;
+            let start = sample as usize * count;
+            let Some(around) = self.radials.get(start..start + 2 * count) else { continue };
+            let inverse = 1.0 / distance.max(1e-12);
+            let angular = harmonics([x * inverse, y * inverse, z * inverse]);
+            let mut total = *sum;
+            for (n, &harmonic) in self.harmonics.iter().enumerate() {
+                let (below, above) = (angular[harmonic] * (1.0 - rest), angular[harmonic] * rest);
+                for (lane, total) in total.iter_mut().enumerate() {
+                    *total += below * around[n][lane] + above * around[n + count][lane];
+                }
+            }
+            *sum = total;
+        }
+    }
 }

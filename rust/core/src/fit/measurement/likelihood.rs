@@ -3,12 +3,11 @@
 //! Counts n are compared as √(n + ⅜), whose noise has the variance ¼. The model's own error adds
 //! (ε · the map's rms)², and Student's t lets the fit pass over what the model lacks altogether.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, ColRef, Mat, Par};
+use faer::Mat;
 
+use super::jacobian::Jacobian;
 use super::parameters::Layout;
-use super::signal::{Jacobian, MapModel};
-use crate::fit::basis::BLOCK;
+use super::signal::MapModel;
 use crate::simd::vectorized;
 
 const DEGREES_OF_FREEDOM: f32 = 4.0;
@@ -32,6 +31,18 @@ fn expected_amplitude(mean: f32) -> (f32, f32) {
     (amplitude + slope * below, slope)
 }
 
+/// Of two slices of one length, summed in lanes.
+#[inline(always)]
+fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    for (a, b) in a.iter().zip(b) {
+        (0..16).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter_mut().zip(a_rest.iter().zip(b_rest)).for_each(|(sum, (a, b))| *sum += a * b);
+    sums.iter().sum()
+}
+
 #[derive(Debug, Clone)]
 pub struct Prediction {
     /// The molecules' intensity at each pixel, scaled and blurred.
@@ -51,7 +62,7 @@ pub struct Linearised {
 
 impl MapModel<'_> {
     pub fn predict(&self, point: &[f64]) -> Prediction {
-        self.predict_with(point, &mut Jacobian { values: Mat::new(), columns: Vec::new() }).0
+        self.predict_with(point, &mut Jacobian::default()).0
     }
 
     /// The logarithm of the factor by which the signal at `point` is short of the map's electrons.
@@ -63,52 +74,60 @@ impl MapModel<'_> {
 
     /// `model_error` is ε.
     pub fn linearise(&self, point: &[f64], free: &[bool], model_error: f64) -> Linearised {
-        let (layout, map, size) = (&self.layout, self.map, self.map.amplitude.len());
+        let layout = &self.layout;
         let all =
             (0..layout.scale(0)).chain(layout.scale(self.index)..layout.scale(self.index + 1));
-        let parameters: Vec<usize> = all.filter(|&index| free[index]).collect();
-        let mut jacobian = Jacobian {
-            values: Mat::zeros(map.block_count() * BLOCK, parameters.len()),
-            columns: (0..free.len()).map(|index| parameters.binary_search(&index).ok()).collect(),
-        };
+        let parameters = all.filter(|&index| free[index]).collect();
+        let mut jacobian = Jacobian::zeros(parameters, self.map.block_count());
         let (prediction, by_blur) = self.predict_with(point, &mut jacobian);
-        let variance = 0.25 + model_error.powi(2) * map.power;
-        let (loss, pull, weights) = vectorized(
+        let variance = 0.25 + model_error.powi(2) * self.map.power;
+        let (loss, gradient) = vectorized(
             #[inline(always)]
-            || self.compare(&prediction.counts, variance as f32),
+            || {
+                let (loss, pull, weights) = self.compare(&prediction.counts, variance as f32);
+                let gradient = self.gradient(point, &pull, &by_blur, &mut jacobian);
+                for column in 0..gradient.len() {
+                    let (values, beyond) = jacobian.column(column).split_at_mut(weights.len());
+                    values.iter_mut().zip(&weights).for_each(|(value, weight)| *value *= weight);
+                    beyond.fill(0.0);
+                }
+                (loss, gradient)
+            },
         );
+        Linearised { loss, gradient, curvature: jacobian.gram(), parameters: jacobian.parameters }
+    }
 
+    /// From the loss's derivative by each pixel. Adds the columns of the backgrounds and the blur.
+    #[inline(always)]
+    fn gradient(
+        &self,
+        point: &[f64],
+        pull: &[f32],
+        by_blur: &[f32],
+        jacobian: &mut Jacobian,
+    ) -> Vec<f32> {
         // The columns so far are not blurred. The blur is its own transpose, so their pull is.
-        let mut blurred = pull.clone();
-        map.blur.apply(&mut blurred, self.blur_variance(point));
-        let along = |column: &[f32], pull: &[f32]| {
-            ColRef::from_slice(&column[..size]).transpose() * ColRef::from_slice(pull)
-        };
-        let columns = 0..parameters.len();
-        let mut gradient: Vec<f32> =
-            columns.clone().map(|n| along(jacobian.values.col_as_slice(n), &blurred)).collect();
-        let shapes = (layout.background(self.index, 0)..).zip(&map.shapes);
-        for (parameter, values) in shapes.chain([(Layout::BLUR, &by_blur)]) {
-            if let Some(column) = jacobian.columns[parameter] {
-                jacobian.values.col_as_slice_mut(column)[..size].copy_from_slice(values);
-                gradient[column] = along(values, &pull);
+        let mut blurred = pull.to_vec();
+        self.map.blur.apply(&mut blurred, self.blur_variance(point));
+        let mut gradient = vec![0.0; jacobian.parameters.len()];
+        for (column, slope) in gradient.iter_mut().enumerate() {
+            *slope = dot(&jacobian.column(column)[..pull.len()], &blurred);
+        }
+        let shapes = self.map.shapes.iter().map(Vec::as_slice);
+        let shapes = (self.layout.background(self.index, 0)..).zip(shapes);
+        for (parameter, values) in shapes.chain([(Layout::BLUR, by_blur)]) {
+            if let Some(column) = jacobian.column_of(parameter) {
+                jacobian.column(column)[..pull.len()].copy_from_slice(values);
+                gradient[column] = dot(values, pull);
             }
         }
-
-        for column in columns {
-            let values = jacobian.values.col_as_slice_mut(column);
-            values.iter_mut().zip(&weights).for_each(|(value, weight)| *value *= weight);
-        }
-        let weighted = jacobian.values.subrows(0, size);
-        let mut curvature = Mat::zeros(parameters.len(), parameters.len());
-        matmul(&mut curvature, Accum::Replace, weighted.transpose(), weighted, 1.0, Par::Seq);
-        Linearised { loss, parameters, gradient, curvature }
+        gradient
     }
 
     /// Also gives the signal's derivative by the blur.
     fn predict_with(&self, point: &[f64], jacobian: &mut Jacobian) -> (Prediction, Vec<f32>) {
         let map = self.map;
-        let mut signal = self.intensity(point, jacobian);
+        let mut signal = self.intensity(point, jacobian).into_flattened();
         signal.truncate(map.amplitude.len());
         let by_blur = map.blur.apply(&mut signal, self.blur_variance(point));
         let mut counts = signal.clone();

@@ -81,7 +81,7 @@ impl CountedMap {
             exposure: single(map.exposure),
             background: single(map.background),
             shapes: map.shapes.outer_iter().map(single).collect(),
-            blur: Blur::new(&cells, map.steps),
+            blur: Blur::new(&cells, map.steps)?,
             known_blur: map.blur,
             signal: map.electrons.sum() - map.background.sum(),
         })
@@ -118,16 +118,19 @@ impl CountedMap {
             dipole: ComplexRow { re: [1.0; BLOCK], im: [0.0; BLOCK] },
             field: [ComplexRow::ZERO; 3],
         };
-        let to = to.map(|line| line.map(|entry| entry as f32));
-        for (turned, [a, b, c]) in emission.momentum.iter_mut().zip(to) {
+        let single = |[a, b, c]: [f64; 3], unit: f64| {
+            [(a * unit) as f32, (b * unit) as f32, (c * unit) as f32]
+        };
+        for (turned, &line) in emission.momentum.iter_mut().zip(to) {
+            let [a, b, c] = single(line, 1.0);
             *turned = row(|i| a * x[i] + b * y[i] + c * z[i]);
         }
         if let Some([ax, ay, az]) = light.get(part) {
             emission.dipole.update(|i, _| {
                 ax.at(i) * x[i] + ay.at(i) * y[i] + az.at(i) * c32::new(z[i], self.damping)
             });
-            for (turned, line) in emission.field.iter_mut().zip(to) {
-                let [a, b, c] = line.map(|entry| entry * self.radius as f32 / 3.0);
+            for (turned, &line) in emission.field.iter_mut().zip(to) {
+                let [a, b, c] = single(line, self.radius / 3.0);
                 turned.update(|i, _| ax.at(i) * a + ay.at(i) * b + az.at(i) * c);
             }
         }

@@ -5,6 +5,7 @@
 //! `signal` has the sums over domains and orbitals, `blur` the blur, and `likelihood` the rest.
 
 mod blur;
+mod jacobian;
 mod likelihood;
 mod map;
 mod orientation;

@@ -1,11 +1,16 @@
 //! The intensity s Σ_d w_d Σ_n |M|² of one map before the blur, and its derivatives.
 
-use faer::{Mat, c32};
+use std::ops::Range;
 
+use faer::c32;
+
+use super::jacobian::Jacobian;
 use super::map::CountedMap;
 use super::orientation::{Matrix, Orientations};
 use super::parameters::Layout;
-use crate::fit::basis::{BLOCK, Basis, ComplexRow, Row, Shell, Waves, row};
+use crate::fit::basis::{
+    BLOCK, Basis, ComplexRow, Emission, Orbital, Row, Shell, Waves, add_scaled, row,
+};
 use crate::simd::vectorized;
 
 /// For derivatives by the scale of k and the angles. Round-off and curvature each cost 10⁻³.
@@ -24,30 +29,8 @@ pub struct MapModel<'a> {
     pub(super) layout: Layout,
     emitters: &'a Emitters<'a>,
     shells: Vec<Box<dyn Shell + 'a>>,
-    /// The waves of all functions by block, domain and part of the light, at a fixed geometry.
-    stored: Vec<Waves>,
-}
-
-/// `[pixel, free parameter]`, with the place of each parameter among the columns.
-pub(super) struct Jacobian {
-    pub values: Mat<f32>,
-    pub columns: Vec<Option<usize>>,
-}
-
-impl Jacobian {
-    #[inline(always)]
-    pub fn column(&mut self, parameter: usize) -> Option<&mut [f32]> {
-        let column = self.columns.get(parameter).copied().flatten()?;
-        Some(self.values.col_as_slice_mut(column))
-    }
-
-    #[inline(always)]
-    fn add(&mut self, parameter: usize, block: usize, value: impl Fn(usize) -> f32) {
-        if let Some(column) = self.column(parameter) {
-            let values = row(value);
-            column[block * BLOCK..][..BLOCK].iter_mut().zip(&values).for_each(|(sum, v)| *sum += v);
-        }
-    }
+    /// The plane wave of each function by block, domain and part of the light, at a fixed geometry.
+    stored: Vec<ComplexRow>,
 }
 
 /// The scale of k, and the matrix of each domain.
@@ -63,141 +46,159 @@ struct Path {
 
 impl<'a> MapModel<'a> {
     pub fn new(map: &'a CountedMap, index: usize, emitters: &'a Emitters, layout: Layout) -> Self {
-        let shells = emitters.orbitals.iter().map(|one| one.on_shell(map.radius, None)).collect();
+        let shells = emitters.orbitals.iter().map(|one| one.on_shell(map.radius)).collect();
         Self { map, index, layout, emitters, shells, stored: Vec::new() }
     }
 
     /// What `store_waves` would take.
     pub fn bytes_to_store(&self) -> usize {
-        self.paths().count() * self.layout.coefficients * size_of::<Waves>()
+        self.paths().count() * self.layout.coefficients * size_of::<ComplexRow>()
     }
 
-    /// Keeps the waves for the geometry in `point`, which from now on must not change.
+    /// Keeps the plane waves for the geometry in `point`, which from now on must not change.
     pub fn store_waves(&mut self, point: &[f64]) {
         let (geometry, size) = (self.geometry(point, None), self.layout.coefficients);
-        let mut stored = vec![Waves::ZERO; self.paths().count() * size];
-        for (path, waves) in self.paths().zip(stored.chunks_mut(size)) {
-            self.emit(&self.shells, self.sizes(), path, &geometry, waves);
+        let mut stored = Vec::with_capacity(self.paths().count() * size);
+        let mut parts = [vec![[0.0; BLOCK]; size], vec![[0.0; BLOCK]; size]];
+        for path in self.paths() {
+            let emission = self.emission(path, &geometry);
+            for (part, slope) in parts.iter_mut().zip([c32::ONE, -c32::I]) {
+                let slopes = Waves { plane: ComplexRow::new(|_| slope), ..Waves::ZERO };
+                for (shell, own) in self.shells.iter().zip(self.functions()) {
+                    shell.differentiate(&emission, &slopes, &mut part[own]);
+                }
+            }
+            stored.extend(parts[0].iter().zip(&parts[1]).map(|(&re, &im)| ComplexRow { re, im }));
         }
         self.stored = stored;
     }
 
     /// The intensity in whole blocks. Adds its derivatives to `jacobian`.
-    pub(super) fn intensity(&self, point: &[f64], jacobian: &mut Jacobian) -> Vec<f32> {
-        let Layout { coefficients: size, .. } = self.layout;
-        let geometry = self.geometry(point, None);
-        let mut intensity = vec![0.0; self.map.block_count() * BLOCK];
-        let mut scratch = vec![Waves::ZERO; if self.stored.is_empty() { size } else { 0 }];
-        for (number, path) in self.paths().enumerate() {
-            let waves = if self.stored.is_empty() {
-                self.emit(&self.shells, self.sizes(), path, &geometry, &mut scratch);
-                &scratch
-            } else {
-                &self.stored[number * size..][..size]
-            };
-            let own = vectorized(
-                #[inline(always)]
-                || self.add_path(path, waves, point, jacobian),
-            );
-            intensity[path.block * BLOCK..].iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
-        }
-        if let Some(column) = jacobian.column(self.layout.scale(self.index)) {
-            column.copy_from_slice(&intensity);
-        }
-        self.differentiate_by_geometry(point, &intensity, jacobian);
+    pub(super) fn intensity(&self, point: &[f64], jacobian: &mut Jacobian) -> Vec<Row> {
+        let mut intensity = vec![[0.0; BLOCK]; self.map.block_count()];
+        vectorized(
+            #[inline(always)]
+            || {
+                if self.stored.is_empty() {
+                    self.add_emitted(point, &mut intensity, jacobian);
+                } else {
+                    self.add_stored(point, &mut intensity, jacobian);
+                }
+                for (block, own) in intensity.iter().enumerate() {
+                    jacobian.add(self.layout.scale(self.index), block, |i| own[i]);
+                }
+            },
+        );
         intensity
     }
 
-    /// The intensity of one path, whose derivatives are added to `jacobian`.
     #[inline(always)]
-    fn add_path(&self, path: Path, waves: &[Waves], point: &[f64], jacobian: &mut Jacobian) -> Row {
-        let (layout, block) = (&self.layout, path.block);
-        let (weight, [eta, zeta]) = (self.weight(point, path.domain), self.final_state(point));
-        let (mut intensity, mut first) = ([0.0; BLOCK], 0);
-        for size in self.sizes() {
-            let (waves, start) = (&waves[first..first + size], layout.coefficient(first));
-            let mut sum = Waves::ZERO;
-            for (one, &coefficient) in waves.iter().zip(&point[start..]) {
-                let c = coefficient as f32;
-                sum.plane.update(|i, sum| sum + one.plane.at(i) * c);
-                sum.s_wave.update(|i, sum| sum + one.s_wave.at(i) * c);
-                sum.from_s.update(|i, sum| sum + one.from_s.at(i) * c);
+    fn add_stored(&self, point: &[f64], intensity: &mut [Row], jacobian: &mut Jacobian) {
+        let layout = &self.layout;
+        for (path, waves) in self.paths().zip(self.stored.chunks(layout.coefficients)) {
+            let weight = self.weight(point, path.domain);
+            for own in self.functions() {
+                let (first, waves) = (layout.coefficient(own.start), &waves[own]);
+                let mut amplitude = ComplexRow::ZERO;
+                for (wave, &coefficient) in waves.iter().zip(&point[first..]) {
+                    add_scaled(&mut amplitude.re, coefficient as f32, &wave.re);
+                    add_scaled(&mut amplitude.im, coefficient as f32, &wave.im);
+                }
+                let slope = self.add_amplitude(&amplitude, weight, path, intensity, jacobian);
+                for (parameter, wave) in (first..).zip(waves) {
+                    jacobian.add(parameter, path.block, |i| (slope.at(i) * wave.at(i)).re);
+                }
             }
-            let amplitude = amplitude(&sum, [eta, zeta]);
-            intensity = row(|i| intensity[i] + weight * amplitude.at(i).norm_sqr());
-
-            // A change dM changes the intensity by Re(slope dM).
-            let slope = ComplexRow::new(|i| amplitude.at(i).conj() * (2.0 * weight));
-            let (by_s_wave, by_from_s) =
-                (ComplexRow::new(|i| slope.at(i) * eta), ComplexRow::new(|i| slope.at(i) * zeta));
-            for (index, one) in waves.iter().enumerate() {
-                jacobian.add(
-                    start + index,
-                    block,
-                    #[inline(always)]
-                    |i| {
-                        (slope.at(i) * one.plane.at(i)).re
-                            + (by_s_wave.at(i) * one.s_wave.at(i)).re
-                            + (by_from_s.at(i) * one.from_s.at(i)).re
-                    },
-                );
-            }
-            for (index, channel) in [(0, &sum.s_wave), (2, &sum.from_s)] {
-                let real = layout.final_state(self.index, index);
-                jacobian.add(real, block, |i| (slope.at(i) * channel.at(i)).re);
-                jacobian.add(real + 1, block, |i| -(slope.at(i) * channel.at(i)).im);
-            }
-            first += size;
         }
-        jacobian.add(layout.share(path.domain), block, |i| intensity[i]);
-        intensity
+    }
+
+    #[inline(always)]
+    fn add_emitted(&self, point: &[f64], intensity: &mut [Row], jacobian: &mut Jacobian) {
+        let (layout, geometry) = (&self.layout, self.geometry(point, None));
+        let shells = || self.shells.iter().zip(self.functions());
+        let orbitals: Vec<_> = shells()
+            .map(|(shell, own)| shell.orbital(&point[layout.coefficient(own.start)..]))
+            .collect();
+        let [eta, zeta] = self.final_state(point);
+        let mut derivatives = vec![[0.0; BLOCK]; layout.coefficients];
+        for path in self.paths() {
+            let (emission, block) = (self.emission(path, &geometry), path.block);
+            let weight = self.weight(point, path.domain);
+            for ((shell, own), orbital) in shells().zip(&orbitals) {
+                let waves = orbital.emit(&emission);
+                let amplitude = amplitude(&waves, [eta, zeta]);
+                let slope = self.add_amplitude(&amplitude, weight, path, intensity, jacobian);
+                if jacobian.is_empty() {
+                    continue;
+                }
+                for (index, channel) in [(0, &waves.s_wave), (2, &waves.from_s)] {
+                    let real = layout.final_state(self.index, index);
+                    jacobian.add(real, block, |i| (slope.at(i) * channel.at(i)).re);
+                    jacobian.add(real + 1, block, |i| -(slope.at(i) * channel.at(i)).im);
+                }
+                let slopes = Waves {
+                    plane: slope,
+                    s_wave: ComplexRow::new(|i| slope.at(i) * eta),
+                    from_s: ComplexRow::new(|i| slope.at(i) * zeta),
+                };
+                shell.differentiate(&emission, &slopes, &mut derivatives[own.clone()]);
+                for function in own {
+                    let values = &derivatives[function];
+                    jacobian.add(layout.coefficient(function), block, |i| values[i]);
+                }
+            }
+        }
+        self.differentiate_by_geometry(point, &orbitals, intensity, jacobian);
+    }
+
+    /// Adds the intensity of an amplitude M. A change dM changes that by Re(the result · dM).
+    #[inline(always)]
+    fn add_amplitude(
+        &self,
+        amplitude: &ComplexRow,
+        weight: f32,
+        path: Path,
+        intensity: &mut [Row],
+        jacobian: &mut Jacobian,
+    ) -> ComplexRow {
+        let own = row(|i| weight * amplitude.at(i).norm_sqr());
+        add_scaled(&mut intensity[path.block], 1.0, &own);
+        jacobian.add(self.layout.share(path.domain), path.block, |i| own[i]);
+        ComplexRow::new(|i| amplitude.at(i).conj() * (2.0 * weight))
     }
 
     /// By differences, for which each orbital is one function, and so is cheap.
-    fn differentiate_by_geometry(&self, point: &[f64], intensity: &[f32], jacobian: &mut Jacobian) {
-        if Layout::GEOMETRY.into_iter().all(|parameter| jacobian.column(parameter).is_none()) {
-            return;
-        }
-        let (mut first, mut sums) = (self.layout.coefficient(0), Vec::new());
-        for basis in &self.emitters.orbitals {
-            sums.push(basis.on_shell(self.map.radius, Some(&point[first..first + basis.size()])));
-            first += basis.size();
-        }
-        let (mut waves, final_state) = (vec![Waves::ZERO; sums.len()], self.final_state(point));
+    #[inline(always)]
+    fn differentiate_by_geometry(
+        &self,
+        point: &[f64],
+        orbitals: &[Box<dyn Orbital + '_>],
+        intensity: &[Row],
+        jacobian: &mut Jacobian,
+    ) {
+        let (final_state, per_step) = (self.final_state(point), 1.0 / GEOMETRY_STEP as f32);
         for parameter in Layout::GEOMETRY {
-            let Some(column) = jacobian.column(parameter) else { continue };
-            let geometry = self.geometry(point, Some(parameter));
-            for path in self.paths() {
-                self.emit(&sums, std::iter::repeat(1), path, &geometry, &mut waves);
-                let weight = self.weight(point, path.domain);
-                for amplitude in waves.iter().map(|one| amplitude(one, final_state)) {
-                    let pixels = column[path.block * BLOCK..][..BLOCK].iter_mut().enumerate();
-                    pixels.for_each(|(i, sum)| *sum += weight * amplitude.at(i).norm_sqr());
-                }
+            if !jacobian.has(parameter) {
+                continue;
             }
-            for (moved, unmoved) in column.iter_mut().zip(intensity) {
-                *moved = (*moved - unmoved) / GEOMETRY_STEP as f32;
+            let geometry = self.geometry(point, Some(parameter));
+            for (block, unmoved) in intensity.iter().enumerate() {
+                jacobian.add(parameter, block, |i| -per_step * unmoved[i]);
+            }
+            for path in self.paths() {
+                let emission = self.emission(path, &geometry);
+                let weight = per_step * self.weight(point, path.domain);
+                for orbital in orbitals {
+                    let moved = amplitude(&orbital.emit(&emission), final_state);
+                    jacobian.add(parameter, path.block, |i| weight * moved.at(i).norm_sqr());
+                }
             }
         }
     }
 
-    fn emit(
-        &self,
-        shells: &[Box<dyn Shell + '_>],
-        sizes: impl Iterator<Item = usize>,
-        path: Path,
-        Geometry(k_scale, matrices): &Geometry,
-        mut waves: &mut [Waves],
-    ) {
-        let emission = vectorized(
-            #[inline(always)]
-            || self.map.emission([path.block, path.part], *k_scale, &matrices[path.domain]),
-        );
-        for (shell, size) in shells.iter().zip(sizes) {
-            let (own, rest) = waves.split_at_mut(size);
-            shell.emit(&emission, own);
-            waves = rest;
-        }
+    #[inline(always)]
+    fn emission(&self, path: Path, Geometry(k_scale, matrices): &Geometry) -> Emission {
+        self.map.emission([path.block, path.part], *k_scale, &matrices[path.domain])
     }
 
     fn paths(&self) -> impl Iterator<Item = Path> + use<> {
@@ -209,9 +210,12 @@ impl<'a> MapModel<'a> {
         })
     }
 
-    /// The number of functions of each orbital.
-    fn sizes(&self) -> impl Iterator<Item = usize> {
-        self.emitters.orbitals.iter().map(|basis| basis.size())
+    /// Those of each orbital, among all functions.
+    fn functions(&self) -> impl Iterator<Item = Range<usize>> {
+        self.emitters.orbitals.iter().scan(0, |end, basis| {
+            *end += basis.size();
+            Some(*end - basis.size()..*end)
+        })
     }
 
     /// At `point`, or a step from it along one parameter.

@@ -111,12 +111,17 @@ fn the_gradient_by_every_parameter_is_the_finite_difference() {
 
 #[test]
 fn stored_waves_give_the_same_objective() {
-    let check = |objective: &mut Objective, point: Vec<f64>| {
+    let check = |objective: &mut Objective, mut point: Vec<f64>| {
+        (0..8).for_each(|n| point[objective.layout.final_state(n / 4, n % 4)] = 0.0);
         let precisions = objective.precisions(&point);
         let fresh = objective.at(&point, &precisions);
-        objective.store_waves(std::slice::from_ref(&point));
+        assert!(objective.store_waves(std::slice::from_ref(&point)));
         let stored = objective.at(&point, &precisions);
-        assert_eq!((stored.value(), stored.gradient), (fresh.value(), fresh.gradient));
+        assert!((stored.value() / fresh.value() - 1.0).abs() < 1e-6);
+        assert!((stored.gradient - &fresh.gradient).norm_l2() < 1e-5 * fresh.gradient.norm_l2());
+        assert!((stored.curvature - &fresh.curvature).norm_l2() < 1e-5 * fresh.curvature.norm_l2());
     };
-    with_objective(check, &Parameters { k_excess: 0.0, angles: [0.0; 3], ..parameters(|| 1.0) });
+    let mut spreads = Parameters { k_excess: 0.0, angles: [0.0; 3], ..parameters(|| 1.0) };
+    spreads.maps.iter_mut().for_each(|map| map.final_state = [0.0; 4]);
+    with_objective(check, &spreads);
 }

@@ -15,15 +15,16 @@ use rayon::prelude::*;
 use super::coarse::Coarse;
 use crate::dense::Cholesky;
 use crate::fit::number::Number;
+use crate::fit::vectors::{difference, dot};
 use crate::simd::vectorized;
 use crate::{Result, Watch, random};
 
 /// Starts share one product with the dense inverse.
 const BATCH: usize = 8;
 /// While annealing, β falls from the first to the second.
-const COOLING: (f64, f64) = (1.0, 0.8);
+const COOLING: (f32, f32) = (1.0, 0.8);
 /// At β = ½ the iteration only descends. Every run ends with these steps.
-const DESCENT: [f64; 10] = [0.5; 10];
+const DESCENT: [f32; 10] = [0.5; 10];
 
 #[derive(Debug, Clone)]
 pub struct Solution {
@@ -68,11 +69,11 @@ impl<'a, T: Number> Annealer<'a, T> {
         watch: &Watch,
     ) -> Result<Vec<Solution>> {
         let cooling =
-            (0..steps).map(|step| COOLING.0 + (COOLING.1 - COOLING.0) * step as f64 / steps as f64);
+            (0..steps).map(|step| COOLING.0 + (COOLING.1 - COOLING.0) * step as f32 / steps as f32);
         let start = |index| {
             let mut generator = random::generator(seed, streams.start + index);
             let draw = |g: &f64| (g.sqrt() * generator.sample::<f64, _>(StandardNormal)) as f32;
-            self.coarse.values(&self.variances.iter().map(draw).collect::<Vec<_>>())
+            self.coarse.sums.values(&self.variances.iter().map(draw).collect::<Vec<_>>())
         };
         self.run(streams.len(), start, &cooling.chain(DESCENT).collect::<Vec<_>>(), watch)
     }
@@ -92,7 +93,7 @@ impl<'a, T: Number> Annealer<'a, T> {
         &self,
         count: usize,
         start: impl Fn(usize) -> Vec<T> + Sync,
-        betas: &[f64],
+        betas: &[f32],
         watch: &Watch,
     ) -> Result<Vec<Solution>> {
         let batches: Result<Vec<_>> = (0..count.div_ceil(BATCH))
@@ -112,13 +113,13 @@ impl<'a, T: Number> Annealer<'a, T> {
     fn run_batch(
         &self,
         mut iterates: Vec<Vec<T>>,
-        betas: &[f64],
+        betas: &[f32],
         watch: &Watch,
     ) -> Result<Vec<Solution>> {
         let (coarse, count) = (self.coarse, iterates.len());
         let [mut sums, mut fits, mut last] =
-            [(); 3].map(|()| Mat::<f32>::zeros(coarse.unknowns(), count));
-        let (mut work, mut values) = (coarse.work(), coarse.amplitudes.clone());
+            [(); 3].map(|()| Mat::<f32>::zeros(coarse.sums.unknowns(), count));
+        let (mut work, mut values) = (coarse.sums.work(), iterates[0].clone());
         let mut changes = vec![Vec::with_capacity(betas.len()); count];
         for &beta in betas {
             watch.check()?;
@@ -130,15 +131,18 @@ impl<'a, T: Number> Annealer<'a, T> {
                     *reflected = projected + projected - *z;
                     *z = projected - reflected.scaled(beta);
                 }
-                coarse.backward(&values, sums.col_as_slice_mut(start), &mut work);
+                coarse.sums.backward(&values, sums.col_as_slice_mut(start), &mut work);
             }
             std::mem::swap(&mut fits, &mut last);
             matmul(&mut fits, Accum::Replace, &self.inverse, &sums, 1.0, Par::Seq);
             for (start, iterate) in iterates.iter_mut().enumerate() {
-                coarse.forward(fits.col_as_slice(start), &mut values, &mut work);
-                iterate.iter_mut().zip(&values).for_each(|(z, fit)| *z += fit.scaled(beta));
-                let moved = (fits.col(start) - last.col(start)).squared_norm_l2();
-                changes[start].push(f64::from(moved / fits.col(start).squared_norm_l2()).sqrt());
+                coarse.sums.forward(fits.col_as_slice(start), &mut values, &mut work);
+                for (z, fit) in iterate.iter_mut().zip(&values) {
+                    *z += fit.scaled(beta);
+                }
+                let fit = fits.col_as_slice(start);
+                let moved = difference(fit, last.col_as_slice(start));
+                changes[start].push((dot(&moved, &moved) / dot(fit, fit)).sqrt());
             }
         }
         let solution = |(start, change)| {
@@ -149,10 +153,11 @@ impl<'a, T: Number> Annealer<'a, T> {
     }
 
     fn score(&self, coefficients: &[f32]) -> f64 {
-        let values = self.coarse.values(coefficients).into_iter().zip(&self.coarse.amplitudes);
-        let misfit: f64 = values.map(|(value, &b)| (value.with_length(b) - value).square()).sum();
+        let values = self.coarse.sums.values(coefficients).into_iter().zip(&self.coarse.amplitudes);
+        let misfit: f64 =
+            values.map(|(value, &b)| f64::from((value.with_length(b) - value).square())).sum();
         let prior: f64 =
-            coefficients.iter().zip(&self.variances).map(|(&c, g)| c.square() / g).sum();
+            coefficients.iter().zip(&self.variances).map(|(&c, g)| f64::from(c).powi(2) / g).sum();
         (misfit + prior) / 2.0
     }
 }

@@ -10,7 +10,7 @@ mod lobes;
 mod planes;
 mod ranking;
 
-use faer::{Col, c32};
+use faer::c32;
 
 use self::anneal::{Annealer, Solution};
 use self::coarse::Coarse;
@@ -52,7 +52,7 @@ pub struct Found {
 
 #[derive(Debug)]
 pub struct Ranked {
-    pub coefficients: Col<f64>,
+    pub coefficients: Vec<f32>,
     /// E to the best.
     pub distance: f64,
 }
@@ -62,41 +62,21 @@ pub struct Ranked {
 struct Plan {
     steps: usize,
     first: usize,
-    clusters: usize,
     stripes: usize,
-    tails: usize,
     lobes: usize,
     focused: usize,
     patience: usize,
 }
 
-const EASY: Plan = Plan {
-    steps: 90,
-    first: 4,
-    clusters: 2,
-    stripes: 3,
-    tails: 3,
-    lobes: 6,
-    focused: 2,
-    patience: 1,
-};
-const HARD: Plan = Plan {
-    steps: 200,
-    first: 6,
-    clusters: 4,
-    stripes: 2,
-    tails: 1,
-    lobes: 2,
-    focused: 4,
-    patience: 2,
-};
+const EASY: Plan = Plan { steps: 90, first: 4, stripes: 3, lobes: 6, focused: 2, patience: 1 };
+const HARD: Plan = Plan { steps: 200, first: 6, stripes: 2, lobes: 2, focused: 4, patience: 2 };
 
 pub fn search(whole: &Model, data: &Points, effort: Effort, watch: &Watch) -> Result<Found> {
     let (model, data) = whole.pooled(data);
     let search = if model.is_real() { search_in::<f32> } else { search_in::<c32> };
     let mut found = search(&model, &data, effort, watch)?;
     for solution in &mut found.solutions {
-        solution.coefficients.resize_with(whole.area() * whole.form_factors.modes.len(), |_| 0.0);
+        solution.coefficients.resize(whole.area() * whole.form_factors.modes.len(), 0.0);
     }
     Ok(found)
 }
@@ -108,11 +88,13 @@ fn search_in<T: Number>(
     watch: &Watch,
 ) -> Result<Found> {
     let coarse = Coarse::<T>::new(model, data);
-    let plan = if model.is_real() && coarse.unknowns() <= MANY_UNKNOWNS { EASY } else { HARD };
-    let gram = coarse.gram(watch)?;
-    let power = coarse.amplitudes.iter().map(|b| b.square()).sum::<f64>().max(1.0);
+    // Layers multiply the unknowns, but not the patterns of signs.
+    let few_minima = model.form_factors.are_layers() || coarse.sums.unknowns() <= MANY_UNKNOWNS;
+    let plan = if model.is_real() && few_minima { EASY } else { HARD };
+    let gram = coarse.sums.gram(watch)?;
+    let power = coarse.amplitudes.iter().map(|&b| f64::from(b).powi(2)).sum::<f64>().max(1.0);
     let variance = VARIANCE * power / gram.diagonal().column_vector().sum().max(f64::MIN_POSITIVE);
-    let even = Annealer::new(&coarse, &gram, vec![variance; coarse.unknowns()], watch)?;
+    let even = Annealer::new(&coarse, &gram, vec![variance; coarse.sums.unknowns()], watch)?;
 
     let mut starts = even.anneal(0..effort.starts, effort.seed, plan.steps, watch)?;
     let scores = starts.iter().map(|start| start.score).collect();
@@ -127,9 +109,7 @@ fn search_in<T: Number>(
         let focused = Annealer::new(&coarse, &gram, focus(&coarse, &best, variance), watch)?;
         let streams = round * effort.starts..round * effort.starts + effort.starts.div_ceil(3);
         let proposals = [
-            (flip(&even, &values, Part::Cluster, watch)?, plan.clusters),
             (flip(&even, &values, Part::Stripe, watch)?, plan.stripes),
-            (flip(&even, &values, Part::Tail, watch)?, plan.tails),
             (flip(&even, &values, Part::Lobe, watch)?, plan.lobes),
             (focused.anneal(streams, effort.seed, plan.steps, watch)?, plan.focused),
         ];
@@ -141,7 +121,7 @@ fn search_in<T: Number>(
 /// Variances with the mean `variance` that are large where `solution` is.
 fn focus<T: Number>(coarse: &Coarse<T>, solution: &Solution, variance: f64) -> Vec<f64> {
     let (power, spill, floor) = FOCUS;
-    let squares: Vec<f64> = solution.coefficients.iter().map(|c| c.square()).collect();
+    let squares: Vec<f64> = solution.coefficients.iter().map(|&c| f64::from(c).powi(2)).collect();
     let weights = planes::blurred(&squares, coarse.site_shape(), spill);
     let weights: Vec<f64> = weights.into_iter().map(|weight| weight.powf(power)).collect();
     let mean = (weights.iter().sum::<f64>() / weights.len() as f64).max(f64::MIN_POSITIVE);

@@ -1,6 +1,5 @@
-//! Judging proposals by how well a few atoms explain them.
+//! Scoring proposals by how well a few atoms explain them.
 
-use faer::Col;
 use rayon::prelude::*;
 
 use super::Ranked;
@@ -18,14 +17,14 @@ use crate::{Result, Watch};
 /// of the maps may be far larger than the part that they show.
 const SAME: f64 = 0.025;
 /// Every proposal starts afresh and gets the same, so that the scores compare.
-const HEARING: Schedule = Schedule { rounds: 5, steps: 36 };
+const TRIAL: Schedule = Schedule { rounds: 5, steps: 36 };
 /// A rival is worth varying from this distance on, unless its score is behind by more than this
 /// many times the best one's prior.
 const FAR: f64 = 0.25;
 const REACH: f64 = 2.0;
 
-struct Judged<T> {
-    coefficients: Col<f64>,
+struct Scored<T> {
+    coefficients: Vec<f32>,
     /// In the coarse problem's terms.
     values: Vec<T>,
     spectrum: Spectrum,
@@ -40,16 +39,16 @@ pub struct Ranking<'a, T> {
     pixels: Vec<Pixel>,
     tried: Vec<Spectrum>,
     /// Best first.
-    judged: Vec<Judged<T>>,
+    scored: Vec<Scored<T>>,
 }
 
 impl<'a, T: Number> Ranking<'a, T> {
     pub fn new(model: &Model, data: &Points, coarse: &'a Coarse<'a, T>) -> Self {
         let (refiner, pixels) = (refiner(model, data), data.pixels());
-        Self { coarse, refiner, pixels, tried: Vec::new(), judged: Vec::new() }
+        Self { coarse, refiner, pixels, tried: Vec::new(), scored: Vec::new() }
     }
 
-    /// Judges the best few of each group of proposals that it has not seen before.
+    /// Scores the best few of each group of proposals that it has not seen before.
     pub fn add<const N: usize>(
         &mut self,
         groups: [(Vec<Solution>, usize); N],
@@ -59,17 +58,19 @@ impl<'a, T: Number> Ranking<'a, T> {
         let mut new = Vec::new();
         for (mut proposals, most) in groups {
             proposals.sort_by(|a, b| a.score.total_cmp(&b.score));
-            let unheard = |proposal: &Solution| {
-                is_new(coarse.spectrum(&coarse.values(&proposal.coefficients)), &mut self.tried)
+            let untried = |proposal: &Solution| {
+                is_new(
+                    coarse.spectrum(&coarse.sums.values(&proposal.coefficients)),
+                    &mut self.tried,
+                )
             };
-            new.extend(proposals.into_iter().filter(unheard).take(most));
+            new.extend(proposals.into_iter().filter(untried).take(most));
         }
-        let judge = |proposal: Solution| {
+        let score = |proposal: Solution| {
             let mut coefficients = coarse.on_fine_sites(&proposal.coefficients);
-            let score =
-                self.refiner.refine(&mut coefficients, &self.pixels, None, HEARING, watch)?;
+            let score = self.refiner.refine(&mut coefficients, &self.pixels, None, TRIAL, watch)?;
             let values = coarse.weighted(&self.refiner.field(&coefficients));
-            Ok(Judged {
+            Ok(Scored {
                 spectrum: coarse.spectrum(&values),
                 values,
                 coefficients,
@@ -77,9 +78,9 @@ impl<'a, T: Number> Ranking<'a, T> {
                 varied: 0,
             })
         };
-        let judged: Vec<_> = new.into_par_iter().map(judge).collect::<Result<_>>()?;
-        self.judged.extend(judged);
-        self.judged.sort_by(|a, b| a.score.total.total_cmp(&b.score.total));
+        let scored: Vec<_> = new.into_par_iter().map(score).collect::<Result<_>>()?;
+        self.scored.extend(scored);
+        self.scored.sort_by(|a, b| a.score.total.total_cmp(&b.score.total));
         Ok(())
     }
 
@@ -88,31 +89,31 @@ impl<'a, T: Number> Ranking<'a, T> {
     /// That is the best one, `patience` times over. Then it is the best that is far from it: a
     /// periodic molecule has a near twin, and a wrong weak lobe can put the true one behind.
     pub fn next_source(&mut self, patience: usize) -> Option<Vec<T>> {
-        let best = self.judged.first()?;
+        let best = self.scored.first()?;
         let limit = best.score.total + REACH * best.score.prior;
-        let rival = |one: &Judged<T>| one.spectrum.distance(&best.spectrum) > FAR;
+        let rival = |one: &Scored<T>| one.spectrum.distance(&best.spectrum) > FAR;
         let rank = if best.varied < patience {
             0
         } else {
-            let rank = self.judged.iter().take_while(|one| one.score.total < limit).position(rival);
-            rank.filter(|&rank| self.judged[rank].varied == 0)?
+            let rank = self.scored.iter().take_while(|one| one.score.total < limit).position(rival);
+            rank.filter(|&rank| self.scored[rank].varied == 0)?
         };
-        self.judged[rank].varied += 1;
-        Some(self.judged[rank].values.clone())
+        self.scored[rank].varied += 1;
+        Some(self.scored[rank].values.clone())
     }
 
     /// Of the best. At least one proposal must have been tried.
     pub fn score(&self) -> Score {
-        self.judged[0].score
+        self.scored[0].score
     }
 
     pub fn ranking(self) -> Vec<Ranked> {
-        let (best, mut kept) = (self.judged[0].spectrum.clone(), Vec::new());
-        let distinct = |Judged { coefficients, spectrum, .. }| {
+        let (best, mut kept) = (self.scored[0].spectrum.clone(), Vec::new());
+        let distinct = |Scored { coefficients, spectrum, .. }| {
             let distance = spectrum.distance(&best);
             is_new(spectrum, &mut kept).then_some(Ranked { coefficients, distance })
         };
-        self.judged.into_iter().filter_map(distinct).collect()
+        self.scored.into_iter().filter_map(distinct).collect()
     }
 }
 
