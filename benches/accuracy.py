@@ -14,8 +14,8 @@ import numpy as np
 
 import orbitomo as ot
 from orbitals import Case, cases
-from orbitomo.paper import MOMENTUM_STEP, kinetic_energies
-from orbitomo.units import kinetic_energy
+from orbitomo.base.units import kinetic_energy
+from orbitomo.grids.paper import MOMENTUM_STEP, kinetic_energies
 
 TABLE_TOP = [kinetic_energy(r * MOMENTUM_STEP) for r in (19, 23, 26, 30, 33, 37, 40)]
 KINDS: dict[str, Callable[[Case], bool]] = {

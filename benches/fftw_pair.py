@@ -6,7 +6,7 @@ from functools import cache
 
 import pyfftw
 
-from orbitomo.paper import GRID_SIZE
+from orbitomo.grids.paper import GRID_SIZE
 
 
 def fftw_pair() -> float:

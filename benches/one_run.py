@@ -12,8 +12,8 @@ import numpy as np
 
 import orbitomo as ot
 from orbitals import FLAKE
-from orbitomo import paper
 from orbitomo.data import pentacene_homo
+from orbitomo.grids import paper
 from orbitomo.reconstruct.settings import DEFAULT_STARTS
 
 PENTACENE = {"support": (15, 6.4, 5.4), "symmetry": ("even", "odd", "odd")}

@@ -11,14 +11,14 @@ from dataclasses import replace
 import numpy as np
 
 import orbitomo as ot
-from orbitomo import paper
 from orbitomo.data import pentacene_homo
-from orbitomo.fourier import on_paper_grid
-from orbitomo.metrics import distance
-from orbitomo.reconstruct import casting
-from orbitomo.reconstruct.counting import count_electrons
+from orbitomo.gridding import casting
+from orbitomo.gridding.counting import count_electrons
+from orbitomo.grids import paper
+from orbitomo.grids.fourier import on_paper_grid
+from orbitomo.grids.metrics import distance
 from orbitomo.study.cases import IDEAL_COUNTS
-from orbitomo.study.ground_truth import GroundTruth
+from orbitomo.trials.ground_truth import GroundTruth
 
 STARTS = 100
 VOXELS = np.indices((paper.GRID_SIZE,) * 3) - paper.GRID_SIZE // 2

@@ -1,4 +1,4 @@
-"""Other ways to iterate on the paper's grid, to time beside ours."""
+"""Other ways to iterate on the paper's grid and to compute maps, to time beside ours."""
 
 import io
 import runpy
@@ -9,11 +9,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from scipy.fft import fftfreq, fftn, fftshift
+from scipy.interpolate import RegularGridInterpolator
+from scipy.optimize import nnls
 
 import orbitomo as ot
 
 Work = Callable[[], object]
 _STEPS = 10
+_PADDED_STEP = 0.15  # Å⁻¹, the default of kMap.py
 
 
 def literal_iteration(problem: ot.Problem) -> Work:
@@ -44,3 +48,21 @@ def cohere_iteration(problem: ot.Problem) -> tuple[int, Work | None]:
                 raise RuntimeError("cohere-core did not finish its iterations.")
 
     return _STEPS, work
+
+
+def padded_fft_maps(orbital: ot.Orbital, like: ot.MomentumMaps) -> np.ndarray:
+    """`[map, kx, ky]` of |ψ̂|², interpolated in the FFT of the padded cube, as kMap.py does it."""
+    steps = [axis[1] - axis[0] for axis in (orbital.x, orbital.y, orbital.z)]
+    shape = np.maximum(2 * np.pi / _PADDED_STEP / np.array(steps), orbital.values.shape).astype(int)
+    axes = [fftshift(fftfreq(n, step / (2 * np.pi))) for n, step in zip(shape, steps, strict=True)]
+    power = np.abs(fftshift(fftn(orbital.values, shape))) ** 2
+    at = RegularGridInterpolator(axes, power, bounds_error=False)
+    return np.array([at((one.kx[:, None], one.ky, one.kz)) for one in like])
+
+
+def padded_fft_shares(maps: ot.MomentumMaps, candidates: list[ot.Orbital]) -> np.ndarray:
+    """Each candidate's weight in the maps. It fits no scales, background or final state."""
+    measured = np.ravel([one.intensity for one in maps])
+    design = np.column_stack([padded_fft_maps(one, maps).ravel() for one in candidates])
+    known = np.isfinite(measured + design.sum(axis=1))
+    return nnls(design[known], measured[known])[0]

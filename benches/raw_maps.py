@@ -19,8 +19,8 @@ import tifffile
 
 import orbitomo as ot
 from orbitals import cases
-from orbitomo import paper
 from orbitomo.experiment import read_experiment
+from orbitomo.grids import paper
 from orbitomo.prepare import Recipe
 
 LIGHT = ot.Light("p", 60)

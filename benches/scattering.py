@@ -13,7 +13,7 @@ import numpy as np
 import orbitomo as ot
 from fftw_pair import best_time, fftw_pair
 from orbitals import SHARED_DATA
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.data import pentacene_homo
 
 LIGHT = ot.Light("p", incidence=68, azimuth=30)

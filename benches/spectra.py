@@ -188,7 +188,8 @@ def time_stack(path):
 
     def timed(work):
         start = time.process_time()
-        return work(), time.process_time() - start
+        work()
+        return time.process_time() - start
 
     def bare():
         with h5py.File(path) as root:
@@ -196,9 +197,13 @@ def time_stack(path):
             for start in range(0, len(data), count):
                 data[start : start + count]
 
-    reading = min(timed(bare)[1] for _ in range(2))
-    _, summing = timed(lambda: ot.read_maps(path, energy=29.75, width=3))
-    found, separating = timed(lambda: ot.separate(ot.read_spectra(path), 2))
+    def separated():
+        return ot.separate(ot.read_spectra(path), 2)
+
+    # The first round also loads the libraries.
+    works = bare, lambda: ot.read_maps(path, energy=29.75, width=3), separated
+    reading, summing, separating = np.min([list(map(timed, works)) for _ in range(3)], axis=0)
+    found = separated()
     # Linux's own mark, since that of getrusage is inherited from the parent.
     memory = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e6
     print(f"  {found}: {separating:.1f} s and {memory:.2f} GB")

@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,14 @@ import numpy as np
 import orbitomo as ot
 from fftw_pair import best_time, fftw_pair
 from one_run import PENTACENE
-from orbitomo import paper
+from orbitals import Case, cases
+from orbitals.exact_maps import LABORATORY, loaded, xyz_file
+from orbitals.flake import flake_homo
 from orbitomo.data import pentacene_homo
-from orbitomo.fourier import on_paper_grid
-from peers import cohere_iteration, literal_iteration
+from orbitomo.grids import paper
+from orbitomo.grids.fourier import on_paper_grid
+from orbitomo.simulate.laboratory import measure
+from peers import cohere_iteration, literal_iteration, padded_fft_maps, padded_fft_shares
 
 Row = tuple[str, str, str]
 REPEATS = 9
@@ -73,10 +78,10 @@ def seven_maps() -> ot.MomentumMaps:
 
 def engine() -> Iterator[Row]:
     alone = iteration(problem())
-    yield "One CP iteration, the paper's problem, one thread", f"{1 / alone:.0f}×", "700×"
+    yield "One CP iteration, the paper's problem, one thread", f"{1 / alone:.0f}×", "750×"
     yield "With sparsity active (s = 2000)", f"{1 / iteration(problem(sparsity=2000)):.0f}×", "400×"
     free = iteration(problem(symmetry=("none",) * 3), starts=16)
-    yield "With no symmetry", f"{1 / free:.0f}×", "75×"
+    yield "With no symmetry", f"{1 / free:.0f}×", "85×"
     yield "Held to AVX2", f"{1 / iteration(problem(), _instructions='avx2'):.0f}×", "350×"
     half = iteration(problem((60, 60, 60)), starts=1, steps=100, _transform="fft")
     yield "A support of 60³ voxels, through rustfft", f"{half:.2f} pairs", "1.5 pairs"
@@ -99,7 +104,50 @@ def fit() -> Iterator[Row]:
     known = in_pairs(partial(ot.reconstruct, maps, threads=2, **PENTACENE))
     yield "`fit`, pentacene, m = 7, support and symmetry given", f"{known:.0f} pairs", "75 pairs"
     unknown = in_pairs(partial(ot.reconstruct, maps, threads=2))
-    yield "With neither", f"{unknown:.0f} pairs", "200 pairs"
+    yield "With neither", f"{unknown:.0f} pairs", "25 pairs"
+    smooth = partial(ot.reconstruct, maps, threads=2, prior="smooth")
+    yield 'With neither, and `prior="smooth"`', f"{in_pairs(smooth, 3):.0f} pairs", "300 pairs"
+    yield "That prior, with both", f"{in_pairs(partial(smooth, **PENTACENE), 3):.0f} pairs", ""
+
+
+def atoms() -> Iterator[Row]:
+    """Plane waves from graphene flakes, with the laboratory's effects."""
+    light, detector = ot.Light("p", 68, 30), ot.Detector(np.linspace(-4, 4, 161))
+
+    def pairs(rows: int, longest_row: int, maps: int) -> float:
+        name, parity = f"flake_{rows}", ("none",) * 3
+        case = Case(name, parity, partial(flake_homo, rows, longest_row))
+        exact = ot.simulate(loaded(case), np.linspace(15, 58, maps), light=light, detector=detector)
+        raw = measure(exact, LABORATORY, 1e6)
+        with TemporaryDirectory() as folder:
+            fitted = partial(ot.reconstruct, raw, molecule=xyz_file(case, folder), threads=2)
+            assert ot.error(fitted().orbital, loaded(case)) < 0.15
+            return in_pairs(fitted, 3)
+
+    base = pairs(3, 2, 7)
+    yield "On atoms, 240 carbons against 24", f"{pairs(9, 5, 7) / base:.1f}× the time", "12×"
+    yield "On atoms, 70 maps against 7", f"{pairs(3, 2, 70) / base:.1f}× the time", "12×"
+
+
+def forward() -> Iterator[Row]:
+    maps, four = seven_maps(), [loaded(case) for case in cases()[:4]]
+    energies = [one.kinetic_energy for one in maps]
+    exact = np.array([one.intensity for one in ot.simulate(four[0], energies)])
+    padded = padded_fft_maps(four[0], maps)
+    off = np.nansum(np.abs(padded / np.nansum(padded) - exact / np.nansum(exact)))
+    for title, ours, plain in [
+        (
+            f"`simulate`, seven maps; a padded FFT, which is {off:.0%} off",
+            partial(ot.simulate, four[0], energies),
+            partial(padded_fft_maps, four[0], maps),
+        ),
+        (
+            "`identify` among four cubes; padded FFTs and least squares",
+            partial(ot.identify, maps, four, threads=2),
+            partial(padded_fft_shares, maps, four),
+        ),
+    ]:
+        yield title, f"{in_pairs(ours, 3):.1f} pairs; {in_pairs(plain, 3):.0f} pairs", ""
 
 
 def report() -> Iterator[Row]:
@@ -143,7 +191,9 @@ def in_own_process(change: str, method: str) -> list[float]:
     return [2 * seconds / (before + fftw_pair()), *rest]
 
 
-SECTIONS = {section.__name__: section for section in (engine, peers, fit, report, growth)}
+SECTIONS = {
+    section.__name__: section for section in (engine, peers, fit, atoms, forward, report, growth)
+}
 
 
 def main() -> None:

@@ -10,9 +10,9 @@ import argparse
 import orbitomo as ot
 from one_run import PENTACENE
 from orbitomo.data import pentacene_homo
-from orbitomo.metrics import distance
-from orbitomo.paper import kinetic_energies
-from orbitomo.reconstruct.casting import cast
+from orbitomo.gridding.casting import cast
+from orbitomo.grids.metrics import distance
+from orbitomo.grids.paper import kinetic_energies
 
 SUCCESS = 0.1
 

@@ -20,16 +20,23 @@ from numpy.random import Generator
 import orbitomo as ot
 from orbitals import Case, calibration_cases, held_out_cases
 from orbitals.exact_maps import exact_maps, loaded, xyz_file
-from orbitomo.reconstruct.support import around_atoms
+from orbitomo.gridding.support import around_atoms
 from orbitomo.simulate.laboratory import measure
 
 WRONG, RIGHT = 0.15, 0.10  # E
-SETS = {"calibration": calibration_cases, "held-out": held_out_cases}
 ENERGIES = (16, 23, 31, 40, 52)
-# The light and the strength of the potential. The sets share none.
-SCATTERED = {
-    "calibration": [(ot.Light("p", 68, 30), 1.0), (ot.Light("unpolarised", 55, 80), 0.7)],
-    "held-out": [(ot.Light("p", 50, -20), 0.85), (ot.Light("C+", 65, 60), 1.15)],
+# Groups of orbitals, each with its own lights and strengths of the potential.
+SETS = {
+    "calibration": [
+        (
+            calibration_cases()[0],
+            [(ot.Light("p", 68, 30), 1.0), (ot.Light("unpolarised", 55, 80), 0.7)],
+        ),
+        (calibration_cases()[1], [(ot.Light("p", 50, -20), 0.85), (ot.Light("C+", 65, 60), 1.15)]),
+    ],
+    "held-out": [
+        (held_out_cases(), [(ot.Light("p", 60, 110), 1.05), (ot.Light("C-", 55, -40), 0.8)]),
+    ],
 }
 PLANE_WAVE_LIGHTS = [None, None, ot.Light("toroidal", 40), ot.Light("s", 60, 45)]
 
@@ -98,6 +105,16 @@ def another(trial: Trial, cases: Sequence[Case], rng: Generator) -> Case:
     return others[rng.integers(len(others))]
 
 
+def with_neighbour(trial: Trial, cases: Sequence[Case], rng: Generator) -> Trial:
+    """The HOMO and the LUMO of one molecule, whose sum may pass for a single orbital."""
+    named = {one.name: one for one in cases}
+    pairs = [(one, named.get(one.name.replace("lumo", "homo"))) for one in cases]
+    pairs = [(lumo, homo) for lumo, homo in pairs if homo not in (None, lumo)]
+    lumo, homo = pairs[rng.integers(len(pairs))]
+    trial = trial._replace(case=homo, atoms_of=trial.atoms_of and homo)
+    return with_added(at_energies(trial, [one.kinetic_energy for one in trial.exact]), lumo, None)
+
+
 def with_added(trial: Trial, other: Case, sample: ot.Sample | None) -> Trial:
     """As many electrons again, as plane waves."""
     energies = [one.kinetic_energy for one in trial.exact]
@@ -134,19 +151,26 @@ TRAPS: dict[str, Callable[[Trial, Sequence[Case], Generator], Trial]] = {
     "wrong support": wrong_support,
     "wrong molecule": lambda t, cases, rng: t._replace(atoms_of=another(t, cases, rng)),
     "two orbitals": lambda t, cases, rng: with_added(t, another(t, cases, rng), None),
+    "two states": with_neighbour,
     "two domains": lambda t, _, rng: with_added(t, t.case, ot.Sample((0, 0, rng.uniform(20, 90)))),
     "background": lambda t, _, rng: with_detector(t, background=rng.uniform(0.5, 0.85)),
     "pure noise": lambda t, _, rng: with_detector(t, background=1 - 1e-9, substrate=0),
 }
 
 
-def run(name: str, number: int) -> Outcome:
+def drawn(name: str, number: int) -> tuple[Trial, str]:
     """Every other case is an ordinary one, and the rest take the traps in turn."""
-    rng, cases = np.random.default_rng([list(SETS).index(name), number]), SETS[name]()
-    trial, trap = ordinary(cases, SCATTERED[name], rng), "none"
-    if number % 2:
-        trap = list(TRAPS)[number // 2 % len(TRAPS)]
-        trial = TRAPS[trap](trial, cases, rng)
+    rng = np.random.default_rng([list(SETS).index(name), number])
+    cases, scattered = SETS[name][rng.integers(len(SETS[name]))]
+    trial = ordinary(cases, scattered, rng)
+    if number % 2 == 0:
+        return trial, "none"
+    trap = list(TRAPS)[number // 2 % len(TRAPS)]
+    return TRAPS[trap](trial, cases, rng), trap
+
+
+def run(name: str, number: int) -> Outcome:
+    trial, trap = drawn(name, number)
     measured = measure(trial.exact, trial.detector, trial.counts, number)
     maps = ot.MomentumMaps(
         replace(one, kx=one.kx * trial.k_scale, ky=one.ky * trial.k_scale, resolution=None)
@@ -207,8 +231,9 @@ def main() -> None:
     with Pool() as pool:
         slow = [
             (case, ENERGIES, *how)
-            for case in SETS[arguments.set]()
-            for how in SCATTERED[arguments.set]
+            for cases, scattered in SETS[arguments.set]
+            for case in cases
+            for how in scattered
         ]
         pool.starmap(exact_maps, slow, 1)
         outcomes = pool.starmap(

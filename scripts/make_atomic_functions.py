@@ -13,8 +13,8 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.linalg import eigh_tridiagonal
 from scipy.special import spherical_jn
 
-from orbitomo.checks import Floats
-from orbitomo.units import BOHR
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import BOHR
 
 TARGET = Path(__file__).resolve().parents[1] / "python/orbitomo/data/atomic_functions.npz"
 MOMENTA = np.linspace(0, 16, 161)  # Å⁻¹

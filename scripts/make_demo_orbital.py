@@ -10,8 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from orbitomo.data.compact import read_compact, write_compact
+from orbitomo.grids.metrics import error
 from orbitomo.io.molecule import read_cube
-from orbitomo.metrics import error
 
 TARGET = Path(__file__).resolve().parents[1] / "python/orbitomo/data/pentacene_homo.npz"
 

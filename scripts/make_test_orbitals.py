@@ -1,8 +1,9 @@
 """Compute the test orbitals in benches/orbitals with PySCF (PBE/6-31G*, density fitting).
 
-The geometries are not relaxed: regular hexagons, or typical bond lengths, in the plane z = 0.
+The geometries are regular hexagons, typical bond lengths, or relaxed in the force field MMFF94.
+They lie in the plane z = 0, unless their name says otherwise.
 
-    pip install pyscf && python scripts/make_test_orbitals.py [MOLECULE ...]
+    pip install pyscf rdkit && python scripts/make_test_orbitals.py [MOLECULE ...]
 """
 
 import math
@@ -12,11 +13,13 @@ from pathlib import Path
 import numpy as np
 from pyscf import dft, gto  # type: ignore[import-untyped]
 from pyscf.data.nist import HARTREE2EV  # type: ignore[import-untyped]
+from rdkit import Chem
+from rdkit.Chem import AllChem
 
+from orbitomo.base.units import BOHR
 from orbitomo.data.compact import write_compact
+from orbitomo.grids.paper import centred_axis
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.paper import centred_axis
-from orbitomo.units import BOHR
 
 FOLDER = Path(__file__).resolve().parents[1] / "benches" / "orbitals"
 RING_BOND, HYDROGEN_BOND, CARBONYL_BOND = 1.41, 1.09, 1.23  # Å
@@ -63,6 +66,36 @@ def para_benzene(halogen: int, bond: float) -> list[Atom]:
     return mirrored([*ring, (halogen, 1.39 + bond, 0)], both=True)
 
 
+def relaxed(smiles: str) -> list[Atom]:
+    """A flat molecule, centred, with its long axis along x."""
+    molecule = Chem.AddHs(Chem.MolFromSmiles(smiles))
+    AllChem.Compute2DCoords(molecule)
+    # No force leads out of the plane.
+    force_field = AllChem.MMFFGetMoleculeForceField(
+        molecule, AllChem.MMFFGetMoleculeProperties(molecule)
+    )
+    force_field.Minimize(maxIts=10_000, forceTol=1e-7, energyTol=1e-12)
+    places = molecule.GetConformer().GetPositions()[:, :2]
+    numbers = [atom.GetAtomicNum() for atom in molecule.GetAtoms()]
+    places -= places[np.array(numbers) > 1].mean(axis=0)
+    places = places @ np.linalg.svd(places[np.array(numbers) > 1])[2].T
+    return [Atom(n, x, y, 0.0) for n, (x, y) in zip(numbers, places.round(4).tolist(), strict=True)]
+
+
+def bent(atoms: list[Atom], radius: float) -> list[Atom]:
+    """Wrapped around a cylinder along y, of this radius in Å."""
+    turns = np.array([atom.x for atom in atoms]) / radius
+    heights = radius * (1 - np.cos(turns))
+    places = zip(atoms, radius * np.sin(turns), heights - heights.mean(), strict=True)
+    return [Atom(atom.number, x, atom.y, z) for atom, x, z in places]
+
+
+def twisted(atoms: list[Atom], degrees: float) -> list[Atom]:
+    """With the halves at x > 0 and x < 0 turned against each other about the x axis."""
+    places = [atom.y * np.exp(0.5j * math.radians(degrees) * np.sign(atom.x)) for atom in atoms]
+    return [Atom(a.number, a.x, one.real, one.imag) for a, one in zip(atoms, places, strict=True)]
+
+
 # 1,4-Azaborine: N–C and C–C 1.365, C–B 1.52 Å.
 AZABORINE = [(7, -1.405, 0), (6, -0.753, 1.2), (6, 0.608, 1.295), (5, 1.405, 0)]
 AZABORINE += [(1, -2.415, 0), (1, -1.399, 2.072), (1, 1.032, 2.294), (1, 2.6, 0)]
@@ -83,6 +116,20 @@ MOLECULES = {
     "dichlorobenzene": (para_benzene(17, 1.74), ["homo"]),
     "thiophene": (mirrored(THIOPHENE), ["homo-1"]),  # its HOMO has a node on the sulphur
     "nickel_dithiolene": (mirrored(NICKEL_DITHIOLENE, both=True), ["dxz", "dz2"]),
+    "anthraquinone": (relaxed("O=C1c2ccccc2C(=O)c2ccccc12"), ["lumo"]),
+    "phenazine": (relaxed("c1ccc2nc3ccccc3nc2c1"), ["homo", "lumo"]),
+    "bithiophene": (relaxed("C1=CS/C(=C1)-c1cccs1"), ["homo", "lumo"]),
+    "dibenzofuran": (relaxed("c1ccc2c(c1)oc1ccccc12"), ["homo"]),
+    "azulene": (relaxed("c1ccc2cccc2cc1"), ["homo"]),
+    "biphenyl_twisted": (twisted(relaxed("c1ccc(cc1)-c1ccccc1"), 24), ["homo"]),
+    "perylene": (relaxed("c1cc2cccc3c4cccc5cccc(c(c1)c23)c54"), ["homo", "lumo"]),
+    "chrysene": (relaxed("c1ccc2c(c1)ccc1c3ccccc3ccc21"), ["homo", "lumo"]),
+    "tcnq": (relaxed("N#CC(C#N)=C1C=CC(C=C1)=C(C#N)C#N"), ["homo", "lumo"]),
+    "ntcda": (relaxed("O=C1OC(=O)c2ccc3C(=O)OC(=O)c4ccc1c2c34"), ["lumo"]),
+    "carbazole": (relaxed("c1ccc2c(c1)[nH]c1ccccc12"), ["homo"]),
+    "benzodithiophene": (relaxed("c1cc2cc3sccc3cc2s1"), ["homo"]),
+    "acridine_bent": (bent(relaxed("c1ccc2nc3ccccc3cc2c1"), 18), ["homo"]),
+    "stilbene": (relaxed("c1ccc(cc1)/C=C/c1ccccc1"), ["homo"]),
 }
 
 
@@ -109,10 +156,15 @@ def find_level(field: dft.rks.RKS, which: str) -> int:
         shares = mulliken[field.mol.search_ao_label(D_FUNCTIONS[which]), : homo + 1].sum(axis=0)
         print(f"{which} makes {shares.max():.0%} of HOMO-{homo - shares.argmax()}")
         return int(shares.argmax())
-    if which != "sigma":
-        return homo + {"homo-1": -1, "homo": 0, "lumo": 1}[which]
+    if which == "lumo":
+        return homo + 1
     in_plane = field.mol.atom_coords() * BOHR + (0.3, 0.2, 0)
-    return next(n for n in range(homo, 0, -1) if abs(evaluate(field, n, in_plane)).max() > 1e-3)
+    in_plane[:, 2] = 0
+    is_flat = not field.mol.atom_coords()[:, 2].any()
+    # The lone pairs of N and O may lie above the highest π orbital, which is the one meant.
+    is_sigma = [is_flat and abs(evaluate(field, n, in_plane)).max() > 1e-3 for n in range(homo + 1)]
+    levels = [n for n in range(homo, 0, -1) if is_sigma[n] == (which == "sigma")]
+    return levels[which == "homo-1"]
 
 
 def on_grid(field: dft.rks.RKS, level: int, atoms: list[Atom], title: str) -> Orbital:

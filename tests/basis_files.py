@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import factorial2, gamma, lpmv
 
-from orbitomo.units import BOHR
+from orbitomo.base.units import BOHR
 
 PLACES = np.array([[0.0, 0.1, -0.2], [1.1, -0.7, 0.9]])  # Bohr
 EXPONENTS, WEIGHTS = np.array([1.1, 0.4]), np.array([0.5, 0.6])

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 import orbitomo as ot
+from orbitomo.base.elements import symbol
 from orbitomo.data.compact import read_compact
-from orbitomo.elements import symbol
 from orbitomo.simulate.laboratory import measure
 
 LIGHT = ot.Light("p", 60, 25)

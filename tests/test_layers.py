@@ -7,20 +7,24 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1] / "python" / "orbitomo"
-TYPES = "the data types and their helpers"  # the modules that lie directly in the package
+TYPES = "the data types"  # the modules that lie directly in the package
 
 # Packages in one row do not import each other.
 LAYERS = [
     ["cli"],
-    ["plan", "series"],
-    ["study"],
-    ["report", "experiment"],
+    ["series"],
+    ["plan", "study"],
+    ["report", "experiment", "trials"],
     ["identify"],
     ["reconstruct"],
+    ["gridding"],
     ["simulate", "prepare", "separate", "fitting"],
     ["measurement", "molecule", "data"],
     ["io", "solver"],
+    ["grids"],
     [TYPES],
+    ["base"],
+    ["errors"],
 ]
 DEPTH = {package: depth for depth, row in enumerate(LAYERS) for package in row}
 ENTRANCES = {"__init__.py", "__main__.py"}
@@ -29,15 +33,16 @@ ENTRANCES = {"__init__.py", "__main__.py"}
 UPWARDS_WHEN_CALLED = {
     "identification.py": {"report"},
     "maps.py": {"io", "report"},
-    "metrics.py": {"molecule"},
-    "orbital.py": {"io", "report"},
-    "result.py": {"io", "report", "reconstruct", "molecule"},
+    "grids/metrics.py": {"molecule"},
+    "orbital.py": {"io", "report", "grids"},
+    "result.py": {"io", "report", "gridding", "molecule"},
     "spectra.py": {"io"},
 }
 
 
 def package_of(name):
-    return name if (ROOT / name).is_dir() else TYPES
+    name = name.removesuffix(".py")
+    return name if name in DEPTH else TYPES
 
 
 def imports(node, home, in_function=False):

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 import orbitomo as ot
+from orbitomo.grids.paper import centred_axis, kinetic_energies
 from orbitomo.orbital import Atom
-from orbitomo.paper import centred_axis, kinetic_energies
 
 # Carbon's 2p function as three Gaussians: exponents in Å⁻², and weights.
 CONTRACTION = ((10.5, 2.95), (2.44, 1.85), (0.79, 0.29))

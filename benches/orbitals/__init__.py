@@ -34,6 +34,31 @@ _HETEROATOMS = {
     "nickel_dithiolene_dxz": ("odd", "even", "odd"),  # 71% d, by Mulliken's count
     "nickel_dithiolene_dz2": ("even", "even", "even"),  # 84% d
 }
+# Shaped by a force field, and so with bonds of unequal length.
+_RELAXED = {
+    "anthraquinone_lumo": ("even", "odd", "odd"),
+    "phenazine_homo": ("even", "odd", "odd"),
+    "phenazine_lumo": ("even", "even", "odd"),
+    "bithiophene_homo": ("none", "none", "odd"),
+    "bithiophene_lumo": ("none", "none", "odd"),
+    "dibenzofuran_homo": ("even", "none", "odd"),
+    "azulene_homo": ("none", "none", "odd"),
+    "biphenyl_twisted_homo": ("none", "none", "none"),
+}
+# No rule or constant was set with these in view.
+_HELD_OUT = {
+    "perylene_homo": ("odd", "odd", "odd"),
+    "perylene_lumo": ("even", "odd", "odd"),
+    "tcnq_homo": ("even", "even", "odd"),
+    "tcnq_lumo": ("odd", "even", "odd"),
+    "ntcda_lumo": ("even", "odd", "odd"),
+    "chrysene_homo": ("none", "none", "odd"),
+    "chrysene_lumo": ("none", "none", "odd"),
+    "stilbene_homo": ("none", "none", "odd"),
+    "carbazole_homo": ("even", "none", "odd"),
+    "benzodithiophene_homo": ("none", "none", "odd"),
+    "acridine_bent_homo": ("even", "none", "none"),
+}
 _SHARED = {
     "orbitals/pentacene_lumo": ("even", "even", "odd"),
     "orbitals/anthracene_homo": ("even", "odd", "odd"),
@@ -101,15 +126,17 @@ def _stored(parities: dict[str, tuple[str, str, str]]) -> list[Case]:
 
 
 @cache
-def calibration_cases() -> list[Case]:
-    """The π orbitals on which the verdict's rules were set."""
+def calibration_cases() -> tuple[list[Case], list[Case]]:
+    """The π orbitals on which the verdict's rules were set, in two groups."""
     names = "pentacene_homo naphthalene_homo benzoquinone_lumo pentacene_lumo anthracene_homo"
     chosen = f"{names} ptcda_homo phenanthrene_homo".split()
-    return [one for one in cases() if one.name in chosen] + _shared(_NOT_FLAT_OR_WITH_SULPHUR)
+    first = [one for one in cases() if one.name in chosen] + _shared(_NOT_FLAT_OR_WITH_SULPHUR)
+    second = [one for one in cases() if one.name in ("pyrene_homo", "benzanthracene_homo")]
+    second += [one for one in heteroatom_cases() if not one.name.startswith("nickel")]
+    return first, second + _stored(_RELAXED)
 
 
 @cache
 def held_out_cases() -> list[Case]:
     """π orbitals of other molecules than those."""
-    own = [one for one in cases() if one.name in ("pyrene_homo", "benzanthracene_homo")]
-    return own + [one for one in heteroatom_cases() if not one.name.startswith("nickel")]
+    return _stored(_HELD_OUT)

@@ -8,7 +8,7 @@ import numpy as np
 
 import orbitomo as ot
 from orbitals import FOLDER, Case
-from orbitomo.elements import symbol
+from orbitomo.base.elements import symbol
 
 CACHE = FOLDER.parent / ".maps_cache"
 AXIS = np.linspace(-4, 4, 161)

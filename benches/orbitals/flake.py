@@ -1,23 +1,22 @@
-"""The HOMO of a graphene flake of 28 × 32 Å: Hückel coefficients on Gaussian 2p functions."""
+"""The HOMO of a graphene flake: Hückel coefficients on Gaussian 2p functions."""
 
 import math
 
 import numpy as np
 
+from orbitomo.base.units import BOHR
+from orbitomo.grids.paper import centred_axis
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.paper import centred_axis
-from orbitomo.units import BOHR
 
 BOND = 1.41  # Å
 VOXEL, MARGIN = 0.2, 4.5  # Å
-ROWS, LONGEST_ROW = 9, 7  # of benzene rings
 # Carbon's 2p function in the STO-3G basis: exponents in Bohr⁻², and their coefficients.
 CONTRACTION = ((2.9412494, 0.15591627), (0.6834831, 0.60768372), (0.2222899, 0.39195739))
 
 
-def flake_homo() -> Orbital:
-    """The orbital, centred, with three mirror planes. Its atoms are the carbons."""
-    carbons = _carbons()
+def flake_homo(rows: int = 9, longest_row: int = 7) -> Orbital:
+    """On this many benzene rings, which by default cover 28 × 32 Å. Its atoms are the carbons."""
+    carbons = _carbons(rows, longest_row)
     bonded = np.isclose(np.abs(np.subtract.outer(carbons, carbons)), BOND)
     homo = np.linalg.eigh(-1.0 * bonded).eigenvectors[:, len(carbons) // 2 - 1]
     reach = np.array([carbons.real.max(), carbons.imag.max(), 0]) + MARGIN
@@ -35,14 +34,14 @@ def flake_homo() -> Orbital:
     return Orbital(values, x, y, z, atoms, "Graphene flake HOMO, Hückel")
 
 
-def _carbons() -> np.ndarray:
+def _carbons(rows: int, longest_row: int) -> np.ndarray:
     """Places x + iy of benzene rings joined by single bonds.
 
     That leaves only armchair edges. Zigzag edges would hold the frontier orbitals to themselves.
     """
     centres = [
         complex(x, y)
-        for row, y in enumerate(centred_axis(ROWS, 1.5 * math.sqrt(3) * BOND))
-        for x in centred_axis(LONGEST_ROW - 1 + row % 2, 3 * BOND)
+        for row, y in enumerate(centred_axis(rows, 1.5 * math.sqrt(3) * BOND))
+        for x in centred_axis(longest_row - 1 + row % 2, 3 * BOND)
     ]
     return np.add.outer(centres, BOND * np.exp(1j * np.pi * np.arange(6) / 3)).ravel()

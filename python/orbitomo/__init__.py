@@ -10,6 +10,7 @@ from orbitomo.solver import VERSION, Problem, solve
 
 if TYPE_CHECKING:
     from orbitomo.experiment import read_experiment
+    from orbitomo.grids.metrics import error
     from orbitomo.identify import identify
     from orbitomo.io.molecule import read_cube
     from orbitomo.io.read import read_maps
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from orbitomo.io.stored.result import load_result
     from orbitomo.light import Light
     from orbitomo.maps import MomentumMap, MomentumMaps
-    from orbitomo.metrics import error
     from orbitomo.orbital import Orbital
     from orbitomo.plan import plan
     from orbitomo.prepare import prepare
@@ -70,7 +70,7 @@ _HOMES = {
     "Result": "result",
     "Sample": "simulate",
     "Spectra": "spectra",
-    "error": "metrics",
+    "error": "grids.metrics",
     "identify": "identify",
     "load_result": "io.stored.result",
     "plan": "plan",

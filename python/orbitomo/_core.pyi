@@ -4,11 +4,11 @@ from typing import Any, final
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.progress import Progress
 from orbitomo.measurement.model import Descent, Parameters, Sources, Trial
 from orbitomo.measurement.pixels import Pixels
 from orbitomo.molecule.functions import AtomicFunctions
-from orbitomo.progress import Progress
 from orbitomo.solver.fit import Counts, FitRequest
 from orbitomo.solver.solve import Request
 

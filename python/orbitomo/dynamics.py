@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.result import Result
 from orbitomo.spectra import Steps
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMaps
 from orbitomo.result import Verdict
 from orbitomo.sample import Sample

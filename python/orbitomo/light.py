@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats, number, one_of
+from orbitomo.base.checks import Floats, number, one_of
 from orbitomo.errors import InputError
 
 if TYPE_CHECKING:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitomo.checks import Floats, number, real_array
+from orbitomo.base.checks import Floats, number, real_array
+from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.light import Light
-from orbitomo.units import momentum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import Floats, real_array
+from orbitomo.base.checks import Floats, real_array
 from orbitomo.errors import InputError
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ class Orbital:
 
     def resample(self, step: float) -> Orbital:
         """The same orbital on voxels of `step` Å, by Fourier interpolation."""
-        from orbitomo.fourier import resample
+        from orbitomo.grids.fourier import resample
 
         return resample(self, step)
 

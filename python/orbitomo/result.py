@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.sample import Sample
@@ -168,7 +168,7 @@ class Result:
 
         It covers the whole grid, in the units of `orbital`.
         """
-        from orbitomo.reconstruct.by_projections import shadow_of
+        from orbitomo.gridding.shadows import shadow_of
 
         return shadow_of(self, name)
 

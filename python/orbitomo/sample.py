@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitomo.checks import Floats, number, real_array, whole_number
+from orbitomo.base.checks import Floats, number, real_array, whole_number
 from orbitomo.errors import InputError
 
 _MOST_DOMAINS = 360
@@ -46,5 +46,6 @@ def rotation(degrees: float, start: int, towards: int) -> Floats:
     """The rotation that turns the axis `start` towards the axis `towards`."""
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     matrix = np.eye(3)
-    matrix[np.ix_((start, towards), (start, towards))] = [[cos, -sin], [sin, cos]]
+    matrix[start, start], matrix[start, towards] = cos, -sin
+    matrix[towards, start], matrix[towards, towards] = sin, cos
     return matrix

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from orbitomo.checks import Floats, as_list, number, real_array
+from orbitomo.base.checks import Floats, as_list, number, real_array
+from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.memory import check_memory
 
 _VALUES_IN_A_PIECE = 2**22
 

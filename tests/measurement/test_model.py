@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter
 
 import orbitomo as ot
 from laboratory import orbital
-from orbitomo.fourier import transform_on_surfaces
+from orbitomo.grids.fourier import transform_on_surfaces
 from orbitomo.measurement.model import Basis, Measurement, Parameters, Prediction, Sources
 from orbitomo.measurement.pixels import Pixels
 from orbitomo.measurement.roughness import roughness_of

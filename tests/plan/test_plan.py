@@ -8,7 +8,7 @@ from laboratory import LIGHT, orbital
 from orbitomo.data import pentacene_homo
 from orbitomo.plan.coverage import Coverage, evenly_spaced
 from orbitomo.plan.instrument import Instrument
-from orbitomo.study.ground_truth import GroundTruth
+from orbitomo.trials.ground_truth import GroundTruth
 
 RADII = np.linspace(1.0, 5.4, 12)
 

@@ -3,8 +3,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import orbitomo as ot
+from orbitomo.base.units import momentum
 from orbitomo.prepare import Recipe
-from orbitomo.units import momentum
 
 AXIS = np.linspace(-3.5, 3.5, 141)
 ENERGIES = [14, 22, 32, 44]

@@ -66,6 +66,15 @@ def test_a_plain_fit_that_fails_names_the_domains(tmp_path):
     assert "mirror domains" in found.reasons[0]
 
 
+def test_two_states_are_named_where_one_alone_looks_sound_but_for_its_misfit(tmp_path):
+    light = ot.Light("p", 60, 110)
+    both = added((3, exact("chrysene_homo", light)), (2, exact("chrysene_lumo", light)))
+    molecule = xyz(tmp_path, orbital("chrysene_homo").atoms)
+    found = ot.reconstruct(counted(both, counts=4e6), light=light, molecule=molecule)
+    assert found.verdict == "poor_fit"
+    assert "two orbitals at once" in found.reasons[0]
+
+
 def test_given_domains_need_no_atoms():
     found = ot.reconstruct(counted(exact(sample=MIRRORED)), light=LIGHT, sample=MIRRORED)
     assert ot.error(found.orbital, orbital()) < 0.08

@@ -214,3 +214,9 @@ def test_sigma_functions_do_not_win_by_imitation_where_an_aperture_hides_the_hor
     )
     found = ot.reconstruct(maps, molecule=molecule)
     assert (found.symmetry[2], found.diagnostics.z_parity) == ("odd", "prior")
+
+
+def test_more_electrons_do_not_bend_the_orbital_between_the_maps(tmp_path):
+    truth = orbital("benzoquinone_lumo")
+    maps = counted(exact("benzoquinone_lumo", light=None), counts=1e9)
+    assert ot.error(ot.reconstruct(maps, molecule=xyz(tmp_path, truth.atoms)).orbital, truth) < 0.05

@@ -12,6 +12,7 @@ def test_scattered_maps_give_the_orbital_and_name_the_assumptions():
     assert (found.verdict, found.symmetry) == ("reliable", ("odd", "odd", "odd"))
     assert ot.error(found.orbital, orbital()) < min(0.08, found.diagnostics.expected_error[1])
     assert says(found, "σ orbital can pass")
+    assert not says(found, "is bent")
 
 
 def test_the_laboratorys_effects_are_fitted_with_the_orbital():
@@ -38,8 +39,22 @@ def test_an_orbital_with_no_mirror_is_found_and_doubted():
     found = ot.reconstruct(
         counted(exact("benzanthracene_homo"), ot.Detector(background=0.3)), light=LIGHT
     )
-    assert ot.error(found.orbital, orbital("benzanthracene_homo"), align=True) < 0.13
+    assert ot.error(found.orbital, orbital("benzanthracene_homo"), align=True) < 0.1
     assert says(found, "lacks a mirror plane")
+
+
+def test_the_homo_and_lumo_of_one_molecule_do_not_pass_for_a_lopsided_orbital():
+    both = added((1, exact("phenazine_homo")), (1, exact("phenazine_lumo")))
+    assert ot.reconstruct(counted(both, EFFECTS), light=LIGHT).verdict != "reliable"
+
+
+def test_a_bent_molecule_comes_out_bent(shared):
+    maps, light = shared_maps(shared, "tetracene_bent_homo")
+    found = ot.reconstruct(maps, light=light)
+    truth = ot.read_cube(shared / "orbitals" / "tetracene_bent_homo.cube.gz")
+    assert ot.error(found.orbital, truth, align=True) < 0.11
+    assert says(found, "is bent")
+    assert found.symmetry[2] == "none"
 
 
 def test_sites_leave_the_honeycomb_for_five_membered_rings(shared):

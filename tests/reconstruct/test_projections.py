@@ -7,9 +7,9 @@ import pytest
 
 import orbitomo as ot
 import paper_oracle
-from orbitomo import paper
-from orbitomo.fourier import on_paper_grid
-from orbitomo.reconstruct.casting import cast
+from orbitomo.gridding.casting import cast
+from orbitomo.grids import paper
+from orbitomo.grids.fourier import on_paper_grid
 from toy_molecules import RING, benzene, maps_of, pi_orbital
 
 NONE = ("none",) * 3

@@ -5,8 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from orbitomo import MomentumMaps, Result, paper
+from orbitomo import MomentumMaps, Result
 from orbitomo.data import pentacene_homo
+from orbitomo.grids import paper
 from orbitomo.result import Candidate, Diagnostics, Search
 from orbitomo.simulate import simulate
 

@@ -13,7 +13,8 @@ import pytest
 from matplotlib.image import imread
 from playwright.sync_api import sync_playwright
 
-from orbitomo import MomentumMap, MomentumMaps, Orbital, paper
+from orbitomo import MomentumMap, MomentumMaps, Orbital
+from orbitomo.grids import paper
 from orbitomo.report.page import render_page
 from report.made_up import HOSTILE, tiny, with_text
 

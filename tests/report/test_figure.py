@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 
-from orbitomo import InputError, paper
+from orbitomo import InputError
 from orbitomo.cli import main
+from orbitomo.grids import paper
 from orbitomo.io.stored.result import write_result
 from orbitomo.orbital import Atom
 from orbitomo.report import figure

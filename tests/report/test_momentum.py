@@ -1,6 +1,7 @@
 import numpy as np
 
-from orbitomo import Orbital, paper
+from orbitomo import Orbital
+from orbitomo.grids import paper
 from orbitomo.report.momentum import momentum_cuts
 
 AXIS = paper.centred_axis(48, 0.3)

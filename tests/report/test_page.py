@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from orbitomo import Light, MomentumMap, MomentumMaps, Orbital, Sample, paper
+from orbitomo import Light, MomentumMap, MomentumMaps, Orbital, Sample
+from orbitomo.grids import paper
 from orbitomo.prepare.polarisation import divide_by_polarisation
 from orbitomo.report.domains import domains
 from orbitomo.report.page import render_page

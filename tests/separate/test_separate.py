@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import orbitomo as ot
-from orbitomo.separate import Separator
+from orbitomo.io import limits
+from orbitomo.separate import Separator, condensing
+from orbitomo.spectra import Piece
 from scans import KX, KY, OFFSETS, PATTERNS, K, apart, counted, gaussian, stack
 
 
@@ -108,6 +112,49 @@ def test_pixels_that_the_horizon_passes_keep_their_state(outside):
     lower, _ = ot.separate(ot.Spectra.from_arrays([intensity], K, K, [zero + OFFSETS]), 2)
     rim = beyond[0] & ~beyond[8]
     assert lower[0].intensity[rim] == pytest.approx(1e9 * PATTERNS[0][rim], abs=2e4)
+
+
+FINE = np.linspace(-1.5, 0.9, 385)
+
+
+def with_passes(spectra, passes):
+    """The one scan in uneven pieces, whose slices and ky descend in memory."""
+    intensity = spectra[0].intensity[::-1, :, ::-1].copy()[:, :, ::-1]
+    ranks = np.arange(len(intensity))[::-1]
+
+    def source():
+        passes.append(1)
+        for start in range(0, len(ranks), 37):
+            for rows in (slice(0, 9), slice(9, 41)):
+                own = slice(start, start + 37)
+                yield Piece(ranks[own], rows, slice(None), intensity[own, rows])
+
+    return ot.Spectra([replace(spectra[0], sources=(source,))])
+
+
+def test_merged_slices_are_plain_sums(monkeypatch):
+    monkeypatch.setattr(limits, "VALUES_HELD", 0)
+    intensity = counted(stack(offsets=FINE), offsets=FINE)[0].intensity
+    intensity[50, 3, 4] = np.nan
+    spectra = ot.Spectra.from_arrays([intensity], K, K, [30 + FINE], variance=[2 * intensity])
+    sums = intensity[:384].reshape(96, 4, 41, 41).sum(axis=1)
+    np.testing.assert_allclose(condensing.condensed(with_passes(spectra, []))[0].intensity, sums)
+    (merged,) = condensing.condensed(spectra)
+    np.testing.assert_allclose(next(merged.pieces()).variance, 2 * sums)
+    np.testing.assert_allclose(merged.kinetic_energy, 30 + FINE[:384].reshape(96, 4).mean(axis=1))
+
+
+@pytest.mark.parametrize(("width", "count"), [(0.45, 1), (0.06, 3)])
+def test_a_large_scan_is_read_once_unless_its_lines_are_narrow(monkeypatch, width, count):
+    spectra = counted(stack(line=lambda x: gaussian(x, width), offsets=FINE), offsets=FINE)
+    plain, passes = ot.separate(spectra, [29.5, 30]), []
+    monkeypatch.setattr(limits, "VALUES_HELD", 0)
+    found = ot.separate(with_passes(spectra, passes), [29.5, 30])
+    assert len(passes) == count
+    assert np.array(found.peaks) == pytest.approx(np.array(plain.peaks), abs=0.002)
+    for (one,), (other,) in zip(found, plain, strict=True):
+        assert np.std((one.intensity - other.intensity) / other.variance**0.5) < 0.15
+        assert one.variance.sum() == pytest.approx(other.variance.sum(), rel=0.02)
 
 
 def test_the_zeros_around_an_aperture_stay_zeros():

@@ -1,5 +1,6 @@
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import orbitomo as ot
 from laboratory import LIGHT, orbital, xyz
 from orbitomo.series.decay import fitted_decay
 from orbitomo.series.folder import Folder
-from orbitomo.series.following import change
+from orbitomo.series.following import Lead, change
 from scans import DELAYS, LIFETIME, pumped
 
 
@@ -50,6 +51,29 @@ def test_a_real_change_of_orbital_shows(run, tmp_path):
     (track,) = run(spectra, tmp_path, window=3).states
     assert track.changes[1] > 0.4
     assert track.results[1].settings["starts"] == track.results[0].settings["starts"]
+
+
+def test_a_warm_start_ends_where_a_full_search_does(done):
+    warm = done[0].states[0].results[2]
+    cold = ot.reconstruct(warm.maps, molecule=warm.settings["molecule"], sample=warm.sample)
+    assert warm.settings["starts"] < cold.settings["starts"]
+    assert change(warm.orbital, cold.orbital) < 0.01
+    assert (warm.verdict, warm.huckel_name) == (cold.verdict, cold.huckel_name)
+
+
+def test_a_warm_start_shows_a_small_change_of_orbital_in_full(done):
+    lead = done[0].states[0].results[0]
+    truth = orbital()
+    # The weight moves to the ends of the molecule, within the same symmetry.
+    changed = replace(truth, values=truth.values * (1 + 0.045 * truth.x[:, None, None] ** 2))
+    energies, detector = [one.kinetic_energy for one in lead.maps], ot.Detector(lead.maps[0].kx)
+    maps = ot.simulate(changed, energies, light=LIGHT, detector=detector, counts=3e5)
+    settings = {"molecule": lead.settings["molecule"]}
+    start = Lead.of(lead, lead.maps, settings, 1)
+    warm = start.followed(maps, {**settings, **start.frame, "progress": None})
+    assert warm.settings["starts"] < lead.settings["starts"]
+    assert change(warm.orbital, lead.orbital) > 0.04
+    assert change(warm.orbital, ot.reconstruct(maps, **settings).orbital) < 0.015
 
 
 def test_a_series_that_was_stopped_resumes_on_a_cluster_with_the_same_result(run, done, tmp_path):

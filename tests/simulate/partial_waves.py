@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import spherical_jn, spherical_yn
 
+from orbitomo.base.units import BOHR
 from orbitomo.simulate.scattering.potential import exchange
 from orbitomo.simulate.scattering.pseudo_atoms import PSEUDO_ATOMS
-from orbitomo.units import BOHR
 
 STEP = 0.01  # Å
 R = np.arange(STEP / 2, 3.5, STEP)

@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 
 import orbitomo as ot
 from gaussians import orbital_of, transform_of
-from orbitomo import paper
 from orbitomo.data import pentacene_homo
+from orbitomo.grids import paper
 
 ORBITAL = orbital_of()
 KX, KY = np.linspace(-2.5, 2.5, 21), np.linspace(-2, 2.4, 12)

@@ -7,12 +7,12 @@ from scipy.integrate import quad
 from scipy.special import eval_legendre, spherical_jn, spherical_yn
 
 import orbitomo as ot
-from orbitomo.paper import centred_axis
+from orbitomo.base.units import BOHR, momentum
+from orbitomo.grids.paper import centred_axis
 from orbitomo.simulate.scattering import green, molecule
 from orbitomo.simulate.scattering.green import Green, induced_source
 from orbitomo.simulate.scattering.potential import exchange
 from orbitomo.simulate.scattering.pseudo_atoms import PSEUDO_ATOMS
-from orbitomo.units import BOHR, momentum
 from simulate.partial_waves import hybrid_amplitude
 
 K = np.linspace(-2.7, 2.7, 15)

@@ -13,7 +13,7 @@ import pytest
 
 import orbitomo as ot
 import paper_oracle
-from orbitomo.metrics import distance
+from orbitomo.grids.metrics import distance
 from random_problems import random_problem
 
 
@@ -117,7 +117,16 @@ def test_an_exception_from_the_callback_stops_endless_work(solvable):
         ot.solve(solvable[0], 8, max_iterations=10**7, tolerance=0, progress=refuse)
 
 
+@pytest.fixture
+def ctrl_c_raises():
+    # A shell starts its background jobs with SIGINT ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.usefixtures("ctrl_c_raises")
 def test_ctrl_c_from_another_thread_stops_endless_work(solvable):
     # The timer could not fire if the solver held the GIL.
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import orbitomo as ot
-from orbitomo import paper
 from orbitomo.data import pentacene_homo
+from orbitomo.grids import paper
 from orbitomo.report.tables import cell
 from orbitomo.study import cases
 from orbitomo.study.catalogue import STUDIES
-from orbitomo.study.ground_truth import GroundTruth
 from orbitomo.study.work import run_case
+from orbitomo.trials.ground_truth import GroundTruth
 
 FULL = cases.Scope("cp", 3360)
 

@@ -9,9 +9,9 @@ import logging
 from pathlib import Path
 
 from orbitomo.cli.output import add_json_flag, show
+from orbitomo.grids.metrics import error
 from orbitomo.io.molecule import read_cube
 from orbitomo.io.stored.result import load_result
-from orbitomo.metrics import error
 from orbitomo.orbital import Orbital
 
 # Moving one orbital is worth a word if it takes an E above the first to below that part of it.

@@ -6,11 +6,11 @@ It needs no file and no network.
 import argparse
 from pathlib import Path
 
-from orbitomo import paper
 from orbitomo.cli.output import show
 from orbitomo.cli.results import add_run_arguments, facts_of, run_reconstruction, text_of
 from orbitomo.data import pentacene_homo
-from orbitomo.metrics import error
+from orbitomo.grids import paper
+from orbitomo.grids.metrics import error
 from orbitomo.report.folder import check_folder
 from orbitomo.simulate import simulate
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from orbitomo.progress import Progress
+from orbitomo.base.progress import Progress
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:

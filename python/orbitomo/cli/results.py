@@ -6,9 +6,9 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from orbitomo.base.elements import symbol
 from orbitomo.cli.layer import layer_facts
 from orbitomo.cli.output import add_json_flag, progress_bar
-from orbitomo.elements import symbol
 from orbitomo.identification import Identification
 from orbitomo.maps import MomentumMaps
 from orbitomo.reconstruct import reconstruct

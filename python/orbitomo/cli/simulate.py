@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from orbitomo.checks import number, whole_number
+from orbitomo.base.checks import number, whole_number
 from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
 from orbitomo.cli.emission import add_emission_arguments, given_light
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show

@@ -15,7 +15,7 @@ from orbitomo.experiment.spectra import Scans
 from orbitomo.report.folder import check_folder
 from orbitomo.report.series import window_folder
 from orbitomo.report.states import INDEX_FILE, state_folder, write_index
-from orbitomo.separate import Separator
+from orbitomo.separate import separate
 from orbitomo.separate.separation import Separation
 from orbitomo.series import reconstruct_series
 from orbitomo.study.cluster import executor_at
@@ -29,13 +29,13 @@ def run_states(arguments: argparse.Namespace, scans: Scans, settings: dict[str, 
             "results with --force."
         )
     with naming_flags():
-        separator = Separator(scans.spectra, scans.keys.get("peaks"), scans.keys.get("line_shape"))
-        separation = separator.separation(separator.sums(scans.spectra))
+        keys = scans.keys
+        separation = separate(scans.spectra, keys.get("peaks"), line_shape=keys.get("line_shape"))
         states = [scans.prepare(maps) for maps in separation]
     folders = [folder / state_folder(n) for n in range(len(states))]
     for one in folders:
         check_folder(one, force=arguments.force)
-    results = [separator.heeded(run_reconstruction(arguments, maps, settings)) for maps in states]
+    results = [separation.heeded(run_reconstruction(arguments, maps, settings)) for maps in states]
     for result, one in zip(results, folders, strict=True):
         result.save(one, force=arguments.force)
     write_index(separation, results, folder)

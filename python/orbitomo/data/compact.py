@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
-from orbitomo.fourier import along_axes
+from orbitomo.grids.fourier import along_axes
 from orbitomo.io.atomic import atomic_path
 from orbitomo.orbital import Atom, Orbital
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from orbitomo.checks import one_of
+from orbitomo.base.checks import one_of
 from orbitomo.errors import InputError
 from orbitomo.experiment.settings import SETTING_NAMES
 from orbitomo.experiment.spectra import SPECTRA_KEYS

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from orbitomo.checks import whole_number
+from orbitomo.base.checks import whole_number
 from orbitomo.errors import InputError
 from orbitomo.experiment.keys import VERSION, checked_keys, spelling
 from orbitomo.experiment.paths import all_located

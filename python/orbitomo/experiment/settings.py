@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from orbitomo.checks import number, one_of, whole_number
+from orbitomo.base.checks import number, one_of, whole_number
 from orbitomo.errors import InputError
 from orbitomo.experiment.paths import located
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.horizon import calibration, in_pixels

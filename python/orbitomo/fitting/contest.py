@@ -3,15 +3,15 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.progress import Progress, part_of
 from orbitomo.fitting.fitter import Ansatz, Fitted, Fitter, Hypothesis
 from orbitomo.fitting.placement import Placement, Placements
 from orbitomo.measurement.roughness import Roughness
-from orbitomo.progress import Progress, part_of
 
 # Fits whose orbitals are this far apart, as the error E, or whose angles are, differ.
 DIFFERENT = 0.15
@@ -69,6 +69,20 @@ class Outcome:
     refined: Fitted
     """The winner as it was among those."""
     roughness: Roughness
+
+    @classmethod
+    def among(
+        cls,
+        refined: Sequence[Fitted],
+        best: Fitted,
+        winner: Fitted,
+        rivals: list[Fitted],
+        roughness: Roughness,
+    ) -> "Outcome":
+        """`best` is the one of the `refined` fits, best first, that became the winner."""
+        leaders = (level[0] for level in _by_complexity(refined))
+        others = [fit for fit in leaders if complexity(fit) != complexity(best)]
+        return cls(winner, rivals, others, best, roughness)
 
 
 @dataclass(frozen=True)
@@ -161,9 +175,16 @@ class Contest:
         winner, *rivals = fitter.polish(
             [*first, *fits[1:]], roughness, 8, part_of(progress, 0.2, 1)
         )
-        others = [level[0] for level in _by_complexity(refined) if level[0] is not best]
         rivals = [rival for rival in rivals if self.differ(rival, winner)]
-        return Outcome(winner, rivals, others, best, roughness)
+        return Outcome.among(refined, best, winner, rivals, roughness)
+
+    def in_detail(self, outcome: Outcome) -> tuple[Outcome, Fitted]:
+        """The finalists under the priors of `Ansatz.in_detail`, and the winner as it was before."""
+        starts = {fit.in_detail(): fit for fit in (outcome.winner, *outcome.rivals)}
+        origins = {start.hypothesis: fit for start, fit in starts.items()}
+        winner, *rivals = self.fitter.polish(list(starts), outcome.roughness, 4)
+        rivals = [rival for rival in rivals if self.differ(rival, winner)]
+        return replace(outcome, winner=winner, rivals=rivals), origins[winner.hypothesis]
 
     def clearly_beats(self, fit: Fitted, other: Fitted) -> bool:
         """Of two refined fits that differ in complexity."""
@@ -194,18 +215,15 @@ class Contest:
 
         Both are refined, or else both are polished under `roughness`.
         """
-        error, pixels = (
-            (roughness or self.fitter.roughness(fit)).model_error,
-            self.fitter.observation.full.maps,
-        )
-        power = sum(one.electrons.sum() for one in pixels) / sum(
-            len(one.electrons) for one in pixels
-        )
-        # With few electrons, or a model that is close, the score is mostly noise.
-        systematic = error**2 * power / (0.25 + error**2 * power)
+        systematic = self.systematic_part(roughness or self.fitter.roughness(fit))
         return bool(
             other.score - fit.score > _LEAST_LEAD + caution * _FEIGNED * systematic * fit.score
         )
+
+    def systematic_part(self, roughness: Roughness) -> float:
+        """Of a score. With few electrons, or a model that is close, the score is mostly noise."""
+        variance = roughness.model_error**2 * self.fitter.observation.power
+        return variance / (0.25 + variance)
 
     def leading(self, fits: Sequence[Fitted], count: int) -> list[Fitted]:
         """Of ranked fits, the first few that differ. The runner-up is always among them."""

@@ -1,15 +1,20 @@
 """A molecule's symmetry classes as the families of orbitals that a fit tries."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.fitting import stationary
 from orbitomo.fitting.fitter import Ansatz, Fitted
 from orbitomo.measurement.model import Basis
 from orbitomo.molecule import Molecule, chemistry
 from orbitomo.molecule.classes import SymmetryClass, with_common_shapes
+from orbitomo.molecule.huckel import huckel_matrix
+
+# In β: how far the level of another atom than carbon is from Hückel's, on Kohn-Sham orbitals.
+_LEVEL_ERROR = 0.5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,11 +43,42 @@ class Family(Ansatz):
             self.molecule, weights / max(float(np.linalg.norm(weights)), 1e-300)
         )
 
+    def in_detail(self, coefficients: Floats) -> tuple[Ansatz, Floats]:
+        """A π orbital is a stationary state."""
+        molecule, valence, sums = self.molecule, self.valence, self.symmetry.sums
+        if self.kind != "π" or not molecule.huckel:
+            return self, coefficients
+        weights = coefficients[:valence] @ sums[:valence]
+        balance = _balance_precision(
+            molecule, weights / max(float(np.linalg.norm(weights)), 1e-300), sums[:valence]
+        )
+        turn, spreads = stationary.independent(balance + np.diag(self.spreads[:valence] ** -2))
+        symmetry = replace(
+            self.symmetry,
+            sums=np.concatenate([turn @ sums[:valence], sums[valence:]]),
+            spreads=np.concatenate([spreads, self.spreads[valence:]]),
+        )
+        start = np.concatenate([turn @ coefficients[:valence], coefficients[valence:]])
+        return Family.of(molecule, symmetry), start
+
     def guesses(self) -> Floats:
         """Its Hückel orbitals, from the gap outwards."""
         own = [one for one in self.molecule.huckel if one.symmetry is self.symmetry]
         own.sort(key=lambda one: one.depth)
         return np.reshape([one.coefficients for one in own], (len(own), self.valence))
+
+
+def _balance_precision(molecule: Molecule, weights: Floats, sums: Floats) -> Floats:
+    """Of the coefficients of `sums`, near an orbital with these `weights` of the functions."""
+    members, hamiltonian, _ = huckel_matrix(molecule.functions)
+    geometry, owners = molecule.geometry, np.array([one.atom for one in molecule.functions.all])
+    atoms, own = owners[members], weights[members]
+    # The matrix knows nothing of a metal, or of a carbon with four bonds.
+    outside = np.bincount(owners, weights**2) * ~np.isin(np.arange(len(molecule.atoms)), atoms)
+    unsure = own**2 * (geometry.numbers[atoms] != 6) + geometry.bonded[atoms] @ outside
+    variances = stationary.balance_variances(hamiltonian, own) + _LEVEL_ERROR**2 * unsure
+    precision = stationary.balance_precision(hamiltonian, own, variances)
+    return sums[:, members] @ precision @ sums[:, members].T
 
 
 def families_of(fit: Fitted) -> list[Family]:

@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.progress import Progress
 from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.placement import Placement
 from orbitomo.measurement.model import (
@@ -24,7 +25,6 @@ from orbitomo.measurement.model import (
 )
 from orbitomo.measurement.pixels import BACKGROUNDS
 from orbitomo.measurement.roughness import Roughness, roughness_of
-from orbitomo.progress import Progress
 
 # What the priors allow, as standard deviations.
 _SCALE = 1.0  # of the logarithm of a map's scale
@@ -63,6 +63,10 @@ class Ansatz(ABC):
         """A factor on the score, for what is known of orbitals beyond the spreads."""
         return 1.0
 
+    def in_detail(self, coefficients: Floats) -> "tuple[Ansatz, Floats]":
+        """The family under a prior that suits an orbital near this one, and that orbital in it."""
+        return self, coefficients
+
     def guesses(self) -> Floats:
         """`[guess, valence]`: likely orbitals, the likeliest first."""
         return np.zeros((0, self.valence))
@@ -96,12 +100,12 @@ class Fitted:
         pairs = zip(self.hypothesis.orbitals, self.coefficients, strict=True)
         return self.solution.score * math.prod(one.implausibility(own) for one, own in pairs)
 
-    @property
+    @cached_property
     def placement(self) -> Placement:
         """With the fitted angles."""
         return self.hypothesis.placement.moved(self.solution.parameters.angles)
 
-    @property
+    @cached_property
     def coefficients(self) -> list[Floats]:
         """Of each orbital."""
         sizes = [len(a.spreads) if self.polished else a.valence for a in self.hypothesis.orbitals]
@@ -115,6 +119,12 @@ class Fitted:
         return replace(
             self, hypothesis=hypothesis, solution=replace(self.solution, parameters=parameters)
         )
+
+    def in_detail(self) -> "Fitted":
+        """A start under the prior of `Ansatz.in_detail`. Several orbitals may be mixtures."""
+        if len(self.coefficients) > 1:
+            return self
+        return self.restarted(*self.hypothesis.orbitals[0].in_detail(self.coefficients[0]))
 
     @property
     def sources(self) -> Sources:
@@ -139,6 +149,7 @@ class Freedom:
 class Fitter:
     def __init__(self, observation: Observation, freedom: Freedom) -> None:
         self.observation, self.freedom = observation, freedom
+        self._roughnesses: dict[Fitted, Roughness] = {}
 
     def search(
         self,
@@ -212,7 +223,8 @@ class Fitter:
             spreads = self._spreads(fit.hypothesis, roughness, polished=True)
             trials.append(Trial(replace(fit, polished=True).sources, spreads, [start]))
         least = self.observation.least_blur
-        descent = Descent(*roughness, steps, with_posterior=True, least_blur=least)
+        tempered = roughness.at_least_that_of_functions(self.observation.power)
+        descent = Descent(*tempered, steps, with_posterior=True, least_blur=least)
         ends = self.observation.full.descend(trials, descent, progress)
         return _ranked(
             [Fitted(f.hypothesis, end, True) for f, (end,) in zip(fits, ends, strict=True)]
@@ -222,7 +234,9 @@ class Fitter:
         return self.observation.full.predict(fit.sources, fit.solution.parameters)
 
     def roughness(self, fit: Fitted) -> Roughness:
-        return roughness_of(self.observation.full.maps, self.predict(fit))
+        if fit not in self._roughnesses:
+            self._roughnesses[fit] = roughness_of(self.observation.full.maps, self.predict(fit))
+        return self._roughnesses[fit]
 
     def _spreads(self, hypothesis: Hypothesis, roughness: Roughness, polished: bool) -> Parameters:
         maps, placement, freedom = self.observation.maps, hypothesis.placement, self.freedom

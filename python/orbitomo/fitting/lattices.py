@@ -6,18 +6,32 @@ is tried first, and sites that are free to move must clearly beat it.
 
 import itertools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from orbitomo.checks import Floats
+import numpy as np
+
+from orbitomo.base.checks import Floats
+from orbitomo.fitting.bending import bent
 from orbitomo.fitting.contest import Contest, complexity
 from orbitomo.fitting.fitter import Fitted, Hypothesis
 from orbitomo.fitting.placement import Placement
 from orbitomo.fitting.relaxation import relaxed
-from orbitomo.fitting.sites import LONGEST_BOND, Parities, Sites, honeycombs, sites_of, square_grids
+from orbitomo.fitting.sites import (
+    LONGEST_BOND,
+    Parities,
+    Sites,
+    honeycombs,
+    pattern_of,
+    sites_of,
+    square_grids,
+)
 
 Lattices = Callable[[Sequence[float], Parities], list[Floats]]
 
 _RELAXED = 3
 _STEPS = 16
+# The norm of a random change that breaks a mirror, beside the orbital's 1.
+_DISTURBANCE = 0.5
 
 
 def all_parities(allowed: Sequence[Sequence[int]], mirrors: int) -> list[Parities]:
@@ -48,6 +62,20 @@ def on_lattices(
     return contest.fitter.search(starts, _STEPS)
 
 
+def without_mirrors(contest: Contest, fits: Sequence[Fitted]) -> list[Fitted]:
+    """Rough fits that start near these, since most molecules nearly have a mirror."""
+    starts = []
+    for fit in contest.leading(fits, _RELAXED):
+        pattern = pattern_of(fit)
+        if sites := Sites.at(pattern.positions, (0, 0), complexity=2):
+            near = (
+                sites.sums @ pattern.weights / max(float(np.linalg.norm(pattern.weights)), 1e-300)
+            )
+            own = near + _DISTURBANCE * contest.starts.random(sites, _RELAXED)
+            starts.append((replace(fit.hypothesis, orbitals=(sites,)), own))
+    return contest.fitter.search(starts, _STEPS)
+
+
 def best_honeycomb(contest: Contest, placement: Placement, reach: Floats) -> Fitted | None:
     """A refined fit with two mirrors that reaches one bond beyond a molecule, to check it by."""
     parities = all_parities([(1, -1)] * 2, mirrors=2)
@@ -66,7 +94,6 @@ def off_lattices(
     alike = [fit for fit in others if complexity(fit) == complexity(best)]
     parities = list(dict.fromkeys(sites_of(fit).parities for fit in alike))
     squares = on_lattices(contest, [best.hypothesis.placement], reach, parities[:2], square_grids)
-    seeds = contest.leading(alike, _RELAXED) + contest.fitter.refine(
-        contest.leading(squares, _RELAXED)
-    )
+    starts = [bent(fit, sites_of(best).bend) for fit in contest.leading(squares, _RELAXED)]
+    seeds = contest.leading(alike, _RELAXED) + contest.fitter.refine(starts)
     return relaxed(contest.fitter, seeds, liberties + 1)

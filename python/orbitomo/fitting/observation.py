@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from orbitomo.checks import Floats
-from orbitomo.fourier import along_axes
+from orbitomo.base.checks import Floats
+from orbitomo.grids.fourier import along_axes
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.model import Measurement, Parameters, Prediction, Sources
 from orbitomo.measurement.pixels import Pixels, background_shapes
@@ -28,6 +28,11 @@ class Observation:
         doses, signals = counts.dose.sum(axis=(1, 2)), counts.signal.sum(axis=(1, 2))
         self._levels = np.maximum(signals, 1) / np.where(doses > 0, doses, 1)
         self.full = Measurement([self._pixels(index) for index in range(len(maps))], threads)
+
+    @cached_property
+    def power(self) -> float:
+        """The electrons in an average pixel."""
+        return float(np.concatenate([one.electrons for one in self.full.maps]).mean())
 
     @cached_property
     def sparse(self) -> Measurement:

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields, replace
 from typing import Any
 
-from orbitomo.checks import one_of, whole_number
+from orbitomo.base.checks import one_of, whole_number
+from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting.contest import Contest
 from orbitomo.fitting.fitter import Ansatz, Fitted, Freedom
 from orbitomo.fitting.placement import Known
 from orbitomo.maps import MomentumMaps
-from orbitomo.progress import Progress, part_of
 from orbitomo.sample import Sample
 
 SampleArgument = Sample | str | Mapping[str, Any] | None

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.measurement.model import Basis, Sources
 from orbitomo.molecule.geometry import Geometry
 from orbitomo.sample import Sample, rotation

@@ -3,21 +3,25 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.fitting import stationary
 from orbitomo.fitting.fitter import Ansatz, Fitted
-from orbitomo.fourier import Complexes
+from orbitomo.fitting.pattern import Pattern, mirror_images
 from orbitomo.measurement.model import Basis
 from orbitomo.molecule import radial
-from orbitomo.molecule.functions import AtomicFunctions, bonded_carbon
+from orbitomo.molecule.functions import AtomicFunctions, site_radials
 from orbitomo.molecule.harmonics import NAMES
 
 # Along x and y: 1 for even, −1 for odd, and 0 for no mirror.
 Parities = tuple[int, int]
+# In Å⁻¹: the curvatures along x and y with which the ends of a sheet sink below its middle.
+Bend = tuple[float, float]
+FLAT: Bend = (0.0, 0.0)
 
 BOND, LONGEST_BOND = 1.41, 1.7  # Å, between the carbons of a π system
 # Orbitals are stationary states. One with an imbalance of ½, which none has, must fit 6% better.
@@ -26,10 +30,13 @@ _PER_IMBALANCE = 0.25
 _SURE_ATOM = 0.4
 # In Å: as many sites to an area as the honeycomb and a half, which any molecule can be drawn on.
 _SQUARE_STEP = 1.25
-_PZ = NAMES.index("pz")
-# Orbitals are compared on these momenta, in Å⁻¹, which tell shifts apart up to 31 Å.
-_MOMENTA = 0.2 * np.arange(-16, 17)
-_SHIFTS = 128
+_PX, _PY, _PZ, _DZX, _DYZ = map(NAMES.index, ("px", "py", "pz", "dzx", "dyz"))
+# In Å: a move is linear only so far.
+_LONGEST_MOVE = 0.25
+# The spreads of a site's way from carbon, 0, to oxygen, 1; and of its last move, in Å.
+_NARROWING, _LAST_MOVE = 0.3, 0.05
+# The variance of an empty site's weight, as a part of an average site's.
+_FAINT_VARIANCE = 0.03
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,9 +48,12 @@ class Sites(Ansatz):
     parities: Parities
     sums: Floats
     """`[sum, site]`, orthonormal."""
+    bend: Bend = FLAT
 
     @classmethod
-    def at(cls, positions: Floats, parities: Parities, complexity: int = 0) -> "Sites | None":
+    def at(
+        cls, positions: Floats, parities: Parities, complexity: int = 0, bend: Bend = FLAT
+    ) -> "Sites | None":
         """None if that parity leaves no site."""
         sums = symmetric_sums(positions, parities)
         if not len(sums):
@@ -55,11 +65,59 @@ class Sites(Ansatz):
             positions=positions,
             parities=parities,
             sums=sums,
+            bend=bend,
         )
 
     def basis_of(self, count: int) -> Basis:
-        radials = bonded_carbon(radial.in_momentum)[None]
-        return Basis.on_atoms(on_sites(self.positions, self.sums, radials, radial.MOMENTUM_STEP))
+        return Basis.on_atoms(in_momentum(self.positions, self.sums[:, None], self.bend))
+
+    def pattern(self, coefficients: Floats) -> Pattern:
+        return Pattern.of_carbons(self.positions, coefficients @ self.sums)
+
+    def movable(self, coefficients: Floats, move: float, narrowing: float = 0.0) -> "Movable":
+        """With these spreads for each site's move, in Å, and for its way towards oxygen."""
+        weights, partners = self._unit_weights(coefficients), self.sums != 0
+        outwards = np.where(self.parities, np.sign(self.positions.round(6)), 1.0)
+        moves = (partners[:, None, :, None] * outwards * np.eye(2)[:, None]).reshape(
+            -1, *self.positions.shape
+        )
+        moves, partners = moves[moves.any(axis=(1, 2))], partners[: len(partners) * (narrowing > 0)]
+        ends = np.cumsum([self.valence, len(partners), len(moves)])
+        functions = np.zeros((ends[2], 4, len(weights)))
+        functions[: ends[0], 0] = self.sums
+        functions[ends[0] : ends[1], 1] = partners * weights
+        functions[ends[1] :, 2:] = moves.transpose(0, 2, 1) * weights
+        return Movable(
+            spreads=np.append(self.spreads, [narrowing] * len(partners) + [move] * len(moves)),
+            valence=len(functions),
+            complexity=self.complexity,
+            positions=self.positions,
+            parities=self.parities,
+            sums=functions[:, 0],
+            bend=self.bend,
+            functions=functions,
+            moves=moves,
+        )
+
+    def in_detail(self, coefficients: Floats) -> tuple[Ansatz, Floats]:
+        """A stationary state on its strong sites, which may move a little, and be N or O."""
+        c, presence = self._unit_weights(coefficients), self._presence(coefficients)
+        # An atom of another element is out of balance, so large residuals count little.
+        expected = 3 * stationary.balance_variances(self._bonded, c)
+        variances = (expected + self._residuals(coefficients) ** 2) / 4 / np.maximum(presence, 1e-6)
+        precision = stationary.balance_precision(self._bonded, c, variances)
+        precision += np.diag(1 / (c**2 + _FAINT_VARIANCE / len(c)))
+        turn, spreads = stationary.independent(self.sums @ precision @ self.sums.T)
+        movable = self.movable(coefficients, _LAST_MOVE, _NARROWING)
+        functions = movable.functions.copy()
+        functions[: self.valence, 0] = turn @ self.sums
+        detailed = replace(
+            movable,
+            spreads=np.append(spreads, movable.spreads[self.valence :]),
+            sums=functions[:, 0],
+            functions=functions,
+        )
+        return detailed, np.pad(turn @ coefficients, (0, detailed.valence - self.valence))
 
     def implausibility(self, coefficients: Floats) -> float:
         return 1 + _PER_IMBALANCE * self.imbalance(coefficients) ** 2
@@ -69,42 +127,52 @@ class Sites(Ansatz):
 
         A faint site may be no atom at all, and so counts less.
         """
-        c = coefficients @ self.sums / max(float(np.linalg.norm(coefficients)), 1e-300)
+        return math.sqrt(self._presence(coefficients) @ self._residuals(coefficients) ** 2)
+
+    def _unit_weights(self, coefficients: Floats) -> Floats:
+        weights: Floats = coefficients @ self.sums
+        return weights / max(float(np.linalg.norm(weights)), 1e-300)
+
+    def _presence(self, coefficients: Floats) -> Floats:
+        c = self._unit_weights(coefficients)
+        presence: Floats = np.minimum(
+            1, (c / max(_SURE_ATOM * float(np.abs(c).max()), 1e-300)) ** 2
+        )
+        return presence
+
+    def _residuals(self, coefficients: Floats) -> Floats:
+        c, presence = self._unit_weights(coefficients), self._presence(coefficients)
         hopped = self._bonded @ c
-        presence = np.minimum(1, (c / max(_SURE_ATOM * np.abs(c).max(), 1e-300)) ** 2)
-        energy = presence @ (hopped * c) / max(presence @ c**2, 1e-300)
-        return math.sqrt(presence @ (hopped - energy * c) ** 2)
+        energy = float(presence @ (hopped * c)) / max(float(presence @ c**2), 1e-300)
+        residuals: Floats = hopped - energy * c
+        return residuals
 
     @cached_property
     def _bonded(self) -> Floats:
-        distances = np.linalg.norm(self.positions[:, None] - self.positions, axis=2)
+        places = self.positions @ (1, 1j)
+        distances = np.abs(np.subtract.outer(places, places))
         return np.where((distances > 0) & (distances < LONGEST_BOND), 1.0, 0.0)
 
 
-@dataclass(frozen=True, eq=False)
-class Pattern:
-    """An orbital as a weight on each site."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Movable(Sites):
+    """After the sums of sites come the changes of their orbital: narrowings, and then moves."""
 
-    positions: Floats
-    weights: Floats
+    functions: Floats
+    """`[function, shape, site]`, as `in_momentum` takes them."""
+    moves: Floats
+    """`[move, site, 2]`: a site and its mirror images, along x or y."""
 
-    @classmethod
-    def of(cls, fit: Fitted) -> "Pattern":
-        return cls(sites_of(fit).positions, fit.coefficients[0] @ sites_of(fit).sums)
+    def basis_of(self, count: int) -> Basis:
+        return Basis.on_atoms(in_momentum(self.positions, self.functions, self.bend))
 
-    def distance(self, other: "Pattern") -> float:
-        """The least error E over shifts in the plane, with and without half a turn."""
-        products = [self._spectrum * one for one in (other._spectrum.conj(), other._spectrum)]
-        overlap = np.abs(np.fft.fft2(products, (_SHIFTS, _SHIFTS))).max()
-        return math.sqrt(max(1 - float(overlap), 0.0) / 2)
-
-    @cached_property
-    def _spectrum(self) -> Complexes:
-        along_x, along_y = (np.exp(-1j * np.outer(_MOMENTA, axis)) for axis in self.positions.T)
-        # √∫|f(k) kz/k|² dkz of a carbon 2p function falls about as this does.
-        envelope = np.exp(-np.add.outer(_MOMENTA**2, _MOMENTA**2) / 7)
-        spectrum: Complexes = np.multiply(envelope, (along_x * self.weights) @ along_y.T)
-        return spectrum / max(float(np.linalg.norm(spectrum)), 1e-300)
+    def pattern(self, coefficients: Floats) -> Pattern:
+        weights, narrowings = np.tensordot(coefficients, self.functions[:, :2], 1)
+        lengths = coefficients[self.valence - len(self.moves) :] / max(
+            float(np.linalg.norm(weights)), 1e-300
+        )
+        shifts = np.tensordot(np.clip(lengths, -_LONGEST_MOVE, _LONGEST_MOVE), self.moves, 1)
+        return Pattern(self.positions + shifts, weights, narrowings)
 
 
 def sites_of(fit: Fitted) -> Sites:
@@ -114,22 +182,55 @@ def sites_of(fit: Fitted) -> Sites:
     return sites
 
 
+@lru_cache(maxsize=32)
+def pattern_of(fit: Fitted) -> Pattern:
+    """In the frame of the molecule as the fit has turned it."""
+    return sites_of(fit).pattern(fit.coefficients[0])
+
+
 def distance(a: Fitted, b: Fitted) -> float:
     """Between two fits on sites, whose lattices may be turned against each other."""
-    other, turn = Pattern.of(b), b.placement.first @ a.placement.first.T
-    return Pattern.of(a).distance(Pattern(other.positions @ turn[:2, :2], other.weights))
+    return pattern_of(a).distance(pattern_of(b).turned(b.placement.first @ a.placement.first.T))
 
 
-def on_sites(positions: Floats, weights: Floats, radials: Floats, step: float) -> AtomicFunctions:
-    """`weights[function, site]` of p functions along z, with the first of `radials`."""
-    primitives = [[site, 0, _PZ] for site in range(len(positions))]
-    places = np.pad(positions, ((0, 0), (0, 3 - positions.shape[1]))).tolist()
-    return AtomicFunctions(places, primitives, weights, radials, step)
+def in_momentum(positions: Floats, weights: Floats, bend: Bend = FLAT) -> AtomicFunctions:
+    """`weights[function, shape, site]` of the first few of these shapes: carbon's pz, its change
+    towards oxygen's, and its derivatives along x and y."""
+    carbon, narrowing = site_radials(radial.in_momentum)
+    # A move by δ multiplies ψ̂ by −ik·δ, which makes a d function of pz.
+    moved = carbon * np.arange(len(carbon)) * radial.MOMENTUM_STEP / math.sqrt(5)
+    radials = np.array([carbon, narrowing, moved])
+    return _on_sites(positions, weights, bend, radials, radial.MOMENTUM_STEP)
+
+
+def in_space(
+    positions: Floats, weights: Floats, voxel: float, bend: Bend = FLAT
+) -> AtomicFunctions:
+    """The same for the first two shapes, on voxels of this size in Å."""
+    radials = site_radials(lambda one: radial.in_space(one, math.pi / voxel))
+    return _on_sites(positions, weights, bend, radials, radial.DISTANCE_STEP)
+
+
+def _on_sites(
+    positions: Floats, weights: Floats, bend: Bend, radials: Floats, step: float
+) -> AtomicFunctions:
+    shapes = [(0, _PZ), (1, _PZ), (2, _DZX), (2, _DYZ)][: weights.shape[1]]
+    heights = -(positions**2) @ bend / 2
+    if any(bend):
+        heights -= np.average(heights, weights=weights[0, 0] ** 2 + 1e-300)
+        # Each p function stands on the sheet.
+        shapes += [(0, _PX), (0, _PY)]
+        weights = np.concatenate([weights, weights[:, :1] * (positions * bend).T], axis=1)
+    primitives = [[site, *shape] for shape in shapes for site in range(len(positions))]
+    places = np.column_stack([positions, heights]).tolist()
+    return AtomicFunctions(places, primitives, weights.reshape(len(weights), -1), radials, step)
 
 
 def honeycombs(reach: Sequence[float], parities: Parities) -> list[Floats]:
     """The ways to lay a sheet of graphene under these mirrors, as far as ± `reach` in Å."""
     side = math.sqrt(3) * BOND
+    # With no mirror to fix it, the molecule's middle may lie anywhere in the sheet's cell.
+    reach = [one + BOND / 2 * (parity == 0) for one, parity in zip(reach, parities, strict=True)]
     count = math.ceil(max(reach) / BOND) + 1
     i, j = np.mgrid[-count : count + 1, -count : count + 1].reshape(2, -1)
     rings = np.column_stack([side * (i + j / 2), 1.5 * BOND * j])
@@ -153,12 +254,11 @@ def symmetric_sums(positions: Floats, parities: Parities) -> Floats:
     sums, sites = np.zeros((len(positions),) * 2), np.arange(len(positions))
     if not len(positions):
         return sums
-    first = sites
-    for flips in itertools.product(*((1, -1) if parity else (1,) for parity in parities)):
-        images = np.abs(positions[:, None] * flips - positions).sum(axis=2).argmin(axis=1)
-        sums[sites, images] += math.prod(
-            p for p, flip in zip(parities, flips, strict=True) if flip < 0
-        )
+    first, squares = sites, (positions**2).sum(axis=1)
+    for flips, sign in mirror_images(parities):
+        # The nearest site, from |a − b|² = a² − 2a·b + b².
+        images = (squares - 2 * (positions * flips) @ positions.T).argmin(axis=1)
+        sums[sites, images] += sign
         first = np.minimum(first, images)
     sums = sums[(first == sites) & sums.any(axis=1)]
     normalised: Floats = sums / np.linalg.norm(sums, axis=1, keepdims=True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting import lattices, orientation
 from orbitomo.fitting.contest import MOST_MODEL_ERROR, SMOOTH, Contest, Starts, complexity
@@ -13,6 +14,7 @@ from orbitomo.fitting.layer import layer_of, placement_in_words
 from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.orientation import SampleArgument
 from orbitomo.fitting.placement import Known
+from orbitomo.gridding.counting import count_electrons
 from orbitomo.identification import Identification
 from orbitomo.identify.candidates import Candidate, Candidates, Source, different, read_candidates
 from orbitomo.identify.mixture import best_mixture, shares_of
@@ -20,8 +22,6 @@ from orbitomo.identify.spectra import Merged, deconvolved
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.polarisation import with_light
-from orbitomo.progress import Progress, part_of
-from orbitomo.reconstruct.counting import count_electrons
 from orbitomo.reconstruct.settings import DEFAULT_STARTS
 from orbitomo.reconstruct.verdict import Remark, listed, weighed
 from orbitomo.sample import Sample

@@ -10,14 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.fitting.fitter import Ansatz, Fitted
 from orbitomo.fitting.placement import Placements
+from orbitomo.grids.metrics import distance
 from orbitomo.io.molecule import holds_orbitals, read_atoms, read_cube
 from orbitomo.measurement.model import Basis
 from orbitomo.measurement.tabulated import tabulated
-from orbitomo.metrics import distance
 from orbitomo.molecule import Molecule, obstacle
 from orbitomo.orbital import Orbital
 

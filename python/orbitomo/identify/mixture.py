@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.fitting.contest import Contest
 from orbitomo.fitting.fitter import Ansatz, Fitted, Fitter, Hypothesis
 from orbitomo.identify.candidates import Candidate

@@ -11,20 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis
 from orbitomo.fitting.observation import Observation
+from orbitomo.gridding.counting import count_electrons
 from orbitomo.identification import Deconvolution, Identification
 from orbitomo.identify.candidates import Candidate
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.pixels import BACKGROUNDS, background_shapes
 from orbitomo.prepare.zero_padding import mask_zero_padding
-from orbitomo.reconstruct.counting import count_electrons
 from orbitomo.separate.alignment import aligned, disagreements
 from orbitomo.separate.cells import Cells, in_cells
 from orbitomo.spectra import Scan, Spectra
-from orbitomo.units import momentum
 
 # In Å⁻¹. Finer pixels are merged, which blurs a map too little to matter.
 _CELL = 0.05

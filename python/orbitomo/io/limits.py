@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
-from orbitomo.memory import check_memory
 
 # A stack is read slice by slice, so this only has to catch a header that is absurd.
 STACK_VALUES = 2**38

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from orbitomo.base.memory import check_memory
 from orbitomo.io.files import FilePath
 from orbitomo.io.hdf5 import new_hdf5
-from orbitomo.memory import check_memory
 from orbitomo.spectra import Scan, Spectra, Steps
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from orbitomo.elements import symbol
+from orbitomo.base.elements import symbol
 from orbitomo.errors import InputError, import_extra
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from orbitomo import _core
 from orbitomo._core import Basis
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.progress import Progress
 from orbitomo.measurement.pixels import BACKGROUNDS, Pixels
-from orbitomo.progress import Progress
 
 __all__ = ["Basis", "Descent", "Measurement", "Parameters", "Solution", "Sources", "Trial"]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMap
 
 FWHM = math.sqrt(8 * math.log(2))  # of a Gaussian, in standard deviations

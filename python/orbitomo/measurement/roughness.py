@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.measurement.model import Prediction
 from orbitomo.measurement.pixels import Pixels
 
@@ -14,6 +14,8 @@ from orbitomo.measurement.pixels import Pixels
 _PATCH = 0.5
 # No model is closer than this: the pixels are averages, and the functions few.
 LEAST_ERROR = 0.005
+# Atomic functions draw an orbital to about 3% of the amplitudes, and eight pixels share that error.
+_FUNCTION_ERROR = 0.03 * math.sqrt(8)
 _DEGREES_OF_FREEDOM = 4
 
 
@@ -22,6 +24,15 @@ class Roughness(NamedTuple):
     """ε: the error of the amplitudes √μ, as a part of a map's rms."""
     correlated_pixels: float
     """This many pixels, in one map or in several, share an error and so count as one."""
+
+    def at_least_that_of_functions(self, power: float) -> "Roughness":
+        """For a fit to maps with `power` electrons in an average pixel.
+
+        A fit can hide the error of its functions from the maps, by bending the orbital between
+        them. So however small the residuals, more electrons must not give the maps more weight.
+        """
+        least = (0.25 + _FUNCTION_ERROR**2 * power) / (0.25 + self.model_error**2 * power)
+        return self._replace(correlated_pixels=max(self.correlated_pixels, least))
 
 
 def roughness_of(maps: Sequence[Pixels], predictions: Sequence[Prediction]) -> Roughness:

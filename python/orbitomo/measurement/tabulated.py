@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from orbitomo.fourier import along_axes
+from orbitomo.grids.fourier import along_axes
+from orbitomo.grids.paper import centred_axis
 from orbitomo.measurement.model import Basis
 from orbitomo.orbital import Orbital
-from orbitomo.paper import centred_axis
 
 # The table is this much finer than the orbital's box demands. The spline is then right to 10⁻³.
 _OVERSAMPLING = 2

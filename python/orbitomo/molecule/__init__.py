@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from orbitomo.elements import symbol
-from orbitomo.memory import check_memory
+from orbitomo.base.elements import symbol
+from orbitomo.base.memory import check_memory
 from orbitomo.molecule.classes import SymmetryClass, symmetry_classes
 from orbitomo.molecule.functions import Functions
 from orbitomo.molecule.geometry import Geometry

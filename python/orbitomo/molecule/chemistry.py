@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.molecule import Molecule
 from orbitomo.molecule.geometry import partners
 from orbitomo.sample import rotation

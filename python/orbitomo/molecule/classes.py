@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.molecule.functions import Functions
 from orbitomo.molecule.geometry import Geometry, Signs
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.molecule import harmonics, radial
 from orbitomo.molecule.geometry import Geometry, Indices
 from orbitomo.molecule.harmonics import d_along, p_along
@@ -164,11 +164,16 @@ def _on_atom(geometry: Geometry, atom: int) -> Iterator[Function]:
             yield Function(atom, _kind(shape), "polarising", shape, [term])
 
 
-def bonded_carbon(table: Callable[[Radial], Floats]) -> Floats:
-    """The radial function that carbon has on itself in a π bond, from a table of free ones."""
-    parts = [weight * table(Radial(6, 1, squeeze)) for squeeze, weight in _ON_ITSELF.items()]
-    total: Floats = np.sum(parts, axis=0)
-    return total
+def site_radials(table: Callable[[Radial], Floats]) -> Floats:
+    """The radial function that carbon has on itself in a π bond, and what oxygen's has more.
+
+    `table` gives those of free atoms.
+    """
+    carbon, oxygen = (
+        sum(weight * table(Radial(element, 1, squeeze)) for squeeze, weight in _ON_ITSELF.items())
+        for element in (6, 8)
+    )
+    return np.array([carbon, oxygen - carbon])
 
 
 def _kind(shape: str) -> str:

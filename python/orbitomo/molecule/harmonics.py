@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 
 NAMES = ("s", "px", "py", "pz", "dxy", "dyz", "dzx", "dx2-y2", "dz2")
 DEGREES = (0, 1, 1, 1, 2, 2, 2, 2, 2)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.molecule import radial
 from orbitomo.molecule.classes import SymmetryClass
 from orbitomo.molecule.functions import Functions
@@ -65,7 +65,7 @@ class HuckelOrbital:
 
 def huckel_orbitals(functions: Functions, classes: list[SymmetryClass]) -> list[HuckelOrbital]:
     """From the most strongly bound upwards. `classes` must hold all the molecule's π classes."""
-    members, hamiltonian, electrons = _hamiltonian(functions)
+    members, hamiltonian, electrons = huckel_matrix(functions)
     levels = []
     for symmetry in (one for one in classes if one.kind == "π"):
         sums = symmetry.sums[: symmetry.valence, members]
@@ -78,7 +78,7 @@ def huckel_orbitals(functions: Functions, classes: list[SymmetryClass]) -> list[
     return [HuckelOrbital(n - homo, *level) for n, level in enumerate(levels)]
 
 
-def _hamiltonian(functions: Functions) -> tuple[list[int], Floats, int]:
+def huckel_matrix(functions: Functions) -> tuple[list[int], Floats, int]:
     """The functions of the π system, its matrix in β, and its electrons."""
     geometry = functions.geometry
     metals = np.array([2 in radial.valence_shells(int(number)) for number in geometry.numbers])

@@ -4,13 +4,14 @@ They are those of free atoms, from scripts/make_atomic_functions.py, and stretch
 """
 
 import math
+from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 
 MOMENTUM_STEP = 0.02  # Å⁻¹
 _MOMENTA = np.arange(801) * MOMENTUM_STEP
@@ -39,7 +40,8 @@ def _tables() -> tuple[Floats, dict[tuple[int, int], tuple[int, Floats]]]:
         return stored["momenta"], {(z, degree): (n, values) for (z, n, degree), values in rows}
 
 
-def valence_shells(element: int) -> dict[int, int]:
+@cache
+def valence_shells(element: int) -> Mapping[int, int]:
     """The principal quantum number for each angular momentum. Empty if there are no functions."""
     return {degree: n for (z, degree), (n, _) in _tables()[1].items() if z == element}
 
@@ -55,6 +57,7 @@ def in_momentum(radial: Radial) -> Floats:
     return normalised
 
 
+@cache
 def overlap(a: Radial, b: Radial) -> float:
     """Of two functions on one atom, with the same harmonic."""
     return _product(in_momentum(a), in_momentum(b))

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
-from orbitomo.fourier import onto_axes, step_of
-from orbitomo.metrics import aligned, error
+from orbitomo.base.checks import Floats
+from orbitomo.grids.fourier import onto_axes, step_of
+from orbitomo.grids.metrics import aligned, error
 from orbitomo.molecule.geometry import Geometry
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.sample import rotation

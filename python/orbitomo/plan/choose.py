@@ -7,22 +7,22 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitomo.checks import Floats, number, real_array, whole_number
+from orbitomo.base.checks import Floats, number, real_array, whole_number
+from orbitomo.base.jobs import run_jobs
+from orbitomo.base.progress import Progress
+from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.light import Light
 from orbitomo.orbital import Orbital
 from orbitomo.plan.coverage import Coverage, evenly_spaced
 from orbitomo.plan.estimates import Estimate, Plan
 from orbitomo.plan.instrument import Instrument
-from orbitomo.progress import Progress
 from orbitomo.simulate import Detector
 from orbitomo.simulate.laboratory import check_countable
 from orbitomo.simulate.measurement import below_vacuum, checked_energies
 from orbitomo.solver.threads import thread_count
-from orbitomo.study.cases import MOST_SEED, sample_seed
-from orbitomo.study.ground_truth import GroundTruth
-from orbitomo.study.pool import run_jobs
-from orbitomo.units import momentum
+from orbitomo.trials.ground_truth import GroundTruth
+from orbitomo.trials.seeds import MOST_SEED, sample_seed
 
 Energies = tuple[float, ...]
 

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from orbitomo.checks import Floats
-from orbitomo.fourier import along_axes, fourier_matrix
+from orbitomo.base.checks import Floats
+from orbitomo.grids.fourier import along_axes, fourier_matrix
 from orbitomo.plan.instrument import Instrument
-from orbitomo.study.ground_truth import GroundTruth
+from orbitomo.trials.ground_truth import GroundTruth
 
 _STEP = 0.15  # Å⁻¹
 _REACH = 6.0  # Å⁻¹; the paper's grid ends near it

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import momentum
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.simulate import Detector, simulate
 from orbitomo.simulate.laboratory import measure
-from orbitomo.units import momentum
 
 _PIXEL = 0.08  # Å⁻¹, a little finer than a fit needs
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(12) / 12)

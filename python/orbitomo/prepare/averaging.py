@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.memory import check_memory
 from orbitomo.maps import MomentumMap
-from orbitomo.memory import check_memory
 from orbitomo.prepare.pixels import pixel_sizes
 
 Places = NDArray[np.complex128]  # kx + i ky

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.binning import no_finer_than
 from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, ratio

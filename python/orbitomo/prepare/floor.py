@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.pixels import Mask, checkerboard, parallel_momentum, pixel_sizes, usable

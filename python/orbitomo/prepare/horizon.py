@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.centring import Point
 from orbitomo.prepare.edge import Edge, find_edge
 from orbitomo.prepare.pixels import for_each_map, in_words, pixel_sizes, recorded
-from orbitomo.units import momentum
 
 # Radii, or scales, that differ by less than this share are the same.
 _SAME = 0.02

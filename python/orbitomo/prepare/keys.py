@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from orbitomo.checks import as_list, number, one_of, whole_number
+from orbitomo.base.checks import as_list, number, one_of, whole_number
 from orbitomo.errors import InputError
 from orbitomo.light import Light, lights_of
 from orbitomo.maps import MomentumMaps

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.averaging import gathered, square_axis, summands
 from orbitomo.prepare.pixels import checkerboard, parallel_momentum, pixel_sizes, usable

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
 

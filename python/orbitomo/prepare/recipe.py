@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import one_of
+from orbitomo.base.checks import one_of
 from orbitomo.errors import InputError
 from orbitomo.light import LIGHT_KEYS, Light, light_from, lights_of
 from orbitomo.maps import MomentumMaps

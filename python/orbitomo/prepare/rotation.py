@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.averaging import gathered, mean_map, square_axis, summands
 from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, ratio

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import momentum
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.pixels import parallel_momentum, recorded, scaled
-from orbitomo.units import momentum
 
 _STEEPEST = 80  # degrees from the normal; beyond, cos θ changes by much within one pixel
 

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import momentum
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.averaging import Places, gathered, mean_map, square_axis, summands
 from orbitomo.prepare.binning import no_finer_than
 from orbitomo.prepare.centring import FINEST_PIXEL, LEAST_LIKENESS, Point, most_symmetric_point
 from orbitomo.prepare.pixels import masked, pixel_sizes, recorded, usable
-from orbitomo.units import momentum
 
 # From raw maps, a centre and the angles of normal emission, to corrected maps.
 Correction = Callable[[MomentumMaps, Point, Point], MomentumMaps]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.pixels import Mask, masked, recorded
 

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from os import PathLike
 
+from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.orientation import SampleArgument, with_sample
+from orbitomo.gridding.counting import count_electrons
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.polarisation import with_light
-from orbitomo.progress import Progress, part_of
 from orbitomo.reconstruct.by_fit import fit
 from orbitomo.reconstruct.by_projections import reconstruct_by_projections
-from orbitomo.reconstruct.counting import count_electrons
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.result import Result
 
@@ -88,11 +88,16 @@ def reconstruct(
         sample=sample,
         orbitals=orbitals,
     )
-    maps = with_sample(with_light(maps, light), settings.sample)
-    observation = Observation(maps, count_electrons(maps), settings.threads)
+    observation = observed(with_light(maps, light), settings)
     if settings.method == "fit":
         return fit(observation, settings, progress)
     fitted = fit(observation, settings.for_check(), part_of(progress, 0, _SHARE_OF_FIT))
     return reconstruct_by_projections(
         observation, settings, fitted, part_of(progress, _SHARE_OF_FIT, 1)
     )
+
+
+def observed(maps: MomentumMaps, settings: Settings) -> Observation:
+    """The maps as the fits take them."""
+    maps = with_sample(maps, settings.sample)
+    return Observation(maps, count_electrons(maps), settings.threads)

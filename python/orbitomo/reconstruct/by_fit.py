@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting.contest import SMOOTH
 from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.sites import sites_of
 from orbitomo.molecule import Molecule, obstacle
-from orbitomo.progress import Progress, part_of
 from orbitomo.reconstruct import residuals
 from orbitomo.reconstruct.on_atoms import reconstruct_on_atoms
 from orbitomo.reconstruct.on_sites import find_on_sites, result_on_sites
@@ -57,12 +57,12 @@ def _without_atoms(
             raise InputError(
                 "With `sample`, a σ orbital can be found only on atoms. Give `molecule`."
             )
-        return result_on_sites(find_on_sites(observation, settings, progress))
+        return result_on_sites(*find_on_sites(observation, settings, progress))
     if settings.prior == "smooth" or settings.symmetry[2] == "even":
         return reconstruct_from_plane_waves(observation, settings, progress)
     misfit, is_lit = plane_wave_misfit(counts, settings.threads), any(one.light for one in maps)
     if misfit > _MIXED_ELEMENTS or (is_lit and residuals.asymmetry(counts) > _PLANE_WAVE):
-        return result_on_sites(find_on_sites(observation, settings, progress))
+        return result_on_sites(*find_on_sites(observation, settings, progress))
     widest = residuals.widest_momentum(counts)
     is_cropped = widest < min(_WIDE_APERTURE, 0.9 * max(one.radius for one in maps))
     is_blurred = any((one.resolution or 0) > _SHARP for one in maps)
@@ -70,20 +70,25 @@ def _without_atoms(
         free = reconstruct_from_plane_waves(observation, settings, part_of(progress, 0, 0.9))
         # A background that the maps' pattern did not betray makes a poor fit.
         tried = (
-            [result_on_sites(find_on_sites(observation, settings, None))]
+            [result_on_sites(*find_on_sites(observation, settings, None))]
             if free.verdict == "poor_fit"
             else []
         )
         if progress is not None:
             progress(1.0)
         return next((one for one in tried if one.verdict == "reliable"), free)
-    guessed = find_on_sites(observation, settings, part_of(progress, 0, 0.5))
+    guessed, ensemble = find_on_sites(observation, settings, part_of(progress, 0, 0.5))
     is_close = guessed.model_error < SMOOTH
-    # Without mirrors the free orbital is slow to find, and no better.
-    needs_atoms = is_cropped or is_blurred or 0 in sites_of(guessed.winner).parities
+    # Without mirrors the free orbital is slow to find, and no better than atoms that fit exactly.
+    is_lopsided = 0 in sites_of(guessed.winner).parities
+    needs_atoms = is_cropped or is_blurred or (is_lopsided and guessed.model_error < SMOOTH / 2)
     if (guessed.shows_laboratory and (is_close or misfit > _PLANE_WAVE)) or (
         needs_atoms and is_close
     ):
-        return result_on_sites(guessed)
+        return result_on_sites(guessed, ensemble)
     free = reconstruct_from_plane_waves(observation, settings, part_of(progress, 0.5, 1))
-    return result_on_sites(guessed) if is_close and free.verdict != "reliable" else free
+    if free.verdict == "reliable" or not is_close:
+        return free
+    # The upper end of the range also holds doubts that both share.
+    both = (result_on_sites(guessed, ensemble), free)
+    return min(both, key=lambda one: one.diagnostics.expected_error[0])

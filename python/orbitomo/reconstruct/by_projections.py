@@ -2,26 +2,20 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from orbitomo.checks import Floats, one_of
-from orbitomo.errors import InputError
+from orbitomo.base.progress import Progress
 from orbitomo.fitting.observation import Observation
-from orbitomo.metrics import distance, error
-from orbitomo.orbital import Orbital
-from orbitomo.paper import centred_axis
-from orbitomo.progress import Progress
+from orbitomo.gridding.casting import NORM, cast, voxel_size
+from orbitomo.gridding.counting import count_electrons
+from orbitomo.gridding.support import tightly_around
+from orbitomo.grids.metrics import distance, error
 from orbitomo.reconstruct import residuals, verdict
-from orbitomo.reconstruct.casting import NORM, cast, voxel_size
-from orbitomo.reconstruct.counting import count_electrons
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.support import tightly_around
 from orbitomo.reconstruct.voxels import centred_orbital
 from orbitomo.result import Candidate, Result, Search
 from orbitomo.solver import Run, solve
-from orbitomo.solver.runs import SETS, shadow
 
 # Runs nearer than this, as the error E, found the same orbital: the paper's mark of success.
 _SAME = 0.1
@@ -89,25 +83,6 @@ def reconstruct_by_projections(
         ),
         settings=replace(settings, lowpass_radius=problem.lowpass_radius).used(box, symmetry),
     )
-
-
-def shadow_of(result: Result, name: str) -> Orbital:
-    """See `Result.shadow`."""
-    name, used = one_of(name, "shadow", SETS), dict[str, Any](result.settings)
-    if used["method"] == "fit":
-        raise InputError("Only the methods 'cp' and 'dr' have shadows.")
-    problem = cast(
-        result.freed_maps or result.maps,
-        used["support"],
-        result.symmetry,
-        used.get("sparsity"),
-        used["lowpass_radius"],
-    )
-    values = result.orbital.values
-    scale = result.search.norm * NORM / float(np.linalg.norm(values))
-    grid: Floats = shadow(problem, scale * values, name).real / scale
-    axis = centred_axis(len(grid), voxel_size(len(grid)))
-    return Orbital(grid, axis, axis, axis, result.orbital.atoms, f"Shadow on {name}")
 
 
 def _distinct(ranked: list[Run]) -> list[Run]:

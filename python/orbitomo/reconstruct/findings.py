@@ -8,18 +8,18 @@ from typing import Literal
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.fitting.contest import Contest, Outcome
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.layer import Layer, layer_of
 from orbitomo.fitting.observation import Observation
+from orbitomo.gridding.support import Box
 from orbitomo.measurement.model import Prediction
 from orbitomo.measurement.pixels import FWHM
 from orbitomo.measurement.roughness import roughness_of
 from orbitomo.orbital import Orbital
 from orbitomo.reconstruct import residuals
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.support import Box
 from orbitomo.result import Candidate, Diagnostics, Result, Search
 from orbitomo.solver import VERSION
 

@@ -13,8 +13,8 @@ from orbitomo.result import Result
 
 # Parts by which the scale of k is off: worth a word, and more than a calibration can be.
 _NOTED_K_EXCESS, _MOST_K_EXCESS = 0.02, 0.115
-# The error E that the model's error and the jackknife each add, for a value of 1.
-_PER_MODEL_ERROR, _PER_JACKKNIFE = 0.2, 1.0
+# The error E that each of these adds, for a value of 1. All three see the model's error in part.
+_PER_NOISE, _PER_MODEL_ERROR, _PER_JACKKNIFE = 0.7, 0.2, 0.4
 # A fit can draw this share of the electrons out of a background alone.
 _LEAST_SIGNAL = 0.02
 _BETTER = 0.93  # as a factor on the score
@@ -53,7 +53,7 @@ def close_rival(findings: Findings) -> float | None:
 def error_terms(result: Result, findings: Findings) -> list[ErrorTerm]:
     moved = jackknife(findings.contest, findings.outcome.refined)
     return [
-        verdict.noise_term(result),
+        verdict.noise_term(result, _PER_NOISE),
         ErrorTerm(_PER_MODEL_ERROR * findings.model_error),
         ErrorTerm(_PER_JACKKNIFE * moved, "The maps disagree on the orbital. Add photon energies."),
     ]

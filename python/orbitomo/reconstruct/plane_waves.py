@@ -6,11 +6,12 @@ import math
 
 import numpy as np
 
+from orbitomo.base.memory import check_memory
+from orbitomo.base.progress import Progress
 from orbitomo.fitting.contest import DIFFERENT
 from orbitomo.fitting.observation import Observation
-from orbitomo.memory import check_memory
-from orbitomo.progress import Progress
-from orbitomo.reconstruct import residuals, support, verdict
+from orbitomo.gridding import support
+from orbitomo.reconstruct import residuals, verdict
 from orbitomo.reconstruct.plane_wave_checks import Checks, lead_over
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.reconstruct.voxels import VOXEL, centred_orbital

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.placement import Placement
 from orbitomo.maps import MomentumMaps

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike, fspath
 
-from orbitomo.checks import number, one_of, real_array, three_words, whole_number
+from orbitomo.base.checks import number, one_of, real_array, three_words, whole_number
 from orbitomo.errors import InputError
 from orbitomo.fitting.orientation import SampleArgument, as_setting, checked_sample
 from orbitomo.fitting.placement import Known
+from orbitomo.gridding.support import LARGEST_SIDE, Box, around_atoms
 from orbitomo.io.molecule import read_atoms
 from orbitomo.orbital import Atom
-from orbitomo.reconstruct.support import LARGEST_SIDE, Box, around_atoms
 from orbitomo.result import Setting
 from orbitomo.sample import Sample
 from orbitomo.solver.problem import PARITIES

@@ -19,6 +19,8 @@ from orbitomo.reconstruct.voxels import weight_beyond
 from orbitomo.result import Diagnostics, Result, Verdict
 from orbitomo.solver.fit import Counts
 
+# The misfit that scattering alone may leave.
+SCATTERING_MISFIT = 0.25
 # The true error is rarely outside these multiples of the estimate.
 _ERROR_RANGE = (0.25, 1.85)
 # Where two orbitals fit alike, the true one may be a third.
@@ -100,7 +102,7 @@ def judged(result: Result, evidence: Evidence) -> Result:
     return replace(result, verdict=verdict, reasons=reasons, diagnostics=diagnostics)
 
 
-def noise_term(result: Result, factor: float = 1.0) -> ErrorTerm:
+def noise_term(result: Result, factor: float) -> ErrorTerm:
     """From the voxels' uncertainty."""
     assert result.uncertainty is not None
     spread = float(np.linalg.norm(result.uncertainty) / np.linalg.norm(result.orbital.values)) / 2
@@ -150,11 +152,16 @@ def weighed(remarks: Sequence[Remark]) -> tuple[Verdict, tuple[str, ...]]:
     return verdict, (*faults, *doubts, *notes)
 
 
+def misfit_beyond_noise(found: Diagnostics) -> float:
+    return math.sqrt(max(found.misfit**2 - found.noise_misfit**2, 0))
+
+
 def on_misfit(found: Diagnostics) -> str:
     text = (
         f"The misfit is {found.misfit:.1%}, where noise alone would leave {found.noise_misfit:.1%}."
     )
-    return text + " Scattering can make it up to 25%." * (found.model_error > SMOOTH)
+    usual = f" Scattering can make it up to {SCATTERING_MISFIT:.0%}."
+    return text + usual * (found.model_error > SMOOTH)
 
 
 def listed(items: Sequence[str]) -> str:

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo import paper
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
-from orbitomo.fourier import step_of
+from orbitomo.gridding.support import Box, voxel_counts
+from orbitomo.grids import paper
+from orbitomo.grids.fourier import step_of
+from orbitomo.grids.paper import centred_axis
 from orbitomo.measurement.model import Basis
-from orbitomo.memory import check_memory
 from orbitomo.molecule.functions import AtomicFunctions
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.paper import centred_axis
-from orbitomo.reconstruct.support import Box, voxel_counts
 
 # Half of the paper's, since the model reaches beyond the highest shell.
 VOXEL = paper.VOXEL / 2

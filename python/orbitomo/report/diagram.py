@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import Floats
-from orbitomo.elements import symbol
+from orbitomo.base.checks import Floats
+from orbitomo.base.elements import symbol
 from orbitomo.molecule.geometry import Geometry
 from orbitomo.result import Result
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.molecule.geometry import Geometry
 from orbitomo.orbital import Atom
 from orbitomo.sample import Sample

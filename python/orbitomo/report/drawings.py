@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from orbitomo.checks import Floats
-from orbitomo.fourier import resample, step_of
+from orbitomo.base.checks import Floats
+from orbitomo.grids.fourier import resample, step_of
 from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Orbital
 from orbitomo.report import style

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from pathlib import PureWindowsPath
 from typing import NamedTuple
 
-from orbitomo.elements import symbol
+from orbitomo.base.elements import symbol
 from orbitomo.fitting.contest import DIFFERENT, MOST_MODEL_ERROR, SMOOTH
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.reconstruct.plane_wave_checks import MOST_EXCESS, MOST_EXCESS_OF_ONE
+from orbitomo.reconstruct.verdict import misfit_beyond_noise
 from orbitomo.report.domains import domains
 from orbitomo.result import Result, Setting
 
@@ -86,12 +87,11 @@ def _numbers(result: Result) -> Iterator[Fact]:
         remark = f"To the true orbital. A reliable result stays under {DIFFERENT:.2f}."
         yield Fact("Expected error E", "{:.2f}–{:.2f}".format(*found.expected_error), remark)
     if math.isfinite(found.misfit + found.noise_misfit):
-        excess = math.sqrt(max(found.misfit**2 - found.noise_misfit**2, 0))
         remark = (
             f"The model misses {found.misfit:.1%} of the amplitudes, and noise alone would "
             f"leave {found.noise_misfit:.1%}. {_expected_misfit(result)}"
         )
-        yield Fact("Misfit beyond noise", f"{excess:.1%}", remark)
+        yield Fact("Misfit beyond noise", f"{misfit_beyond_noise(found):.1%}", remark)
     if math.isfinite(found.free_misfit) and found.misfit > 0:
         remark = f"Pixels left out of the fit miss by {found.free_misfit:.1%}. Expect about 1."
         yield Fact("Free misfit", f"{found.free_misfit / found.misfit:.2f} × misfit", remark)

@@ -13,9 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from scipy.ndimage import map_coordinates
 
-from orbitomo.checks import Floats, number, real_array
+from orbitomo.base.checks import Floats, number, real_array
 from orbitomo.errors import InputError
-from orbitomo.fourier import step_of
+from orbitomo.grids.fourier import step_of
 from orbitomo.io.atomic import atomic_path
 from orbitomo.orbital import Orbital
 from orbitomo.report import style

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import to_rgb
 from scipy.ndimage import distance_transform_edt, map_coordinates
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.molecule.geometry import Geometry
 from orbitomo.orbital import Atom
 from orbitomo.report import style

@@ -4,8 +4,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import Floats
-from orbitomo.fourier import along_axes, fourier_matrix
+from orbitomo.base.checks import Floats
+from orbitomo.grids.fourier import along_axes, fourier_matrix
 from orbitomo.orbital import Orbital
 from orbitomo.report.views import heaviest_slice
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 
 _UNMEASURED = 255
 

@@ -10,7 +10,7 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from orbitomo.checks import number, one_of
+from orbitomo.base.checks import number, one_of
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.orbital import Orbital

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from plotly.offline import get_plotlyjs
 
+from orbitomo.base.units import momentum
 from orbitomo.io.atomic import atomic_path
 from orbitomo.report import style
 from orbitomo.report.packing import packed_images
@@ -16,7 +17,6 @@ from orbitomo.report.templates import fill
 from orbitomo.separate.alignment import nominal_offsets
 from orbitomo.separate.cells import in_cells
 from orbitomo.spectra import Spectra
-from orbitomo.units import momentum
 
 # Of the page's 15 MB, plotly takes 5. A pixel takes 4/3 bytes, and what goes with an image or an
 # axis about as much as this many pixels.

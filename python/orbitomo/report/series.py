@@ -8,7 +8,7 @@ import numpy as np
 from plotly.offline import get_plotlyjs
 
 from orbitomo.dynamics import Series, Track
-from orbitomo.fourier import resample
+from orbitomo.grids.fourier import resample
 from orbitomo.report import style
 from orbitomo.report.packing import packed_images
 from orbitomo.report.spectra import STATE_COLOURS

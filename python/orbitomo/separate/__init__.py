@@ -1,7 +1,7 @@
 """From spectra to the maps of each state, by fitting line shapes that all pixels share.
 
 survey.py merges the pixels into cells, search.py finds the lines on those, and pixels.py then
-takes every pixel apart. Each scan is read twice.
+takes every pixel apart. So each scan is read twice, unless condensing.py can hold it in memory.
 """
 
 import logging
@@ -11,12 +11,12 @@ from numbers import Integral
 
 import numpy as np
 
-from orbitomo.checks import Floats, as_list, number, one_of, whole_number
+from orbitomo.base.checks import Floats, as_list, number, one_of, whole_number
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
-from orbitomo.result import Result
 from orbitomo.separate import remarks
 from orbitomo.separate.alignment import aligned
+from orbitomo.separate.condensing import SLICES_IN_A_WIDTH, condensed
 from orbitomo.separate.curvature import quadric_terms
 from orbitomo.separate.lines import SHAPES, Lines
 from orbitomo.separate.pixels import Sums, Unmixing
@@ -45,15 +45,17 @@ def separate(spectra: Spectra, peaks: Peaks = None, *, line_shape: str | None = 
     line_shape
         "gaussian", "voigt" or "asymmetric". By default, or with "auto", the one that fits.
     """
-    separator = Separator(spectra, peaks, line_shape)
-    return separator.separation(separator.sums(spectra))
+    check_spectra(spectra, "separate")
+    separator = Separator(condensed(spectra), peaks, line_shape)
+    if separator.spectra is not spectra and not separator.is_resolved:
+        separator = Separator(spectra, peaks, line_shape)
+    return separator.separation(separator.sums(separator.spectra))
 
 
 class Separator:
     """The lines of some spectra, with which any of their steps can be taken apart."""
 
     def __init__(self, spectra: Spectra, peaks: Peaks, line_shape: str | None) -> None:
-        check_spectra(spectra, "separate")
         count, places = _checked_peaks(peaks, spectra)
         shape = one_of(
             "auto" if line_shape is None else line_shape, "`line_shape`", (*SHAPES, "auto")
@@ -81,8 +83,9 @@ class Separator:
         self._unmixings, self.curvature = [], 0.0
         noise = min(search.noise, found.fit.cost / found.fit.freedom)
         for n, (scan, quadric) in enumerate(zip(spectra, found.quadrics, strict=True)):
-            seen = terms[n] @ quadric
-            shifts = quadric_terms(scan, scan.kx[:, None], scan.ky) @ quadric
+            seen, shifts = terms[n] @ quadric, np.zeros(scan.shape[1:])
+            if quadric.any():
+                shifts = quadric_terms(scan, scan.kx[:, None], scan.ky) @ quadric
             # Far from any electron, the quadric means nothing.
             shifts = np.clip(shifts, seen.min() - np.ptp(seen) / 4, seen.max() + np.ptp(seen) / 4)
             # The survey's slices are means of the scan's.
@@ -90,8 +93,12 @@ class Separator:
             self._unmixings.append(Unmixing(lines, n, surveys[n], shifts, self.peaks, own))
             self.curvature = max(self.curvature, float(np.ptp(seen)))
         self.warnings = tuple(remarks.warnings(spectra, found, self.peaks, search.noise))
-        for warning in self.warnings:
-            _log.warning("%s", warning)
+
+    @property
+    def is_resolved(self) -> bool:
+        """Whether the slices are much finer than the lines."""
+        narrowest = min(self.found.fit.lines.outline(peak)[1] for peak in self.peaks)
+        return bool(narrowest >= SLICES_IN_A_WIDTH * max(scan.step for scan in self.spectra))
 
     def sums(self, spectra: Spectra) -> list[Sums]:
         """Of the spectra that the lines were found in, or of some of their steps."""
@@ -109,7 +116,7 @@ class Separator:
         total = np.zeros((2, len(self.peaks)))
         for unmixing, own in zip(self._unmixings, sums, strict=True):
             both = np.array([own.electrons[1], unmixing.noise * own.variances[1]])
-            total += both.sum(axis=(2, 3), where=np.isfinite(both[:1]))
+            total += both.sum(axis=(2, 3), dtype=float, where=np.isfinite(both[:1]))
         return total
 
     def states(self, sums: Sequence[Sums], history: Sequence[str]) -> tuple[MomentumMaps, ...]:
@@ -128,6 +135,8 @@ class Separator:
 
     def separation(self, sums: Sequence[Sums]) -> Separation:
         """From the sums of all steps."""
+        for warning in self.warnings:
+            _log.warning("%s", warning)
         lines = self.found.fit.lines
         return Separation(
             states=self.states(sums, self.spectra.history),
@@ -140,12 +149,6 @@ class Separator:
             warnings=self.warnings,
             notes=tuple(remarks.notes(self.spectra, self.found, self.peaks, self.curvature)),
         )
-
-    def heeded(self, result: Result) -> Result:
-        """The result of a state, which is no more reliable than the separation."""
-        doubted = self.warnings and result.verdict == "reliable"
-        verdict = "ambiguous" if doubted else result.verdict
-        return replace(result, verdict=verdict, reasons=(*self.warnings, *result.reasons))
 
     def _curves(self, index: int) -> Curves:
         survey, parts = self.found.fit.misfit.surveys[index], _parts(self.found, index)

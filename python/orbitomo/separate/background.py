@@ -6,8 +6,9 @@ its own detail as stands above the noise.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 
 # A neighbourhood is this many pixels wide, or this part of the map if that is more.
 _LEAST_PIXELS, _PART_OF_MAP = 5, 1 / 16
@@ -17,11 +18,11 @@ _MARGIN = 1.4
 
 def pooled(background: Floats, variance: Floats) -> tuple[Floats, Floats]:
     """The smoother background, and the part of its own detail that each pixel keeps."""
-    from scipy.ndimage import binary_dilation, binary_opening, uniform_filter
+    from scipy.ndimage import uniform_filter
 
     # The zeros that pad an aperture must stay zeros, to be known as such.
-    empty, square = background == 0, np.ones((3, 3), dtype=bool)
-    padding = empty & binary_dilation(binary_opening(empty, square), square)
+    empty = background == 0
+    padding = empty & _grown(_grown(~_grown(~empty, outside=True)))
     known = np.isfinite(background + variance) & ~padding
     size = [max(_LEAST_PIXELS, int(n * _PART_OF_MAP) | 1) for n in background.shape]
     neighbours = np.maximum(uniform_filter(known.astype(float), size, mode="constant"), 1e-9)
@@ -36,3 +37,10 @@ def pooled(background: Floats, variance: Floats) -> tuple[Floats, Floats]:
     detail = np.where(known, background - smooth, 0)
     kept = np.clip(1 - _MARGIN * around(variance) / np.maximum(around(detail**2), 1e-100), 0, 1)
     return np.where(padding, 0, smooth + kept * detail), kept
+
+
+def _grown(mask: NDArray[np.bool_], *, outside: bool = False) -> NDArray[np.bool_]:
+    """With the eight neighbours of each pixel."""
+    mask = np.pad(mask, 1, constant_values=outside)
+    mask = mask[:-2] | mask[1:-1] | mask[2:]
+    return mask[:, :-2] | mask[:, 1:-1] | mask[:, 2:]

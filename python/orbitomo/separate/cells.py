@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.spectra import Scan
 
 
@@ -44,8 +44,10 @@ def in_cells(scan: Scan, across: int, along: int) -> Cells:
         if not np.isfinite(merged).all():
             finite = np.isfinite(values)
             merged = _merged(np.where(finite, values, 0), x, y)
-            missing[where] += _merged(~finite, x, y)
-            gaps[piece.kx, piece.ky] += len(values) - finite.sum(axis=0)
+            # Mostly all slices lack the same pixels, and one then stands for all.
+            lacking = ~(finite[:1] if (finite == finite[0]).all() else finite)
+            missing[where] += _merged(lacking, x, y)
+            gaps[piece.kx, piece.ky] += len(values) // len(lacking) * lacking.sum(axis=0)
         sums[where] += merged
         if piece.variance is not None:
             variance = np.zeros_like(sums) if variance is None else variance

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.separate.misfit import Fit, amplitudes
 from orbitomo.spectra import Scan
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 
 SHAPES = ("gaussian", "voigt", "asymmetric")
 FWHM = math.sqrt(8 * math.log(2))  # of a Gaussian, in standard deviations

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import kinetic_energy
 from orbitomo.maps import MomentumMap
 from orbitomo.separate.background import pooled
 from orbitomo.separate.lines import Lines
 from orbitomo.separate.misfit import amplitudes
 from orbitomo.separate.survey import Survey
 from orbitomo.spectra import Piece, Scan
-from orbitomo.units import kinetic_energy
 
 _SHIFTS, _PIXELS_IN_A_BAND = 65, 8192
 # What the few sets of weights may miss: of those for the maps, and for their variances.
@@ -29,16 +29,18 @@ _RAGGED_VALUES = 2**19
 # Such a pixel is left out if a state's noise in it is more than this many times the usual.
 _MOST_NOISE = 3.0
 
+Singles = NDArray[np.float32]
+
 
 @dataclass(frozen=True, eq=False)
 class Sums:
     """The weighted sums of one scan's slices, as `[sum, peak, kx, ky]`."""
 
-    electrons: Floats
+    electrons: Singles
     """With the background left in, and with it fitted in each pixel."""
-    variances: Floats
+    variances: Singles
     """Of those two, and of their difference."""
-    gains: Floats | None
+    gains: Singles | None
     """Of those two. None if the noise is not that of counts."""
 
     def plus(self, other: "Sums", factor: float = 1.0) -> "Sums":
@@ -80,41 +82,42 @@ class Unmixing:
             else:
                 _add_product(here[:first], rows[:first, slices], values)
                 _add_product(here[first:], rows[first:, slices], variance)
-            along_x, along_y = range(scan.shape[1])[piece.kx], range(scan.shape[2])[piece.ky]
-            (inside,) = np.nonzero(np.isin(x, along_x) & np.isin(y, along_y))
-            own = slice(None), x[inside] - along_x.start, y[inside] - along_y.start
+            i, j = x - (piece.kx.start or 0), y - (piece.ky.start or 0)
+            (inside,) = np.nonzero((i >= 0) & (i < here.shape[1]) & (j >= 0) & (j < here.shape[2]))
+            own = slice(None), i[inside], j[inside]
             ragged[:, slices[:, None], inside] += [values[own], variance[own]]
 
         electrons, variances = (
-            _at_pixels(span.parts, nodes, self.shifts, total.astype(float))
+            _at_pixels(span.parts, nodes, self.shifts, total)
             for span, total in zip(spans, np.split(totals, [first]), strict=True)
         )
-        gains = _at_pixels(gains[..., None], nodes, self.shifts, np.ones((1, 1, 1)))
+        at_pixels = _at_pixels(gains[..., None], nodes, self.shifts, np.ones_like(totals[:1]))
         electrons[..., self.survey.ragged] = np.nan
         if len(x):
             each, variances[..., x, y], gain = self._one_by_one(scan, x, y, ragged)
             electrons[..., x, y] = np.where(
-                gain[1] < _MOST_NOISE**2 * gains[1][:, x, y], each, np.nan
+                gain[1] < _MOST_NOISE**2 * at_pixels[1][:, x, y], each, np.nan
             )
-            gains[..., x, y] = gain
-        electrons[:, ~np.isfinite(electrons).all(axis=0)] = np.nan
-        return Sums(electrons, variances, gains if counted else None)
+            at_pixels[..., x, y] = gain
+        np.copyto(electrons, np.nan, where=~np.isfinite(electrons).all(axis=0))
+        return Sums(electrons, variances, at_pixels if counted else None)
 
     def maps(self, scan: Scan, sums: Sums) -> list[MomentumMap]:
         """In electrons, with their noise, each at its peak's energy."""
         maps, ragged = [], self.survey.ragged
         for n, peak in enumerate(self.peaks):
-            whole, alone = sums.electrons[:, n]
-            under = np.where(ragged, np.nan, whole - alone)
-            under, kept = pooled(under, self.noise * sums.variances[2, n])
-            under, kept = np.where(ragged, whole - alone, under), np.where(ragged, 1, kept)
-            shares = np.where(np.isnan(whole), np.nan, [1 - kept, kept])
+            whole, alone = sums.electrons[:, n].astype(float)
+            own, noise = whole - alone, self.noise * sums.variances[2, n].astype(float)
+            under, kept = pooled(np.where(ragged, np.nan, own), noise)
+            under[ragged], kept[ragged] = own[ragged], 1
+            missing = np.isnan(whole)
+            under[missing] = kept[missing] = np.nan
             one = scan.as_map(
                 whole - under,
                 self.lines.outline(peak)[0] + self.lines.offsets[self.index],
-                variance=np.maximum((shares * sums.variances[:2, n]).sum(axis=0), 0),
-                gain=None if sums.gains is None else (shares * sums.gains[:, n]).sum(axis=0),
-                subtracted=np.where(np.isnan(whole), np.nan, under),
+                variance=np.maximum(_between(sums.variances[:2, n], kept), 0),
+                gain=None if sums.gains is None else _between(sums.gains[:, n], kept),
+                subtracted=under,
             )
             maps.append(one)
         return maps
@@ -155,13 +158,24 @@ class Unmixing:
         measured = np.isfinite(ragged[0].T) & self.survey.live
         if self.survey.padded:
             least = kinetic_energy(1.0) * (scan.kx[x] ** 2 + scan.ky[y] ** 2)
-            measured &= (ragged[0].T != 0) | (scan.kinetic_energy >= least[:, None])
-        weights, gains = self._estimators(scan, self.shifts[x, y], measured)
+            # The slice in which the horizon passes is only partly filled.
+            filled = (ragged[0].T != 0) | ~self.survey.live
+            filled[:, 1:] &= filled[:, :-1]
+            measured &= filled | (scan.kinetic_energy >= least[:, None] + scan.step / 2)
+        # Many pixels have the same shift and lack the same slices.
+        shifts = self.shifts[x, y]
+        kinds = np.hstack([np.packbits(measured, axis=1), shifts[:, None].view(np.uint8)])
+        _, firsts, kind = np.unique(
+            np.ascontiguousarray(kinds).view(f"V{kinds.shape[1]}").ravel(),
+            return_index=True,
+            return_inverse=True,
+        )
+        weights, gains = self._estimators(scan, shifts[firsts], measured[firsts])
         values, variance = np.where(measured, ragged.mT, 0)
         return (
-            np.einsum("pske,pe->skp", weights, values),
-            np.einsum("pske,pe->skp", _squares(weights), variance),
-            gains.transpose(1, 2, 0),
+            np.einsum("pske,pe->skp", weights[kind], values),
+            np.einsum("pske,pe->skp", _squares(weights)[kind], variance),
+            gains[kind].transpose(1, 2, 0),
         )
 
 
@@ -177,7 +191,7 @@ class _Span:
         self.parts = family @ self.rows.T
 
 
-def _add_product(totals: NDArray[np.float32], rows: Floats, values: NDArray[Any]) -> None:
+def _add_product(totals: Singles, rows: Floats, values: NDArray[Any]) -> None:
     """Add `rows[row, slice]` times `values[slice, kx, ky]`, in bands that stay in the cache."""
     weights, (slices, height, width) = rows.astype(values.dtype), values.shape
     band = max(_PIXELS_IN_A_BAND // width, 1)
@@ -188,18 +202,23 @@ def _add_product(totals: NDArray[np.float32], rows: Floats, values: NDArray[Any]
             totals[:, part] += product.reshape(len(rows), -1, width)
 
 
+def _between(pair: Singles, part: Floats) -> Floats:
+    """That part of the way from the first to the second."""
+    mixed: Floats = (1 - part) * pair[0] + part * pair[1]
+    return mixed
+
+
 def _squares(weights: Floats) -> Floats:
     """The weights that give `Sums.variances`."""
     return np.concatenate([weights, np.diff(weights, axis=1)], axis=1) ** 2
 
 
-def _at_pixels(parts: Floats, nodes: Floats, shifts: Floats, totals: Floats) -> Floats:
+def _at_pixels(parts: Floats, nodes: Floats, shifts: Floats, totals: Singles) -> Singles:
     """`[sum, peak, kx, ky]`, from `[node, sum, peak, row]` and the total of each row."""
-    found = np.zeros((*parts.shape[1:3], *shifts.shape))
     with np.errstate(invalid="ignore"):
         if len(nodes) == 1:
-            found += np.tensordot(parts[0], totals, 1)
-            return found
+            return np.tensordot(parts[0].astype(np.float32), totals, 1)
+        found = np.zeros((*parts.shape[1:3], *shifts.shape), np.float32)
         for which, peak, row in np.ndindex(parts.shape[1:]):
             found[which, peak] += np.interp(shifts, nodes, parts[:, which, peak, row]) * totals[row]
     return found

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.separate.curvature import TERMS, next_quadrics
 from orbitomo.separate.lines import SHAPES, Edge, Lines
 from orbitomo.separate.misfit import Fit, Misfit, amplitudes

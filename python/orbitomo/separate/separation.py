@@ -1,11 +1,12 @@
 """The states that some spectra hold, and the fit that found them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, overload
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMaps
+from orbitomo.result import Result
 
 
 class Peak(NamedTuple):
@@ -44,6 +45,12 @@ class Separation(Sequence[MomentumMaps]):
     warnings: tuple[str, ...]
     """Why the maps may be wrong, in plain sentences."""
     notes: tuple[str, ...]
+
+    def heeded(self, result: Result) -> Result:
+        """The result of a state, which is no more reliable than the separation."""
+        doubted = self.warnings and result.verdict == "reliable"
+        verdict = "ambiguous" if doubted else result.verdict
+        return replace(result, verdict=verdict, reasons=(*self.warnings, *result.reasons))
 
     def __len__(self) -> int:
         return len(self.states)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.separate.cells import Cells, in_cells
 from orbitomo.spectra import Scan
-from orbitomo.units import momentum
 
 # Cells along each axis: a few for each lobe of a map.
 _CELLS, _MOST_SLICES = 20, 128

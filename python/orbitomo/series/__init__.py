@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from orbitomo.checks import one_of
+from orbitomo.base.checks import one_of
+from orbitomo.base.jobs import check_executor, run_jobs
+from orbitomo.base.progress import Progress
 from orbitomo.dynamics import Series
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.polarisation import with_light
-from orbitomo.progress import Progress
 from orbitomo.reconstruct import reconstruct
 from orbitomo.reconstruct.settings import centred_atoms
 from orbitomo.report.series import write_series
@@ -28,7 +29,6 @@ from orbitomo.series.following import Lead, change, oriented, reconstructed
 from orbitomo.series.windows import Windows, checked_time_zero, windows_of
 from orbitomo.solver.threads import thread_count
 from orbitomo.spectra import Spectra
-from orbitomo.study.pool import check_executor, run_jobs
 
 __all__ = ["reconstruct_series"]
 
@@ -85,6 +85,7 @@ def reconstruct_series(
 
     separator = Separator(spectra, peaks, line_shape)
     windows = Windows(separator, steps, zero, ranges)
+    separation = separator.separation(windows.whole)
     tracks = [windows.track(state) for state in range(len(separator.peaks))]
     strengths = [windows.strengths(track) for track in tracks]
     maps: dict[_Key, MomentumMaps] = {}
@@ -97,7 +98,7 @@ def reconstruct_series(
     results = {key: one for key in maps if (one := store.load(*key, maps[key])) is not None}
 
     def finished(key: _Key, result: Result) -> None:
-        results[key] = result = separator.heeded(result)
+        results[key] = result = separation.heeded(result)
         store.save(*key, result)
         if progress is not None:
             progress(len(results) / len(maps))
@@ -110,10 +111,16 @@ def reconstruct_series(
     # All others follow the strongest window, so no result depends on the order of the jobs.
     strongest = {s: max(own, key=own.__getitem__) for s, own in enumerate(strengths) if own}
     complete(dict.fromkeys(strongest.items()))
-    leads = {state: Lead.of(results[state, n]) for state, n in strongest.items()}
-    complete({key: leads[key[0]] for key in maps})
+    waiting = {state for state, _ in maps.keys() - results.keys()}
+    leads = {
+        state: Lead.of(results[state, n], maps[state, n], settings, cores)
+        for state, n in strongest.items()
+        if state in waiting
+    }
+    complete({key: leads.get(key[0]) for key in maps})
 
-    for state, lead in leads.items():
+    for state, best in strongest.items():
+        lead = results[state, best]
         # An orbital that is unlike the lead takes its sign from an earlier one of its own kind.
         kinds, changes = [lead.orbital], np.full(len(ranges), np.nan)
         for n in strengths[state]:
@@ -127,7 +134,7 @@ def reconstruct_series(
         steps,
         zero,
         tuple((float(steps.values[one[0]]), float(steps.values[one[-1]])) for one in ranges),
-        separator.separation(windows.whole),
+        separation,
         tuple(
             replace(track, results=tuple(results.get((state, n)) for n in range(len(ranges))))
             for state, track in enumerate(tracks)

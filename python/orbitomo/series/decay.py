@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.dynamics import Decay
 from orbitomo.separate.lines import blurred_decay
 

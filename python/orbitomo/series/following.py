@@ -1,5 +1,6 @@
 """Reconstructing a window from what a stronger one has shown, without hiding a change."""
 
+import inspect
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,14 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.progress import Progress
 from orbitomo.fitting.contest import DIFFERENT
-from orbitomo.fourier import onto_axes
+from orbitomo.grids.fourier import onto_axes
+from orbitomo.grids.metrics import distance
 from orbitomo.maps import MomentumMaps
-from orbitomo.metrics import distance
 from orbitomo.orbital import Orbital
-from orbitomo.progress import Progress
-from orbitomo.reconstruct import reconstruct
+from orbitomo.reconstruct import observed, reconstruct
+from orbitomo.reconstruct.on_atoms.warm import WarmStart
+from orbitomo.reconstruct.settings import Settings
+from orbitomo.reconstruct.verdict import misfit_beyond_noise
 from orbitomo.result import Result
 
 # A window that follows gets this part of the starts.
@@ -33,24 +37,48 @@ class Lead:
     """Settings for every window: a molecule that was free to turn could hide a change."""
     shortcuts: dict[str, Any]
     """Settings for the short search."""
+    start: WarmStart | None
+    """For one orbital on atoms."""
     orbital: Orbital
     verdict: str
     misfit: float
 
     @classmethod
-    def of(cls, result: Result) -> "Lead":
+    def of(
+        cls, result: Result, maps: MomentumMaps, settings: Mapping[str, Any], threads: int
+    ) -> "Lead":
+        """From the result that these maps gave with these arguments of `reconstruct`."""
         used: Mapping[str, Any] = result.settings
         shortcuts: dict[str, Any] = {"starts": math.ceil(used["starts"] * _FEWER_STARTS)}
         frame = {"sample": result.sample} if result.coefficients else {}
         if not result.coefficients:
             shortcuts |= {"support": used["support"], "symmetry": result.symmetry}
-        return cls(frame, shortcuts, result.orbital, result.verdict, _beyond_noise(result))
+        start = None
+        if result.coefficients and len(result.orbitals) == 1:
+            checked = _checked({**settings, **frame, "threads": threads})
+            start = WarmStart.of(result, observed(maps, checked), checked)
+        return cls(
+            frame,
+            shortcuts,
+            start,
+            result.orbital,
+            result.verdict,
+            misfit_beyond_noise(result.diagnostics),
+        )
+
+    def followed(self, maps: MomentumMaps, arguments: Mapping[str, Any]) -> Result:
+        """The short search."""
+        arguments = {**arguments, **self.shortcuts}
+        if self.start is None:
+            return reconstruct(maps, **arguments)
+        settings = _checked(arguments)
+        return self.start.reconstruct(observed(maps, settings), settings, arguments["progress"])
 
     def is_confirmed_by(self, result: Result) -> bool:
         slack = _SLACK + _OF_NOISE * result.diagnostics.noise_misfit
         return (
             _VERDICTS.index(result.verdict) <= _VERDICTS.index(self.verdict)
-            and not _beyond_noise(result) > _WORSE * self.misfit + slack
+            and not misfit_beyond_noise(result.diagnostics) > _WORSE * self.misfit + slack
             and change(result.orbital, self.orbital) < DIFFERENT
         )
 
@@ -67,7 +95,7 @@ def reconstructed(
     if lead is None:
         return reconstruct(maps, **common)
     common |= lead.frame
-    result = oriented(reconstruct(maps, **common | lead.shortcuts), [lead.orbital])
+    result = oriented(lead.followed(maps, common), [lead.orbital])
     if lead.is_confirmed_by(result):
         return result
     return oriented(reconstruct(maps, **common), [lead.orbital])
@@ -118,5 +146,8 @@ def values_on(orbital: Orbital, like: Orbital) -> Floats:
     return orbital.values if same else onto_axes(orbital, like.axes).values
 
 
-def _beyond_noise(result: Result) -> float:
-    return math.sqrt(max(result.diagnostics.misfit**2 - result.diagnostics.noise_misfit**2, 0))
+def _checked(arguments: Mapping[str, Any]) -> Settings:
+    """With the defaults of `reconstruct` for those that are missing."""
+    usual = inspect.signature(reconstruct).parameters
+    names = inspect.signature(Settings.checked).parameters
+    return Settings.checked(**{name: arguments.get(name, usual[name].default) for name in names})

@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from orbitomo.checks import Floats, number, whole_number
+from orbitomo.base.checks import Floats, number, whole_number
 from orbitomo.dynamics import Track
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
@@ -110,5 +110,4 @@ def _added(sums: Sequence[Sums], others: Sequence[Sums], factor: float = 1.0) ->
 
 def _compact(sums: Sums, first: Sums) -> Sums:
     """All windows stay in memory, and the gains are the same in each."""
-    electrons, variances = (one.astype(np.float32) for one in (sums.electrons, sums.variances))
-    return replace(first, electrons=electrons, variances=variances)  # type: ignore[arg-type]
+    return replace(sums, gains=first.gains)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitomo import paper
-from orbitomo.checks import Floats, number, one_of, real_array
+from orbitomo.base.checks import Floats, number, one_of, real_array
 from orbitomo.errors import InputError
+from orbitomo.grids import paper
 
 BEYOND_HORIZON = ("unmeasured", "zero", "background")
 MOST_PIXELS_ON_AN_AXIS = 4096

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.checks import Floats, number, whole_number
+from orbitomo.base.checks import Floats, number, whole_number
 from orbitomo.errors import InputError
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap, MomentumMaps

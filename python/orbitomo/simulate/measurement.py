@@ -8,19 +8,19 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitomo.checks import Floats, number, real_array, whole_number
+from orbitomo.base.checks import Floats, number, real_array, whole_number
+from orbitomo.base.memory import check_memory
+from orbitomo.base.units import kinetic_energy, momentum
 from orbitomo.errors import InputError
-from orbitomo.fourier import nyquist_limit
+from orbitomo.grids.fourier import nyquist_limit
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.memory import check_memory
 from orbitomo.orbital import Orbital
 from orbitomo.sample import Sample
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable, recorded
 from orbitomo.simulate.sample import emission
 from orbitomo.simulate.scattering import ScatteredEmission, checked_strength
-from orbitomo.units import kinetic_energy, momentum
 
 _BYTES_PER_PIXEL = 64  # eight arrays of floats at once
 _log = logging.getLogger(__name__)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
-from orbitomo.fourier import Complexes, along_axes, nyquist_limit, step_of
-from orbitomo.memory import check_memory
+from orbitomo.base.checks import Floats
+from orbitomo.base.memory import check_memory
+from orbitomo.grids.fourier import Complexes, along_axes, nyquist_limit, step_of
 
 _ORDER = 5
 _BYTES_PER_POINT = 32  # a complex number, and the copy that SciPy makes

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from orbitomo.checks import Floats
-from orbitomo.fourier import transform_on_surfaces
+from orbitomo.base.checks import Floats
+from orbitomo.grids.fourier import transform_on_surfaces
 from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Orbital
 from orbitomo.sample import Sample

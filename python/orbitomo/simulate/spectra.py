@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitomo.checks import Floats, as_list, number, whole_number
+from orbitomo.base.checks import Floats, as_list, number, whole_number
+from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
-from orbitomo.memory import check_memory
 from orbitomo.orbital import Orbital
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable

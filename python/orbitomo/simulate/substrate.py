@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import momentum
 from orbitomo.maps import MomentumMap
-from orbitomo.units import momentum
 
 _LATTICE_CONSTANT = 4.09  # Å, of face-centred cubic silver
 _BAND_MOMENTUM = 1.1  # Å⁻¹: |q| about 1 eV below the Fermi level, among the frontier orbitals

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from orbitomo import _core
 from orbitomo._core import Candidate, Fit, plane_wave_misfit
-from orbitomo.checks import Floats
-from orbitomo.progress import Progress
+from orbitomo.base.checks import Floats
+from orbitomo.base.progress import Progress
 
 __all__ = ["Candidate", "Counts", "Fit", "FitRequest", "fit", "plane_wave_misfit"]
 

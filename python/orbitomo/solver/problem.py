@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from orbitomo import _core
-from orbitomo.checks import Floats, number, real_array, three_words, whole_number
+from orbitomo.base.checks import Floats, number, real_array, three_words, whole_number
+from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
-from orbitomo.memory import check_memory
 
 PARITIES = ("even", "odd", "none")
 _BYTES_A_VOXEL = 32

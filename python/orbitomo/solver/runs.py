@@ -7,7 +7,7 @@ from typing import overload
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats, one_of
+from orbitomo.base.checks import Floats, one_of
 from orbitomo.solver.problem import Problem
 
 SETS = ("M", "LF", "SUPP", "SR", "SYM")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from orbitomo.checks import Floats, number, one_of, real_array, whole_number
+from orbitomo.base.checks import Floats, number, one_of, real_array, whole_number
+from orbitomo.base.memory import check_memory
+from orbitomo.base.progress import Progress
 from orbitomo.errors import InputError
-from orbitomo.memory import check_memory
-from orbitomo.progress import Progress
 from orbitomo.solver.problem import Problem
 from orbitomo.solver.runs import Run, Runs
 from orbitomo.solver.threads import thread_count

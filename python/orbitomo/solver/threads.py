@@ -2,7 +2,7 @@
 
 import os
 
-from orbitomo.checks import whole_number
+from orbitomo.base.checks import whole_number
 
 _MOST_THREADS = 1024
 

@@ -3,23 +3,18 @@
 import math
 from dataclasses import dataclass, replace
 
-from orbitomo import paper
+from orbitomo.grids import paper
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.simulate import simulate
+from orbitomo.trials.seeds import sample_seed
 
 IDEAL_COUNTS = 1e12
 ALL_SHELLS = 56
 LOWEST_USUAL_ENERGY = 14.0  # eV; the plane-wave model is doubtful below it
 PAPER_SUPPORT_SIZE = math.prod(paper.SUPPORT_VOXELS)
-MOST_SEED = 2**32 - 1
 # The paper gives no radius for its local starts, and the result depends on it.
 _LOCAL_RADII = (1e-6, 1e-2)
-
-
-def sample_seed(seed: int, sample: int) -> int:
-    """A seed of its own for each sample of each of the user's seeds."""
-    return sample * (MOST_SEED + 1) + seed
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from orbitomo.checks import one_of
+from orbitomo.base.checks import one_of
 from orbitomo.errors import InputError
 from orbitomo.study import cases, findings, orbital_panels, panels
 from orbitomo.study.outcome import Evidence

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from orbitomo import paper
-from orbitomo.checks import Floats
-from orbitomo.fourier import along_axes, fourier_matrix
+from orbitomo.base.checks import Floats
+from orbitomo.grids import paper
+from orbitomo.grids.fourier import along_axes, fourier_matrix
 from orbitomo.orbital import Orbital
 from orbitomo.report.isosurface import isosurface
 from orbitomo.report.plots import plot_map

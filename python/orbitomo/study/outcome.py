@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.study.cases import Case
-from orbitomo.study.ground_truth import GroundTruth
+from orbitomo.trials.ground_truth import GroundTruth
 
 SUCCESS = 0.1  # the paper's bound on Ẽ
 

@@ -6,21 +6,22 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
-from orbitomo import paper
-from orbitomo.checks import Floats, one_of, whole_number
+from orbitomo.base.checks import Floats, one_of, whole_number
+from orbitomo.base.jobs import check_executor, run_jobs
+from orbitomo.base.progress import Progress
 from orbitomo.data import pentacene_homo
+from orbitomo.grids import paper
 from orbitomo.orbital import Orbital
-from orbitomo.progress import Progress
 from orbitomo.reconstruct.settings import METHODS
 from orbitomo.solver.threads import thread_count
-from orbitomo.study.cases import MOST_SEED, Case, Scope
+from orbitomo.study.cases import Case, Scope
 from orbitomo.study.findings import Finding
 from orbitomo.study.folder import Folder, fingerprint
-from orbitomo.study.ground_truth import GroundTruth
 from orbitomo.study.outcome import Evidence, Outcome
-from orbitomo.study.pool import check_executor, run_jobs
 from orbitomo.study.table import write_table
 from orbitomo.study.work import run_case
+from orbitomo.trials.ground_truth import GroundTruth
+from orbitomo.trials.seeds import MOST_SEED
 
 
 def study(

@@ -5,16 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from orbitomo.checks import Floats
-from orbitomo.fourier import on_paper_grid
-from orbitomo.metrics import distance
-from orbitomo.progress import Progress
-from orbitomo.reconstruct.casting import cast
+from orbitomo.base.checks import Floats
+from orbitomo.base.progress import Progress
+from orbitomo.gridding.casting import cast
+from orbitomo.grids.fourier import on_paper_grid
+from orbitomo.grids.metrics import distance
 from orbitomo.solver import Problem, solve
 from orbitomo.solver.runs import Run, Runs
-from orbitomo.study.cases import ALL_SHELLS, Case, sample_seed
-from orbitomo.study.ground_truth import GroundTruth
+from orbitomo.study.cases import ALL_SHELLS, Case
 from orbitomo.study.outcome import Outcome
+from orbitomo.trials.ground_truth import GroundTruth
+from orbitomo.trials.seeds import sample_seed
 
 # The rate is taken over this many steps, which end a hundred times above round-off.
 _LAST_STEPS = 3

@@ -9,7 +9,7 @@ import pytest
 import map_files as files
 from map_files import AXES, COUNTS, CUT, assert_is_the_map, stored
 from orbitomo import InputError, read_maps
-from orbitomo.units import momentum
+from orbitomo.base.units import momentum
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ import pytest
 
 import basis_files as files
 from orbitomo import InputError, read_cube
+from orbitomo.base.units import BOHR
 from orbitomo.cli import main
 from orbitomo.io.molecule import read_atoms
-from orbitomo.units import BOHR
 
 coefficients = cache(files.coefficients)
 MOLDEN = files.molden_text(coefficients(True), True)

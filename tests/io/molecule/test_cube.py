@@ -5,8 +5,8 @@ import pytest
 from ase.io.cube import read_cube as read_with_ase
 
 from orbitomo import InputError, Orbital, read_cube
+from orbitomo.base.units import BOHR
 from orbitomo.io import limits
-from orbitomo.units import BOHR
 
 VALUES = np.arange(1.0, 25.0).reshape(2, 3, 4) * [1, -1, 1, -1]
 HEADER = """title

@@ -3,7 +3,7 @@ import pytest
 import xarray
 
 from orbitomo import InputError, read_maps
-from orbitomo.units import momentum
+from orbitomo.base.units import momentum
 
 K = momentum(30)
 

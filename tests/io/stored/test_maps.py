@@ -61,3 +61,14 @@ def test_a_missing_part_is_named(tmp_path):
 def test_an_option_that_would_be_ignored_is_refused():
     with pytest.raises(InputError, match="Leave out `energy`"):
         read_maps(STORED, energy=20.5)
+
+
+def test_a_damaged_pixel_is_an_error_and_not_a_wrong_map(tmp_path):
+    MAPS.save(file := tmp_path / "maps.h5")
+    with h5py.File(file) as root:
+        chunk = root["map_0/intensity"].id.get_chunk_info(0)
+    content = bytearray(file.read_bytes())
+    content[chunk.byte_offset + chunk.size // 2] ^= 1
+    file.write_bytes(content)
+    with pytest.raises(InputError, match="damaged"):
+        read_maps(file)

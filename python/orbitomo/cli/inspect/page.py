@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from orbitomo.checks import as_list
+from orbitomo.base.checks import as_list
 from orbitomo.cli.inputs import as_flags, checked_flags, given_flags
 from orbitomo.errors import InputError
 from orbitomo.io.contents import Contents

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.stack import NoArrayError
 from orbitomo.io.text import excerpt, to_number
-from orbitomo.memory import check_memory
 
 Row = tuple[int, list[str]]  # the number of the line, and its cells
 

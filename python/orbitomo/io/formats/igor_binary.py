@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError, import_extra
 from orbitomo.io.files import FilePath, existing_file, parsing
 from orbitomo.io.formats.igor_wave import wave_axis
@@ -14,7 +15,6 @@ from orbitomo.io.formats.notes import noted_in, with_notes
 from orbitomo.io.formats.probe import Probe
 from orbitomo.io.stack import Stack, check_real
 from orbitomo.io.text import decode
-from orbitomo.memory import check_memory
 
 # For each version, the layout of the header up to the last size of a section of the file.
 _SECTION_SIZES = {1: "2xl", 2: "2x2l", 3: "2x3l", 5: "4x13l", 7: "4x14l"}

@@ -5,11 +5,11 @@ from dataclasses import replace
 import h5py
 import numpy as np
 
+from orbitomo.base.units import kinetic_energy
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.hdf5 import dataset, member, read_array, read_string
 from orbitomo.io.stack import Axis, Stack
-from orbitomo.units import kinetic_energy
 
 # What its converter for measured data adds to the file, and what its simulations add.
 _MEASURED = ("filenumber", "fermiLevel", "kStepSize")

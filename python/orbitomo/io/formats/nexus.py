@@ -7,7 +7,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.hdf5 import as_text, dataset, member, members, read_array, unit_of

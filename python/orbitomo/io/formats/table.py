@@ -6,7 +6,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats, one_of
+from orbitomo.base.checks import Floats, one_of
 from orbitomo.errors import InputError
 from orbitomo.io.formats.delimited import MISSING, Table, parse_table
 from orbitomo.io.stack import Axis, Stack, bare_axes, labels

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitomo.checks import Floats, whole_number
+from orbitomo.base.checks import Floats, whole_number
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.periodic import LONGEST_BOND
 from orbitomo.orbital import Atom, Orbital

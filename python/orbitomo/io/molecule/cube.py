@@ -8,19 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import BOHR
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.atomic import atomic_path
 from orbitomo.io.files import FilePath
 from orbitomo.io.molecule.calculation import Calculation
+from orbitomo.io.molecule.columns import in_columns
 from orbitomo.io.molecule.periodic import Volume
 from orbitomo.io.molecule.volume import orbital_of
 from orbitomo.io.text import excerpt, parse_numbers, to_number
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.units import BOHR
 
-_VALUES_PER_LINE = 6
+_VALUES_PER_LINE, _VALUES_AT_ONCE = 6, 2**14
 _HEAVIEST_ELEMENT = 118
 
 _UNTITLED = "Orbital written by orbitomo"
@@ -157,8 +158,7 @@ def _cube_text(orbital: Orbital) -> Iterator[str]:
         yield line(len(axis), *direction * (axis[-1] - axis[0]) / (len(axis) - 1) / BOHR)
     for number, *position in atoms:
         yield line(int(number), number, *(length / BOHR for length in position))
-    full_lines, left_over = divmod(len(orbital.z), _VALUES_PER_LINE)
-    lengths = [_VALUES_PER_LINE] * full_lines + [left_over] * (left_over > 0)
-    plane_layout = "".join(" %12.5E" * length + "\n" for length in lengths) * len(orbital.y)
-    for plane in orbital.values:
-        yield plane_layout % tuple(plane.ravel().tolist())
+    rows = orbital.values.reshape(-1, len(orbital.z))
+    count = max(_VALUES_AT_ONCE // len(orbital.z), 1)
+    for start in range(0, len(rows), count):
+        yield in_columns(rows[start : start + count], _VALUES_PER_LINE)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import BOHR
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.calculation import Calculation
 from orbitomo.io.molecule.gaussians import Shell, cartesian, check_shell, expand, spherical
@@ -14,7 +15,6 @@ from orbitomo.io.molecule.sampling import on_grid
 from orbitomo.io.molecule.xyz import atomic_number
 from orbitomo.io.text import parse_numbers
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.units import BOHR
 
 _FIELD = re.compile(r"^(\S.{39}) {2,4}[IRCLH] +(?:N= *(\d{1,15})|(\S+))[ \t]*$", re.MULTILINE)
 # The type of a shell is l, or −l if it is spherical; −1 is an s and a p shell together.

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import BOHR
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.calculation import Calculation
 from orbitomo.io.molecule.gaussians import Shell, cartesian, check_shell, spherical
@@ -15,7 +16,6 @@ from orbitomo.io.molecule.sampling import on_grid
 from orbitomo.io.molecule.xyz import atomic_number
 from orbitomo.io.text import excerpt, finite_numbers
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.units import BOHR
 
 CARTESIAN = (
     "",

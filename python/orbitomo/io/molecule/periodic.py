@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.io import limits
 from orbitomo.orbital import Atom
 

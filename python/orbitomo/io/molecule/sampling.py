@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.polynomial.hermite import hermval
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import BOHR
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.molecule.gaussians import HIGHEST_L, Terms, normalisers
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.units import BOHR
 
 STEP = 0.15  # Å
 # The transform is exact up to the momentum of an electron of 550 eV. From there it fades to what

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.periodic import Volume, in_one_piece
 from orbitomo.io.molecule.skewed_grid import check_steps, on_rectangular_grid

@@ -2,7 +2,7 @@
 
 import re
 
-from orbitomo.elements import SYMBOLS
+from orbitomo.base.elements import SYMBOLS
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.calculation import Calculation
 from orbitomo.io.text import excerpt, to_number

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from orbitomo.checks import Floats, one_of
+from orbitomo.base.checks import Floats, one_of
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.units import momentum
 
 
 def to_momenta(

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbitomo.checks import Floats, one_of
+from orbitomo.base.checks import Floats, one_of
+from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.stack import Reader, Stack, energies, labels
@@ -15,7 +16,6 @@ from orbitomo.io.stack.blocks import Selection, blocks, read_block
 from orbitomo.io.stack.layout import Layout, lay_out
 from orbitomo.io.stack.options import ReadOptions
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.units import momentum
 
 
 class Part(NamedTuple):

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-from orbitomo.units import BOHR
+from orbitomo.base.units import BOHR
 
 # The pairs of axes that span a map. docs/formats.md defines the angles.
 PLANES = (("kx", "ky"), ("theta_x", "theta_y"), ("slit", "tilt"), ("polar", "azimuth"))

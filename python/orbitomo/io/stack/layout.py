@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.stack import Axis, Stack, even_axis, labels

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from orbitomo.checks import as_list, number, one_of
+from orbitomo.base.checks import as_list, number, one_of
 from orbitomo.errors import InputError
 from orbitomo.io.stack.labels import ENERGY_SCALES
 

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.io import limits
 from orbitomo.io.files import parsing
 from orbitomo.io.stack import Axis, Stack, labels

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.checks import Floats, one_of
+from orbitomo.base.checks import Floats, one_of
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.stack import Stack, energies, labels

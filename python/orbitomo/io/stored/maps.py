@@ -5,11 +5,11 @@ from dataclasses import asdict
 import h5py
 import numpy as np
 
-from orbitomo.checks import whole_number
+from orbitomo.base.checks import whole_number
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath
-from orbitomo.io.hdf5 import as_text, dataset, member, new_hdf5, read_array
+from orbitomo.io.hdf5 import as_text, dataset, member, new_hdf5, read_array, write_packed
 from orbitomo.light import LIGHT_KEYS, Light
 from orbitomo.maps import MomentumMap, MomentumMaps
 
@@ -45,7 +45,7 @@ def write_maps_group(group: h5py.Group, maps: MomentumMaps) -> None:
             stored.create_dataset(name, data=getattr(one, name)).attrs["units"] = "1/angstrom"
         for name in _PIXELS:
             if (pixels := getattr(one, name)) is not None:
-                stored.create_dataset(name, data=pixels, compression="gzip", fletcher32=True)
+                write_packed(stored, name, pixels)
 
 
 def holds_maps(group: h5py.Group) -> bool:

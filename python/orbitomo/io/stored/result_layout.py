@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitomo.checks import Floats, one_of, real_array, whole_number
+from orbitomo.base.checks import Floats, one_of, real_array, whole_number
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.hdf5 import as_text, member, read_array, read_string

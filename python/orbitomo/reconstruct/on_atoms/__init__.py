@@ -2,26 +2,27 @@
 
 import logging
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from orbitomo.base.progress import Progress, part_of
 from orbitomo.fitting import families, orientation
-from orbitomo.fitting.contest import Contest, Starts
+from orbitomo.fitting.contest import BALANCED, SMOOTH, Contest, Starts
 from orbitomo.fitting.families import Family
 from orbitomo.fitting.fitter import Fitter
 from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.placement import Placements
 from orbitomo.fitting.smooth_maps import is_calibrated, with_finer_shape
+from orbitomo.gridding.support import around_atoms
 from orbitomo.molecule import Molecule, chemistry
-from orbitomo.progress import Progress, part_of
 from orbitomo.reconstruct import fit_checks, verdict, voxels
 from orbitomo.reconstruct.findings import RIVALS_KEPT, Findings
-from orbitomo.reconstruct.on_atoms.checks import Checks
+from orbitomo.reconstruct.on_atoms.checks import Checks, sure_imbalance
 from orbitomo.reconstruct.on_atoms.expansion import coefficients_of, expansions_of
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.support import around_atoms
 from orbitomo.reconstruct.verdict import Evidence
 from orbitomo.result import Result
 
@@ -36,12 +37,7 @@ def reconstruct_on_atoms(
 ) -> Result:
     """Let the symmetry classes and placements compete, and judge the winner."""
     _log.info("Fitting %d maps on %d atoms.", len(observation.maps), len(molecule.atoms))
-    contest = Contest(
-        Fitter(observation, orientation.freedom_for(settings.sample)),
-        Placements.of(molecule.geometry, observation.maps[0].turn),
-        Starts(settings.starts, settings.seed),
-        families.distance,
-    )
+    contest = contest_on(molecule, observation, settings)
     tried = [Family.of(molecule, one) for one in molecule.classes]
     allowed = [one for one in tried if one.symmetry in molecule.allowed_classes]
     found = orientation.search(contest, tried, settings.sample, part_of(progress, 0, 0.5))
@@ -52,16 +48,38 @@ def reconstruct_on_atoms(
     else:
         searched = contest.at_other_scales(searched)
     outcome = contest.decide(contest.refine(searched), part_of(progress, 0.5, 0.9))
-    winner = outcome.winner
-    if calibrated := is_calibrated(contest.fitter, winner, outcome.roughness):
-        start = families.with_common_radial_changes(winner)
-        winner = with_finer_shape(contest.fitter, start, outcome.roughness)
     excluded = [fit for fit in found if fit.hypothesis.orbitals[0] not in allowed]
-    findings = Findings(contest, searched, excluded, outcome, winner, settings)
-    result = _result(findings, molecule, Checks(findings, molecule, tried), calibrated)
+    result = concluded(
+        Findings(contest, searched, excluded, outcome, outcome.winner, settings), tried
+    )
     if progress is not None:
         progress(1.0)
     return result
+
+
+def contest_on(molecule: Molecule, observation: Observation, settings: Settings) -> Contest:
+    return Contest(
+        Fitter(observation, orientation.freedom_for(settings.sample)),
+        Placements.of(molecule.geometry, observation.maps[0].turn),
+        Starts(settings.starts, settings.seed),
+        families.distance,
+    )
+
+
+def concluded(findings: Findings, tried: Sequence[Family]) -> Result:
+    """The winner among all classes, in as fine a shape as the maps allow, and its verdict."""
+    contest, outcome, winner = findings.contest, findings.outcome, findings.winner
+    if calibrated := is_calibrated(contest.fitter, winner, outcome.roughness):
+        start = families.with_common_radial_changes(winner)
+        finer = with_finer_shape(contest.fitter, start, outcome.roughness)
+        findings = replace(findings, winner=finer)
+    molecule, free = tried[0].molecule, findings.winner
+    if outcome.roughness.model_error > SMOOTH and len(winner.coefficients) == 1:
+        detailed, before = contest.in_detail(outcome)
+        # The prior must not hide maps that ask for something else than a stationary state.
+        if sure_imbalance(molecule, expansions_of(before)) < BALANCED:
+            findings, free = replace(findings, outcome=detailed, winner=detailed.winner), before
+    return _result(findings, molecule, Checks(findings, molecule, tried, free), calibrated)
 
 
 def _result(findings: Findings, molecule: Molecule, checks: Checks, calibrated: bool) -> Result:
@@ -99,6 +117,9 @@ def _result(findings: Findings, molecule: Molecule, checks: Checks, calibrated: 
         weaker_orbitals=tuple(own[1:]),
         orbital_shares=tuple((strengths / strengths.sum()).tolist()),
     )
-    remarks = [*checks.remarks(expansions), *fit_checks.remarks(result, findings)]
+    remarks = [
+        *checks.remarks(expansions, result.diagnostics),
+        *fit_checks.remarks(result, findings),
+    ]
     evidence = Evidence(remarks, [noise, *terms], fit_checks.close_rival(findings), drawn.cut_off)
     return verdict.judged(result, evidence)

@@ -9,20 +9,24 @@ import numpy as np
 
 from orbitomo.fitting import lattices, orientation
 from orbitomo.fitting.contest import BALANCED, DIFFERENT, SMOOTH, complexity
-from orbitomo.fitting.families import Family, families_of, valence_weights
+from orbitomo.fitting.families import Family, distance, families_of, valence_weights
 from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.fitting.layer import placement_in_words
+from orbitomo.fitting.pattern import Pattern
 from orbitomo.fitting.placement import Known
-from orbitomo.fitting.sites import Pattern
+from orbitomo.fitting.sites import pattern_of
 from orbitomo.molecule import Molecule, chemistry
 from orbitomo.reconstruct import fit_checks
 from orbitomo.reconstruct.findings import Findings
-from orbitomo.reconstruct.on_atoms.expansion import Expansion
-from orbitomo.reconstruct.verdict import ErrorTerm, Remark
+from orbitomo.reconstruct.on_atoms.expansion import Expansion, expansions_of
+from orbitomo.reconstruct.verdict import SCATTERING_MISFIT, ErrorTerm, Remark, misfit_beyond_noise
+from orbitomo.result import Diagnostics
 
 # The error E that the atoms' functions leave; and what is added by a molecule that is not flat,
 # by a σ orbital on rough maps, and by a pure d orbital.
 _FLOOR, _NOT_FLAT, _ROUGH_SIGMA, _D_FUNCTIONS = 0.02, 0.03, 0.2, 0.1
+# Likewise by the way, as E, that the prior of a stationary state has moved the orbital.
+_PER_CORRECTION = 0.4
 # Likewise by scattering on sulphur and on chlorine, whose p functions the maps see only faintly.
 _SCATTERERS = {16: 0.045, 17: 0.08}
 # In β: an imbalance that no error of the coefficients explains.
@@ -38,6 +42,8 @@ class Checks:
     findings: Findings
     molecule: Molecule
     families: Sequence[Family]
+    free: Fitted
+    """The winner without the prior that it is a stationary state."""
 
     def kind_is_measured(self) -> bool:
         """Whether the maps, and not the preference for π, chose between π and σ."""
@@ -62,6 +68,11 @@ class Checks:
                 "Its heavy atoms scatter strongly, which makes their coefficients unsure.",
             ),
             ErrorTerm(_FLOOR),
+            ErrorTerm(
+                _PER_CORRECTION * distance(self.free, self.findings.winner),
+                "The maps alone give weights that are far from those of a stationary state. Add "
+                "photon energies, or turn the light.",
+            ),
             ErrorTerm(_NOT_FLAT * is_unsure),
             ErrorTerm(_ROUGH_SIGMA * self._is_rough_sigma()),
             ErrorTerm(
@@ -75,13 +86,16 @@ class Checks:
         is_rough = findings.model_error > SMOOTH or findings.observation.energies == 1
         return is_rough and complexity(findings.winner)[0] > 0
 
-    def remarks(self, expansions: Sequence[Expansion]) -> list[Remark]:
+    def remarks(self, expansions: Sequence[Expansion], found: Diagnostics) -> list[Remark]:
         # Under a wrong symmetry everything else looks wrong too.
         if remarks := list(self._on_symmetry()):
             return remarks
-        remarks = [*self._on_chemistry(expansions), *self._on_other_atoms()]
+        remarks = [*self._on_chemistry(), *self._on_other_atoms()]
         suspicious = (
-            remarks or fit_checks.close_rival(self.findings) or fit_checks.fits_badly(self.findings)
+            remarks
+            or fit_checks.close_rival(self.findings)
+            or fit_checks.fits_badly(self.findings)
+            or misfit_beyond_noise(found) > SCATTERING_MISFIT
         )
         if (
             suspicious
@@ -96,17 +110,15 @@ class Checks:
             words = " ".join(families_of(better)[0].symmetry.parities(self.molecule.geometry))
             yield Remark("fault", f"The symmetry {words} fits clearly better than the one given.")
 
-    def _on_chemistry(self, expansions: Sequence[Expansion]) -> Iterator[Remark]:
+    def _on_chemistry(self) -> Iterator[Remark]:
         if self._is_rough_sigma():
             yield Remark(
                 "doubt",
                 "No π orbital of this molecule fits, and σ functions can imitate nearly any such "
                 "maps. Check that the molecule is the right one.",
             )
-        # Several orbitals of one class are found only as mixtures, which are no eigenstates.
-        classes = [one.symmetry for one in expansions]
-        alone = [one for one in expansions if classes.count(one.symmetry) == 1]
-        worst = max((_sure_imbalance(self.molecule, one) for one in alone), default=0)
+        expansions = expansions_of(self.free)
+        worst = sure_imbalance(self.molecule, expansions)
         if worst > BALANCED * math.sqrt(len(expansions)):
             yield Remark(
                 "fault" if worst > _MOST_IMBALANCE else "doubt",
@@ -127,7 +139,10 @@ class Checks:
         if other is None or not contest.rules_out(other, own, caution=contest.caution):
             return
         weights = chemistry.on_atoms(self.molecule, valence_weights(own)[0])
-        if Pattern.of(other).distance(Pattern(geometry.positions[:, :2], weights)) >= DIFFERENT:
+        if (
+            pattern_of(other).distance(Pattern.of_carbons(geometry.positions[:, :2], weights))
+            >= DIFFERENT
+        ):
             yield Remark(
                 "fault",
                 "An orbital on other atoms fits the maps clearly better. Check that the molecule "
@@ -199,11 +214,18 @@ class Checks:
             )
 
 
-def _sure_imbalance(molecule: Molecule, expansion: Expansion) -> float:
-    """Less what the uncertainty of the coefficients adds to it."""
+def sure_imbalance(molecule: Molecule, expansions: Sequence[Expansion]) -> float:
+    """The largest, less what the uncertainty of the coefficients adds to it."""
     valence = [one.role == "valence" for one in molecule.functions.all]
-    feigned = _HOPPING * float(np.linalg.norm(expansion.deviations[:, valence]))
-    return math.sqrt(max(chemistry.imbalance(molecule, expansion.weights) ** 2 - feigned**2, 0))
+    # Several orbitals of one class are found only as mixtures, which are no eigenstates.
+    classes = [one.symmetry for one in expansions]
+    squares = [
+        chemistry.imbalance(molecule, one.weights) ** 2
+        - (_HOPPING * float(np.linalg.norm(one.deviations[:, valence]))) ** 2
+        for one in expansions
+        if classes.count(one.symmetry) == 1
+    ]
+    return math.sqrt(max([0.0, *squares]))
 
 
 def _is_sound(fit: Fitted) -> bool:

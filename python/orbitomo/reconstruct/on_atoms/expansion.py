@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.fitting.families import families_of
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.molecule import Molecule, harmonics

@@ -1,97 +1,83 @@
 """From weights on sites to the orbital, its verdict, and maps for the paper's method."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
+from orbitomo.base.checks import Floats
 from orbitomo.fitting import sites
-from orbitomo.fitting.heteroatoms import unlike_carbon
+from orbitomo.fitting.ensemble import Ensemble
+from orbitomo.fitting.fitter import Fitted
+from orbitomo.fitting.pattern import Pattern, on_common_sites
 from orbitomo.fitting.placement import Placement
-from orbitomo.fitting.sites import Pattern
+from orbitomo.gridding import support
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.model import Basis, Measurement, Parameters
-from orbitomo.molecule import radial
-from orbitomo.molecule.functions import bonded_carbon
 from orbitomo.orbital import Atom
 from orbitomo.prepare.polarisation import WEAKEST
-from orbitomo.reconstruct import fit_checks, support, verdict, voxels
+from orbitomo.reconstruct import fit_checks, verdict, voxels
 from orbitomo.reconstruct.findings import RIVALS_KEPT, Findings
 from orbitomo.reconstruct.plane_wave_checks import without_mirror
+from orbitomo.reconstruct.settings import Settings
 from orbitomo.reconstruct.verdict import ErrorTerm, Evidence, Remark
 from orbitomo.result import Result
 from orbitomo.sample import Sample
 
 _WORDS = {1: "even", -1: "odd", 0: "none"}
 # The error E that a bare lattice leaves, and what is added by an imbalance of 1, by oxygen in
-# place of carbon, and by an orbital that lies wholly beyond the aperture.
-_FLOOR, _PER_IMBALANCE, _OXYGEN, _PER_HIDDEN = 0.035, 0.23, 0.17, 0.1
+# place of carbon, by the ensemble's spread, and by an orbital that lies wholly beyond the aperture.
+_FLOOR, _PER_IMBALANCE, _OXYGEN, _PER_SPREAD, _PER_HIDDEN = 0.025, 0.3, 0.13, 0.75, 0.2
+# As the error E. Two states of opposite parity give the maps of their lopsided sum.
+_LOPSIDED = 0.06
 _ASSUMED = (
     "Without the molecule, the fit assumes a π orbital on carbon atoms. A scattered σ orbital can "
     "pass for one, and a slightly wrong k scale would stretch it unseen."
 )
 
 
-def result_on_sites(findings: Findings) -> Result:
-    """The winner on voxels, with its verdict."""
+def result_on_sites(findings: Findings, ensemble: Ensemble) -> Result:
+    """The ensemble's mean on voxels, with its verdict."""
     settings, winner = findings.settings, findings.winner
-    family, posterior = sites.sites_of(winner), winner.solution.posterior
-    (coefficients,) = winner.coefficients
-    assert posterior is not None
-    fits = [winner, *findings.outcome.rivals[:RIVALS_KEPT]]
-    # With a sample, the orbital is in the molecule's frame. Without, it is in that of the maps.
-    frames = [
-        np.eye(2) if settings.sample else fit.hypothesis.placement.first[:2, :2] for fit in fits
+    family, frame = sites.sites_of(winner), _frame(winner, settings)
+    mean = ensemble.mean.turned(frame)
+    rivals = [
+        sites.pattern_of(fit).turned(_frame(fit, settings))
+        for fit in findings.outcome.rivals[:RIVALS_KEPT]
     ]
-    patterns = [Pattern.of(fit) for fit in fits]
-    positions = np.concatenate(
-        [one.positions @ frame for one, frame in zip(patterns, frames, strict=True)]
-    )
-    across = np.eye(len(coefficients)) - np.outer(coefficients, coefficients) / max(
-        float(coefficients @ coefficients), 1e-300
-    )
-    deviations = voxels.principal_deviations(across @ posterior.covariance @ across)[
-        : voxels.DIRECTIONS
-    ]
-    weights = np.zeros((len(fits) + len(deviations), len(positions)))
-    owners = np.repeat(np.arange(len(fits)), [len(one.weights) for one in patterns])
-    weights[owners, np.arange(len(positions))] = np.concatenate([one.weights for one in patterns])
-    weights[len(fits) :, owners == 0] = deviations @ family.sums
-    table = bonded_carbon(lambda one: radial.in_space(one, math.pi / voxels.VOXEL))[None]
-    functions = sites.on_sites(
-        positions, weights / np.abs(weights[0]).max(), table, radial.DISTANCE_STEP
-    )
+    members = [one.turned(frame) for one in ensemble.patterns] * (len(ensemble.members) > 1)
+    deviations = [one.turned(frame) for one in _deviations(winner)]
+    positions, weights = on_common_sites([mean, *rivals, *members, *deviations])
+    count = len(weights) - len(deviations)
+    weights[:count] /= np.abs(weights[:count]).max(axis=(1, 2), keepdims=True)
+    weights[count:] *= mean.norm / np.abs(mean.weights).max()
 
-    strong = positions[np.abs(weights[0]) > 0.1 * np.abs(weights[0]).max()]
+    strong = positions[np.abs(weights[0, 0]) > 0.1]
     whole = support.around_atoms([Atom(6, x, y, 0.0) for x, y in strong.tolist()])
     box = settings.support or (support.around_atoms(settings.atoms) if settings.atoms else whole)
-    x, y = (
-        _WORDS[parity] if np.allclose(frames[0], np.eye(2)) else "none"
-        for parity in family.parities
-    )
+    x, y = (_WORDS[parity * np.allclose(frame, np.eye(2))] for parity in family.parities)
+    z = "none" if any(family.bend) else "odd"
     atoms = () if "none" in (x, y) else settings.atoms
-    drawn = voxels.rendered(functions, len(fits), box, whole, atoms, settings.threads)
-    result = findings.result(drawn.orbitals, drawn.uncertainty, (x, y, "odd"), box, "prior")
+    functions = sites.in_space(positions, weights, voxels.VOXEL, family.bend)
+    drawn = voxels.rendered(functions, count, box, whole, atoms, settings.threads)
+    shown, drawn_members = drawn.orbitals[: 1 + len(rivals)], drawn.orbitals[1 + len(rivals) :]
+    result = findings.result(shown, drawn.uncertainty, (x, y, z), box, "prior")
+    terms = _error_terms(result, findings, ensemble)
+    variance = drawn.uncertainty**2
+    for share, member in zip(ensemble.shares, drawn_members, strict=False):
+        variance += share * (member.values - result.orbital.values) ** 2
+    result = replace(result, uncertainty=np.sqrt(variance))
     if settings.sample is None:
         result = replace(result, sample=Sample(), freed_maps=_freed(findings))
-    unlike = "It is not quite an orbital of carbon rings." + " Give the molecule." * (
-        not settings.atoms
-    )
-    narrowing = unlike_carbon(findings.contest.fitter, findings.outcome.refined)
-    terms = [
-        *fit_checks.error_terms(result, findings),
-        ErrorTerm(_FLOOR),
-        ErrorTerm(
-            math.hypot(_PER_IMBALANCE * family.imbalance(coefficients), _OXYGEN * narrowing), unlike
-        ),
-        verdict.aperture_term(result, findings.observation.counts, _PER_HIDDEN),
-    ]
     remarks = [*fit_checks.remarks(result, findings), Remark("note", _ASSUMED)]
-    if any(
-        word == "auto" and not parity
-        for word, parity in zip(settings.symmetry, family.parities, strict=False)
-    ):
+    pairs = zip(settings.symmetry, family.parities, strict=False)
+    if ("auto", 0) in pairs and mean.lopsidedness > _LOPSIDED:
         remarks.append(without_mirror(result))
+    if any(family.bend):
+        text = (
+            f"The molecule is bent, with a radius of about {1 / max(family.bend):.0f} Å. The maps "
+            "cannot show whether its ends point up or down."
+        )
+        remarks.append(Remark("note", text))
     if better := findings.better_excluded():
         words = " ".join(_WORDS[parity] for parity in sites.sites_of(better).parities)
         remarks.append(
@@ -102,11 +88,50 @@ def result_on_sites(findings: Findings) -> Result:
     )
 
 
+def _frame(fit: Fitted, settings: Settings) -> Floats:
+    """With a sample, the orbital is in the molecule's frame. Without, it is in that of the maps."""
+    is_aligned = np.allclose(fit.hypothesis.placement.first, np.eye(3))
+    if settings.sample or (is_aligned and any(sites.sites_of(fit).parities)):
+        return np.eye(2)
+    return fit.placement.first[:2, :2]
+
+
+def _deviations(fit: Fitted) -> list[Pattern]:
+    """Changes of the weights by one standard deviation, for an orbital of norm 1."""
+    family, pattern, posterior = sites.sites_of(fit), sites.pattern_of(fit), fit.solution.posterior
+    assert posterior is not None
+    own = family.sums.any(axis=1)
+    coefficients = fit.coefficients[0][own]
+    across = np.eye(len(coefficients)) - np.outer(coefficients, coefficients) / max(
+        float(coefficients @ coefficients), 1e-300
+    )
+    changes = voxels.principal_deviations(across @ posterior.covariance[np.ix_(own, own)] @ across)
+    return [
+        Pattern.of_carbons(pattern.positions, one @ family.sums[own] / pattern.norm)
+        for one in changes[: voxels.DIRECTIONS]
+    ]
+
+
+def _error_terms(result: Result, findings: Findings, ensemble: Ensemble) -> list[ErrorTerm]:
+    winner, remedy = findings.winner, " Give the molecule." * (not findings.settings.atoms)
+    imbalance = sites.sites_of(winner).imbalance(winner.coefficients[0])
+    pattern = sites.pattern_of(winner)
+    narrowing = float(np.linalg.norm(pattern.narrowings) / np.linalg.norm(pattern.weights))
+    unlike = "It is not quite an orbital of carbon rings." + remedy
+    return [
+        *fit_checks.error_terms(result, findings),
+        ErrorTerm(_FLOOR),
+        ErrorTerm(_PER_IMBALANCE * imbalance, unlike),
+        ErrorTerm(_OXYGEN * narrowing, unlike),
+        ErrorTerm(_PER_SPREAD * ensemble.spread, "Other sets of atoms fit about as well." + remedy),
+        verdict.aperture_term(result, findings.observation.counts, _PER_HIDDEN),
+    ]
+
+
 def _freed(findings: Findings) -> MomentumMaps:
     """On a flat molecule all sites share one factor for the light and the final state."""
     observation, parameters = findings.observation, findings.winner.solution.parameters
-    table = bonded_carbon(radial.in_momentum)[None]
-    site = sites.on_sites(np.zeros((1, 2)), np.ones((1, 1)), table, radial.MOMENTUM_STEP)
+    site = sites.in_momentum(np.zeros((1, 2)), np.ones((1, 1, 1)))
     sources = Placement(np.eye(3)).sources([Basis.on_atoms(site)])
     plain = replace(Parameters.plain([1.0], len(observation.maps)), blur=-1)
     fitted = replace(plain, scales=parameters.scales, final_states=parameters.final_states)

@@ -6,15 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from orbitomo.base.progress import Progress, part_of
 from orbitomo.fitting import lattices, sites
+from orbitomo.fitting.bending import with_best_bend
 from orbitomo.fitting.contest import MOST_MODEL_ERROR, Contest, Starts
+from orbitomo.fitting.ensemble import Ensemble
 from orbitomo.fitting.fitter import Fitted, Fitter, Freedom
 from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.placement import Placement, Placements
+from orbitomo.gridding import support
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.rotation import best_mirror_line
-from orbitomo.progress import Progress, part_of
-from orbitomo.reconstruct import support
 from orbitomo.reconstruct.findings import Findings
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.sample import Sample, rotation
@@ -35,7 +37,7 @@ _log = logging.getLogger(__name__)
 
 def find_on_sites(
     observation: Observation, settings: Settings, progress: Progress | None
-) -> Findings:
+) -> tuple[Findings, Ensemble]:
     """Let lattices, mirrors and free sites compete."""
     contest = Contest(
         Fitter(
@@ -49,12 +51,17 @@ def find_on_sites(
     if progress is not None:
         progress(0.5)
     refined = contest.refine(searched)
+    # One map cannot show heights, and those of a tilted molecule would need a sign.
+    is_open = settings.symmetry[2] != "odd" and settings.sample is None and not settings.atoms
+    if is_open and observation.energies > 1:
+        refined = with_best_bend(contest, refined)
     # Moving the sites cannot mend maps that are far from any orbital.
     if contest.fitter.roughness(refined[0]).model_error < 1.5 * MOST_MODEL_ERROR:
         refined += lattices.off_lattices(contest, contest.simplest(refined), refined, reach)
     refined.sort(key=lambda fit: fit.score)
-    outcome = contest.decide(refined, part_of(progress, 0.8, 1))
-    return Findings(contest, searched, excluded, outcome, outcome.winner, settings)
+    ensemble = Ensemble.of(contest, refined, part_of(progress, 0.8, 1))
+    outcome = ensemble.outcome
+    return Findings(contest, searched, excluded, outcome, outcome.winner, settings), ensemble
 
 
 def _search(contest: Contest, settings: Settings) -> tuple[list[Fitted], list[Fitted], list[float]]:
@@ -82,12 +89,13 @@ def _search(contest: Contest, settings: Settings) -> tuple[list[Fitted], list[Fi
     if (not fits or likeness < _MIRRORED) and (none := lattices.all_parities(allowed, 0)):
         if settings.sample is None:
             placements = [Placement(rotation(-angle - a, 0, 1), turn=turn) for a in _AZIMUTHS]
-        fits += lattices.on_lattices(contest, placements, reach, none, effort=0.3)
+        fits += lattices.without_mirrors(contest, fits)
+        fits += lattices.on_lattices(contest, placements, reach, none, effort=0.4)
     return sorted(fits, key=lambda fit: fit.score), excluded, reach
 
 
 def _reach(observation: Observation, settings: Settings, angle: float) -> list[float]:
-    """A given support only crops the result, so that one that is too small shows."""
+    """With several energies a support only crops the result, so that one too small shows."""
     if settings.atoms and not angle:
         box = support.around_atoms(settings.atoms)
     else:
@@ -96,6 +104,9 @@ def _reach(observation: Observation, settings: Settings, angle: float) -> list[f
     if settings.sample is not None and not settings.atoms:
         # The maps show only the length of a molecule that lies in several directions.
         reach = np.full(2, 0.8 * np.hypot(*reach))
+    if settings.support and observation.energies == 1 and not angle:
+        # In a single map, distant sites can imitate a tilt or a background.
+        reach = np.minimum(reach, np.array(settings.support[:2]) / 2 - _TAIL)
     # In a scrap of a map, noise feigns any size.
     pixels = sum(len(one.electrons) for one in observation.full.maps)
     most = min(_MOST_REACH, math.sqrt(pixels / _PIXELS_PER_AREA) / 2)

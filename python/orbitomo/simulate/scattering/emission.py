@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from orbitomo.checks import Floats, number
-from orbitomo.elements import symbol
+from orbitomo.base.checks import Floats, number
+from orbitomo.base.elements import symbol
 from orbitomo.errors import InputError
-from orbitomo.fourier import Complexes
+from orbitomo.grids.fourier import Complexes
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Orbital

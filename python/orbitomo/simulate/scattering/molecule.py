@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.memory import check_memory
+from orbitomo.base.units import BOHR
 from orbitomo.errors import InputError
-from orbitomo.fourier import Complexes, along_axes, transfer_matrix
-from orbitomo.memory import check_memory
+from orbitomo.grids.fourier import Complexes, along_axes, transfer_matrix
+from orbitomo.grids.paper import centred_axis
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.paper import centred_axis
 from orbitomo.simulate.scattering.green import KEPT_ITERATES, Green, Wave, induced_source
 from orbitomo.simulate.scattering.potential import REACH, Potential
 from orbitomo.simulate.scattering.pseudo_atoms import PSEUDO_ATOMS
-from orbitomo.units import BOHR
 
 _ORBITAL_REACH = 4.0  # Å from the atoms; what lies beyond still emits, but is not scattered
 # With these three, finer voxels change a π orbital's amplitudes by about 1%, off resonance.

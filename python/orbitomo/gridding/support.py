@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from orbitomo import paper
-from orbitomo.checks import Floats
-from orbitomo.fourier import along_axes
+from orbitomo.base.checks import Floats
+from orbitomo.grids import paper
+from orbitomo.grids.fourier import along_axes
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.solver.fit import Counts
 

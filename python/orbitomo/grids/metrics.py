@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo import paper
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
-from orbitomo.fourier import Complexes, along_axes, onto_axes, paper_axes, step_of
+from orbitomo.grids import paper
+from orbitomo.grids.fourier import Complexes, along_axes, onto_axes, paper_axes, step_of
 from orbitomo.orbital import Orbital
 
 # The overlap has a peak for each pair of lobes, and the voxels may miss the top of the best one.

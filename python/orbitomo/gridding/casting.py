@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo import paper
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import kinetic_energy
 from orbitomo.errors import InputError
+from orbitomo.gridding.counting import count_electrons
+from orbitomo.gridding.support import Box, voxel_counts
+from orbitomo.grids import paper
 from orbitomo.maps import MomentumMaps
-from orbitomo.reconstruct.counting import count_electrons
-from orbitomo.reconstruct.support import Box, voxel_counts
 from orbitomo.solver import Problem
 from orbitomo.solver.fit import Counts
-from orbitomo.units import kinetic_energy
 
 # ‖b‖, a thousand times that of the paper's ideal data. At the paper's own, its absolute ε keeps
 # about one start in thirty circling a zero of ψ̂ for ever.

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo import paper
-from orbitomo.checks import Floats, number
+from orbitomo.base.checks import Floats, number
 from orbitomo.errors import InputError
+from orbitomo.grids import paper
 from orbitomo.orbital import Orbital
 
 Complexes = NDArray[np.complex128]

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
+from orbitomo.gridding.noise import NoiseMeter
+from orbitomo.grids.paper import centred_axis
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.paper import centred_axis
 from orbitomo.prepare.pixels import Mask, usable
 from orbitomo.prepare.polarisation import WEAKEST
-from orbitomo.reconstruct.noise import NoiseMeter
 from orbitomo.solver.fit import Counts
 
 # Averaging over such a pixel, in Å⁻¹, dims the fringes between atoms 10 Å apart by 4%.

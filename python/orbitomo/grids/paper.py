@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from orbitomo.checks import Floats
-from orbitomo.units import kinetic_energy
+from orbitomo.base.checks import Floats
+from orbitomo.base.units import kinetic_energy
 
 GRID_SIZE = 120
 MOMENTUM_STEP = 0.0977  # Å⁻¹

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
 
 # Differences of this order are blind to all that is smooth, as the pattern of a molecule is.
 _ORDER = 4

@@ -5,8 +5,8 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, as_
 from threading import Event
 from typing import TypeVar
 
+from orbitomo.base.progress import Progress
 from orbitomo.errors import InputError
-from orbitomo.progress import Progress
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")

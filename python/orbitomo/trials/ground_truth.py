@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orbitomo import paper
-from orbitomo.checks import Floats
+from orbitomo.base.checks import Floats
+from orbitomo.base.progress import Progress
 from orbitomo.errors import InputError
-from orbitomo.fourier import on_paper_grid
+from orbitomo.gridding.support import Box, tightly_around, voxel_counts
+from orbitomo.grids import paper
+from orbitomo.grids.fourier import on_paper_grid
+from orbitomo.grids.metrics import distance, error
 from orbitomo.maps import MomentumMaps
-from orbitomo.metrics import distance, error
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.progress import Progress
 from orbitomo.reconstruct import reconstruct
-from orbitomo.reconstruct.support import Box, tightly_around, voxel_counts
 
 # An orbital this near to its mirror image has a parity. Imposing it costs half as much in E.
 _MIRROR_ERROR = 0.03

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import orbitomo as ot
-from orbitomo import memory
+from orbitomo.base import memory
 
 
 @pytest.mark.parametrize(

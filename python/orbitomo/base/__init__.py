@@ -1,0 +1,1 @@
+"""What every other package needs: checks of input, units, elements, memory and progress."""

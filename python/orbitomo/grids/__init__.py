@@ -1,0 +1,1 @@
+"""Orbitals on voxels: Fourier sums, the paper's grid, and the error E."""
