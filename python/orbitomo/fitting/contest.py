@@ -180,11 +180,11 @@ class Contest:
 
     def in_detail(self, outcome: Outcome) -> tuple[Outcome, Fitted]:
         """The finalists under the priors of `Ansatz.in_detail`, and the winner as it was before."""
-        starts = {fit.in_detail(): fit for fit in (outcome.winner, *outcome.rivals)}
-        origins = {start.hypothesis: fit for start, fit in starts.items()}
-        winner, *rivals = self.fitter.polish(list(starts), outcome.roughness, 4)
+        finalists = [outcome.winner, *outcome.rivals]
+        origins = self.fitter.polish_in_detail(finalists, outcome.roughness, 4)
+        winner, *rivals = origins
         rivals = [rival for rival in rivals if self.differ(rival, winner)]
-        return replace(outcome, winner=winner, rivals=rivals), origins[winner.hypothesis]
+        return replace(outcome, winner=winner, rivals=rivals), origins[winner]
 
     def clearly_beats(self, fit: Fitted, other: Fitted) -> bool:
         """Of two refined fits that differ in complexity."""

@@ -45,11 +45,10 @@ class Ensemble:
         fitter, simplest = contest.fitter, contest.simplest(refined)
         (first,) = fitter.polish([simplest], fitter.roughness(simplest), 3)
         roughness = fitter.roughness(first)
-        starts = {fit.in_detail(): fit for fit in _likely(contest, simplest, refined, roughness)}
-        origins = {start.hypothesis: fit for start, fit in starts.items()}
-        polished = fitter.polish(list(starts), roughness, _STEPS, progress)
-        lags = _lags(contest, polished, roughness)
-        winner, *others = ranked = sorted(polished, key=lags.__getitem__)
+        likely = _likely(contest, simplest, refined, roughness)
+        origins = fitter.polish_in_detail(likely, roughness, _STEPS, progress)
+        lags = _lags(contest, list(origins), roughness)
+        winner, *others = ranked = sorted(lags, key=lags.__getitem__)
         shares = np.exp([-lags[fit] for fit in ranked])
         shares = shares[shares >= _LEAST_SHARE * shares.sum()]
         rivals = [
@@ -57,7 +56,7 @@ class Ensemble:
             for fit in others
             if complexity(fit) <= complexity(winner) and contest.differ(fit, winner)
         ]
-        outcome = Outcome.among(refined, origins[winner.hypothesis], winner, rivals, roughness)
+        outcome = Outcome.among(refined, origins[winner], winner, rivals, roughness)
         return cls(outcome, ranked[: len(shares)], shares / shares.sum())
 
     @cached_property

@@ -7,7 +7,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.fitting import stationary
-from orbitomo.fitting.fitter import Ansatz, Fitted
+from orbitomo.fitting.fitter import Ansatz, Fitted, normalised
 from orbitomo.measurement.model import Basis
 from orbitomo.molecule import Molecule, chemistry
 from orbitomo.molecule.classes import SymmetryClass, with_common_shapes
@@ -39,9 +39,7 @@ class Family(Ansatz):
 
     def imbalance(self, coefficients: Floats) -> float:
         weights = coefficients[: self.valence] @ self.symmetry.sums[: self.valence]
-        return chemistry.imbalance(
-            self.molecule, weights / max(float(np.linalg.norm(weights)), 1e-300)
-        )
+        return chemistry.imbalance(self.molecule, normalised(weights))
 
     def in_detail(self, coefficients: Floats) -> tuple[Ansatz, Floats]:
         """A π orbital is a stationary state."""
@@ -49,9 +47,7 @@ class Family(Ansatz):
         if self.kind != "π" or not molecule.huckel:
             return self, coefficients
         weights = coefficients[:valence] @ sums[:valence]
-        balance = _balance_precision(
-            molecule, weights / max(float(np.linalg.norm(weights)), 1e-300), sums[:valence]
-        )
+        balance = _balance_precision(molecule, normalised(weights), sums[:valence])
         turn, spreads = stationary.independent(balance + np.diag(self.spreads[:valence] ** -2))
         symmetry = replace(
             self.symmetry,

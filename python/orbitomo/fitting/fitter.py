@@ -230,6 +230,19 @@ class Fitter:
             [Fitted(f.hypothesis, end, True) for f, (end,) in zip(fits, ends, strict=True)]
         )
 
+    def polish_in_detail(
+        self,
+        fits: Sequence[Fitted],
+        roughness: Roughness,
+        steps: int,
+        progress: Progress | None = None,
+    ) -> dict[Fitted, Fitted]:
+        """Under the priors of `Ansatz.in_detail`, best first, each with the fit it came from."""
+        starts = [fit.in_detail() for fit in fits]
+        origins = {start.hypothesis: fit for start, fit in zip(starts, fits, strict=True)}
+        polished = self.polish(starts, roughness, steps, progress)
+        return {fit: origins[fit.hypothesis] for fit in polished}
+
     def predict(self, fit: Fitted) -> list[Prediction]:
         return self.observation.full.predict(fit.sources, fit.solution.parameters)
 
@@ -267,6 +280,11 @@ class Fitter:
             if polished:
                 spreads += (self.freedom.refinement * one.spreads[one.valence :]).tolist()
         return spreads
+
+
+def normalised(weights: Floats) -> Floats:
+    """With the norm 1, unless they are all zero."""
+    return weights / max(float(np.linalg.norm(weights)), 1e-300)
 
 
 def _ranked(fits: list[Fitted]) -> list[Fitted]:

@@ -8,12 +8,10 @@ import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from orbitomo.base.checks import Floats
 from orbitomo.fitting.bending import bent
 from orbitomo.fitting.contest import Contest, complexity
-from orbitomo.fitting.fitter import Fitted, Hypothesis
+from orbitomo.fitting.fitter import Fitted, Hypothesis, normalised
 from orbitomo.fitting.placement import Placement
 from orbitomo.fitting.relaxation import relaxed
 from orbitomo.fitting.sites import (
@@ -68,9 +66,7 @@ def without_mirrors(contest: Contest, fits: Sequence[Fitted]) -> list[Fitted]:
     for fit in contest.leading(fits, _RELAXED):
         pattern = pattern_of(fit)
         if sites := Sites.at(pattern.positions, (0, 0), complexity=2):
-            near = (
-                sites.sums @ pattern.weights / max(float(np.linalg.norm(pattern.weights)), 1e-300)
-            )
+            near = sites.sums @ normalised(pattern.weights)
             own = near + _DISTURBANCE * contest.starts.random(sites, _RELAXED)
             starts.append((replace(fit.hypothesis, orbitals=(sites,)), own))
     return contest.fitter.search(starts, _STEPS)

@@ -10,7 +10,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.fitting import stationary
-from orbitomo.fitting.fitter import Ansatz, Fitted
+from orbitomo.fitting.fitter import Ansatz, Fitted, normalised
 from orbitomo.fitting.pattern import Pattern, mirror_images
 from orbitomo.measurement.model import Basis
 from orbitomo.molecule import radial
@@ -76,7 +76,7 @@ class Sites(Ansatz):
 
     def movable(self, coefficients: Floats, move: float, narrowing: float = 0.0) -> "Movable":
         """With these spreads for each site's move, in Å, and for its way towards oxygen."""
-        weights, partners = self._unit_weights(coefficients), self.sums != 0
+        weights, partners = normalised(coefficients @ self.sums), self.sums != 0
         outwards = np.where(self.parities, np.sign(self.positions.round(6)), 1.0)
         moves = (partners[:, None, :, None] * outwards * np.eye(2)[:, None]).reshape(
             -1, *self.positions.shape
@@ -101,10 +101,11 @@ class Sites(Ansatz):
 
     def in_detail(self, coefficients: Floats) -> tuple[Ansatz, Floats]:
         """A stationary state on its strong sites, which may move a little, and be N or O."""
-        c, presence = self._unit_weights(coefficients), self._presence(coefficients)
+        c = normalised(coefficients @ self.sums)
+        presence, residuals = self._balance(c)
         # An atom of another element is out of balance, so large residuals count little.
         expected = 3 * stationary.balance_variances(self._bonded, c)
-        variances = (expected + self._residuals(coefficients) ** 2) / 4 / np.maximum(presence, 1e-6)
+        variances = (expected + residuals**2) / 4 / np.maximum(presence, 1e-6)
         precision = stationary.balance_precision(self._bonded, c, variances)
         precision += np.diag(1 / (c**2 + _FAINT_VARIANCE / len(c)))
         turn, spreads = stationary.independent(self.sums @ precision @ self.sums.T)
@@ -127,25 +128,15 @@ class Sites(Ansatz):
 
         A faint site may be no atom at all, and so counts less.
         """
-        return math.sqrt(self._presence(coefficients) @ self._residuals(coefficients) ** 2)
+        presence, residuals = self._balance(normalised(coefficients @ self.sums))
+        return math.sqrt(presence @ residuals**2)
 
-    def _unit_weights(self, coefficients: Floats) -> Floats:
-        weights: Floats = coefficients @ self.sums
-        return weights / max(float(np.linalg.norm(weights)), 1e-300)
-
-    def _presence(self, coefficients: Floats) -> Floats:
-        c = self._unit_weights(coefficients)
-        presence: Floats = np.minimum(
-            1, (c / max(_SURE_ATOM * float(np.abs(c).max()), 1e-300)) ** 2
-        )
-        return presence
-
-    def _residuals(self, coefficients: Floats) -> Floats:
-        c, presence = self._unit_weights(coefficients), self._presence(coefficients)
+    def _balance(self, c: Floats) -> tuple[Floats, Floats]:
+        """For weights of norm 1: how surely each site is an atom, and its (H − ⟨H⟩)c."""
+        presence = np.minimum(1, (c / max(_SURE_ATOM * float(np.abs(c).max()), 1e-300)) ** 2)
         hopped = self._bonded @ c
         energy = float(presence @ (hopped * c)) / max(float(presence @ c**2), 1e-300)
-        residuals: Floats = hopped - energy * c
-        return residuals
+        return presence, hopped - energy * c
 
     @cached_property
     def _bonded(self) -> Floats:
@@ -261,8 +252,8 @@ def symmetric_sums(positions: Floats, parities: Parities) -> Floats:
         sums[sites, images] += sign
         first = np.minimum(first, images)
     sums = sums[(first == sites) & sums.any(axis=1)]
-    normalised: Floats = sums / np.linalg.norm(sums, axis=1, keepdims=True)
-    return normalised
+    orthonormal: Floats = sums / np.linalg.norm(sums, axis=1, keepdims=True)
+    return orthonormal
 
 
 def _within(positions: Floats, reach: Sequence[float]) -> Floats:

@@ -3,7 +3,7 @@
 use faer::Mat;
 use pulp::{Simd, WithSimd};
 
-use crate::fit::basis::{BLOCK, Row, row};
+use crate::fit::basis::{BLOCK, Row, add_scaled, row};
 
 /// Products are summed for this many by this many columns at once, which fits 16 registers.
 const TILE: usize = 3;
@@ -48,8 +48,7 @@ impl Jacobian {
     #[inline(always)]
     pub fn add(&mut self, parameter: usize, block: usize, value: impl Fn(usize) -> f32) {
         if let Some(column) = self.column_of(parameter) {
-            let (sums, values) = (&mut self.values[column * self.blocks + block], row(value));
-            sums.iter_mut().zip(&values).for_each(|(sum, value)| *sum += value);
+            add_scaled(&mut self.values[column * self.blocks + block], 1.0, &row(value));
         }
     }
 
