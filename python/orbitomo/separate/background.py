@@ -21,8 +21,7 @@ def pooled(background: Floats, variance: Floats) -> tuple[Floats, Floats]:
     from scipy.ndimage import uniform_filter
 
     # The zeros that pad an aperture must stay zeros, to be known as such.
-    empty = background == 0
-    padding = empty & _grown(_grown(~_grown(~empty, outside=True)))
+    padding = in_areas(background == 0)
     known = np.isfinite(background + variance) & ~padding
     size = [max(_LEAST_PIXELS, int(n * _PART_OF_MAP) | 1) for n in background.shape]
     neighbours = np.maximum(uniform_filter(known.astype(float), size, mode="constant"), 1e-9)
@@ -37,6 +36,12 @@ def pooled(background: Floats, variance: Floats) -> tuple[Floats, Floats]:
     detail = np.where(known, background - smooth, 0)
     kept = np.clip(1 - _MARGIN * around(variance) / np.maximum(around(detail**2), 1e-100), 0, 1)
     return np.where(padding, 0, smooth + kept * detail), kept
+
+
+def in_areas(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Those of its pixels that lie in or beside a full square of three by three."""
+    # SciPy's binary opening and dilation give the same, and take thirty times as long.
+    return mask & _grown(_grown(~_grown(~mask, outside=True)))
 
 
 def _grown(mask: NDArray[np.bool_], *, outside: bool = False) -> NDArray[np.bool_]:
