@@ -45,7 +45,7 @@ _RELAXED = {
     "azulene_homo": ("none", "none", "odd"),
     "biphenyl_twisted_homo": ("none", "none", "none"),
 }
-# No rule or constant was set with these in view.
+# The verdict was not calibrated on these. Only its trial of a second orbital answers one of them.
 _HELD_OUT = {
     "perylene_homo": ("odd", "odd", "odd"),
     "perylene_lumo": ("even", "odd", "odd"),
