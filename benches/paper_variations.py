@@ -13,10 +13,10 @@ import numpy as np
 import orbitomo as ot
 from orbitomo.data import pentacene_homo
 from orbitomo.gridding import casting
-from orbitomo.gridding.counting import count_electrons
 from orbitomo.grids import paper
 from orbitomo.grids.fourier import on_paper_grid
 from orbitomo.grids.metrics import distance
+from orbitomo.measurement.binning import count_electrons
 from orbitomo.study.cases import IDEAL_COUNTS
 from orbitomo.trials.ground_truth import GroundTruth
 

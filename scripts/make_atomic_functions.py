@@ -1,7 +1,8 @@
 """Compute the valence orbitals of free atoms, and store their radial transforms in the package.
 
 Each atom is neutral and spherical, in the local-density approximation (Slater's exchange and
-Chachiyo's correlation, J. Chem. Phys. 145, 021101), without spin or relativity.
+Chachiyo's correlation, J. Chem. Phys. 145, 021101), without spin. Relativity, which draws in the s
+and p shells of heavy atoms, enters in the zeroth-order regular approximation (ZORA).
 
     python scripts/make_atomic_functions.py
 """
@@ -14,44 +15,56 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.special import spherical_jn
 
 from orbitomo.base.checks import Floats
-from orbitomo.base.units import BOHR
+from orbitomo.base.units import BOHR, HARTREE
 
 TARGET = Path(__file__).resolve().parents[1] / "python/orbitomo/data/atomic_functions.npz"
 MOMENTA = np.linspace(0, 16, 161)  # Å⁻¹
-LOG_RADII, STEP = np.linspace(-9, 3.6, 3000, retstep=True)
+LOG_RADII, STEP = np.linspace(-11, 3.6, 3500, retstep=True)
 RADII = np.exp(LOG_RADII)  # bohr
 
 Shell = tuple[int, int]
-FILLING = [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (4, 0), (3, 2), (4, 1), (5, 0), (4, 2)]
-# The shells (n, l) that make the frontier orbitals of a molecule.
-VALENCE: dict[int, list[Shell]] = {
-    1: [(1, 0)],
-    **{number: [(2, 0), (2, 1)] for number in range(5, 10)},
-    **{number: [(3, 0), (3, 1)] for number in range(14, 18)},
-    **{number: [(4, 0), (3, 2)] for number in range(21, 31)},
-    **{number: [(5, 0), (4, 2)] for number in range(44, 47)},
-}
+LIGHT_SPEED = 137.036  # in atomic units
+# Madelung's order, up to bismuth.
+FILLING = sorted(((n, l) for n in range(1, 7) for l in range(n)), key=lambda s: (sum(s), s[0]))[:15]
+LANTHANIDES, BISMUTH = range(58, 72), 83
 
 
 def occupations(number: int) -> dict[Shell, int]:
     filled, left = {}, number
     for shell in FILLING:
-        if left:
+        # Lanthanum, just before them, has a 5d electron and no 4f.
+        if left and (shell[1] < 3 or number >= LANTHANIDES.start):
             filled[shell] = min(left, 4 * shell[1] + 2)
             left -= filled[shell]
     return filled
 
 
-def radial_function(potential: Floats, shell: Shell) -> Floats:
-    """u = r R(r) with ∫u² dr = 1, positive far from the nucleus."""
+def valence(number: int) -> list[Shell]:
+    """The shells (n, l) that make the frontier orbitals of a molecule."""
+    filled = occupations(number)
+    period, last = max(n for n, _ in filled), list(filled)[-1]
+    if period == 1:
+        return [(1, 0)]
+    if last[1] == 2:
+        # Zinc, cadmium and mercury bind through their empty p shell.
+        return [(period, 0), *[(period, 1)] * (filled[last] == 10), last]
+    return [(period, 0), (period, 1)]
+
+
+def eigenstate(potential: Floats, shell: Shell) -> tuple[float, Floats]:
+    """The energy in hartree, and u = r R(r) with ∫u² dr = 1, positive far from the nucleus."""
     level, degree = shell[0] - shell[1] - 1, shell[1]
-    diagonal = (1 / STEP**2 + (degree + 0.5) ** 2 / 2) / RADII**2 + potential
-    beside = -0.5 / (STEP**2 * RADII[1:] * RADII[:-1])
-    _, vectors = eigh_tridiagonal(
+    inverse_mass = 1 / (1 - potential / (2 * LIGHT_SPEED**2))
+    flux = RADII * inverse_mass / (2 * STEP**2)
+    between = np.sqrt(flux[1:] * flux[:-1])
+    diagonal = (np.append(0, between) + np.append(between, flux[-1])) / RADII**3
+    diagonal += inverse_mass * degree * (degree + 1) / (2 * RADII**2) + potential
+    beside = -between / (RADII[1:] * RADII[:-1]) ** 1.5
+    energies, vectors = eigh_tridiagonal(
         diagonal, beside, select="i", select_range=(level, level), tol=1e-9
     )
     u: Floats = vectors[:, 0] / np.sqrt(RADII * STEP)
-    return u * float(np.sign(u @ RADII**3))
+    return float(energies[0]), u * float(np.sign(u @ RADII**3))
 
 
 def screening(charge: Floats) -> Floats:
@@ -68,15 +81,16 @@ def screening(charge: Floats) -> Floats:
     return potential
 
 
-def solve(number: int) -> dict[Shell, Floats]:
+def potential_of(number: int) -> Floats:
+    """Self-consistent, in hartree."""
     filled = occupations(number)
     field = (number - 1) * (1 - np.exp(-RADII * np.cbrt(number))) / RADII
     for _ in range(200):
-        functions = {shell: radial_function(field - number / RADII, shell) for shell in filled}
-        charge = np.sum([count * functions[shell] ** 2 for shell, count in filled.items()], axis=0)
-        change = screening(charge) - field
+        potential: Floats = field - number / RADII
+        charges = [count * eigenstate(potential, shell)[1] ** 2 for shell, count in filled.items()]
+        change = screening(np.sum(charges, axis=0)) - field
         if np.abs(change).max() < 1e-4:
-            return functions
+            return potential
         field += 0.3 * change
     raise RuntimeError(f"The atom with Z = {number} did not converge.")
 
@@ -89,12 +103,17 @@ def transform(u: Floats, degree: int) -> Floats:
 
 
 def main() -> None:
-    shells, values = [], []
-    for number, valence in VALENCE.items():
-        functions = solve(number)
-        shells += [(number, *shell) for shell in valence]
-        values += [transform(functions[shell], shell[1]) for shell in valence]
-    np.savez_compressed(TARGET, momenta=MOMENTA, shells=shells, values=np.float32(values))
+    shells, energies, values = [], [], []
+    for number in sorted(set(range(1, BISMUTH + 1)) - set(LANTHANIDES)):
+        potential = potential_of(number)
+        for shell in valence(number):
+            energy, u = eigenstate(potential, shell)
+            shells.append((number, *shell, occupations(number).get(shell, 0)))
+            energies.append(energy * HARTREE)
+            values.append(transform(u, shell[1]))
+    np.savez_compressed(
+        TARGET, momenta=MOMENTA, shells=shells, energies=energies, values=np.float32(values)
+    )
     print(f"{TARGET.name}: {len(shells)} shells, {TARGET.stat().st_size / 1000:.0f} kB")
 
 

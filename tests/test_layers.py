@@ -17,9 +17,11 @@ LAYERS = [
     ["report", "experiment", "trials"],
     ["identify"],
     ["reconstruct"],
-    ["gridding"],
-    ["simulate", "prepare", "separate", "fitting"],
-    ["measurement", "molecule", "data"],
+    ["fitting", "levels"],
+    ["molecule"],
+    ["gridding", "simulate"],
+    ["measurement"],
+    ["prepare", "separate", "data"],
     ["io", "solver"],
     ["grids"],
     [TYPES],
@@ -35,7 +37,7 @@ UPWARDS_WHEN_CALLED = {
     "maps.py": {"io", "report"},
     "grids/metrics.py": {"molecule"},
     "orbital.py": {"io", "report", "grids"},
-    "result.py": {"io", "report", "gridding", "molecule"},
+    "result.py": {"io", "report", "gridding", "grids", "molecule"},
     "spectra.py": {"io"},
 }
 

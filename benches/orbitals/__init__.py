@@ -140,3 +140,10 @@ def calibration_cases() -> tuple[list[Case], list[Case]]:
 def held_out_cases() -> list[Case]:
     """π orbitals of other molecules than those."""
     return _stored(_HELD_OUT)
+
+
+def any_molecule_cases() -> list[Case]:
+    """σ and d orbitals, heavy elements, an ion and a radical."""
+    names = ("naphthalene_sigma", "nickel_dithiolene_dxz", "nickel_dithiolene_dz2")
+    parities = _STORED | _HETEROATOMS
+    return _stored({name: parities[name] for name in names})

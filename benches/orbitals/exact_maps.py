@@ -1,7 +1,10 @@
 """Noiseless maps for the benchmarks. Scattered ones are slow to make, and are kept in a cache."""
 
 import hashlib
+import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +12,7 @@ import numpy as np
 import orbitomo as ot
 from orbitals import FOLDER, Case
 from orbitomo.base.elements import symbol
+from orbitomo.grids.fourier import on_paper_grid, onto_axes
 
 CACHE = FOLDER.parent / ".maps_cache"
 AXIS = np.linspace(-4, 4, 161)
@@ -54,3 +58,31 @@ def xyz_file(case: Case, folder: str | Path) -> Path:
     path = Path(folder) / f"{case.name}.xyz"
     path.write_text(f"{len(lines)}\n\n{''.join(lines)}", encoding="utf-8")
     return path
+
+
+def true_error(found: Sequence[ot.Orbital], truths: Sequence[ot.Orbital]) -> float:
+    """E; for a degenerate level, that of the true orbital furthest from the span that was found."""
+    if len(found) == len(truths) == 1:
+        return ot.error(found[0], truths[0], align=True)
+    moved = [centred(one) for one in truths]
+    own, theirs = (
+        np.transpose([on_paper_grid(one).values.ravel() for one in group])
+        for group in (found, moved)
+    )
+    held = np.linalg.norm(np.linalg.qr(own)[0].T @ theirs, axis=0) / np.linalg.norm(theirs, axis=0)
+    return math.sqrt((1 - held.min()) / 2)
+
+
+def theory_alone(molecule: Path, truths: Sequence[ot.Orbital]) -> float:
+    """E of the level that is nearest to the truth, among those near the gap."""
+    near = [one for one in ot.levels(molecule) if re.search(r"(MO|-[1-9]|\+1)$", one.name)]
+    truth = onto_axes(centred(truths[0]), near[0].orbitals[0].axes).values
+    best = max(near, key=lambda level: sum(np.vdot(o.values, truth) ** 2 for o in level.orbitals))
+    return true_error(best.orbitals, truths)
+
+
+def centred(orbital: ot.Orbital) -> ot.Orbital:
+    """With the middle of its atoms on the origin, as a result has it."""
+    places = np.array(orbital.atoms)[:, 1:]
+    x, y, z = (places.min(axis=0) + places.max(axis=0)) / 2
+    return replace(orbital, x=orbital.x - x, y=orbital.y - y, z=orbital.z - z)

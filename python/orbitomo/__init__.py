@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from orbitomo.io.read import read_maps
     from orbitomo.io.read_spectra import read_spectra
     from orbitomo.io.stored.result import load_result
+    from orbitomo.levels import levels
     from orbitomo.light import Light
     from orbitomo.maps import MomentumMap, MomentumMaps
     from orbitomo.orbital import Orbital
@@ -44,6 +45,7 @@ __all__ = [
     "Spectra",
     "error",
     "identify",
+    "levels",
     "load_result",
     "plan",
     "prepare",
@@ -72,6 +74,7 @@ _HOMES = {
     "Spectra": "spectra",
     "error": "grids.metrics",
     "identify": "identify",
+    "levels": "levels",
     "load_result": "io.stored.result",
     "plan": "plan",
     "prepare": "prepare",

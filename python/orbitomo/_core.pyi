@@ -6,9 +6,8 @@ from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
-from orbitomo.measurement.model import Descent, Parameters, Sources, Trial
+from orbitomo.measurement.model import AtomicFunctions, Descent, Parameters, Sources, Trial
 from orbitomo.measurement.pixels import Pixels
-from orbitomo.molecule.functions import AtomicFunctions
 from orbitomo.solver.fit import Counts, FitRequest
 from orbitomo.solver.solve import Request
 
@@ -87,7 +86,9 @@ class Basis:
     @staticmethod
     def on_atoms(functions: AtomicFunctions) -> Basis: ...
     @staticmethod
-    def tabulated(knots: NDArray[np.complex64], steps: Sequence[float]) -> Basis: ...
+    def tabulated(
+        knots: NDArray[np.complex64], steps: Sequence[float], limits: Sequence[float]
+    ) -> Basis: ...
     @staticmethod
     def on_voxels(
         functions: AtomicFunctions, axes: Sequence[Floats], threads: int | None

@@ -25,7 +25,7 @@ class Identification:
     """The arrays have an entry for each of `names`."""
 
     names: tuple[str, ...]
-    """The candidates, in the order given. Hückel orbitals come by rising energy."""
+    """The candidates, in the order given. A theory's levels come by rising energy."""
     ranking: tuple[str, ...]
     """The same, from the one that fits best alone."""
     weights: Floats
@@ -33,7 +33,7 @@ class Identification:
     uncertainties: Floats
     """Of the weights, as standard deviations."""
     scores: Floats
-    """How badly each fits alone, as a multiple of the best one's score."""
+    """How badly each fits alone, its prior odds included, as a multiple of the best one's."""
     sample: Sample
     """How the molecules lie: as given, or as found."""
     domain_shares: tuple[float, ...]

@@ -56,6 +56,8 @@ class Diagnostics:
     """Standard deviations in degrees, of angles that were found from the maps."""
     expected_error: tuple[float, float] = (math.nan, math.nan)
     """The range in which the error E to the true orbital most likely lies."""
+    departure_limit: float = math.nan
+    """The departure that the errors of the fit and of the theory's functions can explain."""
 
 
 class Coefficient(NamedTuple):
@@ -95,6 +97,29 @@ class Search:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """Where the model's parameters ended. docs/results.md lists the blocks."""
+
+    prior: str
+    """The one that was chosen, in words."""
+    parameters: dict[str, Floats]
+    deviations: dict[str, Floats]
+    """Standard deviations of the blocks that were fitted; 0 for an entry that was held."""
+    covariance: Floats
+    """Of the block "coefficients"."""
+    score: float
+    """−log of the evidence."""
+    log_odds: float
+    """Of the hypothesis, before the maps."""
+    model_error: float
+    correlated_pixels: float
+    """The model's discrepancy, as the likelihood took it."""
+
+    def __repr__(self) -> str:
+        return f"<Fit: {self.prior}, score {self.score:.1f}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """A reconstructed orbital, the verdict on it, and all that led to it."""
 
@@ -131,7 +156,7 @@ class Result:
     coefficients: tuple[Coefficient, ...] = ()
     """For a fit on atoms."""
     huckel_name: str = ""
-    """For a π orbital on atoms: the Hückel orbital that it is nearest to, such as "HOMO-1"."""
+    """For a π orbital on atoms: the same as `level`."""
     sample: Sample = Sample()  # noqa: RUF009
     """How the molecules lie: as given, or as found."""
     domain_shares: tuple[float, ...] = (1.0,)
@@ -143,7 +168,19 @@ class Result:
     theory: Orbital | None = None
     """A calculated orbital on the voxels of `orbital`, from `compared_with`."""
     theory_error: float = math.nan
-    """E between the two."""
+    """E between it and the span of `orbitals`."""
+    theory_errors: tuple[float, ...] = ()
+    """E between it and each of `orbitals`."""
+    level: str = ""
+    """On atoms: the level of the theory that `orbital` is nearest to, such as "HOMO-1"."""
+    level_orbitals: tuple[Orbital, ...] = ()
+    """For each of `orbitals`, the theory's own on the same voxels, titled with its level."""
+    level_source: str = ""
+    """That theory: "GFN2-xTB", the name of a file, or extended Hückel theory and why."""
+    departure: float = math.nan
+    """E between the result and `level`. It is significant above `diagnostics.departure_limit`."""
+    fit: Fit | None = None
+    """`reconstruct(initial=result)` starts from it."""
 
     @property
     def orbitals(self) -> tuple[Orbital, ...]:
@@ -157,11 +194,19 @@ class Result:
         return candidates[1].orbital if len(candidates) > 1 else None
 
     def compared_with(self, theory: Orbital) -> Result:
-        """This result with a calculated orbital laid onto its own, which the report then shows."""
+        """This result with a calculated orbital laid onto its own, which the report then shows.
+
+        It is laid onto the one of `orbitals` that it is most like.
+        """
+        from orbitomo.grids.metrics import error_of_spans
         from orbitomo.molecule.superposition import laid_onto
 
-        laid, apart = laid_onto(theory, self.orbital)
-        return replace(self, theory=laid, theory_error=apart)
+        each = [laid_onto(theory, one) for one in self.orbitals]
+        laid, apart = min(each, key=lambda pair: pair[1])
+        if len(each) > 1:
+            apart = min(apart, error_of_spans([laid], self.orbitals))
+        errors = tuple(error for _, error in each)
+        return replace(self, theory=laid, theory_error=apart, theory_errors=errors)
 
     def shadow(self, name: str) -> Orbital:
         """For `cp` and `dr`: the orbital's shadow on "M", "LF", "SUPP", "SR" or "SYM".
@@ -175,7 +220,7 @@ class Result:
     def save(self, folder: str | PathLike[str], *, force: bool = False) -> None:
         """Write `orbital.cube`, `result.h5` and `report.html`. Only `force` replaces a result.
 
-        Further orbitals go to `orbital_2.cube` and `orbital_3.cube`.
+        Further orbitals go to `orbital_2.cube`, `orbital_3.cube` and so on.
         """
         from orbitomo.report.folder import save_result
 

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
+from fourier_sums import transform_on_surfaces
 from gaussians import orbital_of, transform_of
 from orbitomo import InputError, Orbital
 from orbitomo.grids import paper
-from orbitomo.grids.fourier import on_paper_grid, transfer_matrix, transform_on_surfaces
+from orbitomo.grids.fourier import on_paper_grid, transfer_matrix
 
 
 def test_the_sums_give_the_transform_with_its_phase():

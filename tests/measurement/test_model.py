@@ -7,11 +7,11 @@ import pytest
 from scipy.ndimage import gaussian_filter
 
 import orbitomo as ot
+from fourier_sums import transform_on_surfaces
 from laboratory import orbital
-from orbitomo.grids.fourier import transform_on_surfaces
+from orbitomo.measurement.discrepancy import discrepancy_of
 from orbitomo.measurement.model import Basis, Measurement, Parameters, Prediction, Sources
 from orbitomo.measurement.pixels import Pixels
-from orbitomo.measurement.roughness import roughness_of
 from orbitomo.measurement.tabulated import tabulated
 from orbitomo.molecule.functions import AtomicFunctions
 from orbitomo.sample import rotation
@@ -116,6 +116,6 @@ def test_the_model_error_is_told_from_the_noise(error, least, most):
     smooth = gaussian_filter(rng.normal(size=(61, 61)), 3).ravel()
     electrons = rng.poisson(100 * (1 + error * smooth / smooth.std()) ** 2).astype(float)
     pixels = replace(Pixels.of(BLANK, AXIS, AXIS, BLANK.kz), electrons=electrons)
-    found = roughness_of([pixels], [Prediction(electrons, np.full(61 * 61, 100.0))])
+    found = discrepancy_of([pixels], [Prediction(electrons, np.full(61 * 61, 100.0))])
     assert least <= found.model_error <= most
     assert (found.correlated_pixels > 10) == bool(error)

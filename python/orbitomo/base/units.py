@@ -3,6 +3,7 @@
 import math
 
 BOHR = 0.529177210903  # Å
+HARTREE = 27.211386246  # eV
 MOMENTUM_PER_ROOT_EV = 0.512317  # √(2m)/ħ
 
 

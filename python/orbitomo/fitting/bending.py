@@ -9,30 +9,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.fitting.contest import Contest, complexity
 from orbitomo.fitting.fitter import Fitted
+from orbitomo.fitting.search import HypothesisSearch, by_category
 from orbitomo.fitting.sites import Bend, pattern_of, sites_of
 
 # In Å, as the rms height over the orbital: the bend that is tried first, and those after it.
 _FIRST_HEIGHT, _HEIGHTS = 0.07, (0.1, 0.14, 0.19, 0.25)
-# Factors on the score: the first that is worth following, and the last that is believed.
-_PROMISING, _BELIEVED = 0.985, 0.94
+# The first is worth following if it lowers the score by this factor.
+_PROMISING = 0.985
 
 
-def with_best_bend(contest: Contest, refined: Sequence[Fitted]) -> list[Fitted]:
-    """These fits on flat sites, best first; or all bent alike, if the simplest one gains."""
-    fitter, flat = contest.fitter, min(refined, key=complexity)
+def with_best_bend(search: HypothesisSearch, refined: Sequence[Fitted]) -> list[Fitted]:
+    """These fits on flat sites, best first; or all bent alike, if that is likelier."""
+    fitter, flat = search.fitter, by_category(refined)[0][0]
     best = fitter.refine([bent(flat, _bend(flat, axis, _FIRST_HEIGHT)) for axis in (0, 1)])[0]
     if best.score > _PROMISING * flat.score:
         return list(refined)
     axis = int(np.argmax(sites_of(best).bend))
     others = fitter.refine([bent(best, _bend(best, axis, height)) for height in _HEIGHTS])
     best = min(best, others[0], key=lambda fit: fit.score)
-    if best.score > _BELIEVED * flat.score or not contest.rules_out(best, flat, caution=0):
+    if search.selection.lead(best, flat) <= 0:
         return list(refined)
     curved = fitter.refine([bent(fit, sites_of(best).bend) for fit in refined])
-    # A flat orbital without mirrors may be the true cause, but it takes more liberties.
-    return curved if _BELIEVED * curved[0].score < refined[0].score else list(refined)
+    # A flat orbital without mirrors may be the true cause.
+    return curved if search.selection.best([*refined, *curved]) in curved else list(refined)
 
 
 def _bend(fit: Fitted, axis: int, height: float) -> Bend:
@@ -46,4 +46,4 @@ def _bend(fit: Fitted, axis: int, height: float) -> Bend:
 
 def bent(fit: Fitted, bend: Bend) -> Fitted:
     """A start."""
-    return fit.restarted(replace(sites_of(fit), bend=bend), fit.coefficients[0])
+    return fit.restarted((replace(sites_of(fit), bend=bend), fit.coefficients[0]))

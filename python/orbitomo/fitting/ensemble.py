@@ -13,17 +13,14 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
-from orbitomo.fitting.contest import Contest, Outcome, complexity
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.pattern import Pattern
+from orbitomo.fitting.search import HypothesisSearch, Outcome
+from orbitomo.fitting.selection import Selection
 from orbitomo.fitting.sites import pattern_of, sites_of
-from orbitomo.measurement.roughness import Roughness
 
-# A fit's share falls by the factor e for each step in its score. The step is what noise can feign,
-# plus up to this part of the score, as far as the model's error outweighs the noise.
-_NOISE_STEP, _MODEL_STEP = 2.0, 0.03
-# In steps: the price of a missing mirror or of free sites, and the lag at which a fit is left out.
-_PER_LIBERTY, _PER_LIBERTY_AT_ONE_ENERGY, _MOST_LAG = 2.0, 7.0, 9.0
+# A fit is left out if the logarithm of its posterior is this far below the best.
+_MOST_LAG = 9.0
 _MOST_MEMBERS, _LEAST_SHARE = 7, 0.02
 # As the error E: fits that are closer count as one.
 _SAME = 0.04
@@ -39,24 +36,19 @@ class Ensemble:
 
     @classmethod
     def of(
-        cls, contest: Contest, refined: Sequence[Fitted], progress: Progress | None
+        cls, search: HypothesisSearch, refined: Sequence[Fitted], progress: Progress | None
     ) -> "Ensemble":
         """From refined fits on sites, best first."""
-        fitter, simplest = contest.fitter, contest.simplest(refined)
-        (first,) = fitter.polish([simplest], fitter.roughness(simplest), 3)
-        roughness = fitter.roughness(first)
-        likely = _likely(contest, simplest, refined, roughness)
-        origins = fitter.polish_in_detail(likely, roughness, _STEPS, progress)
-        lags = _lags(contest, list(origins), roughness)
-        winner, *others = ranked = sorted(lags, key=lags.__getitem__)
-        shares = np.exp([-lags[fit] for fit in ranked])
+        fitter, likely = search.fitter, _likely(search, refined)
+        (first,) = fitter.polish(likely[:1], fitter.discrepancy(likely[0]), 3)
+        discrepancy = fitter.discrepancy(first)
+        starts = [fit.restarted(sites_of(fit).in_detail(fit.coefficients[0])) for fit in likely]
+        origins = {start.hypothesis: fit for start, fit in zip(starts, likely, strict=True)}
+        selection = Selection(fitter, discrepancy)
+        ranked = selection.ranked(fitter.polish(starts, discrepancy, _STEPS, progress))
+        shares = np.exp(selection.log_posteriors(ranked))
         shares = shares[shares >= _LEAST_SHARE * shares.sum()]
-        rivals = [
-            fit
-            for fit in others
-            if complexity(fit) <= complexity(winner) and contest.differ(fit, winner)
-        ]
-        outcome = Outcome.among(refined, origins[winner], winner, rivals, roughness)
+        outcome = search.outcome(ranked, discrepancy, lambda fit: origins[fit.hypothesis], refined)
         return cls(outcome, ranked[: len(shares)], shares / shares.sum())
 
     @cached_property
@@ -79,27 +71,14 @@ class Ensemble:
         return math.sqrt(self.shares @ np.square([self.mean.distance(p) for p in self.patterns]))
 
 
-def _likely(
-    contest: Contest, simplest: Fitted, refined: Sequence[Fitted], roughness: Roughness
-) -> list[Fitted]:
-    """The simplest fit, its runner-up, and those that lag least."""
-    alike = [fit for fit in refined if complexity(fit) <= complexity(simplest)]
-    kept = list(dict.fromkeys([simplest, *contest.leading(alike, 2)]))
-    lags = _lags(contest, refined, roughness)
-    for fit in sorted(refined, key=lags.__getitem__):
-        if len(kept) == _MOST_MEMBERS or lags[fit] > _MOST_LAG:
+def _likely(search: HypothesisSearch, refined: Sequence[Fitted]) -> list[Fitted]:
+    """The likeliest fit, its runner-up, and those that lag least."""
+    ranked = search.selection.ranked(refined)
+    kept = search.leading(ranked, 2)
+    for fit, log_posterior in zip(ranked, search.selection.log_posteriors(ranked), strict=True):
+        if len(kept) == _MOST_MEMBERS or log_posterior < -_MOST_LAG:
             break
-        same_kind = (other for other in kept if complexity(other) == complexity(fit))
-        if all(contest.distance(fit, other) > _SAME for other in same_kind):
+        alike = (one for one in kept if one.hypothesis.log_odds == fit.hypothesis.log_odds)
+        if all(search.distance(fit, other) > _SAME for other in alike):
             kept.append(fit)
     return kept
-
-
-def _lags(contest: Contest, fits: Sequence[Fitted], roughness: Roughness) -> dict[Fitted, float]:
-    """In steps behind the likeliest."""
-    least = min(fit.score for fit in fits)
-    step = _NOISE_STEP + _MODEL_STEP * math.sqrt(contest.systematic_part(roughness)) * least
-    one_energy = contest.fitter.observation.energies == 1
-    price = _PER_LIBERTY_AT_ONE_ENERGY if one_energy else _PER_LIBERTY
-    steps = np.array([fit.score / step + price * complexity(fit)[1] for fit in fits])
-    return dict(zip(fits, (steps - steps.min()).tolist(), strict=True))

@@ -2,8 +2,7 @@
 
 import itertools
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,10 +10,12 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
-from orbitomo.fitting.observation import Observation
+from orbitomo.fitting import odds
 from orbitomo.fitting.placement import Placement
+from orbitomo.fitting.prior import Prior
+from orbitomo.measurement.dataset import Dataset
+from orbitomo.measurement.discrepancy import Discrepancy, discrepancy_of
 from orbitomo.measurement.model import (
-    Basis,
     Descent,
     Measurement,
     Parameters,
@@ -24,13 +25,13 @@ from orbitomo.measurement.model import (
     Trial,
 )
 from orbitomo.measurement.pixels import BACKGROUNDS
-from orbitomo.measurement.roughness import Roughness, roughness_of
+from orbitomo.result import Fit
 
 # What the priors allow, as standard deviations.
 _SCALE = 1.0  # of the logarithm of a map's scale
 _SHARE = 1.0  # of the logarithm of a domain's share
 _K_EXCESS = 0.05
-_BLUR = 0.01  # Å⁻²: an FWHM of 0.24 Å⁻¹
+_BLUR = 0.005  # Å⁻²: an FWHM of 0.17 Å⁻¹
 _BACKGROUND = (
     1.0,
     0.3,
@@ -38,52 +39,25 @@ _BACKGROUND = (
 )  # a constant and a bowl, as parts of the mean; and what was subtracted
 _FINAL_STATE = 1.0
 # A search assumes a rough model, which makes its landscape smooth.
-_FIRST_LOOK, _SECOND_LOOK = Roughness(0.3, 1.0), Roughness(0.1, 3.0)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Ansatz(ABC):
-    """A family of orbitals. The first `valence` of its functions are enough for a search."""
-
-    spreads: Floats
-    valence: int
-    kind: str = "π"
-    complexity: int = 0
-    """How many liberties it takes beyond the simplest family of its kind."""
-
-    @abstractmethod
-    def basis_of(self, count: int) -> Basis:
-        """Its first `count` functions."""
-
-    def imbalance(self, coefficients: Floats) -> float:
-        """How far its π part is from a stationary state, in Hückel's β; 0 if that is not known."""
-        return 0.0
-
-    def implausibility(self, coefficients: Floats) -> float:
-        """A factor on the score, for what is known of orbitals beyond the spreads."""
-        return 1.0
-
-    def in_detail(self, coefficients: Floats) -> "tuple[Ansatz, Floats]":
-        """The family under a prior that suits an orbital near this one, and that orbital in it."""
-        return self, coefficients
-
-    def guesses(self) -> Floats:
-        """`[guess, valence]`: likely orbitals, the likeliest first."""
-        return np.zeros((0, self.valence))
-
-    @cached_property
-    def rough(self) -> Basis:
-        return self.basis_of(self.valence)
-
-    @cached_property
-    def full(self) -> Basis:
-        return self.rough if self.valence == len(self.spreads) else self.basis_of(len(self.spreads))
+_FIRST_LOOK, _SECOND_LOOK = Discrepancy(0.3, 1.0), Discrepancy(0.1, 3.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
-    orbitals: tuple[Ansatz, ...]
+    """A prior for each level whose intensities add, and how the molecules lie."""
+
+    priors: tuple[Prior, ...]
     placement: Placement
+
+    @property
+    def log_odds(self) -> float:
+        further = odds.FURTHER_LEVEL * (len(self.priors) - 1)
+        return sum(one.log_odds for one in self.priors) + further + self.placement.log_odds
+
+    @property
+    def category(self) -> Hashable:
+        """Those of one category take the same kinds of freedom, and so their rough fits compare."""
+        return tuple(one.category for one in self.priors), self.placement.log_odds
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +71,7 @@ class Fitted:
     @cached_property
     def score(self) -> float:
         """Lower is better."""
-        pairs = zip(self.hypothesis.orbitals, self.coefficients, strict=True)
+        pairs = zip(self.hypothesis.priors, self.coefficients, strict=True)
         return self.solution.score * math.prod(one.implausibility(own) for one, own in pairs)
 
     @cached_property
@@ -107,28 +81,42 @@ class Fitted:
 
     @cached_property
     def coefficients(self) -> list[Floats]:
-        """Of each orbital."""
-        sizes = [len(a.spreads) if self.polished else a.valence for a in self.hypothesis.orbitals]
+        """Under each prior."""
+        sizes = [len(a.spreads) if self.polished else a.valence for a in self.hypothesis.priors]
         values, ends = self.solution.parameters.coefficients, itertools.accumulate(sizes)
         return [np.array(values[end - size : end]) for size, end in zip(sizes, ends, strict=True)]
 
-    def restarted(self, ansatz: Ansatz, coefficients: Floats) -> "Fitted":
-        """A start for one orbital of another family, with all else as it is here."""
-        parameters = replace(self.solution.parameters, coefficients=coefficients.tolist())
-        hypothesis = replace(self.hypothesis, orbitals=(ansatz,))
-        return replace(
-            self, hypothesis=hypothesis, solution=replace(self.solution, parameters=parameters)
-        )
+    def restarted(self, *starts: tuple[Prior, Floats]) -> "Fitted":
+        """A start under other priors, with all else as it is here. Missing coefficients are 0."""
+        padded = [
+            np.pad(own, (0, (len(prior.spreads) if self.polished else prior.valence) - len(own)))
+            for prior, own in starts
+        ]
+        parameters = replace(self.solution.parameters, coefficients=np.concatenate(padded).tolist())
+        hypothesis = replace(self.hypothesis, priors=tuple(prior for prior, _ in starts))
+        return Fitted(hypothesis, replace(self.solution, parameters=parameters), self.polished)
 
-    def in_detail(self) -> "Fitted":
-        """A start under the prior of `Ansatz.in_detail`. Several orbitals may be mixtures."""
-        if len(self.coefficients) > 1:
-            return self
-        return self.restarted(*self.hypothesis.orbitals[0].in_detail(self.coefficients[0]))
+    def stored(self, discrepancy: Discrepancy, **blocks: Floats) -> Fit:
+        """Of a polished fit, with these further blocks of parameters."""
+        posterior = self.solution.posterior
+        assert posterior is not None
+        values, deviations = (
+            {name: np.array(block, dtype=np.float64, ndmin=1) for name, block in vars(one).items()}
+            for one in (self.solution.parameters, posterior.deviations)
+        )
+        return Fit(
+            " + ".join(map(str, self.hypothesis.priors)),
+            values | blocks,
+            deviations,
+            posterior.covariance,
+            self.score,
+            self.hypothesis.log_odds,
+            *discrepancy,
+        )
 
     @property
     def sources(self) -> Sources:
-        bases = [one.full if self.polished else one.rough for one in self.hypothesis.orbitals]
+        bases = [one.full if self.polished else one.rough for one in self.hypothesis.priors]
         return self.hypothesis.placement.sources(bases)
 
 
@@ -147,9 +135,9 @@ class Freedom:
 
 
 class Fitter:
-    def __init__(self, observation: Observation, freedom: Freedom) -> None:
-        self.observation, self.freedom = observation, freedom
-        self._roughnesses: dict[Fitted, Roughness] = {}
+    def __init__(self, dataset: Dataset, freedom: Freedom) -> None:
+        self.dataset, self.freedom = dataset, freedom
+        self._discrepancies: dict[Fitted, Discrepancy] = {}
 
     def search(
         self,
@@ -159,7 +147,7 @@ class Fitter:
         k_excess: float = 0.0,
     ) -> list[Fitted]:
         """From `[start, coefficient]` under each hypothesis, on few pixels and a plane wave."""
-        count = len(self.observation.maps)
+        count = len(self.dataset.maps)
         faint = (0.1,) + (0.0,) * (BACKGROUNDS - 1)
         origin = replace(Parameters.plain((), count), backgrounds=[faint] * count)
         trials = []
@@ -176,10 +164,10 @@ class Fitter:
                 replace(origin, coefficients=one, shares=shares, k_excess=k_excess)
                 for one in coefficients.tolist()
             ]
-            sources = hypothesis.placement.sources([one.rough for one in hypothesis.orbitals])
+            sources = hypothesis.placement.sources([one.rough for one in hypothesis.priors])
             trials.append(Trial(sources, spreads, own))
         descent = Descent(*_FIRST_LOOK, steps, match_scales=True)
-        ends = self.observation.sparse.descend(trials, descent, progress)
+        ends = self.dataset.sparse.descend(trials, descent, progress)
         return _ranked(
             [Fitted(h, end) for (h, _), own in zip(starts, ends, strict=True) for end in own]
         )
@@ -200,13 +188,13 @@ class Fitter:
             spreads = self._spreads(fit.hypothesis, _SECOND_LOOK, polished=False)
             spreads = replace(spreads, blur=0.0, shares=(0.0,) * len(start.shares))
             trials.append(Trial(fit.sources, spreads, [start]))
-        ends = (on or self.observation.sparse).descend(trials, Descent(*_SECOND_LOOK, 12), progress)
+        ends = (on or self.dataset.sparse).descend(trials, Descent(*_SECOND_LOOK, 12), progress)
         return _ranked([replace(fit, solution=end) for fit, (end,) in zip(fits, ends, strict=True)])
 
     def polish(
         self,
         fits: Sequence[Fitted],
-        roughness: Roughness,
+        discrepancy: Discrepancy,
         steps: int,
         progress: Progress | None = None,
     ) -> list[Fitted]:
@@ -214,50 +202,37 @@ class Fitter:
         trials = []
         for fit in fits:
             padded = [
-                np.pad(coefficients, (0, len(ansatz.spreads) - len(coefficients)))
-                for ansatz, coefficients in zip(
-                    fit.hypothesis.orbitals, fit.coefficients, strict=True
-                )
+                np.pad(coefficients, (0, len(prior.spreads) - len(coefficients)))
+                for prior, coefficients in zip(fit.hypothesis.priors, fit.coefficients, strict=True)
             ]
             start = replace(fit.solution.parameters, coefficients=np.concatenate(padded).tolist())
-            spreads = self._spreads(fit.hypothesis, roughness, polished=True)
+            spreads = self._spreads(fit.hypothesis, discrepancy, polished=True)
             trials.append(Trial(replace(fit, polished=True).sources, spreads, [start]))
-        least = self.observation.least_blur
-        tempered = roughness.at_least_that_of_functions(self.observation.power)
+        least = self.dataset.least_blur
+        tempered = discrepancy.with_hidden_errors(self.dataset.power)
         descent = Descent(*tempered, steps, with_posterior=True, least_blur=least)
-        ends = self.observation.full.descend(trials, descent, progress)
+        ends = self.dataset.full.descend(trials, descent, progress)
         return _ranked(
             [Fitted(f.hypothesis, end, True) for f, (end,) in zip(fits, ends, strict=True)]
         )
 
-    def polish_in_detail(
-        self,
-        fits: Sequence[Fitted],
-        roughness: Roughness,
-        steps: int,
-        progress: Progress | None = None,
-    ) -> dict[Fitted, Fitted]:
-        """Under the priors of `Ansatz.in_detail`, best first, each with the fit it came from."""
-        starts = [fit.in_detail() for fit in fits]
-        origins = {start.hypothesis: fit for start, fit in zip(starts, fits, strict=True)}
-        polished = self.polish(starts, roughness, steps, progress)
-        return {fit: origins[fit.hypothesis] for fit in polished}
-
     def predict(self, fit: Fitted) -> list[Prediction]:
-        return self.observation.full.predict(fit.sources, fit.solution.parameters)
+        return self.dataset.full.predict(fit.sources, fit.solution.parameters)
 
-    def roughness(self, fit: Fitted) -> Roughness:
-        if fit not in self._roughnesses:
-            self._roughnesses[fit] = roughness_of(self.observation.full.maps, self.predict(fit))
-        return self._roughnesses[fit]
+    def discrepancy(self, fit: Fitted) -> Discrepancy:
+        if fit not in self._discrepancies:
+            self._discrepancies[fit] = discrepancy_of(self.dataset.full.maps, self.predict(fit))
+        return self._discrepancies[fit]
 
-    def _spreads(self, hypothesis: Hypothesis, roughness: Roughness, polished: bool) -> Parameters:
-        maps, placement, freedom = self.observation.maps, hypothesis.placement, self.freedom
+    def _spreads(
+        self, hypothesis: Hypothesis, discrepancy: Discrepancy, polished: bool
+    ) -> Parameters:
+        maps, placement, freedom = self.dataset.maps, hypothesis.placement, self.freedom
         # Maps that the model fits closely show no sign of scattering, and so get none.
         final_state = freedom.final_state * min(
-            1.0, roughness.model_error / _SECOND_LOOK.model_error
+            1.0, discrepancy.model_error / _SECOND_LOOK.model_error
         )
-        has_s = any(one.kind == "σ" for one in hypothesis.orbitals)
+        has_s = any(one.kind != "π" for one in hypothesis.priors)
         channels = (final_state,) * 2 + (final_state * has_s,) * 2
         tilts = [freedom.tilt * (placement.tilt_axis == axis) for axis in (0, 1)]
         return Parameters(
@@ -275,16 +250,11 @@ class Fitter:
 
     def _coefficient_spreads(self, hypothesis: Hypothesis, polished: bool) -> list[float]:
         spreads: list[float] = []
-        for one in hypothesis.orbitals:
+        for one in hypothesis.priors:
             spreads += one.spreads[: one.valence].tolist()
             if polished:
                 spreads += (self.freedom.refinement * one.spreads[one.valence :]).tolist()
         return spreads
-
-
-def normalised(weights: Floats) -> Floats:
-    """With the norm 1, unless they are all zero."""
-    return weights / max(float(np.linalg.norm(weights)), 1e-300)
 
 
 def _ranked(fits: list[Fitted]) -> list[Fitted]:

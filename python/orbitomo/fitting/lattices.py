@@ -10,10 +10,11 @@ from dataclasses import replace
 
 from orbitomo.base.checks import Floats
 from orbitomo.fitting.bending import bent
-from orbitomo.fitting.contest import Contest, complexity
-from orbitomo.fitting.fitter import Fitted, Hypothesis, normalised
+from orbitomo.fitting.fitter import Fitted, Hypothesis
 from orbitomo.fitting.placement import Placement
+from orbitomo.fitting.prior import normalised
 from orbitomo.fitting.relaxation import relaxed
+from orbitomo.fitting.search import HypothesisSearch
 from orbitomo.fitting.sites import (
     LONGEST_BOND,
     Parities,
@@ -38,58 +39,53 @@ def all_parities(allowed: Sequence[Sequence[int]], mirrors: int) -> list[Paritie
 
 
 def on_lattices(
-    contest: Contest,
+    search: HypothesisSearch,
     placements: Sequence[Placement],
     reach: Sequence[float],
     parities: Sequence[Parities],
     lattices: Lattices = honeycombs,
     effort: float = 1.0,
 ) -> list[Fitted]:
-    """Rough fits, best first. Each mirror that is missing counts as a liberty."""
-    families = [
-        Sites.at(positions, one, complexity=one.count(0))
-        for one in parities
-        for positions in lattices(reach, one)
-    ]
+    """Rough fits, best first."""
+    families = [Sites.at(positions, one) for one in parities for positions in lattices(reach, one)]
     starts = [
-        (Hypothesis((family,), placement), contest.starts.of(family, effort))
+        (Hypothesis((family,), placement), search.starts.of(family, effort))
         for placement in placements
         for family in families
         if family is not None
     ]
-    return contest.fitter.search(starts, _STEPS)
+    return search.fitter.search(starts, _STEPS)
 
 
-def without_mirrors(contest: Contest, fits: Sequence[Fitted]) -> list[Fitted]:
+def without_mirrors(search: HypothesisSearch, fits: Sequence[Fitted]) -> list[Fitted]:
     """Rough fits that start near these, since most molecules nearly have a mirror."""
     starts = []
-    for fit in contest.leading(fits, _RELAXED):
+    for fit in search.leading(fits, _RELAXED):
         pattern = pattern_of(fit)
-        if sites := Sites.at(pattern.positions, (0, 0), complexity=2):
+        if sites := Sites.at(pattern.positions, (0, 0)):
             near = sites.sums @ normalised(pattern.weights)
-            own = near + _DISTURBANCE * contest.starts.random(sites, _RELAXED)
-            starts.append((replace(fit.hypothesis, orbitals=(sites,)), own))
-    return contest.fitter.search(starts, _STEPS)
+            own = near + _DISTURBANCE * search.starts.random(sites, _RELAXED)
+            starts.append((replace(fit.hypothesis, priors=(sites,)), own))
+    return search.fitter.search(starts, _STEPS)
 
 
-def best_honeycomb(contest: Contest, placement: Placement, reach: Floats) -> Fitted | None:
+def best_honeycomb(search: HypothesisSearch, placement: Placement, reach: Floats) -> Fitted | None:
     """A refined fit with two mirrors that reaches one bond beyond a molecule, to check it by."""
     parities = all_parities([(1, -1)] * 2, mirrors=2)
-    rough = on_lattices(contest, [placement], (reach + LONGEST_BOND).tolist(), parities, effort=0.5)
-    return next(iter(contest.fitter.refine(rough[:2])), None)
+    rough = on_lattices(search, [placement], (reach + LONGEST_BOND).tolist(), parities, effort=0.5)
+    return next(iter(search.fitter.refine(rough[:2])), None)
 
 
 def off_lattices(
-    contest: Contest, best: Fitted, others: Sequence[Fitted], reach: Sequence[float]
+    search: HypothesisSearch, best: Fitted, others: Sequence[Fitted], reach: Sequence[float]
 ) -> list[Fitted]:
     """Refined fits on free sites, with as many mirrors as `best`.
 
     They start from the best honeycombs among the refined fits `others`, and from square grids.
     """
-    liberties = best.hypothesis.orbitals[0].complexity
-    alike = [fit for fit in others if complexity(fit) == complexity(best)]
+    alike = [fit for fit in others if fit.hypothesis.log_odds == best.hypothesis.log_odds]
     parities = list(dict.fromkeys(sites_of(fit).parities for fit in alike))
-    squares = on_lattices(contest, [best.hypothesis.placement], reach, parities[:2], square_grids)
-    starts = [bent(fit, sites_of(best).bend) for fit in contest.leading(squares, _RELAXED)]
-    seeds = contest.leading(alike, _RELAXED) + contest.fitter.refine(starts)
-    return relaxed(contest.fitter, seeds, liberties + 1)
+    squares = on_lattices(search, [best.hypothesis.placement], reach, parities[:2], square_grids)
+    starts = [bent(fit, sites_of(best).bend) for fit in search.leading(squares, _RELAXED)]
+    seeds = search.leading(alike, _RELAXED) + search.fitter.refine(starts)
+    return relaxed(search.fitter, seeds)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orbitomo.fitting.contest import Contest
 from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis
 from orbitomo.fitting.placement import Known
+from orbitomo.fitting.search import HypothesisSearch
+from orbitomo.fitting.selection import Selection
 from orbitomo.sample import Sample
 
 # In degrees. An azimuth that was not searched for is reported only if the fit moves it more.
@@ -28,7 +29,11 @@ class Layer:
 
 
 def layer_of(
-    contest: Contest, refined: Fitted, fit: Fitted, asked: Sample | Known | None, model_error: float
+    search: HypothesisSearch,
+    refined: Fitted,
+    fit: Fitted,
+    asked: Sample | Known | None,
+    model_error: float,
 ) -> Layer:
     """Of a polished fit, and the refined one that it came from."""
     parameters, posterior = fit.solution.parameters, fit.solution.posterior
@@ -38,37 +43,33 @@ def layer_of(
     if isinstance(asked, Known) and posterior is not None:
         *tilts, azimuth = np.degrees(posterior.deviations.angles).tolist()
         # A blur may stand for a spread of the molecules' angles, within which no angle is the one.
-        radius = max(one.radius for one in contest.fitter.observation.maps)
+        radius = max(one.radius for one in search.fitter.dataset.maps)
         spread = math.degrees(math.sqrt(max(parameters.blur, 0.0)) / radius)
         azimuth = math.hypot(azimuth, spread, _AZIMUTH_BIAS * model_error)
         if placement.tilt_axis is not None:
             tilt = math.hypot(
-                max(tilts), spread, _room_for_tilt(contest, refined, placement.tilt_axis) / 2
+                max(tilts), spread, _room_for_tilt(search, refined, placement.tilt_axis) / 2
             )
     shares = np.exp(parameters.shares)
     return Layer(
-        asked if isinstance(asked, Sample) else placement.sample(contest.placements.axes),
+        asked if isinstance(asked, Sample) else placement.sample(search.placements.axes),
         tuple((shares / shares.sum()).tolist()),
         azimuth,
         tilt,
     )
 
 
-def _room_for_tilt(contest: Contest, fit: Fitted, axis: int) -> float:
+def _room_for_tilt(search: HypothesisSearch, fit: Fitted, axis: int) -> float:
     """The largest change of the tilt, in degrees, that the maps do not rule out."""
-    fixed = Fitter(contest.fitter.observation, replace(contest.fitter.freedom, tilt=0.0))
+    fixed = Fitter(search.fitter.dataset, replace(search.fitter.freedom, tilt=0.0))
     changes = {}
     for change in (sign * step for step in _TILT_STEPS for sign in (1, -1)):
         placement = fit.placement.moved(np.radians(change * np.eye(3)[axis]).tolist())
-        changes[Hypothesis(fit.hypothesis.orbitals, placement)] = abs(change)
+        changes[Hypothesis(fit.hypothesis.priors, placement)] = abs(change)
     start = replace(fit.solution, parameters=replace(fit.solution.parameters, angles=(0.0,) * 3))
     ends = fixed.refine([Fitted(hypothesis, start) for hypothesis in changes])
-    roughness = contest.fitter.roughness(fit)
-    allowed = [
-        changes[end.hypothesis]
-        for end in ends
-        if not contest.rules_out(fit, end, roughness, contest.caution)
-    ]
+    selection = Selection(search.fitter, search.fitter.discrepancy(fit))
+    allowed = [changes[end.hypothesis] for end in ends if not selection.rules_out(fit, end)]
     return max(allowed, default=_TILT_STEPS[0] / 2)
 
 

@@ -7,9 +7,10 @@ from typing import Any
 from orbitomo.base.checks import one_of, whole_number
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
-from orbitomo.fitting.contest import Contest
-from orbitomo.fitting.fitter import Ansatz, Fitted, Freedom
+from orbitomo.fitting.fitter import Fitted, Freedom
 from orbitomo.fitting.placement import Known
+from orbitomo.fitting.prior import Prior
+from orbitomo.fitting.search import HypothesisSearch, by_category
 from orbitomo.maps import MomentumMaps
 from orbitomo.sample import Sample
 
@@ -20,7 +21,7 @@ _MISALIGNMENT, _SCANNED = 2.0, 15.0
 _MOST_ORIENTATIONS = 24
 _TILTED_SEEDS = 4
 _SCANNING_EFFORT = 0.15
-_SIGMA_PROMISES = 1.3
+_PROMISE, _FURTHER_SCANS = 1.3, 4
 
 
 def checked_sample(value: SampleArgument) -> Sample | Known | None:
@@ -69,40 +70,39 @@ def freedom_for(sample: Sample | Known | None) -> Freedom:
     return Freedom(azimuth=_MISALIGNMENT if sample is None else 0.0)
 
 
-def search(
-    contest: Contest,
-    families: Sequence[Ansatz],
+def in_placements(
+    search: HypothesisSearch,
+    priors: Sequence[Prior],
+    scanned: Sequence[Prior],
     sample: Sample | Known | None,
     progress: Progress | None = None,
 ) -> list[Fitted]:
-    """Rough fits of one orbital, best first."""
-    placements = contest.placements
+    """Rough fits under each prior, best first. Unknown angles are scanned with the `scanned`."""
+    placements = search.placements
     if not isinstance(sample, Known):
         ways = placements.as_in_file() if sample is None else placements.given(sample)
-        return contest.search(families, ways, progress=progress)
-    simple = [one for one in families if one.kind == "π"] or families
-    others = [one for one in families if one not in simple]
-    fits = _scan(contest, simple, sample, part_of(progress, 0, 0.8))
-    # σ orbitals are slow to scan. They get their turn only if they do well where π orbitals did.
-    best = list(dict.fromkeys(fit.hypothesis.placement for fit in fits))[:2]
-    found = contest.search(others, best, 2 * _SCANNING_EFFORT)
-    if found and _SIGMA_PROMISES * found[0].score < fits[0].score:
-        found += _scan(contest, others, sample, part_of(progress, 0.8, 1))
-    found += contest.search(simple, best)
+        return search.each(priors, ways, progress=progress)
+    fits = _scan(search, scanned, sample, part_of(progress, 0, 0.8))
+    leaders = [fits[0], *(group[0] for group in by_category(fits))]
+    found = search.each(priors, placements.distinct(f.hypothesis.placement for f in leaders), 0.3)
+    # The others are scanned only if they do well where those did.
+    better = (fit.hypothesis.priors[0] for fit in found if _PROMISE * fit.score < fits[0].score)
+    if others := dict.fromkeys(one for one in better if one not in scanned):
+        found += _scan(search, list(others)[:_FURTHER_SCANS], sample, part_of(progress, 0.8, 1))
     return sorted(fits + found, key=lambda fit: fit.score)
 
 
 def _scan(
-    contest: Contest, families: Sequence[Ansatz], known: Known, progress: Progress | None
+    search: HypothesisSearch, priors: Sequence[Prior], known: Known, progress: Progress | None
 ) -> list[Fitted]:
     """Azimuths and domains first, since a tilt blurs the lobes but leaves them in place."""
-    flat = contest.placements.flat(known)
-    fits = contest.search(families, flat, _SCANNING_EFFORT, part_of(progress, 0, 0.5))
+    flat = search.placements.flat(known)
+    fits = search.each(priors, flat, _SCANNING_EFFORT, part_of(progress, 0, 0.5))
     if known.tilted is False:
         return fits
     seeds = list(dict.fromkeys(fit.hypothesis.placement for fit in fits))[:_TILTED_SEEDS]
-    ways = contest.placements.distinct(
-        way for seed in seeds for way in contest.placements.tilted(seed, known)
+    ways = search.placements.distinct(
+        way for seed in seeds for way in search.placements.tilted(seed, known)
     )
-    tilted = contest.search(families, ways, _SCANNING_EFFORT, part_of(progress, 0.5, 1))
+    tilted = search.each(priors, ways, _SCANNING_EFFORT, part_of(progress, 0.5, 1))
     return sorted(tilted if known.tilted else fits + tilted, key=lambda fit: fit.score)

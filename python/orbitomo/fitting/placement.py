@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from orbitomo.base.checks import Floats
+from orbitomo.fitting import odds
 from orbitomo.measurement.model import Basis, Sources
 from orbitomo.molecule.geometry import Geometry
 from orbitomo.sample import Sample, rotation
@@ -51,17 +52,16 @@ class Placement:
         return _steps(self.domains, self.mirror_domains, self.turn)
 
     @property
-    def complexity(self) -> int:
-        """How many features it has beyond one flat orientation."""
-        if self.tilt_axis is None:
-            return (self.domains > 2) + self.mirror_domains + self.is_guess
-        return 1 + (self.domains > 1) + self.mirror_domains
+    def log_odds(self) -> float:
+        # While the molecule lies flat, two domains give the maps of one.
+        is_tilted = self.tilt_axis is not None
+        has_domains = self.domains > (1 if is_tilted else 2)
+        features = has_domains + self.mirror_domains + is_tilted + self.is_guess
+        return odds.FEATURE_OF_LAYER * features
 
-    def sources(self, orbitals: Sequence[Basis]) -> Sources:
+    def sources(self, levels: Sequence[Sequence[Basis]]) -> Sources:
         share = 1 / len(self.steps)
-        return Sources(
-            orbitals, self.first.tolist(), [(step, share) for step in self.steps.tolist()]
-        )
+        return Sources(levels, self.first.tolist(), [(step, share) for step in self.steps.tolist()])
 
     def moved(self, angles: Sequence[float]) -> "Placement":
         """After the fit's `Parameters.angles`."""
@@ -91,11 +91,7 @@ class Placements:
 
     @classmethod
     def of(cls, geometry: Geometry, turn: float) -> "Placements":
-        turns = [rotation(angle, 0, 1) for angle in (0, 60, 90, 120, 240, 270, 300)]
-        turns = [one for one in turns if geometry.keeps_skeleton(one)]
-        return cls(
-            geometry.axes, [one * signs for signs in geometry.operations for one in turns], turn
-        )
+        return cls(geometry.axes, [one.matrix for one in geometry.point_group], turn)
 
     def given(self, sample: Sample) -> list[Placement]:
         """Its angles may count from the detector's kx, or from that of turned maps."""

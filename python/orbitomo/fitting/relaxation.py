@@ -16,11 +16,11 @@ _MOVE, _CLOSEST = 0.1, 0.8
 _FAINT = (0.04, 0.08)
 
 
-def relaxed(fitter: Fitter, fits: Sequence[Fitted], complexity: int) -> list[Fitted]:
+def relaxed(fitter: Fitter, fits: Sequence[Fitted]) -> list[Fitted]:
     """Refined fits on sites, after the faint sites have gone and the others have moved."""
     for step in range(_ROUNDS):
         starts = [_with_moves(fit, _FAINT[step >= 2]) for fit in fits]
-        moved = (_moved(end, complexity) for end in fitter.refine([one for one in starts if one]))
+        moved = (_moved(end) for end in fitter.refine([one for one in starts if one]))
         fits = [fit for fit in moved if fit is not None]
     return fitter.refine(fits)
 
@@ -32,15 +32,16 @@ def _with_moves(fit: Fitted, faint: float) -> Fitted | None:
     if sites is None:
         return None
     coefficients = sites.sums @ pattern.weights[kept]
-    movable = sites.movable(coefficients, _MOVE)
-    return fit.restarted(movable, np.pad(coefficients, (0, movable.valence - sites.valence)))
+    return fit.restarted((sites.movable(coefficients, _MOVE), coefficients))
 
 
-def _moved(fit: Fitted, complexity: int) -> Fitted | None:
+def _moved(fit: Fitted) -> Fitted | None:
     positions, weights = _merged(pattern_of(fit).positions, pattern_of(fit).weights)
     own = sites_of(fit)
-    sites = Sites.at(_towards_bonds(positions, weights), own.parities, complexity, own.bend)
-    return None if sites is None else fit.restarted(sites, sites.sums @ weights)
+    sites = Sites.at(
+        _towards_bonds(positions, weights), own.parities, own.bend, is_off_lattice=True
+    )
+    return None if sites is None else fit.restarted((sites, sites.sums @ weights))
 
 
 def _merged(positions: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -9,12 +9,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.fitting import stationary
-from orbitomo.fitting.fitter import Ansatz, Fitted, normalised
+from orbitomo.fitting import odds, stationary
+from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.pattern import Pattern, mirror_images
-from orbitomo.measurement.model import Basis
+from orbitomo.fitting.prior import Prior, normalised
+from orbitomo.measurement.model import AtomicFunctions, Basis
 from orbitomo.molecule import radial
-from orbitomo.molecule.functions import AtomicFunctions, site_radials
+from orbitomo.molecule.functions import site_radials
 from orbitomo.molecule.harmonics import NAMES
 
 # Along x and y: 1 for even, −1 for odd, and 0 for no mirror.
@@ -40,7 +41,7 @@ _FAINT_VARIANCE = 0.03
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Sites(Ansatz):
+class Sites(Prior):
     """Sums of sites that have one parity under each mirror."""
 
     positions: Floats
@@ -49,10 +50,11 @@ class Sites(Ansatz):
     sums: Floats
     """`[sum, site]`, orthonormal."""
     bend: Bend = FLAT
+    is_off_lattice: bool = False
 
     @classmethod
     def at(
-        cls, positions: Floats, parities: Parities, complexity: int = 0, bend: Bend = FLAT
+        cls, positions: Floats, parities: Parities, bend: Bend = FLAT, is_off_lattice: bool = False
     ) -> "Sites | None":
         """None if that parity leaves no site."""
         sums = symmetric_sums(positions, parities)
@@ -61,15 +63,26 @@ class Sites(Ansatz):
         return cls(
             spreads=np.full(len(sums), len(sums) ** -0.5),
             valence=len(sums),
-            complexity=complexity,
+            is_off_lattice=is_off_lattice,
             positions=positions,
             parities=parities,
             sums=sums,
             bend=bend,
         )
 
-    def basis_of(self, count: int) -> Basis:
-        return Basis.on_atoms(in_momentum(self.positions, self.sums[:, None], self.bend))
+    @property
+    def log_odds(self) -> float:
+        return (
+            odds.MISSING_MIRROR * self.parities.count(0)
+            + odds.OFF_LATTICE * self.is_off_lattice
+            + odds.BENT * any(self.bend)
+        )
+
+    def __str__(self) -> str:
+        return "free sites" if self.is_off_lattice else "sites of a honeycomb"
+
+    def bases_of(self, count: int) -> list[Basis]:
+        return [Basis.on_atoms(in_momentum(self.positions, self.sums[:, None], self.bend))]
 
     def pattern(self, coefficients: Floats) -> Pattern:
         return Pattern.of_carbons(self.positions, coefficients @ self.sums)
@@ -90,7 +103,7 @@ class Sites(Ansatz):
         return Movable(
             spreads=np.append(self.spreads, [narrowing] * len(partners) + [move] * len(moves)),
             valence=len(functions),
-            complexity=self.complexity,
+            is_off_lattice=self.is_off_lattice,
             positions=self.positions,
             parities=self.parities,
             sums=functions[:, 0],
@@ -99,7 +112,7 @@ class Sites(Ansatz):
             moves=moves,
         )
 
-    def in_detail(self, coefficients: Floats) -> tuple[Ansatz, Floats]:
+    def in_detail(self, coefficients: Floats) -> tuple["Sites", Floats]:
         """A stationary state on its strong sites, which may move a little, and be N or O."""
         c = normalised(coefficients @ self.sums)
         presence, residuals = self._balance(c)
@@ -118,7 +131,7 @@ class Sites(Ansatz):
             sums=functions[:, 0],
             functions=functions,
         )
-        return detailed, np.pad(turn @ coefficients, (0, detailed.valence - self.valence))
+        return detailed, turn @ coefficients
 
     def implausibility(self, coefficients: Floats) -> float:
         return 1 + _PER_IMBALANCE * self.imbalance(coefficients) ** 2
@@ -154,8 +167,8 @@ class Movable(Sites):
     moves: Floats
     """`[move, site, 2]`: a site and its mirror images, along x or y."""
 
-    def basis_of(self, count: int) -> Basis:
-        return Basis.on_atoms(in_momentum(self.positions, self.functions, self.bend))
+    def bases_of(self, count: int) -> list[Basis]:
+        return [Basis.on_atoms(in_momentum(self.positions, self.functions, self.bend))]
 
     def pattern(self, coefficients: Floats) -> Pattern:
         weights, narrowings = np.tensordot(coefficients, self.functions[:, :2], 1)
@@ -168,7 +181,7 @@ class Movable(Sites):
 
 def sites_of(fit: Fitted) -> Sites:
     """Of a fit on sites."""
-    (sites,) = fit.hypothesis.orbitals
+    (sites,) = fit.hypothesis.priors
     assert isinstance(sites, Sites)
     return sites
 

@@ -4,20 +4,20 @@ import math
 
 import numpy as np
 
-from orbitomo.fitting.contest import Contest
 from orbitomo.fitting.fitter import Fitted
+from orbitomo.fitting.search import HypothesisSearch
 from orbitomo.measurement.model import Measurement
 
 _PARTS = 3
 _TILE = 0.7  # Å⁻¹, about one lobe
 
 
-def jackknife(contest: Contest, refined: Fitted) -> float:
+def jackknife(search: HypothesisSearch, refined: Fitted) -> float:
     """The error E by the jackknife: over whole maps, or with fewer than three over regions.
 
     Scattering differs from map to map, and no noise model knows by how much.
     """
-    maps = contest.fitter.observation.sparse.maps
+    maps = search.fitter.dataset.sparse.maps
     if len(maps) >= _PARTS:
         parts = [np.full(len(one.electrons), index % _PARTS) for index, one in enumerate(maps)]
     else:
@@ -25,8 +25,8 @@ def jackknife(contest: Contest, refined: Fitted) -> float:
     squares = 0.0
     for left_out in range(_PARTS):
         rest = [one.thinned(own != left_out) for one, own in zip(maps, parts, strict=True)]
-        (fit,) = contest.fitter.refine(
-            [refined], on=Measurement(rest, contest.fitter.observation.threads)
+        (fit,) = search.fitter.refine(
+            [refined], on=Measurement(rest, search.fitter.dataset.threads)
         )
-        squares += contest.distance(fit, refined) ** 2
+        squares += search.distance(fit, refined) ** 2
     return math.sqrt(squares * (_PARTS - 1) / _PARTS)

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from orbitomo.base.checks import Floats
 from orbitomo.base.units import kinetic_energy
 from orbitomo.errors import InputError
-from orbitomo.gridding.counting import count_electrons
 from orbitomo.gridding.support import Box, voxel_counts
 from orbitomo.grids import paper
 from orbitomo.maps import MomentumMaps
+from orbitomo.measurement.binning import count_electrons
 from orbitomo.solver import Problem
 from orbitomo.solver.fit import Counts
 

@@ -5,7 +5,7 @@ everything in this module takes the transform as zero beyond that limit.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -43,31 +43,10 @@ def along_axes(values: NDArray[Any], matrices: Iterable[NDArray[Any]]) -> NDArra
 
 def fourier_matrix(momenta: Floats, axis: Floats) -> Complexes:
     """`[k, x]`: the terms h exp(−ikx) / √(2π) of the transform along one axis."""
-    terms: Complexes = np.exp(-1j * np.outer(momenta, axis)) * _weight(momenta, axis)[:, None]
+    held = np.abs(momenta) <= nyquist_limit(axis) * (1 + 1e-6)
+    weights = np.where(held, step_of(axis) / math.sqrt(2 * math.pi), 0.0)
+    terms: Complexes = np.exp(-1j * np.outer(momenta, axis)) * weights[:, None]
     return terms
-
-
-def transform_on_surfaces(
-    orbital: Orbital, kx: Floats, ky: Floats, surfaces: Iterable[Floats]
-) -> Iterator[Complexes]:
-    """ψ̂(kx, ky, kz) as `[kx, ky]` for each surface `kz[kx, ky]`; NaN where kz is NaN.
-
-    ψ̂(k) = (2π)^(−3/2) ∫ ψ(r) exp(−ik·r) d³r, as the exact sum over the voxels.
-    """
-    in_plane = fourier_matrix(kx, orbital.x), fourier_matrix(ky, orbital.y)
-    layers = along_axes(orbital.values, in_plane)  # [z, kx, ky]
-    for surface in surfaces:
-        inside = np.isfinite(surface)
-        kz = surface[inside]
-        # The sum over z is a polynomial in the phase of one step, which Horner's rule evaluates.
-        phase = np.exp(-1j * kz * step_of(orbital.z))
-        total = np.zeros_like(phase)
-        for layer in layers[::-1]:
-            total *= phase
-            total += layer[inside]
-        transform = np.full(surface.shape, np.nan, dtype=np.complex128)
-        transform[inside] = total * np.exp(-1j * kz * orbital.z[0]) * _weight(kz, orbital.z)
-        yield transform
 
 
 def transfer_matrix(source: Floats, target: Floats) -> Floats:
@@ -137,11 +116,6 @@ def _sinc_matrix(source: Floats, target: Floats) -> Floats:
 def _moved(orbital: Orbital, axes: Sequence[Floats], matrices: Iterable[Floats]) -> Orbital:
     x, y, z = axes
     return replace(orbital, values=along_axes(orbital.values, matrices), x=x, y=y, z=z)
-
-
-def _weight(momenta: Floats, axis: Floats) -> Floats:
-    held = np.abs(momenta) <= nyquist_limit(axis) * (1 + 1e-6)
-    return np.where(held, step_of(axis) / math.sqrt(2 * math.pi), 0.0)
 
 
 def _check_size(sizes: Sequence[float], advice: str) -> None:

@@ -50,6 +50,32 @@ def distance(a: Floats, b: Floats) -> float:
     return float(np.linalg.norm(a - b if np.vdot(a, b) >= 0 else a + b)) / 2
 
 
+def error_of_spans(orbitals: Sequence[Orbital], others: Sequence[Orbital]) -> float:
+    """E from the span of `others` to the mixture of `orbitals` that is furthest from it.
+
+    All are on the same voxels. Like `error`, it leaves out what the paper's grid cannot hold.
+    """
+    axes = [
+        paper.centred_axis(2 * math.ceil(np.abs(axis).max() / paper.VOXEL) + 2)
+        for axis in orbitals[0].axes
+    ]
+    own, theirs = (
+        np.linalg.qr(np.transpose([onto_axes(one, axes).values.ravel() for one in group]))[0]
+        for group in (orbitals, others)
+    )
+    products = own.T @ theirs
+    least = max(float(np.linalg.eigvalsh(products @ products.T)[0]), 0.0)
+    return math.sqrt(max(1 - math.sqrt(least), 0.0) / 2)
+
+
+def nearest_in_span(orbital: Orbital, others: Sequence[Orbital]) -> Orbital:
+    """The mixture of `others` that is most like `orbital`, with its norm, on the same voxels."""
+    rows = np.array([one.values.ravel() for one in others])
+    mixture = np.linalg.lstsq(rows @ rows.T, rows @ orbital.values.ravel())[0]
+    values = _unit(mixture @ rows if mixture.any() else rows[0]) * np.linalg.norm(orbital.values)
+    return replace(others[0], values=values.reshape(orbital.values.shape))
+
+
 def _unit(values: Floats) -> Floats:
     largest = np.abs(values).max()
     if largest == 0:

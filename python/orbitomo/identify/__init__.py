@@ -8,19 +8,19 @@ import numpy as np
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting import lattices, orientation
-from orbitomo.fitting.contest import MOST_MODEL_ERROR, SMOOTH, Contest, Starts, complexity
 from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis
 from orbitomo.fitting.layer import layer_of, placement_in_words
-from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.orientation import SampleArgument
 from orbitomo.fitting.placement import Known
-from orbitomo.gridding.counting import count_electrons
+from orbitomo.fitting.search import HypothesisSearch, Starts
 from orbitomo.identification import Identification
-from orbitomo.identify.candidates import Candidate, Candidates, Source, different, read_candidates
+from orbitomo.identify.candidates import Candidates, Source, different, read_candidates
 from orbitomo.identify.mixture import best_mixture, shares_of
 from orbitomo.identify.spectra import Merged, deconvolved
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
+from orbitomo.measurement.dataset import Dataset
+from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.reconstruct.settings import DEFAULT_STARTS
 from orbitomo.reconstruct.verdict import Remark, listed, weighed
@@ -47,14 +47,16 @@ def identify(
     sample: SampleArgument = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    charge: int | None = None,
 ) -> Identification:
     """Rank the candidates by how well each explains centred maps, and find their shares.
 
     For spectra the result is a `Deconvolution`, with each one's electrons against energy.
 
     candidates
-        A list of orbitals or of their files; or one xyz file, for its Hückel π orbitals.
-    light, sample, threads, progress
+        A list of orbitals or of their files; or one xyz, Molden or fchk file, for the π, σ and
+        metal `levels` near its gap.
+    light, sample, threads, progress, charge
         As in `reconstruct`. With `sample="auto"` the orientation is found too.
     """
     if not isinstance(maps, MomentumMaps | Spectra):
@@ -68,15 +70,17 @@ def identify(
         maps = merged.maps
     lying = orientation.checked_sample(sample)
     maps = orientation.with_sample(with_light(maps, light), lying)
-    observation = Observation(maps, count_electrons(maps), thread_count(threads))
-    offered = read_candidates(candidates, max(one.radius for one in maps), maps[0].turn)
-    fitter = Fitter(observation, replace(orientation.freedom_for(lying), k_excess=_K_EXCESS))
-    contest = Contest(fitter, offered.placements, Starts(DEFAULT_STARTS["fit"], 0), different)
-    alone = _each_alone(contest, offered, lying, part_of(progress, 0, 0.8))
-    mixture, larger = best_mixture(contest, alone[0], offered.levels)
-    (rough,) = fitter.polish([mixture], fitter.roughness(mixture), 3)
-    (polished,) = fitter.polish([rough], fitter.roughness(rough), 6, part_of(progress, 0.9, 1))
-    error = fitter.roughness(polished).model_error
+    dataset = Dataset.of(maps, thread_count(threads))
+    offered = read_candidates(candidates, charge, max(one.radius for one in maps), maps[0].turn)
+    fitter = Fitter(dataset, replace(orientation.freedom_for(lying), k_excess=_K_EXCESS))
+    search = HypothesisSearch(
+        fitter, offered.placements, Starts(DEFAULT_STARTS["fit"], 0), different
+    )
+    alone = _each_alone(search, offered, lying, part_of(progress, 0, 0.8))
+    mixture, larger = best_mixture(search, alone[0], offered.all)
+    (rough,) = fitter.polish([mixture], fitter.discrepancy(mixture), 3)
+    (polished,) = fitter.polish([rough], fitter.discrepancy(rough), 6, part_of(progress, 0.9, 1))
+    error = fitter.discrepancy(polished).model_error
 
     shares, doubts = (
         shares_of(fitter, polished),
@@ -88,18 +92,18 @@ def identify(
         doubts[one][0] - weight if one in doubts else 0.0
         for one, weight in zip(offered.all, weights, strict=True)
     ]
-    scores = {one: fit.score / alone[0].score for fit in alone for one in fit.hypothesis.orbitals}
-    layer = layer_of(contest, mixture, polished, lying, error)
-    remarks = list(_remarks(contest, offered, alone, mixture, error, lying))
+    costs = search.selection.costs(alone)
+    scores = {
+        fit.hypothesis.priors[0]: cost for fit, cost in zip(alone, costs / costs[0], strict=True)
+    }
+    layer = layer_of(search, mixture, polished, lying, error)
+    remarks = list(_remarks(search, offered, alone, mixture, error, lying))
     if isinstance(lying, Known) or layer.sample != (lying or Sample()):
         remarks.append(Remark("note", f"The layer has {placement_in_words(polished, layer)}."))
     verdict, reasons = weighed(remarks)
     found = Identification(
-        names=tuple(one.name for one in offered.all),
-        # Of a degenerate pair, HOMO comes before HOMO-1.
-        ranking=tuple(
-            one.name for one in sorted(offered.all, key=lambda one: (scores[one], one.name))
-        ),
+        names=tuple(offered.names.values()),
+        ranking=tuple(map(offered.named, alone)),
         weights=weights,
         uncertainties=np.sqrt(noise**2 + np.square(moved) + (_SHARE_BIAS * error) ** 2),
         scores=np.array([scores[one] for one in offered.all]),
@@ -111,7 +115,7 @@ def identify(
         reasons=reasons,
         maps=maps,
         models={
-            _named(fit): observation.model_maps(fit.sources, fit.solution.parameters)
+            offered.named(fit): dataset.model_maps(fit.sources, fit.solution.parameters)
             for fit in alone[:_MODELS_KEPT]
         },
     )
@@ -119,56 +123,60 @@ def identify(
 
 
 def _each_alone(
-    contest: Contest, offered: Candidates, sample: Sample | Known | None, progress: Progress | None
+    search: HypothesisSearch,
+    offered: Candidates,
+    sample: Sample | Known | None,
+    progress: Progress | None,
 ) -> list[Fitted]:
-    """A refined fit for each level, best first, each in the placement that suits it."""
-    fitter = contest.fitter
-    rough = orientation.search(contest, offered.all, sample, progress)
+    """A refined fit for each candidate, the likeliest first, in the placement that suits it."""
+    fitter, selection = search.fitter, search.selection
+    scanned = [one for one in offered.all if one.kind == "π"] or offered.all
+    rough = orientation.in_placements(search, offered.all, scanned, sample, progress)
     if isinstance(sample, Known):
         # With few parameters, a rough fit says too little to choose on.
-        best = {(fit.hypothesis.orbitals, complexity(fit)): fit for fit in reversed(rough)}
+        best = {(f.hypothesis.priors, f.placement.log_odds): f for f in reversed(rough)}
         rough = fitter.refine(sorted(best.values(), key=lambda fit: fit.score)[:_REFINED])
-    simplest = contest.simplest(rough)
+    likeliest = selection.best(rough).placement
     # All compete on equal terms: with no more domains or tilt than the best one needs.
-    rough = [fit for fit in rough if complexity(fit) <= complexity(simplest)]
-    starts = []
-    for level in offered.levels:
-        own = next((fit for fit in rough if fit.hypothesis.orbitals[0] in level), simplest)
-        placements = contest.placements.distinct([simplest.placement, own.placement])
-        starts += [(Hypothesis(level, one), np.ones((1, len(level)))) for one in placements]
-    fits = fitter.refine(fitter.search(starts, steps=6))
-    return sorted(
-        {fit.hypothesis.orbitals: fit for fit in reversed(fits)}.values(), key=lambda fit: fit.score
-    )
+    own = {
+        fit.hypothesis.priors[0]: [fit.placement]
+        for fit in reversed(rough)
+        if fit.hypothesis.placement.log_odds >= likeliest.log_odds
+    }
+    starts = [
+        (Hypothesis((one,), placement), np.ones((1, 1)))
+        for one in offered.all
+        for placement in search.placements.distinct([likeliest, *own.get(one, [])])
+    ]
+    fits = selection.ranked(fitter.refine(fitter.search(starts, steps=6)))
+    return selection.ranked(list({fit.hypothesis.priors: fit for fit in reversed(fits)}.values()))
 
 
 def _remarks(
-    contest: Contest,
+    search: HypothesisSearch,
     offered: Candidates,
     alone: Sequence[Fitted],
     mixture: Fitted,
     error: float,
     sample: Sample | Known | None,
 ) -> Iterator[Remark]:
-    best, observation = alone[0], contest.fitter.observation
+    best, dataset, named = alone[0], search.fitter.dataset, offered.named
     if error > MOST_MODEL_ERROR or (
-        observation.energies > 1 and _free_fit_is_better(contest, offered, mixture)
+        dataset.energies > 1 and _free_fit_is_better(search, offered, mixture)
     ):
         causes = ["the candidates", "the centre"] + ['the orientation (sample="auto")'] * (
             sample is None
         )
-        causes += ["the light, which was not given"] * any(
-            m.light is None for m in observation.maps
-        )
+        causes += ["the light, which was not given"] * any(m.light is None for m in dataset.maps)
         yield Remark(
             "fault",
             f"None of the candidates fits the maps. Check {listed(causes)}.",
         )
     elif mixture is not best:
         yield Remark(
-            "note", f"The maps hold several orbitals: {_named(mixture)} fits clearly better."
+            "note", f"The maps hold several orbitals: {named(mixture)} fits clearly better."
         )
-        if observation.energies == 1:
+        if dataset.energies == 1:
             yield Remark(
                 "doubt",
                 "In one map, what the model lacks can imitate a mixture. Trust the ranking "
@@ -179,35 +187,33 @@ def _remarks(
                 "doubt",
                 'Domains or a tilt can imitate a mixture. To rule that out, use sample="auto".',
             )
-    elif len(alone) > 1 and not contest.rules_out(best, alone[1]):
+    elif len(alone) > 1 and not search.selection.rules_out(best, alone[1]):
         yield Remark(
             "doubt",
-            f"{_named(best)} and {_named(alone[1])} cannot be told apart in these maps. More "
+            f"{named(best)} and {named(alone[1])} cannot be told apart in these maps. More "
             "energies, more counts or a wider aperture may part them.",
         )
     elif len(alone) > 1:
-        ratio = alone[1].score / best.score
+        own, next_best = search.selection.costs(alone)[:2]
         yield Remark(
             "note",
-            f"{_named(best)} fits best. The next, {_named(alone[1])}, has "
-            f"{ratio:.2f} times its score.",
+            f"{named(best)} fits best. The next, {named(alone[1])}, has "
+            f"{next_best / own:.2f} times its score.",
         )
-    if len(best.hypothesis.orbitals) > 1:
-        yield Remark("note", f"{_named(best)} is one degenerate level, and was fitted as such.")
-    if observation.energies == 1:
+    if (count := len(best.sources.levels[0])) > 1:
+        yield Remark("note", f"The {named(best)} is a degenerate level of {count} orbitals.")
+    if offered.theory and offered.theory.is_fallback:
+        yield Remark("note", f"The levels come from {offered.theory.source}.")
+    if dataset.energies == 1:
         yield Remark(
             "note",
             "One photon energy can choose among candidates, but cannot rule out other orbitals.",
         )
 
 
-def _free_fit_is_better(contest: Contest, offered: Candidates, fit: Fitted) -> bool:
-    if not offered.on_atoms:
-        plane_waves = replace(contest.fitter.freedom, final_state=0.0)
-        contest = replace(contest, fitter=Fitter(contest.fitter.observation, plane_waves))
-    free = lattices.best_honeycomb(contest, fit.placement, offered.reach)
+def _free_fit_is_better(search: HypothesisSearch, offered: Candidates, fit: Fitted) -> bool:
+    if offered.theory is None:
+        plane_waves = replace(search.fitter.freedom, final_state=0.0)
+        search = replace(search, fitter=Fitter(search.fitter.dataset, plane_waves))
+    free = lattices.best_honeycomb(search, fit.placement, offered.reach)
     return free is not None and free.score < _FREE_FIT * fit.score
-
-
-def _named(fit: Fitted) -> str:
-    return " + ".join(one.name for one in fit.hypothesis.orbitals if isinstance(one, Candidate))

@@ -12,19 +12,22 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
-from orbitomo.fitting.fitter import Ansatz, Fitted
+from orbitomo.fitting.atomic_priors import Theory
+from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.placement import Placements
+from orbitomo.fitting.prior import Prior
 from orbitomo.grids.metrics import distance
-from orbitomo.io.molecule import holds_orbitals, read_atoms, read_cube
+from orbitomo.io.molecule import has_levels, holds_orbitals, read_cube
 from orbitomo.measurement.model import Basis
 from orbitomo.measurement.tabulated import tabulated
-from orbitomo.molecule import Molecule, obstacle
+from orbitomo.molecule import Molecule
+from orbitomo.molecule.theory import ElectronicStructure
 from orbitomo.orbital import Orbital
 
 Source = str | PathLike[str] | Orbital
 
-# Hückel orbitals count up to HOMO−7 and LUMO+7. Deeper ones lie among the σ orbitals.
-_DEEPEST = 7
+# The levels that are tried reach this far from the gap: the empty ones, and the occupied.
+_DEEPEST = {"π": (7, 7), "σ": (0, 7), "d": (1, 7)}
 # An orbital this near its mirror image, as the error E, has that mirror.
 _SYMMETRIC = 0.03
 # A wrong scale of k may take a pixel this much beyond its shell.
@@ -32,36 +35,39 @@ _BEYOND_SHELL = 1.15
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Candidate(Ansatz):
-    """One orbital, of which only the strength is fitted."""
+class Given(Prior):
+    """An orbital on voxels, of which only the strength is fitted."""
 
-    name: str
     basis: Basis
 
-    @classmethod
-    def of(cls, name: str, basis: Basis) -> "Candidate":
-        return cls(spreads=np.ones(1), valence=1, name=name, basis=basis)
+    @property
+    def log_odds(self) -> float:
+        return 0.0
 
-    def basis_of(self, count: int) -> Basis:
-        return self.basis
+    def bases_of(self, count: int) -> list[Basis]:
+        return [self.basis]
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    levels: list[tuple[Candidate, ...]]
-    """Those that symmetry makes degenerate belong together."""
+    names: dict[Prior, str]
     placements: Placements
     reach: Floats
     """How far the atoms, or else the orbitals, extend along the own x and y axes, in Å."""
-    on_atoms: bool
-    """Only then can their final state be more than a plane wave."""
+    theory: ElectronicStructure | None
+    """If they are its levels. Only on atoms can the final state be more than a plane wave."""
 
     @property
-    def all(self) -> list[Candidate]:
-        return [one for level in self.levels for one in level]
+    def all(self) -> list[Prior]:
+        return list(self.names)
+
+    def named(self, fit: Fitted) -> str:
+        return " + ".join(self.names[one] for one in fit.hypothesis.priors)
 
 
-def read_candidates(given: Source | Sequence[Source], radius: float, turn: float) -> Candidates:
+def read_candidates(
+    given: Source | Sequence[Source], charge: int | None, radius: float, turn: float
+) -> Candidates:
     """For maps that reach |k| = `radius`, and were turned by `turn`."""
     sources = [given] if isinstance(given, str | PathLike | Orbital) else given
     if (
@@ -69,50 +75,37 @@ def read_candidates(given: Source | Sequence[Source], radius: float, turn: float
         or not sources
         or not all(isinstance(one, str | PathLike | Orbital) for one in sources)
     ):
-        raise InputError("The candidates are a list of orbitals or their files, or one xyz file.")
-    geometries = [
-        one for one in sources if not isinstance(one, Orbital) and not holds_orbitals(one)
-    ]
-    if not geometries:
-        return _from_orbitals(sources, radius, turn)
-    if len(sources) > 1:
         raise InputError(
-            f"{fspath(geometries[0])}: holds atoms and no orbital. Give it alone for its Hückel "
-            "orbitals, or leave it out."
+            "The candidates are a list of orbitals or their files, or one molecule's file."
         )
-    return _from_atoms(geometries[0], turn)
+    paths = [one for one in sources if not isinstance(one, Orbital)]
+    if len(sources) == len(paths) == 1 and has_levels(paths[0]):
+        return _from_levels(Molecule.read(paths[0], charge), turn)
+    if geometries := [one for one in paths if not holds_orbitals(one)]:
+        raise InputError(
+            f"{fspath(geometries[0])}: holds atoms and no orbital. Give it alone for the levels "
+            "of its theory, or leave it out."
+        )
+    if charge is not None:
+        raise InputError(
+            "The charge is for a file of atoms, whose levels are computed. Leave it out."
+        )
+    return _from_orbitals(sources, radius, turn)
 
 
 def different(a: Fitted, b: Fitted) -> float:
-    """As a contest's distance: 0 between fits of the same candidates, and otherwise the most."""
-    return 0.0 if set(a.hypothesis.orbitals) == set(b.hypothesis.orbitals) else 0.7
+    """As a search's distance: 0 between fits of the same candidates, and otherwise the most."""
+    return 0.0 if set(a.hypothesis.priors) == set(b.hypothesis.priors) else 0.7
 
 
-def _from_atoms(path: str | PathLike[str], turn: float) -> Candidates:
-    atoms = read_atoms(path)
-    if cause := obstacle(atoms):
-        raise InputError(
-            f"{fspath(path)}: has no Hückel orbitals, since {cause}. Give orbital files."
-        )
-    molecule = Molecule(atoms)
-    levels: list[list[Candidate]] = []
-    orbitals = [one for one in molecule.huckel if one.depth <= _DEEPEST]
-    for below, one in itertools.pairwise([None, *orbitals]):
-        assert one is not None
-        basis = Basis.on_atoms(molecule.functions.in_momentum(one.weights[None]))
-        if (
-            below is None
-            or not molecule.geometry.has_degenerate_orbitals
-            or not one.is_degenerate_with(below)
-        ):
-            levels.append([])
-        levels[-1].append(Candidate.of(one.name, basis))
-    if not levels:
-        raise InputError(f"{fspath(path)}: the molecule has no π system. Give orbital files.")
+def _from_levels(molecule: Molecule, turn: float) -> Candidates:
+    levels = [one for one in molecule.levels if one.depth <= _DEEPEST[one.kind][one.is_occupied]]
     geometry = molecule.geometry
-    reach = np.abs(geometry.positions[geometry.numbers > 1, :2]).max(axis=0)
     return Candidates(
-        [tuple(level) for level in levels], Placements.of(geometry, turn), reach, True
+        {Theory.fixed(molecule, one): one.name for one in levels},
+        Placements.of(geometry, turn),
+        np.abs(geometry.positions[geometry.skeleton, :2]).max(axis=0),
+        molecule.theory,
     )
 
 
@@ -127,12 +120,11 @@ def _from_orbitals(sources: Sequence[Source], radius: float, turn: float) -> Can
         for signs in itertools.product((1.0, -1.0), repeat=3)
         if all(_is_symmetric(one, signs) for one in orbitals)
     ]
-    levels = [
-        (Candidate.of(name, tabulated(orbital, _BEYOND_SHELL * radius)),)
-        for name, orbital in zip(names, orbitals, strict=True)
-    ]
+    bases = (tabulated(orbital, _BEYOND_SHELL * radius) for orbital in orbitals)
+    priors = (Given(spreads=np.ones(1), valence=1, basis=basis) for basis in bases)
     reach = np.max([_reach(one) for one in orbitals], axis=0)
-    return Candidates(list(levels), Placements(np.eye(3), mirrors, turn), reach, False)
+    named: dict[Prior, str] = dict(zip(priors, names, strict=True))
+    return Candidates(named, Placements(np.eye(3), mirrors, turn), reach, None)
 
 
 def _is_symmetric(orbital: Orbital, signs: Sequence[float]) -> bool:

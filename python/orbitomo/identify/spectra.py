@@ -7,6 +7,7 @@ Each slice is then a sum of the candidates' maps and a smooth background, which 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,11 @@ from orbitomo.base.checks import Floats
 from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis
-from orbitomo.fitting.observation import Observation
-from orbitomo.gridding.counting import count_electrons
+from orbitomo.fitting.prior import Prior
 from orbitomo.identification import Deconvolution, Identification
-from orbitomo.identify.candidates import Candidate
 from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.measurement.binning import count_electrons
+from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.pixels import BACKGROUNDS, background_shapes
 from orbitomo.prepare.zero_padding import mask_zero_padding
 from orbitomo.separate.alignment import aligned, disagreements
@@ -71,19 +72,24 @@ def deconvolved(
     summed: Identification,
     fitter: Fitter,
     fit: Fitted,
-    candidates: Sequence[Candidate],
+    candidates: Sequence[Prior],
 ) -> Deconvolution:
     """From the identification of the summed maps, and its polished fit."""
-    spectra, maps = merged.spectra, fitter.observation.maps
-    shapes = _Shapes(fitter.observation, _with_all(fitter, fit, candidates))
+    spectra, maps = merged.spectra, fitter.dataset.maps
+    # σ levels that the sum does not ask for would only take up the model's error.
+    is_used = [one.kind != "σ" or one in fit.hypothesis.priors for one in candidates]
+    shapes = _Shapes(fitter.dataset, _with_all(fitter, fit, list(compress(candidates, is_used))))
     each = [
         _by_slice(scan, cells, maps[n], shapes, n)
         for n, (scan, cells) in enumerate(zip(spectra, merged.cells, strict=True))
     ]
     offsets = aligned(spectra, [weights[:-1] for weights, _ in each])
     energies = spectra[0].kinetic_energy
+    # With a row for each candidate, and for the background.
+    to_all = np.eye(len(candidates) + 1)[:, [*is_used, True]]
     weights, variances = (
-        sum(
+        to_all
+        @ sum(
             _moved(scan, own[part], offset, spectra[0])
             for scan, own, offset in zip(spectra, each, offsets, strict=True)
         )
@@ -115,22 +121,22 @@ def _summed(scan: Scan, cells: Cells) -> MomentumMap:
     return scan.as_map(cells.filled[live].sum(axis=0), energy, kx=kx, ky=ky, variance=variance)
 
 
-def _with_all(fitter: Fitter, fit: Fitted, candidates: Sequence[Candidate]) -> Fitted:
+def _with_all(fitter: Fitter, fit: Fitted, candidates: Sequence[Prior]) -> Fitted:
     """A state that is too weak for the sum may still be the strongest at its own energy."""
     parameters = fit.solution.parameters
-    known = dict(zip(fit.hypothesis.orbitals, parameters.coefficients, strict=True))
+    known = dict(zip(fit.hypothesis.priors, parameters.coefficients, strict=True))
     faint = _FAINT * math.hypot(*parameters.coefficients)
     start = replace(parameters, coefficients=[known.get(one, faint) for one in candidates])
     hypothesis = Hypothesis(tuple(candidates), fit.hypothesis.placement)
     whole = Fitted(hypothesis, replace(fit.solution, parameters=start), polished=True)
-    return fitter.polish([whole], fitter.roughness(fit), 8)[0]
+    return fitter.polish([whole], fitter.discrepancy(fit), 8)[0]
 
 
 class _Shapes:
     """The candidates' maps at any energy, as the fit has them."""
 
-    def __init__(self, observation: Observation, fit: Fitted) -> None:
-        maps, self._threads, self._fit = observation.maps, observation.threads, fit
+    def __init__(self, dataset: Dataset, fit: Fitted) -> None:
+        maps, self._threads, self._fit = dataset.maps, dataset.threads, fit
         self._counts = [count_electrons(maps[n : n + 1]) for n in range(len(maps))]
 
     def at(self, index: int, like: MomentumMap) -> Floats:
@@ -144,8 +150,8 @@ class _Shapes:
             backgrounds=[(0.0,) * BACKGROUNDS],
         )
         maps = MomentumMaps([like])
-        alone = Observation(maps, self._counts[index], self._threads)
-        sources = (replace(fit.sources, orbitals=[basis]) for basis in fit.sources.orbitals)
+        alone = Dataset(maps, self._counts[index], self._threads)
+        sources = (replace(fit.sources, levels=[level]) for level in fit.sources.levels)
         return np.array([alone.model_maps(one, parameters)[0].intensity for one in sources])
 
 

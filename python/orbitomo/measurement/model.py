@@ -10,16 +10,39 @@ from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
 from orbitomo.measurement.pixels import BACKGROUNDS, Pixels
 
-__all__ = ["Basis", "Descent", "Measurement", "Parameters", "Solution", "Sources", "Trial"]
+__all__ = [
+    "AtomicFunctions",
+    "Basis",
+    "Descent",
+    "Measurement",
+    "Parameters",
+    "Solution",
+    "Sources",
+    "Trial",
+]
 
 Matrix = list[list[float]]
+
+
+@dataclass(frozen=True, eq=False)
+class AtomicFunctions:
+    """Sums of primitives, as the extension reads them."""
+
+    positions: list[list[float]]
+    primitives: list[list[int]]
+    """Each is an atom, a row of `radials` and a harmonic."""
+    weights: Floats
+    """`[function, primitive]`."""
+    radials: Floats
+    step: float
 
 
 @dataclass(frozen=True)
 class Sources:
     """The orbitals whose intensities add, and how their molecules lie."""
 
-    orbitals: Sequence[Basis]
+    levels: Sequence[Sequence[Basis]]
+    """The orbitals of one level share their coefficients."""
     first: Matrix
     """Takes k from the detector's frame to that of the first domain's molecule."""
     domains: Sequence[tuple[Matrix, float]]
@@ -31,7 +54,7 @@ class Parameters:
     """All that is fitted. The same type holds the prior's spreads, where 0 fixes a parameter."""
 
     coefficients: Sequence[float]
-    """Of the functions of all orbitals, one orbital after another."""
+    """Of the functions of all levels, one level after another."""
     scales: Sequence[float]
     """The logarithm of each map's scale."""
     final_states: Sequence[Sequence[float]]
@@ -62,7 +85,7 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Descent:
-    """How to fit. `measurement.roughness` explains the first two."""
+    """How to fit. `measurement.discrepancy` explains the first two."""
 
     model_error: float
     correlated_pixels: float

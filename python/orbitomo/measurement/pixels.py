@@ -43,7 +43,7 @@ class Pixels:
         light = [np.broadcast_to(math.sqrt(share) * a, (len(x), 3)) for share, a in parts if share]
         return cls(
             cells,
-            (float(kx[1] - kx[0]), float(ky[1] - ky[0])),
+            (_step(kx), _step(ky)),
             np.column_stack([x, y, kz[tuple(cells.T)]]),
             one.radius,
             electrons=np.zeros(len(x)),
@@ -68,6 +68,10 @@ class Pixels:
             light=self.light[:, kept],
             blur=0.0,
         )
+
+
+def _step(axis: Floats) -> float:
+    return float(axis[1] - axis[0]) if len(axis) > 1 else 1.0
 
 
 def background_shapes(parallel_square: Floats, subtracted: Floats, level: float) -> Floats:

@@ -4,27 +4,37 @@ import math
 
 import numpy as np
 
-from orbitomo.grids.fourier import along_axes
+from orbitomo.base.memory import check_memory
+from orbitomo.grids.fourier import along_axes, nyquist_limit, step_of
 from orbitomo.grids.paper import centred_axis
 from orbitomo.measurement.model import Basis
 from orbitomo.orbital import Orbital
 
-# The table is this much finer than the orbital's box demands. The spline is then right to 10⁻³.
+# The table is this much finer than the orbital's box demands. A voxel half way to the edge of the
+# box is then right to 10⁻⁵.
 _OVERSAMPLING = 2
+_KNOTS = 6  # of the core's spline, along each axis
+_BYTES_PER_KNOT = 40
 
 
 def tabulated(orbital: Orbital, widest_momentum: float) -> Basis:
     """ψ̂ of the orbital with ∫ψ² = 1, but for a phase, up to this |k| in Å⁻¹."""
     waves, steps, volume = [], [], 1.0
     for axis in orbital.axes:
-        places, voxel = axis - (axis[0] + axis[-1]) / 2, axis[1] - axis[0]
+        places, voxel = axis - (axis[0] + axis[-1]) / 2, step_of(axis)
         step = math.tau / (_OVERSAMPLING * len(axis) * voxel)
-        momenta = centred_axis(2 * math.ceil(widest_momentum / step) + 7, step)
-        # Interpolating with a cubic B-spline dims ψ(r) by its transform, which this makes up for.
-        dimming = np.sinc(places * step / math.tau) ** 4
+        reach = math.ceil(min(widest_momentum, nyquist_limit(axis)) / step)
+        momenta = centred_axis(2 * reach + _KNOTS + 1, step)
+        # Interpolating with a B-spline dims ψ(r) by its transform, which this makes up for.
+        dimming = np.sinc(places * step / math.tau) ** _KNOTS
         waves.append(np.exp(-1j * np.outer(momenta, places)) / dimming)
         steps.append(step)
         volume *= voxel
+    size = _BYTES_PER_KNOT * math.prod(map(len, waves))
+    check_memory(size, "The transform of this orbital", "Cut its box down, or use lower energies.")
     values = orbital.values / max(np.abs(orbital.values).max(), 1e-300)
     norm = max(float(np.linalg.norm(values)), 1.0) / math.sqrt(volume)
-    return Basis.tabulated((along_axes(values, waves) / norm).astype(np.complex64), steps)
+    knots = along_axes((values / norm).astype(np.float32), [m.astype(np.complex64) for m in waves])
+    return Basis.tabulated(
+        knots, steps, [nyquist_limit(axis) * (1 + 1e-6) for axis in orbital.axes]
+    )

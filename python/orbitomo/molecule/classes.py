@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,8 +15,6 @@ from orbitomo.molecule.geometry import Geometry, Signs
 _REFINEMENTS = {"breathing": 0.05, "polarising": 0.03}
 # Likewise for σ functions in the π orbital of a molecule that is not flat, and the reverse.
 _ADMIXTURE = 0.1
-# Likewise for a change that all atoms of an element share.
-_COMMON_CHANGE = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,41 +30,13 @@ class SymmetryClass:
     valence: int
     """The number of valence sums."""
 
-    def parities(self, geometry: Geometry) -> tuple[str, str, str]:
-        """Along the axes of the molecule's file."""
-        words = {1: "even", -1: "odd", 0: "none"}
-        x, y, z = (words[self.characters.get(_mirror(geometry, axis), 0)] for axis in range(3))
-        return x, y, z
-
-
-def with_common_shapes(
-    functions: Functions, symmetry: SymmetryClass, weights: Floats
-) -> SymmetryClass:
-    """The class, and sums that change one radial function on all atoms of an element alike.
-
-    `weights` are an orbital's, of the molecule's valence functions.
-    """
-    valence = {
-        (f.atom, f.shape): w
-        for f, w in zip(functions.all, weights, strict=True)
-        if f.role == "valence"
-    }
-    sums: dict[tuple[str, object], Floats] = {}
-    for n, one in enumerate(functions.all):
-        if one.role in ("breathing", "reshaping") and valence[one.atom, one.shape]:
-            key = one.role, one.terms[0].radial
-            sums.setdefault(key, np.zeros(len(weights)))[n] = valence[one.atom, one.shape]
-    added = np.array(list(sums.values())) / np.linalg.norm(weights)
-    spreads = np.concatenate([symmetry.spreads, np.full(len(added), _COMMON_CHANGE)])
-    return replace(symmetry, sums=np.concatenate([symmetry.sums, added]), spreads=spreads)
-
 
 def symmetry_classes(
     functions: Functions, parities: Sequence[str] = ("auto",) * 3
 ) -> list[SymmetryClass]:
     """All classes that have valence functions. A parity of "none" leaves that mirror unused."""
     geometry = functions.geometry
-    unused = [_mirror(geometry, axis) for axis in range(3) if parities[axis] == "none"]
+    unused = [mirror_across(geometry, axis) for axis in range(3) if parities[axis] == "none"]
     axes = [signs.index(-1) for signs in unused if signs]
     operations = {s: to for s, to in geometry.operations.items() if all(s[a] > 0 for a in axes)}
     images = [functions.images(to, signs) for signs, to in operations.items()]
@@ -103,7 +73,7 @@ def _class(
     return SymmetryClass(kind, characters, ordered, np.concatenate(spreads), len(groups[0][0]))
 
 
-def _mirror(geometry: Geometry, axis: int) -> Signs:
+def mirror_across(geometry: Geometry, axis: int) -> Signs:
     """The signs of the mirror across one axis of the file; () if it is along no own axis."""
     along = np.abs(geometry.axes[:, axis]) > 0.999
     return tuple(np.where(along, -1, 1).tolist()) if along.any() else ()

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
+from orbitomo.measurement.model import AtomicFunctions
 from orbitomo.molecule import harmonics, radial
-from orbitomo.molecule.geometry import Geometry, Indices
+from orbitomo.molecule.geometry import Geometry, Indices, Operation
 from orbitomo.molecule.harmonics import d_along, p_along
 from orbitomo.molecule.radial import Radial
 
@@ -49,19 +49,6 @@ class Function(NamedTuple):
     terms: list[Term]
 
 
-@dataclass(frozen=True, eq=False)
-class AtomicFunctions:
-    """Sums of primitives, as the extension reads them."""
-
-    positions: list[list[float]]
-    primitives: list[list[int]]
-    """Each is an atom, a row of `radials` and a harmonic."""
-    weights: Floats
-    """`[function, primitive]`."""
-    radials: Floats
-    step: float
-
-
 class Functions:
     """All functions of one molecule, in its own frame."""
 
@@ -70,6 +57,8 @@ class Functions:
         self.all = [
             one for atom in range(len(geometry.numbers)) for one in _on_atom(geometry, atom)
         ]
+        self.atoms = np.array([one.atom for one in self.all])
+        self.valence = self.with_role("valence")
         terms = [(n, term) for n, function in enumerate(self.all) for term in function.terms]
         self._radials = list(dict.fromkeys(term.radial for _, term in terms))
         shells = dict.fromkeys((term.atom, self._radials.index(term.radial)) for _, term in terms)
@@ -79,6 +68,21 @@ class Functions:
         self._owners = np.array([n for n, _ in terms])
         self._places = np.array([places[t.atom, self._radials.index(t.radial)] for _, t in terms])
         self._angular = np.array([term.angular for _, term in terms])
+
+    def with_role(self, role: str) -> Indices:
+        """Each valence function has one that is "breathing" and one "reshaping", in its order."""
+        return np.flatnonzero([one.role == role for one in self.all])
+
+    def transformation(self, operation: Operation) -> Floats:
+        """`[new, old]`: what it does to the weights of the valence functions."""
+        atoms, directions = self.atoms[self.valence], self.directions[self.valence]
+        turned = directions @ harmonics.turned(operation.matrix) @ directions.T
+        return np.where(atoms[:, None] == operation.images[atoms], turned, 0.0)
+
+    def on_normals(self, weights: Floats) -> Floats:
+        """The weight of each atom's p function along its normal."""
+        is_normal = [(one.role, one.shape) == ("valence", "n") for one in self.all]
+        return np.bincount(self.atoms, weights * is_normal).astype(np.float64)
 
     def in_momentum(self, sums: Floats) -> AtomicFunctions:
         """The sums `[sum, function]` of the functions, for the model of the measurement."""
@@ -102,6 +106,11 @@ class Functions:
         flipped = self.directions * np.diag(harmonics.turned(np.diag(signs)))
         overlaps = (flipped * self.directions[images]).sum(axis=1)
         return images, np.where(images >= 0, np.sign(overlaps), 0.0)
+
+    @cached_property
+    def directions_in_file(self) -> Floats:
+        """`directions`, along the axes of the molecule's file."""
+        return self.directions @ harmonics.turned(self.geometry.axes.T).T
 
     @cached_property
     def directions(self) -> Floats:
@@ -141,12 +150,9 @@ def _on_atom(geometry: Geometry, atom: int) -> Iterator[Function]:
     }
     shells, shapes = radial.valence_shells(element), ({"s": harmonics.S}, p, d)
     for degree in shells:
-        squeeze = 1.0 if degree == 2 else _SQUEEZE_OF_HYDROGEN if element == 1 else _SQUEEZE
         for shape, angular in shapes[degree].items():
-            own, other = (
-                Radial(element, degree, squeeze),
-                Radial(element, degree, _BREATHING * squeeze),
-            )
+            own = sigma_radial(element, degree)
+            other = own._replace(squeeze=_BREATHING * own.squeeze)
             terms = [Term(atom, own, angular)]
             if shape == "n":
                 own, other = Radial(element, 1), Radial(element, 1, _BREATHING)
@@ -162,6 +168,12 @@ def _on_atom(geometry: Geometry, atom: int) -> Iterator[Function]:
         for shape, angular in shapes[highest + 1].items():
             term = Term(atom, Radial(element, highest, _SQUEEZE, polarising=True), angular)
             yield Function(atom, _kind(shape), "polarising", shape, [term])
+
+
+def sigma_radial(element: int, degree: int) -> Radial:
+    """The valence function as σ bonds shape it."""
+    squeeze = 1.0 if degree == 2 else _SQUEEZE_OF_HYDROGEN if element == 1 else _SQUEEZE
+    return Radial(element, degree, squeeze)
 
 
 def site_radials(table: Callable[[Radial], Floats]) -> Floats:
@@ -184,7 +196,7 @@ def _bonded_p(geometry: Geometry, atom: int) -> list[Term]:
     """The p function along the atom's normal, as its π bonds shape it."""
     normal, element = geometry.normals[atom], int(geometry.numbers[atom])
     # The weights are those of 2p functions. A 3p function, with its node, stays the free atom's.
-    copies = _ON_ITSELF if radial.valence_shells(element)[1] == 2 else {1.0: 1.0}
+    copies = _ON_ITSELF if radial.valence_shells(element)[1].principal == 2 else {1.0: 1.0}
     own = {Radial(element, 1, squeeze): weight for squeeze, weight in copies.items()}
     norm = math.sqrt(sum(own[a] * own[b] * radial.overlap(a, b) for a in own for b in own))
     along = p_along(normal) / norm

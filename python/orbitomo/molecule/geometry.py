@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from orbitomo.orbital import Atom
 from orbitomo.sample import rotation
 
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 Signs = tuple[int, ...]
 
 # In Å. An atom this near to the image of another is its partner: a tenth of a bond.
@@ -20,9 +22,17 @@ _TOLERANCE = 0.15
 # Second moments that are equal to this part do not fix the axes.
 _EQUAL_MOMENTS = 0.05
 # The covalent radii, in Å, of the rows of the periodic table that end at these atomic numbers.
-_LAST_OF_ROW, _RADII = (2, 10, 18), np.array([0.31, 0.75, 1.05, 1.35])
+_LAST_OF_ROW, _RADII = (2, 10, 18, 36), np.array([0.31, 0.75, 1.05, 1.35, 1.5])
 _LONGEST_BOND = 1.22  # times the sum of the radii
 _ALL_SIGNS = list(itertools.product((1, -1), repeat=3))
+
+
+class Operation(NamedTuple):
+    """A rotation or reflection that leaves a molecule as it is."""
+
+    matrix: Floats
+    images: Indices
+    """Where each atom goes. A hydrogen with no partner, as in a methyl group, goes to −1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,20 +47,18 @@ class Geometry:
     centre: Floats
     """Its origin, in the file's frame."""
     operations: dict[Signs, Indices]
-    """The mirrors, half turns and inversion as signs on x, y and z, and where each atom goes.
-
-    A hydrogen with no partner, as in a methyl group, goes to −1.
-    """
+    """Those along its axes, as signs on x, y and z, with their `Operation.images`."""
 
     @classmethod
     def of(cls, atoms: Sequence[Atom]) -> "Geometry":
         numbers = np.array([atom.number for atom in atoms])
         places = np.array([atom[1:] for atom in atoms], dtype=np.float64)
-        skeleton = _skeleton(numbers)
+        skeleton = _skeleton(numbers, places)
         centre = places[skeleton].mean(axis=0)
         places = places - centre
         frames = [
-            (axes, _operations(numbers, places @ axes.T)) for axes in _frames(places[skeleton])
+            (axes, _operations(numbers, places @ axes.T, skeleton))
+            for axes in _frames(places[skeleton])
         ]
         # The first of equals wins, which is the file's frame.
         axes, operations = max(
@@ -66,7 +74,7 @@ class Geometry:
     @cached_property
     def bonded(self) -> NDArray[np.bool_]:
         """`[atom, atom]`."""
-        radii = _RADII[np.searchsorted(_LAST_OF_ROW, self.numbers)]
+        radii = covalent_radii(self.numbers)
         near: NDArray[np.bool_] = self.distances < _LONGEST_BOND * np.add.outer(radii, radii)
         np.fill_diagonal(near, False)
         return near
@@ -92,18 +100,36 @@ class Geometry:
 
     @property
     def is_flat(self) -> bool:
-        """Whether all atoms but the hydrogens lie in one plane."""
-        return bool(np.abs(self.positions[_skeleton(self.numbers), 2]).max() < _TOLERANCE / 2)
+        """Whether all atoms of its skeleton lie in one plane."""
+        return bool(np.abs(self.positions[self.skeleton, 2]).max() < _TOLERANCE / 2)
 
     @cached_property
-    def has_degenerate_orbitals(self) -> bool:
-        """Whether its symmetry forces pairs of them, as a threefold or fourfold axis does."""
-        return any(self.keeps_skeleton(rotation(angle, 0, 1)) for angle in (90, 120))
+    def skeleton(self) -> Mask:
+        """The atoms that decide its frame and its symmetry."""
+        return _skeleton(self.numbers, self.positions)
 
-    def keeps_skeleton(self, matrix: Floats) -> bool:
-        """Whether this rotation or reflection of the own frame is a symmetry, hydrogens aside."""
-        to = partners(self.numbers, self.positions, matrix)
-        return bool((to[_skeleton(self.numbers)] >= 0).all())
+    @cached_property
+    def point_group(self) -> list[Operation]:
+        """Hydrogens may turn freely, but each atom must keep their number."""
+        kinds = self.numbers + 1000 * (self.bonded @ (self.numbers == 1).astype(np.intp))
+        matrices = _candidate_operations(kinds[self.skeleton], self.positions[self.skeleton])
+        found = (Operation(one, partners(kinds, self.positions, one)) for one in matrices)
+        return [one for one in found if (one.images[self.skeleton] >= 0).all()]
+
+    def equivalent(self, groups: Indices) -> Floats:
+        """`[group, set]`: 1 for the set of those that symmetry makes alike, for `[group, atom]`."""
+        images = np.array([one.images for one in self.point_group])
+        images = np.where(images >= 0, images, np.arange(len(self.numbers)))
+        codes = np.sort(images[:, groups]) @ len(self.numbers) ** np.arange(groups.shape[1])
+        least = codes.min(axis=0)
+        sets: Floats = np.equal.outer(least, np.unique(least)).astype(np.float64)
+        return sets
+
+
+def covalent_radii(numbers: Indices) -> Floats:
+    """In Å, and only by the row of the periodic table."""
+    radii: Floats = _RADII[np.searchsorted(_LAST_OF_ROW, numbers)]
+    return radii
 
 
 def partners(numbers: Indices, places: Floats, matrix: Floats) -> Indices:
@@ -112,8 +138,40 @@ def partners(numbers: Indices, places: Floats, matrix: Floats) -> Indices:
     return np.where(gaps.min(axis=1) < _TOLERANCE, gaps.argmin(axis=1), -1)
 
 
-def _skeleton(numbers: Indices) -> NDArray[np.bool_]:
-    return numbers > 1 if (numbers > 1).any() else numbers > 0
+def _skeleton(numbers: Indices, places: Floats) -> Mask:
+    """All but the hydrogens, unless the rest lies on a line and so has no plane of its own."""
+    heavy = places[numbers > 1]
+    has_plane = len(heavy) > 2 and np.linalg.svd(heavy - heavy.mean(axis=0))[1][1] > _TOLERANCE
+    return numbers > int(has_plane)
+
+
+def _candidate_operations(kinds: Indices, places: Floats) -> Iterator[Floats]:
+    """Each that takes two chosen atoms to two that lie likewise."""
+    lengths = np.linalg.norm(places, axis=1)
+    first = int(lengths.argmax())
+    areas = np.linalg.norm(np.cross(places, places[first]), axis=1)
+    second = int(areas.argmax())
+    if areas[second] <= _TOLERANCE * lengths[first]:
+        # A line or a point has every turn, for which a few stand in.
+        yield from (np.diag(signs).astype(np.float64) for signs in _ALL_SIGNS)
+        yield from (rotation(60, axis, (axis + 1) % 3) for axis in range(3))
+        return
+    like_first, like_second = (
+        (kinds == kinds[n]) & (np.abs(lengths - lengths[n]) < _TOLERANCE) for n in (first, second)
+    )
+    apart = _distances(places, places)
+    pairs = np.outer(like_first, like_second) & (np.abs(apart - apart[first, second]) < _TOLERANCE)
+
+    def frame(a: int, b: int) -> Floats:
+        normal = np.cross(places[a], places[b])
+        axes = np.array([places[a], np.cross(normal, places[a]), normal])
+        unit: Floats = axes / np.maximum(np.linalg.norm(axes, axis=1, keepdims=True), 1e-100)
+        return unit
+
+    own = frame(first, second)
+    for a, b in np.argwhere(pairs).tolist():
+        image = frame(a, b).T
+        yield from (image * (1, 1, side) @ own for side in (1, -1))
 
 
 def _distances(a: Floats, b: Floats) -> Floats:
@@ -151,8 +209,8 @@ def _right_handed(x: Floats, z: Floats) -> Floats:
     return np.array([x, np.cross(z, x), z])
 
 
-def _operations(numbers: Indices, places: Floats) -> dict[Signs, Indices]:
-    skeleton, found = _skeleton(numbers), {}
+def _operations(numbers: Indices, places: Floats, skeleton: Mask) -> dict[Signs, Indices]:
+    found = {}
     for signs in _ALL_SIGNS:
         to = partners(numbers, places, np.diag(signs))
         if (to[skeleton] >= 0).all():

@@ -7,7 +7,6 @@ import numpy as np
 from orbitomo.base.checks import Floats
 
 NAMES = ("s", "px", "py", "pz", "dxy", "dyz", "dzx", "dx2-y2", "dz2")
-DEGREES = (0, 1, 1, 1, 2, 2, 2, 2, 2)
 S: Floats = np.eye(9)[0]
 
 _X, _Y, _Z = np.eye(3)

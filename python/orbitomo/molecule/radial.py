@@ -32,25 +32,39 @@ class Radial(NamedTuple):
     polarising: bool = False
 
 
+class AtomicShell(NamedTuple):
+    """A valence shell of the free, neutral atom."""
+
+    principal: int
+    electrons: int
+    energy: float
+    """In eV."""
+    values: Floats
+    """f(k) on the table's momenta."""
+
+
 @cache
-def _tables() -> tuple[Floats, dict[tuple[int, int], tuple[int, Floats]]]:
+def _tables() -> tuple[Floats, dict[tuple[int, int], AtomicShell]]:
     path = files("orbitomo") / "data" / "atomic_functions.npz"
     with path.open("rb") as file, np.load(file) as stored:
-        rows = zip(stored["shells"].tolist(), stored["values"].astype(np.float64), strict=True)
-        return stored["momenta"], {(z, degree): (n, values) for (z, n, degree), values in rows}
+        rows = zip(stored["shells"].tolist(), stored["energies"], stored["values"], strict=True)
+        return stored["momenta"], {
+            (element, degree): AtomicShell(n, electrons, float(energy), values.astype(np.float64))
+            for (element, n, degree, electrons), energy, values in rows
+        }
 
 
 @cache
-def valence_shells(element: int) -> Mapping[int, int]:
-    """The principal quantum number for each angular momentum. Empty if there are no functions."""
-    return {degree: n for (z, degree), (n, _) in _tables()[1].items() if z == element}
+def valence_shells(element: int) -> Mapping[int, AtomicShell]:
+    """By angular momentum. Empty if there are no functions."""
+    return {degree: shell for (z, degree), shell in _tables()[1].items() if z == element}
 
 
 @cache
 def in_momentum(radial: Radial) -> Floats:
     """f(k) in steps of `MOMENTUM_STEP`, with ∫f² k² dk = 1."""
     momenta, shells = _tables()
-    stored = shells[radial.element, radial.degree][1]
+    stored = shells[radial.element, radial.degree].values
     values = np.interp(_MOMENTA / radial.squeeze, momenta, stored, right=0)
     values = values * _MOMENTA**radial.polarising
     normalised: Floats = values / math.sqrt(_product(values, values))

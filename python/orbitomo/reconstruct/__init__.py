@@ -1,19 +1,21 @@
 """From momentum maps to the orbital, and the verdict on it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
-from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.orientation import SampleArgument, with_sample
-from orbitomo.gridding.counting import count_electrons
+from orbitomo.fitting.placement import Known
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
+from orbitomo.measurement.dataset import Dataset
 from orbitomo.prepare.polarisation import with_light
-from orbitomo.reconstruct.by_fit import fit
 from orbitomo.reconstruct.by_projections import reconstruct_by_projections
+from orbitomo.reconstruct.on_atoms import reconstruct_on_atoms
 from orbitomo.reconstruct.settings import Settings
+from orbitomo.reconstruct.without_atoms import reconstruct_without_atoms
 from orbitomo.result import Result
 
 __all__ = ["reconstruct"]
@@ -38,7 +40,9 @@ def reconstruct(
     progress: Progress | None = None,
     light: Light | Sequence[Light] | None = None,
     sample: SampleArgument = None,
-    orbitals: int = 1,
+    orbitals: int | None = None,
+    charge: int | None = None,
+    initial: Result | None = None,
 ) -> Result:
     """The 3D orbital behind centred maps, raw or prepared. What is not given is found from them.
 
@@ -56,14 +60,18 @@ def reconstruct(
         "atoms" builds the orbital on those of `molecule`, and is the default with one. Otherwise
         "flat" is, for a molecule that lies in the plane z = 0; "smooth" allows any shape.
     molecule
-        An xyz or cube file. On its atoms, the orbital has the file's axes.
+        An xyz, cube, Molden or fchk file. On its atoms, the orbital has the file's axes, and the
+        prior is a theory: see `levels`, which also takes the `charge`.
     light
         That of the measurement, or one for each map. By default, what the maps say.
     sample
         How the molecules lie: a `Sample`, or "auto" to find it with `molecule`. A dictionary
         does the same, given what is known: `domains`, `mirror_domains` or `tilted`.
     orbitals
-        How many overlap in the maps, up to 3. More than one needs `molecule`.
+        How many overlap in the maps, up to 6. More than one needs `molecule`. By default one
+        level, with all its orbitals if it is degenerate.
+    initial
+        The result of similar maps. The search starts from its fit, and is shorter.
     sparsity, lowpass_radius
         The paper's, in voxels, for "cp" and "dr". By default no limit, and 56 or the highest shell.
     progress
@@ -87,17 +95,33 @@ def reconstruct(
         threads=threads,
         sample=sample,
         orbitals=orbitals,
+        charge=charge,
+        initial=initial,
     )
-    observation = observed(with_light(maps, light), settings)
+    dataset = Dataset.of(with_sample(with_light(maps, light), settings.sample), settings.threads)
     if settings.method == "fit":
-        return fit(observation, settings, progress)
-    fitted = fit(observation, settings.for_check(), part_of(progress, 0, _SHARE_OF_FIT))
+        return _fit(dataset, settings, progress)
+    fitted = _fit(dataset, settings.for_check(), part_of(progress, 0, _SHARE_OF_FIT))
     return reconstruct_by_projections(
-        observation, settings, fitted, part_of(progress, _SHARE_OF_FIT, 1)
+        dataset, settings, fitted, part_of(progress, _SHARE_OF_FIT, 1)
     )
 
 
-def observed(maps: MomentumMaps, settings: Settings) -> Observation:
-    """The maps as the fits take them."""
-    maps = with_sample(maps, settings.sample)
-    return Observation(maps, count_electrons(maps), settings.threads)
+def _fit(dataset: Dataset, settings: Settings, progress: Progress | None) -> Result:
+    """On the molecule's atoms if they can serve, and otherwise without them."""
+    molecule = settings.molecule
+    if molecule is None or settings.prior != "atoms":
+        return reconstruct_without_atoms(dataset, settings, progress)
+    if (cause := molecule.obstacle) is None:
+        if any(map(molecule.allows, molecule.classes)):
+            return reconstruct_on_atoms(dataset, molecule, settings, progress)
+        words = " ".join(settings.symmetry)
+        cause = f"no orbital on them has the symmetry {words} along the file's axes. Check that."
+    if settings.prior_given or (settings.orbitals or 1) > 1 or isinstance(settings.sample, Known):
+        raise InputError(
+            f"{molecule.path}: the fit cannot use these atoms, since {cause} Or use the prior "
+            "'flat', for one orbital in a known orientation."
+        )
+    result = reconstruct_without_atoms(dataset, replace(settings, prior="flat"), progress)
+    note = f"The fit used the prior 'flat', and the atoms only for the support, since {cause}"
+    return replace(result, reasons=(*result.reasons, note))

@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from orbitomo.base.progress import Progress
-from orbitomo.fitting.observation import Observation
 from orbitomo.gridding.casting import NORM, cast, voxel_size
-from orbitomo.gridding.counting import count_electrons
 from orbitomo.gridding.support import tightly_around
+from orbitomo.gridding.voxels import centred_orbital
 from orbitomo.grids.metrics import distance, error
+from orbitomo.measurement.dataset import Dataset
 from orbitomo.reconstruct import residuals, verdict
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.voxels import centred_orbital
 from orbitomo.result import Candidate, Result, Search
 from orbitomo.solver import Run, solve
 
@@ -23,7 +22,7 @@ _CANDIDATES_KEPT, _CURVES_KEPT = 3, 8
 
 
 def reconstruct_by_projections(
-    observation: Observation,
+    dataset: Dataset,
     settings: Settings,
     fitted: Result,
     progress: Progress | None,
@@ -48,8 +47,8 @@ def reconstruct_by_projections(
     ]
     orbital = candidates[0].orbital
     if fitted.freed_maps is not None:
-        observation = Observation(maps, count_electrons(maps), settings.threads)
-    compared = residuals.compare(orbital, np.ones(len(maps)), observation)
+        dataset = Dataset.of(maps, settings.threads)
+    compared = residuals.compare(orbital, np.ones(len(maps)), dataset)
     diagnostics = replace(
         fitted.diagnostics,
         misfit=compared.misfit,

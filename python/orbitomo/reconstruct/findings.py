@@ -9,14 +9,14 @@ from typing import Literal
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.fitting.contest import Contest, Outcome
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.layer import Layer, layer_of
-from orbitomo.fitting.observation import Observation
+from orbitomo.fitting.search import HypothesisSearch, Outcome
 from orbitomo.gridding.support import Box
+from orbitomo.measurement.dataset import Dataset
+from orbitomo.measurement.discrepancy import discrepancy_of
 from orbitomo.measurement.model import Prediction
 from orbitomo.measurement.pixels import FWHM
-from orbitomo.measurement.roughness import roughness_of
 from orbitomo.orbital import Orbital
 from orbitomo.reconstruct import residuals
 from orbitomo.reconstruct.settings import Settings
@@ -31,39 +31,39 @@ _FAINT_BACKGROUND, _SLIGHT_BLUR, _WEAK_SCATTERING = 0.05, 0.1, 0.35
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """A contest that is over. `winner` may have been polished further than the outcome's."""
+    """A search that is over. `winner` may have been polished further than the outcome's."""
 
-    contest: Contest
+    search: HypothesisSearch
     searched: Sequence[Fitted]
     excluded: Sequence[Fitted]
-    """Rough fits under the symmetries that the user ruled out, which may show that to be wrong."""
+    """Refined fits under the symmetries that the user ruled out, perhaps wrongly."""
     outcome: Outcome
     winner: Fitted
     settings: Settings
 
     @property
-    def observation(self) -> Observation:
-        return self.contest.fitter.observation
+    def dataset(self) -> Dataset:
+        return self.search.fitter.dataset
 
     @cached_property
     def predictions(self) -> list[Prediction]:
-        return self.contest.fitter.predict(self.winner)
+        return self.search.fitter.predict(self.winner)
 
     @cached_property
     def model_error(self) -> float:
-        return roughness_of(self.observation.full.maps, self.predictions).model_error
+        return discrepancy_of(self.dataset.full.maps, self.predictions).model_error
 
     @cached_property
     def layer(self) -> Layer:
         refined, asked = self.outcome.refined, self.settings.sample
-        return layer_of(self.contest, refined, self.winner, asked, self.model_error)
+        return layer_of(self.search, refined, self.winner, asked, self.model_error)
 
     @cached_property
     def signal_share(self) -> float:
         """The part of the electrons that the fit gives to the molecules."""
-        pairs = zip(self.predictions, self.observation.full.maps, strict=True)
+        pairs = zip(self.predictions, self.dataset.full.maps, strict=True)
         signal = sum(float(predicted.signal @ pixels.exposure) for predicted, pixels in pairs)
-        return signal / float(self.observation.counts.signal.sum())
+        return signal / float(self.dataset.counts.signal.sum())
 
     @property
     def shows_scattering(self) -> bool:
@@ -82,14 +82,10 @@ class Findings:
         )
 
     def better_excluded(self) -> Fitted | None:
-        """A fit with a symmetry that was ruled out, if it is clearly better than the winner."""
-        contest, own = self.contest, self.outcome.refined
-        if not self.excluded or len(own.coefficients) > 1:
-            return None
-        other = contest.simplest(
-            sorted([own, *contest.refine(self.excluded)], key=lambda fit: fit.score)
-        )
-        return other if other is not own and contest.rules_out(other, own, caution=0) else None
+        """A fit with a symmetry that was ruled out, if it is likelier than the winner."""
+        selection, own = self.search.selection, self.outcome.refined
+        best = selection.best([own, *self.excluded]) if self.excluded else own
+        return best if selection.rules_out(best, own) else None
 
     def result(
         self,
@@ -98,24 +94,28 @@ class Findings:
         symmetry: tuple[str, str, str],
         box: Box,
         z_parity: Literal["data", "prior", "given"],
+        **blocks: Floats,
     ) -> Result:
-        """With no verdict yet. `orbitals` are the winner's strongest, and those of its rivals."""
-        observation, outcome, parameters = (
-            self.observation,
+        """With no verdict yet. `orbitals` are the winner's strongest, and those of its rivals.
+
+        `blocks` describe the orbital in terms that another fit can start from.
+        """
+        dataset, outcome, parameters = (
+            self.dataset,
             self.outcome,
             self.winner.solution.parameters,
         )
-        expected = observation.on_grid([one.counts for one in self.predictions])
-        misfit, noise = residuals.misfits(observation.counts, expected)
+        expected = dataset.on_grid([one.counts for one in self.predictions])
+        misfit, noise = residuals.misfits(dataset.counts, expected)
         fits = [outcome.winner, *outcome.rivals][: len(orbitals)]
         diagnostics = Diagnostics(
             misfit=misfit,
             free_misfit=math.nan,
             noise_misfit=noise,
             margin=fits[1].score / fits[0].score - 1 if fits[1:] else math.nan,
-            resolution=residuals.resolution(observation.counts),
+            resolution=residuals.resolution(dataset.counts),
             z_profile="prior",
-            in_plane_only=observation.energies == 1,
+            in_plane_only=dataset.energies == 1,
             scales=tuple(np.exp(parameters.scales).tolist()),
             model_error=self.model_error,
             z_parity=z_parity if self.settings.symmetry[2] in ("auto", "none") else "given",
@@ -135,13 +135,14 @@ class Findings:
             reasons=(),
             diagnostics=diagnostics,
             uncertainty=uncertainty,
-            maps=observation.maps,
-            model=observation.model_maps(self.winner.sources, parameters),
+            maps=dataset.maps,
+            model=dataset.model_maps(self.winner.sources, parameters),
             search=search,
             settings=self.settings.used(box, symmetry),
             estimated=self.settings.estimated(),
             version=VERSION,
-            expected_counts=observation.expected_counts(expected),
+            expected_counts=dataset.expected_counts(expected),
             sample=self.layer.sample,
             domain_shares=self.layer.shares,
+            fit=self.winner.stored(outcome.discrepancy, **blocks),
         )

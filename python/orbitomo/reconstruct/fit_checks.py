@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
-from orbitomo.fitting.contest import DIFFERENT, MOST_MODEL_ERROR, SMOOTH, complexity
 from orbitomo.fitting.layer import placement_in_words
 from orbitomo.fitting.placement import Known
+from orbitomo.fitting.search import DIFFERENT
+from orbitomo.fitting.selection import Selection
 from orbitomo.fitting.stability import jackknife
+from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
 from orbitomo.reconstruct import verdict
 from orbitomo.reconstruct.findings import Findings
 from orbitomo.reconstruct.verdict import ErrorTerm, Remark
@@ -17,7 +19,6 @@ _NOTED_K_EXCESS, _MOST_K_EXCESS = 0.02, 0.115
 _PER_NOISE, _PER_MODEL_ERROR, _PER_JACKKNIFE = 0.7, 0.2, 0.4
 # A fit can draw this share of the electrons out of a background alone.
 _LEAST_SIGNAL = 0.02
-_BETTER = 0.93  # as a factor on the score
 # Placements that differ by less than this, in radians, are no rivals.
 _OTHER_PLACEMENT = 0.1
 
@@ -32,26 +33,17 @@ def fits_badly(findings: Findings) -> bool:
 
 def close_rival(findings: Findings) -> float | None:
     """E to the best different orbital that the maps do not rule out."""
-    outcome, contest = findings.outcome, findings.contest
+    outcome, search = findings.outcome, findings.search
+    selection = Selection(search.fitter, outcome.discrepancy)
     for rival in outcome.rivals:
-        apart = contest.distance(rival, outcome.winner)
-        if apart >= DIFFERENT and not contest.rules_out(outcome.winner, rival, outcome.roughness):
+        apart = search.distance(rival, outcome.winner)
+        if apart >= DIFFERENT and not selection.rules_out(outcome.winner, rival):
             return apart
-    # The file's own axes are believed, unless others fit better.
-    for other in outcome.passed_over:
-        is_alike = complexity(other)[0] == complexity(outcome.refined)[0]
-        if (
-            is_alike
-            and other.hypothesis.placement.is_guess
-            and other.score < _BETTER * outcome.refined.score
-        ):
-            apart = contest.distance(other, outcome.refined)
-            return apart if apart >= DIFFERENT else None
     return None
 
 
 def error_terms(result: Result, findings: Findings) -> list[ErrorTerm]:
-    moved = jackknife(findings.contest, findings.outcome.refined)
+    moved = jackknife(findings.search, findings.outcome.refined)
     return [
         verdict.noise_term(result, _PER_NOISE),
         ErrorTerm(_PER_MODEL_ERROR * findings.model_error),
@@ -68,7 +60,9 @@ def remarks(result: Result, findings: Findings) -> Iterator[Remark]:
             "energy at which the maps were cut, or count for longer.",
         )
     if fits_badly(findings):
-        causes = ["a wrong centre"] + ["two states in the energy window"] * (settings.orbitals == 1)
+        causes = ["a wrong centre"] + ["two states in the energy window"] * (
+            len(result.orbitals) == 1
+        )
         causes += ["domains or a tilt"] * (settings.sample is None)
         causes += ["the wrong molecule" if settings.prior == "atoms" else "a σ orbital"]
         causes += ["the light, which was not given"] * any(m.light is None for m in result.maps)
@@ -98,13 +92,13 @@ def remarks(result: Result, findings: Findings) -> Iterator[Remark]:
 
 
 def _on_other_placements(findings: Findings) -> Iterator[Remark]:
-    outcome, same = findings.outcome, findings.contest.placements.same
-    kind = outcome.refined.hypothesis.orbitals[0].kind
+    outcome, same = findings.outcome, findings.search.placements.same
+    kind = outcome.refined.hypothesis.priors[0].kind
     rivals = [(fit.score / outcome.winner.score, fit) for fit in outcome.rivals]
     rivals += [
         (fit.score / outcome.refined.score, fit)
-        for fit in outcome.passed_over
-        if fit.hypothesis.orbitals[0].kind == kind
+        for fit in outcome.others
+        if fit.hypothesis.priors[0].kind == kind
     ]
     others = [
         one

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from orbitomo.fitting.contest import DIFFERENT
+from orbitomo.fitting.search import DIFFERENT
+from orbitomo.gridding.voxels import unevenness
 from orbitomo.reconstruct import residuals, verdict
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.reconstruct.verdict import ErrorTerm, Evidence, Remark
-from orbitomo.reconstruct.voxels import unevenness
 from orbitomo.result import Result
 from orbitomo.solver.fit import Candidate, Counts, Fit
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from orbitomo.base.memory import check_memory
 from orbitomo.base.progress import Progress
-from orbitomo.fitting.contest import DIFFERENT
-from orbitomo.fitting.observation import Observation
+from orbitomo.fitting.search import DIFFERENT
 from orbitomo.gridding import support
+from orbitomo.gridding.voxels import VOXEL, centred_orbital
+from orbitomo.measurement.dataset import Dataset
 from orbitomo.reconstruct import residuals, verdict
 from orbitomo.reconstruct.plane_wave_checks import Checks, lead_over
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.voxels import VOXEL, centred_orbital
 from orbitomo.result import Candidate, Diagnostics, Result, Search
 from orbitomo.solver import VERSION
 from orbitomo.solver.fit import Counts, Fit, FitRequest, fit
@@ -33,10 +33,10 @@ _log = logging.getLogger(__name__)
 
 
 def reconstruct_from_plane_waves(
-    observation: Observation, settings: Settings, progress: Progress | None
+    dataset: Dataset, settings: Settings, progress: Progress | None
 ) -> Result:
     """Fit the model, and judge the fit."""
-    maps, counts = observation.maps, observation.counts
+    maps, counts = dataset.maps, dataset.counts
     box = settings.support or estimated_support(settings, counts)
     voxels, symmetries = support.voxel_counts(box, VOXEL), _symmetries(settings, counts)
     request = FitRequest(voxels, VOXEL, symmetries, settings.prior, settings.starts, settings.seed)
@@ -53,9 +53,9 @@ def reconstruct_from_plane_waves(
         for one in (winner, *rivals)
     )
     orbital, held = candidates[0].orbital, float(np.sum(winner.values**2))
-    compared = residuals.compare(orbital, np.square(found.scales), observation)
+    compared = residuals.compare(orbital, np.square(found.scales), dataset)
     margin = rivals[0].score / winner.score - 1 if rivals else math.nan
-    diagnostics = _diagnostics(found, compared, margin, observation, settings)
+    diagnostics = _diagnostics(found, compared, margin, dataset, settings)
     result = Result(
         orbital=orbital,
         symmetry=winner.symmetry,
@@ -79,10 +79,10 @@ def _diagnostics(
     found: Fit,
     compared: residuals.Comparison,
     margin: float,
-    observation: Observation,
+    dataset: Dataset,
     settings: Settings,
 ) -> Diagnostics:
-    counts, energies = observation.counts, observation.energies
+    counts, energies = dataset.counts, dataset.energies
     narrowed = settings.prior == "smooth" or found.profile_doubt < _MOST_DOUBT
     return Diagnostics(
         misfit=compared.misfit,

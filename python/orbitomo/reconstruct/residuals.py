@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
-from orbitomo.fitting.observation import Observation
 from orbitomo.fitting.placement import Placement
 from orbitomo.maps import MomentumMaps
+from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.model import Parameters
 from orbitomo.measurement.tabulated import tabulated
 from orbitomo.orbital import Orbital
@@ -38,23 +38,21 @@ class Comparison:
     """The part of the model's maps that is the same in all directions, as a background is."""
 
 
-def compare(orbital: Orbital, scales: Floats, observation: Observation) -> Comparison:
+def compare(orbital: Orbital, scales: Floats, dataset: Dataset) -> Comparison:
     """Compare its sharp plane-wave maps, times `scales` and the best factor, with the counts."""
-    maps, counts = observation.maps, observation.counts
+    maps, counts = dataset.maps, dataset.counts
     basis = tabulated(orbital, max(one.radius for one in maps))
-    sources = Placement(np.eye(3), turn=maps[0].turn).sources([basis])
+    sources = Placement(np.eye(3), turn=maps[0].turn).sources([[basis]])
     parameters = replace(
         Parameters.plain([1.0], len(maps)), scales=np.log(scales).tolist(), blur=-1
     )
-    signal = observation.on_grid(
-        [one.signal for one in observation.full.predict(sources, parameters)]
-    )
+    signal = dataset.on_grid([one.signal for one in dataset.full.predict(sources, parameters)])
     factor = counts.signal.sum() / max((counts.dose * signal).sum(), 1e-100)
     parameters = replace(parameters, coefficients=[math.sqrt(factor)])
     electrons = factor * counts.dose * signal
     return Comparison(
-        observation.model_maps(sources, parameters),
-        observation.expected_counts(electrons + counts.background),
+        dataset.model_maps(sources, parameters),
+        dataset.expected_counts(electrons + counts.background),
         *misfits(counts, electrons + counts.background),
         _floor(counts, electrons / np.where(counts.exposure > 0, counts.exposure, np.inf)),
     )

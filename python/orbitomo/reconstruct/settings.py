@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from os import PathLike, fspath
+from os import PathLike
 
 from orbitomo.base.checks import number, one_of, real_array, three_words, whole_number
 from orbitomo.errors import InputError
 from orbitomo.fitting.orientation import SampleArgument, as_setting, checked_sample
 from orbitomo.fitting.placement import Known
-from orbitomo.gridding.support import LARGEST_SIDE, Box, around_atoms
-from orbitomo.io.molecule import read_atoms
+from orbitomo.gridding.support import LARGEST_SIDE, Box
+from orbitomo.molecule import Molecule
 from orbitomo.orbital import Atom
-from orbitomo.result import Setting
+from orbitomo.result import Result, Setting
 from orbitomo.sample import Sample
 from orbitomo.solver.problem import PARITIES
 from orbitomo.solver.solve import MOST_SEED
@@ -19,7 +19,7 @@ from orbitomo.solver.threads import thread_count
 
 METHODS = ("fit", "cp", "dr")
 PRIORS = ("flat", "smooth", "atoms")
-_MOST_ORBITALS = 3
+_MOST_ORBITALS = 6
 SYMMETRY_WORDS = (*PARITIES, "auto")
 DEFAULT_STARTS = {"fit": 48, "cp": 100, "dr": 100}
 # One voxel of the paper's grid, in Å. Less would round to none.
@@ -35,15 +35,16 @@ class Settings:
     symmetry: tuple[str, str, str]
     prior: str
     prior_given: bool
-    molecule: str | None
-    atoms: tuple[Atom, ...]
+    molecule: Molecule | None
     starts: int
     seed: int
     sparsity: int | None
     lowpass_radius: float | None
     threads: int
     sample: Sample | Known | None
-    orbitals: int
+    orbitals: int | None
+    initial: Result | None
+    """An earlier result, if its fit can serve as a start."""
 
     @classmethod
     def checked(
@@ -60,7 +61,9 @@ class Settings:
         lowpass_radius: float | None,
         threads: int | None,
         sample: SampleArgument,
-        orbitals: int,
+        orbitals: int | None,
+        charge: int | None,
+        initial: Result | None,
     ) -> "Settings":
         method = one_of(method, "method", METHODS)
         if sparsity is not None:
@@ -73,36 +76,43 @@ class Settings:
                 "Leave them out, or choose one of those."
             )
         if molecule is not None and not isinstance(molecule, str | PathLike):
-            raise InputError("`molecule` is the path of an xyz or cube file.")
+            raise InputError("`molecule` is the path of an xyz, cube, Molden or fchk file.")
         if symmetry is None or (isinstance(symmetry, str) and symmetry.casefold() == "auto"):
             symmetry = ("auto",) * 3
         prior_given = prior is not None
         usual = "atoms" if molecule is not None and method == "fit" else "flat"
         prior = one_of(prior, "prior", PRIORS) if prior_given else usual
         lying = checked_sample(sample)
-        orbitals = whole_number(orbitals, "The number of orbitals", least=1, most=_MOST_ORBITALS)
+        if orbitals is not None:
+            orbitals = whole_number(
+                orbitals, "The number of orbitals", least=1, most=_MOST_ORBITALS
+            )
+        several = (orbitals or 1) > 1
+        if charge is not None and molecule is None:
+            raise InputError("The charge is that of the molecule. Give `molecule` too.")
         if prior == "atoms" and molecule is None:
             raise InputError("The prior 'atoms' needs `molecule`: an xyz or cube file with them.")
-        if method != "fit" and (prior == "atoms" or lying is not None or orbitals > 1):
+        if method != "fit" and (prior == "atoms" or lying is not None or several):
             raise InputError(
                 "The methods 'cp' and 'dr' find one orbital in one orientation, on voxels. For "
                 "`sample`, `orbitals` or the prior 'atoms', use the method 'fit'."
             )
         if prior == "smooth" and lying is not None:
             raise InputError("The prior 'smooth' takes no `sample`. Leave out one of the two.")
-        if prior != "atoms" and (orbitals > 1 or isinstance(lying, Known)):
+        if prior != "atoms" and (several or isinstance(lying, Known)):
             raise InputError(
-                f"{'Several orbitals' if orbitals > 1 else 'The orientation'} can be found only "
+                f"{'Several orbitals' if several else 'The orientation'} can be found only "
                 "on known atoms. Give `molecule`, and leave `prior` out."
             )
+        parities = three_words(symmetry, "symmetry", SYMMETRY_WORDS)
+        known = None if molecule is None else Molecule.read(molecule, charge, parities)
         return cls(
             method=method,
             support=None if support is None else _box(support),
-            symmetry=three_words(symmetry, "symmetry", SYMMETRY_WORDS),
+            symmetry=parities,
             prior=prior,
             prior_given=prior_given,
-            molecule=None if molecule is None else fspath(molecule),
-            atoms=() if molecule is None else centred_atoms(molecule),
+            molecule=known,
             starts=whole_number(
                 DEFAULT_STARTS[method] if starts is None else starts,
                 "The number of starts",
@@ -114,7 +124,12 @@ class Settings:
             threads=thread_count(threads),
             sample=lying,
             orbitals=orbitals,
+            initial=_checked_initial(initial, known if prior == "atoms" else None),
         )
+
+    @property
+    def atoms(self) -> tuple[Atom, ...]:
+        return self.molecule.atoms if self.molecule else ()
 
     def for_check(self) -> "Settings":
         """The settings of the fit that goes before `cp` and `dr`."""
@@ -127,13 +142,14 @@ class Settings:
             "support": support,
             "symmetry": symmetry,
             "prior": self.prior,
-            "molecule": self.molecule,
+            "molecule": self.molecule.path if self.molecule else None,
+            "charge": self.molecule.charge or None if self.molecule else None,
             "starts": self.starts,
             "seed": self.seed,
             "sparsity": self.sparsity,
             "lowpass_radius": self.lowpass_radius,
             "sample": as_setting(self.sample),
-            "orbitals": self.orbitals if self.orbitals > 1 else None,
+            "orbitals": self.orbitals,
         }
         return {name: value for name, value in values.items() if value is not None}
 
@@ -141,6 +157,26 @@ class Settings:
         """The names of those that were not given."""
         left = {"support": self.support is None, "symmetry": "auto" in self.symmetry}
         return tuple(name for name, estimated in left.items() if estimated)
+
+
+def _checked_initial(initial: Result | None, molecule: Molecule | None) -> Result | None:
+    """None for one that an earlier orbitomo stored, which holds no fit."""
+    if initial is None:
+        return None
+    if not isinstance(initial, Result):
+        raise InputError(
+            f"`initial` must be a Result, not a {type(initial).__name__}. For a folder, use "
+            "load_result."
+        )
+    if initial.fit is None:
+        return None
+    own, earlier = molecule.atoms if molecule else (), initial.orbital.atoms * bool(initial.level)
+    if [atom.number for atom in own] != [atom.number for atom in earlier]:
+        raise InputError(
+            "`initial` was not fitted on the same atoms as this fit will be. Give the same "
+            "molecule and prior, or leave it out."
+        )
+    return initial
 
 
 def _box(support: Sequence[float]) -> Box:
@@ -159,17 +195,3 @@ def _box(support: Sequence[float]) -> Box:
             f"limit of {LARGEST_SIDE:.0f} Å. Give the size of the box in Å, not in voxels."
         )
     return x, y, z
-
-
-def centred_atoms(path: str | PathLike[str]) -> tuple[Atom, ...]:
-    """The atoms, with the middle of their extent on the origin."""
-    atoms = read_atoms(path)
-    columns = list(zip(*atoms, strict=True))[1:]
-    x, y, z = ((min(column) + max(column)) / 2 for column in columns)
-    centred = tuple(Atom(atom.number, atom.x - x, atom.y - y, atom.z - z) for atom in atoms)
-    if max(around_atoms(centred)) > LARGEST_SIDE:
-        raise InputError(
-            f"{fspath(path)}: the molecule needs a support beyond the limit of "
-            f"{LARGEST_SIDE:.0f} Å. Check that the file holds one molecule, in Å."
-        )
-    return centred

@@ -13,9 +13,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from orbitomo.fitting.contest import DIFFERENT, SMOOTH
+from orbitomo.fitting.search import DIFFERENT
+from orbitomo.gridding.voxels import weight_beyond
+from orbitomo.measurement.discrepancy import SMOOTH
 from orbitomo.reconstruct.residuals import widest_momentum
-from orbitomo.reconstruct.voxels import weight_beyond
 from orbitomo.result import Diagnostics, Result, Verdict
 from orbitomo.solver.fit import Counts
 
@@ -100,6 +101,11 @@ def judged(result: Result, evidence: Evidence) -> Result:
         high = _UNRELATED
     diagnostics = replace(found, expected_error=(min(low, DIFFERENT), high))
     return replace(result, verdict=verdict, reasons=reasons, diagnostics=diagnostics)
+
+
+def most_error(terms: Sequence[ErrorTerm]) -> float:
+    """The upper end of the range of E that these terms alone give."""
+    return _ERROR_RANGE[1] * math.hypot(*(term.error for term in terms))
 
 
 def noise_term(result: Result, factor: float) -> ErrorTerm:

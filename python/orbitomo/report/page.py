@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from orbitomo.fitting.contest import SMOOTH
+from orbitomo.measurement.discrepancy import SMOOTH
 from orbitomo.orbital import Orbital
 from orbitomo.report import facts
 from orbitomo.report.diagram import diagrams

@@ -18,9 +18,9 @@ from orbitomo.base.progress import Progress
 from orbitomo.dynamics import Series
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
+from orbitomo.molecule import Molecule
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.reconstruct import reconstruct
-from orbitomo.reconstruct.settings import centred_atoms
 from orbitomo.report.series import write_series
 from orbitomo.result import Result
 from orbitomo.separate import Peaks, Separator, check_spectra
@@ -111,12 +111,7 @@ def reconstruct_series(
     # All others follow the strongest window, so no result depends on the order of the jobs.
     strongest = {s: max(own, key=own.__getitem__) for s, own in enumerate(strengths) if own}
     complete(dict.fromkeys(strongest.items()))
-    waiting = {state for state, _ in maps.keys() - results.keys()}
-    leads = {
-        state: Lead.of(results[state, n], maps[state, n], settings, cores)
-        for state, n in strongest.items()
-        if state in waiting
-    }
+    leads = {state: Lead.of(results[state, n]) for state, n in strongest.items()}
     complete({key: leads.get(key[0]) for key in maps})
 
     for state, best in strongest.items():
@@ -149,5 +144,5 @@ def _identity(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings, with a molecule known by its atoms, wherever its file is."""
     given = {name: value for name, value in settings.items() if value is not None}
     if isinstance(molecule := given.get("molecule"), str | PathLike):
-        given["molecule"] = sha256(repr(centred_atoms(molecule)).encode()).hexdigest()[:16]
+        given["molecule"] = sha256(repr(Molecule.read(molecule).atoms).encode()).hexdigest()[:16]
     return given

@@ -1,6 +1,5 @@
 """Reconstructing a window from what a stronger one has shown, without hiding a change."""
 
-import inspect
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,14 +9,12 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
-from orbitomo.fitting.contest import DIFFERENT
+from orbitomo.fitting.search import DIFFERENT
 from orbitomo.grids.fourier import onto_axes
 from orbitomo.grids.metrics import distance
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
-from orbitomo.reconstruct import observed, reconstruct
-from orbitomo.reconstruct.on_atoms.warm import WarmStart
-from orbitomo.reconstruct.settings import Settings
+from orbitomo.reconstruct import reconstruct
 from orbitomo.reconstruct.verdict import misfit_beyond_noise
 from orbitomo.result import Result
 
@@ -37,49 +34,25 @@ class Lead:
     """Settings for every window: a molecule that was free to turn could hide a change."""
     shortcuts: dict[str, Any]
     """Settings for the short search."""
-    start: WarmStart | None
-    """For one orbital on atoms."""
-    orbital: Orbital
-    verdict: str
-    misfit: float
+    result: Result
 
     @classmethod
-    def of(
-        cls, result: Result, maps: MomentumMaps, settings: Mapping[str, Any], threads: int
-    ) -> "Lead":
-        """From the result that these maps gave with these arguments of `reconstruct`."""
+    def of(cls, result: Result) -> "Lead":
         used: Mapping[str, Any] = result.settings
-        shortcuts: dict[str, Any] = {"starts": math.ceil(used["starts"] * _FEWER_STARTS)}
-        frame = {"sample": result.sample} if result.coefficients else {}
-        if not result.coefficients:
-            shortcuts |= {"support": used["support"], "symmetry": result.symmetry}
-        start = None
-        if result.coefficients and len(result.orbitals) == 1:
-            checked = _checked({**settings, **frame, "threads": threads})
-            start = WarmStart.of(result, observed(maps, checked), checked)
-        return cls(
-            frame,
-            shortcuts,
-            start,
-            result.orbital,
-            result.verdict,
-            misfit_beyond_noise(result.diagnostics),
-        )
-
-    def followed(self, maps: MomentumMaps, arguments: Mapping[str, Any]) -> Result:
-        """The short search."""
-        arguments = {**arguments, **self.shortcuts}
-        if self.start is None:
-            return reconstruct(maps, **arguments)
-        settings = _checked(arguments)
-        return self.start.reconstruct(observed(maps, settings), settings, arguments["progress"])
+        shortcuts: dict[str, Any] = {"initial": result}
+        if result.coefficients:
+            return cls({"sample": result.sample}, shortcuts, result)
+        starts = math.ceil(used["starts"] * _FEWER_STARTS)
+        shortcuts |= {"starts": starts, "support": used["support"], "symmetry": result.symmetry}
+        return cls({}, shortcuts, result)
 
     def is_confirmed_by(self, result: Result) -> bool:
-        slack = _SLACK + _OF_NOISE * result.diagnostics.noise_misfit
+        lead, slack = self.result, _SLACK + _OF_NOISE * result.diagnostics.noise_misfit
         return (
-            _VERDICTS.index(result.verdict) <= _VERDICTS.index(self.verdict)
-            and not misfit_beyond_noise(result.diagnostics) > _WORSE * self.misfit + slack
-            and change(result.orbital, self.orbital) < DIFFERENT
+            _VERDICTS.index(result.verdict) <= _VERDICTS.index(lead.verdict)
+            and not misfit_beyond_noise(result.diagnostics)
+            > _WORSE * misfit_beyond_noise(lead.diagnostics) + slack
+            and change(result.orbital, lead.orbital) < DIFFERENT
         )
 
 
@@ -95,10 +68,10 @@ def reconstructed(
     if lead is None:
         return reconstruct(maps, **common)
     common |= lead.frame
-    result = oriented(lead.followed(maps, common), [lead.orbital])
+    result = oriented(reconstruct(maps, **common | lead.shortcuts), [lead.result.orbital])
     if lead.is_confirmed_by(result):
         return result
-    return oriented(reconstruct(maps, **common), [lead.orbital])
+    return oriented(reconstruct(maps, **common), [lead.result.orbital])
 
 
 def change(orbital: Orbital, other: Orbital) -> float:
@@ -135,6 +108,7 @@ def oriented(result: Result, earlier: Sequence[Orbital]) -> Result:
             for one in result.coefficients
         ),
         search=replace(search, candidates=candidates),
+        level_orbitals=(*map(turned, result.level_orbitals[:1]), *result.level_orbitals[1:]),
     )
 
 
@@ -144,10 +118,3 @@ def values_on(orbital: Orbital, like: Orbital) -> Floats:
         map(np.allclose, orbital.axes, like.axes)
     )
     return orbital.values if same else onto_axes(orbital, like.axes).values
-
-
-def _checked(arguments: Mapping[str, Any]) -> Settings:
-    """With the defaults of `reconstruct` for those that are missing."""
-    usual = inspect.signature(reconstruct).parameters
-    names = inspect.signature(Settings.checked).parameters
-    return Settings.checked(**{name: arguments.get(name, usual[name].default) for name in names})

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +18,7 @@ from orbitomo.orbital import Orbital
 from orbitomo.sample import Sample
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable, recorded
-from orbitomo.simulate.sample import emission
+from orbitomo.simulate.sample import PlaneWaveEmission
 from orbitomo.simulate.scattering import ScatteredEmission, checked_strength
 
 _BYTES_PER_PIXEL = 64  # eight arrays of floats at once
@@ -74,9 +73,12 @@ def simulate(
     centred = kx - detector.centre[0], ky - detector.centre[1]
     blanks = [_blank(*centred, energy, sample) for energy in energies]
     _warn_of_coarse_voxels(orbital, blanks)
-    emitter: _Emitter = partial(_plane_wave, orbital, sample, light)
+    emitter: _Emitter
     if strength := checked_strength(scattering):
         emitter = ScatteredEmission(orbital, sample, light, strength).images
+    else:
+        radius = max(one.radius for one in blanks)
+        emitter = PlaneWaveEmission(orbital, sample, light, radius).images
     if detector.resolution:
         images = [_blurred(emitter, sample, detector, one) for one in blanks]
     else:
@@ -150,15 +152,6 @@ def _check_memory(count: int, rows: int, columns: int) -> None:
 def _blank(kx: Floats, ky: Floats, energy: float, sample: Sample) -> MomentumMap:
     pixels = np.zeros((len(kx), len(ky)))
     return MomentumMap(pixels, kx, ky, energy, inner_potential=sample.inner_potential)
-
-
-def _plane_wave(
-    orbital: Orbital, sample: Sample, light: Light | None, blanks: Sequence[MomentumMap]
-) -> list[Floats]:
-    return [
-        image * np.nan_to_num(light.factor_on(one)) if light else image
-        for image, one in zip(emission(orbital, sample, blanks), blanks, strict=True)
-    ]
 
 
 def _blurred(emitter: _Emitter, sample: Sample, detector: Detector, one: MomentumMap) -> Floats:

@@ -1,42 +1,57 @@
-"""The |ψ̂|² that a sample's molecules send to each pixel."""
+"""The plane waves that a sample's molecules send to each pixel, by the model of the fits."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.grids.fourier import transform_on_surfaces
+from orbitomo.grids.fourier import step_of
+from orbitomo.light import Light
 from orbitomo.maps import MomentumMap
+from orbitomo.measurement.model import Measurement, Parameters, Sources
+from orbitomo.measurement.pixels import Pixels
+from orbitomo.measurement.tabulated import tabulated
 from orbitomo.orbital import Orbital
 from orbitomo.sample import Sample
-from orbitomo.simulate.off_grid import OffGridTransform
 
 # Stored pickles look for Sample here.
-__all__ = ["Sample", "emission"]
+__all__ = ["PlaneWaveEmission", "Sample"]
 
-_BYTES_AT_ONCE = 2**26  # of partial sums, which a fine detector would need in gigabytes
+_PIXELS_AT_ONCE = 2**16  # a fine detector would need gigabytes
 
 
-def emission(orbital: Orbital, sample: Sample, maps: Sequence[MomentumMap]) -> Floats:
-    """|ψ̂|², averaged over the domains, as `[map, kx, ky]` for maps that share their axes.
+class PlaneWaveEmission:
+    """The intensity from one orbital, sample and light, up to |k| = `radius`."""
 
-    It is 0 beyond the horizon.
-    """
-    kx, ky = maps[0].kx, maps[0].ky
-    surfaces = [one.kz for one in maps]
-    images = np.zeros((len(maps), len(kx), len(ky)))
-    orientations = sample.orientations()
-    if len(orientations) == 1 and not any(sample.euler):
-        count = max(1, _BYTES_AT_ONCE // (16 * len(orbital.z) * len(ky)))
-        for rows in (slice(start, start + count) for start in range(0, len(kx), count)):
-            parts = transform_on_surfaces(orbital, kx[rows], ky, (kz[rows] for kz in surfaces))
-            for image, part in zip(images, parts, strict=True):
-                image[rows] = np.nan_to_num(np.abs(part) ** 2)
-        return images
-    transform = OffGridTransform(orbital.values, orbital.axes, max(one.radius for one in maps))
-    for image, kz in zip(images, surfaces, strict=True):
-        i, j = np.nonzero(np.isfinite(kz))
-        momenta = np.array([kx[i], ky[j], kz[i, j]])
-        for orientation in orientations:
-            image[i, j] += np.abs(transform.at(orientation @ momenta)) ** 2 / len(orientations)
-    return images
+    def __init__(self, orbital: Orbital, sample: Sample, light: Light | None, radius: float):
+        orientations = sample.orientations()
+        domains = [(one.tolist(), 1 / len(orientations)) for one in orientations]
+        self._sources = Sources([[tabulated(orbital, radius)]], np.eye(3).tolist(), domains)
+        # The table is that of ∫ψ² = 1, and lacks the transform's factor (2π)^(−3/2).
+        voxel = math.prod(map(step_of, orbital.axes))
+        self._factor = float(np.vdot(orbital.values, orbital.values)) * voxel / math.tau**3
+        self._lights = [(1.0, light)]
+        if light and light.polarisation == "CDAD":
+            plus, minus = (replace(light, polarisation=word) for word in ("C+", "C-"))
+            self._lights = [(1.0, plus), (-1.0, minus)]
+
+    def images(self, maps: Sequence[MomentumMap]) -> list[Floats]:
+        """The intensity on the pixels of each centred map; 0 beyond the horizon."""
+        return [self._image(one) for one in maps]
+
+    def _image(self, one: MomentumMap) -> Floats:
+        image, kz = np.zeros(one.intensity.shape), one.kz
+        count = max(1, _PIXELS_AT_ONCE // len(one.ky))
+        for sign, light in self._lights:
+            for start in range(0, len(one.kx), count):
+                rows = slice(start, start + count)
+                pixels = Pixels.of(replace(one, light=light), one.kx[rows], one.ky, kz[rows])
+                # They need not lie on an even grid, since nothing blurs them here.
+                apart = replace(pixels, cells=np.zeros_like(pixels.cells))
+                (found,) = Measurement([apart], None).predict(
+                    self._sources, Parameters.plain([1], 1)
+                )
+                image[rows][tuple(pixels.cells.T)] += sign * self._factor * found.signal
+        return image

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 
 use crate::call::{to_python, watched};
 
-/// The attributes of `orbitomo.measurement.functions.AtomicFunctions`.
+/// The attributes of `orbitomo.measurement.model.AtomicFunctions`.
 #[derive(FromPyObject)]
 pub struct AtomicFunctions<'py> {
     positions: Vec<[f64; 3]>,
@@ -42,8 +42,13 @@ impl Basis {
     }
 
     #[staticmethod]
-    fn tabulated(knots: PyReadonlyArray3<Complex32>, steps: [f64; 3]) -> PyResult<Self> {
-        Ok(Self(Box::new(Tabulated::new(knots.as_array().to_owned(), steps).map_err(to_python)?)))
+    fn tabulated(
+        knots: PyReadonlyArray3<Complex32>,
+        steps: [f64; 3],
+        limits: [f64; 3],
+    ) -> PyResult<Self> {
+        let table = Tabulated::new(knots.as_array().to_owned(), steps, limits);
+        Ok(Self(Box::new(table.map_err(to_python)?)))
     }
 
     #[staticmethod]

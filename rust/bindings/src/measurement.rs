@@ -7,7 +7,7 @@ use numpy::{
 use orbitomo_core::fit::measurement::{
     self as model, CountedMap, Emitters, MapArrays, MapParameters, Matrix, Orientations,
 };
-use orbitomo_core::fit::{self as core, Objective, Roughness};
+use orbitomo_core::fit::{self as core, Discrepancy, Objective};
 use pyo3::prelude::*;
 
 use crate::basis::Basis;
@@ -69,7 +69,7 @@ impl From<model::Parameters> for Parameters {
 
 #[derive(FromPyObject)]
 pub struct Sources {
-    orbitals: Vec<Py<Basis>>,
+    levels: Vec<Vec<Py<Basis>>>,
     first: Matrix,
     domains: Vec<(Matrix, f64)>,
 }
@@ -77,7 +77,9 @@ pub struct Sources {
 impl Sources {
     fn emitters(&self) -> Emitters<'_> {
         Emitters {
-            orbitals: self.orbitals.iter().map(|basis| &*basis.get().0).collect(),
+            levels: (self.levels.iter())
+                .map(|level| level.iter().map(|basis| &*basis.get().0).collect())
+                .collect(),
             orientations: Orientations { first: self.first, domains: self.domains.clone() },
         }
     }
@@ -149,7 +151,7 @@ impl Measurement {
     ) -> PyResult<Vec<(Values, Values)>> {
         let (emitters, parameters) = (sources.emitters(), parameters.into());
         let maps = watched(py, threads, None, |_| {
-            let exact = Roughness { model_error: 0.0, correlated_pixels: 1.0 };
+            let exact = Discrepancy { model_error: 0.0, correlated_pixels: 1.0 };
             let objective = Objective::new(&self.0, &emitters, &parameters, exact)?;
             Ok(objective.predict(&objective.flatten(&parameters)?))
         })?;
@@ -168,8 +170,9 @@ impl Measurement {
     ) -> PyResult<Vec<Vec<Solution>>> {
         let Descent { model_error, correlated_pixels, steps, .. } = descent;
         let Descent { match_scales, with_posterior, least_blur, .. } = descent;
-        let roughness = Roughness { model_error, correlated_pixels };
-        let descent = core::Descent { roughness, steps, match_scales, with_posterior, least_blur };
+        let discrepancy = Discrepancy { model_error, correlated_pixels };
+        let descent =
+            core::Descent { discrepancy, steps, match_scales, with_posterior, least_blur };
         let (sources, rest): (Vec<_>, Vec<_>) = trials
             .into_iter()
             .map(|(sources, spreads, starts)| (sources, (spreads, starts)))

@@ -4,6 +4,7 @@ A new format is one module here, and one line in `FORMATS`.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from orbitomo.errors import InputError
@@ -50,10 +51,16 @@ def read_cube(path: FilePath, *, orbital: int | str | None = None) -> Orbital:
 
 def read_atoms(path: FilePath) -> tuple[Atom, ...]:
     """The atoms of an XYZ file (in Å), or of a file of orbitals."""
+    return read_molecule(path).atoms
+
+
+def read_molecule(path: FilePath) -> Calculation:
+    """A file that has atoms, with those in one piece."""
     with naming(path):
-        if not (atoms := read_calculation(path, parse_xyz).whole_molecule()):
+        calculation = read_calculation(path, parse_xyz)
+        if not (atoms := calculation.whole_molecule()):
             raise InputError("The file lists no atoms. Give an XYZ file, or a cube with atoms.")
-        return atoms
+        return replace(calculation, atoms=atoms)
 
 
 def holds_orbitals(path: FilePath) -> bool:
@@ -62,6 +69,15 @@ def holds_orbitals(path: FilePath) -> bool:
         text = read_text(path)
         # A cube always holds one, and is slow to parse.
         return is_cube(text[:START]) or bool(read_calculation(path, parse_xyz).numbers)
+
+
+def has_levels(path: FilePath) -> bool:
+    """Whether it stands for a molecule, with its own levels or computed ones, not one orbital."""
+    with naming(path):
+        if is_cube(read_text(path)[:START]):
+            return False
+        calculation = read_calculation(path, parse_xyz)
+        return calculation.spectrum is not None or not calculation.numbers
 
 
 def read_calculation(path: FilePath, otherwise: Parser = parse_cube) -> Calculation:

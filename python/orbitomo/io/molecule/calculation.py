@@ -2,13 +2,15 @@
 
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from orbitomo.base.checks import Floats, whole_number
 from orbitomo.errors import InputError
+from orbitomo.io.molecule.gaussians import Terms
 from orbitomo.io.molecule.periodic import LONGEST_BOND
 from orbitomo.orbital import Atom, Orbital
 
@@ -16,6 +18,16 @@ _FRONTIER = re.compile(r"(HOMO)(?:-(\d{1,9}))?|(LUMO)(?:\+(\d{1,9}))?")
 _MOST_LISTED = 12
 
 _log = logging.getLogger(__name__)
+
+
+class Spectrum(NamedTuple):
+    """The orbitals of the first spin, in a basis of Gaussians."""
+
+    energies: Floats
+    """In eV."""
+    occupations: Floats
+    terms: Callable[[Sequence[int]], Terms]
+    """Those with these indices."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,10 @@ class Calculation:
     """The numbers from the LUMO upwards."""
     cell: Floats | None = None
     """The three sides of the grid, as rows, which may be those of a periodic cell."""
+    spectrum: Spectrum | None = None
+    """If the file has energies, and says which orbitals are occupied."""
+    charge: int = 0
+    """That of the molecule, if a file of atoms alone states one."""
 
     def whole_molecule(self) -> tuple[Atom, ...]:
         """The atoms, put together as the orbital is if a periodic cell tears them apart."""

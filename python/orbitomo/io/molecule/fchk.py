@@ -1,15 +1,15 @@
 """Formatted checkpoint files, of Gaussian, Psi4 and Q-Chem."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.base.units import BOHR
+from orbitomo.base.units import BOHR, HARTREE
 from orbitomo.errors import InputError
-from orbitomo.io.molecule.calculation import Calculation
-from orbitomo.io.molecule.gaussians import Shell, cartesian, check_shell, expand, spherical
+from orbitomo.io.molecule.calculation import Calculation, Spectrum
+from orbitomo.io.molecule.gaussians import Shell, Terms, cartesian, check_shell, expand, spherical
 from orbitomo.io.molecule.molden import CARTESIAN
 from orbitomo.io.molecule.sampling import on_grid
 from orbitomo.io.molecule.xyz import atomic_number
@@ -71,18 +71,24 @@ def parse_fchk(text: str) -> Calculation:
         raise InputError("The orbitals do not all follow. The file is cut short: export it again.")
     electrons = int(np.clip(fields.numbers("Number of alpha electrons", 1)[0], 0, alpha))
 
-    def orbital(number: int) -> Orbital:
+    def terms(indices: Sequence[int], spin: str = "Alpha") -> Terms:
         shells = list(_shells(fields, places.reshape(-1, 3) / BOHR))
         if sum(len(shell.polynomials) for shell in shells) != functions:
             raise InputError(f"The shells do not add up to the {functions} functions of the basis.")
-        spin, row = ("Alpha", number - 1) if number <= alpha else ("Beta", number - 1 - alpha)
-        coefficients = fields.numbers(f"{spin} MO coefficients")[row * functions :][:functions]
-        return on_grid(expand(shells, coefficients[:, None]), atoms, found.name(number))
+        values = fields.numbers(f"{spin} MO coefficients")
+        return expand(shells, np.transpose([values[n * functions :][:functions] for n in indices]))
 
+    def orbital(number: int) -> Orbital:
+        spin, row = ("Alpha", number - 1) if number <= alpha else ("Beta", number - 1 - alpha)
+        return on_grid(terms([row], spin), atoms, found.name(number))
+
+    spectrum = None
+    if electrons and fields.size("Alpha Orbital Energies") == alpha:
+        energies = HARTREE * fields.numbers("Alpha Orbital Energies")
+        spectrum = Spectrum(energies, np.where(np.arange(alpha) < electrons, 1.0, 0.0), terms)
     numbers = tuple(range(1, alpha + beta + 1))
-    found = Calculation(
-        atoms, title, numbers, orbital, numbers[:electrons][::-1], numbers[electrons:alpha]
-    )
+    occupied, empty = numbers[:electrons][::-1], numbers[electrons:alpha]
+    found = Calculation(atoms, title, numbers, orbital, occupied, empty, spectrum=spectrum)
     return found
 
 

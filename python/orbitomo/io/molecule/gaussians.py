@@ -119,17 +119,27 @@ def expand(shells: Sequence[Shell], coefficients: Floats) -> Terms:
 
 def squared_norms(terms: Terms) -> Floats:
     """∫ψ² of each orbital."""
-    total = np.zeros(terms.weights.shape[1])
-    rows = max(_PAIRS_AT_ONCE // len(terms.along), 1)
-    for start in range(0, len(terms.along), rows):
+    norms: Floats = (terms.weights * _with_orbitals(terms, terms)).sum(axis=0)
+    return norms
+
+
+def overlaps(left: Terms, right: Terms) -> Floats:
+    """`[orbital of left, orbital of right]`."""
+    return left.weights.T @ _with_orbitals(left, right)
+
+
+def _with_orbitals(left: Terms, right: Terms) -> Floats:
+    """The overlaps `[term of left, orbital of right]`."""
+    found, rows = [], max(_PAIRS_AT_ONCE // len(right.along), 1)
+    for start in range(0, len(left.along), rows):
         overlap = np.ones(1)
-        for indices in terms.along.T:
-            left, of_row = np.unique(indices[start : start + rows], return_inverse=True)
-            right, of_column = np.unique(indices, return_inverse=True)
-            distinct = _overlaps(terms.factors[left], terms.factors[right])
+        for own, others in zip(left.along[start : start + rows].T, right.along.T, strict=True):
+            first, of_row = np.unique(own, return_inverse=True)
+            second, of_column = np.unique(others, return_inverse=True)
+            distinct = _overlaps(left.factors[first], right.factors[second])
             overlap = overlap * distinct[of_row][:, of_column]
-        total += (terms.weights[start : start + rows] * (overlap @ terms.weights)).sum(axis=0)
-    return total
+        found.append(overlap @ right.weights)
+    return np.concatenate(found)
 
 
 def normalisers(factors: Floats) -> Floats:

@@ -1,17 +1,17 @@
 """Molden files: atoms, a basis of Gaussians, and orbitals with their energies and occupations."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.base.units import BOHR
+from orbitomo.base.units import BOHR, HARTREE
 from orbitomo.errors import InputError
-from orbitomo.io.molecule.calculation import Calculation
-from orbitomo.io.molecule.gaussians import Shell, cartesian, check_shell, spherical
-from orbitomo.io.molecule.molden_dialects import expand_as_meant
+from orbitomo.io.molecule.calculation import Calculation, Spectrum
+from orbitomo.io.molecule.gaussians import Shell, Terms, cartesian, check_shell, expand, spherical
+from orbitomo.io.molecule.molden_dialects import as_meant
 from orbitomo.io.molecule.sampling import on_grid
 from orbitomo.io.molecule.xyz import atomic_number
 from orbitomo.io.text import excerpt, finite_numbers
@@ -58,17 +58,30 @@ def parse_molden(text: str) -> Calculation:
     # With two spins, the names count the orbitals of the first.
     rising = sorted((one.energy, n) for n, one in enumerate(levels, start=1) if not one.is_beta)
 
-    def orbital(number: int) -> Orbital:
+    def terms(indices: Sequence[int]) -> Terms:
         if "gto" not in sections:
             raise InputError("The file has no basis of Gaussians, [GTO]. Export a cube file.")
         pure = {l for flag, shells in _SPHERICAL.items() if flag in sections for l in shells}
         shells = list(_shells(sections["gto"][1], atoms, pure))
         size = sum(len(shell.polynomials) for shell in shells)
-        others = np.unique(np.linspace(0, len(levels) - 1, _WITNESSES).astype(int))
-        columns = [_coefficients(levels[n].coefficients, size) for n in (number - 1, *others)]
-        terms = expand_as_meant(shells, np.transpose(columns), is_orca="orca" in title.lower())
-        return on_grid(terms, found.atoms, found.name(number))
+        witnesses = np.unique(np.linspace(0, len(levels) - 1, _WITNESSES).astype(int))
+        wanted, sample = (
+            np.transpose([_coefficients(levels[n].coefficients, size) for n in chosen])
+            for chosen in (indices, (indices[0], *witnesses))
+        )
+        return expand(as_meant(shells, sample, is_orca="orca" in title.lower()), wanted)
 
+    def orbital(number: int) -> Orbital:
+        return on_grid(terms([number - 1]), found.atoms, found.name(number))
+
+    first = [n - 1 for _, n in rising]
+    spectrum = Spectrum(
+        np.array([levels[n].energy * HARTREE for n in first]),
+        np.array([levels[n].occupation for n in first]),
+        lambda indices: terms([first[n] for n in indices]),
+    )
+    # Natural orbitals have no energies, and a file without a basis has no orbitals.
+    is_theory = "gto" in sections and spectrum.energies.any() and spectrum.occupations.max() >= 0.5
     found = Calculation(
         tuple(atom for atom in atoms.values() if atom.number),
         title,
@@ -76,6 +89,7 @@ def parse_molden(text: str) -> Calculation:
         orbital,
         occupied=tuple(n for _, n in reversed(rising) if levels[n - 1].occupation >= 0.5),
         empty=tuple(n for _, n in rising if levels[n - 1].occupation < 0.5),
+        spectrum=spectrum if is_theory else None,
     )
     return found
 

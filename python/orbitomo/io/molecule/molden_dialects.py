@@ -13,7 +13,6 @@ from orbitomo.errors import InputError
 from orbitomo.io.molecule.gaussians import (
     Powers,
     Shell,
-    Terms,
     contracted_norm,
     expand,
     odd_factorial,
@@ -48,12 +47,13 @@ _DIALECTS = (
 )
 
 
-def expand_as_meant(shells: Sequence[Shell], coefficients: Floats, *, is_orca: bool) -> Terms:
-    """The orbitals, in the dialect that gives them the norm 1."""
+def as_meant(shells: Sequence[Shell], coefficients: Floats, *, is_orca: bool) -> list[Shell]:
+    """The shells, in the dialect that gives these orbitals the norm 1."""
     if not shells:
         raise InputError("The basis, [GTO], is empty. Export the file again.")
     dialects = sorted(_DIALECTS, key=lambda dialect: dialect is not _ORCA) if is_orca else _DIALECTS
-    versions = [expand([_respelt(s, one) for s in shells], coefficients) for one in dialects]
+    bases = [[_respelt(shell, one) for shell in shells] for one in dialects]
+    versions = [expand(basis, coefficients) for basis in bases]
     # All have the same terms, so one pass over their overlaps serves.
     together = replace(versions[0], weights=np.hstack([terms.weights for terms in versions]))
     misfits = np.abs(squared_norms(together) - 1).reshape(len(dialects), -1).mean(axis=1)
@@ -62,8 +62,8 @@ def expand_as_meant(shells: Sequence[Shell], coefficients: Floats, *, is_orca: b
             "The orbitals of this Molden file are not normalised in any known convention. It may "
             "be cut short, or come from a program with its own: compare with a cube file."
         )
-        return versions[0]
-    return versions[int(np.argmax(misfits <= misfits.min() + _SAME))]
+        return bases[0]
+    return bases[int(np.argmax(misfits <= misfits.min() + _SAME))]
 
 
 def _respelt(shell: Shell, dialect: _Dialect) -> Shell:

@@ -13,6 +13,8 @@ _ATOMIC_NUMBERS = {"d": 1} | {
     for number, symbol in SYMBOLS.items()
     for spelling in (symbol.lower(), str(number))
 }
+# As extended XYZ files have it in their comment.
+_CHARGE = re.compile(r'(?:^|\s)charge\s*=\s*"?([+-]?\d{1,9})(?:\.0*)?"?(?![^\s,;])', re.IGNORECASE)
 
 
 def is_xyz(start: str) -> bool:
@@ -24,14 +26,15 @@ def is_xyz(start: str) -> bool:
 def parse_xyz(text: str) -> Calculation:
     """The atoms, with or without the count and the comment above them."""
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
-    count = None
+    count, comment = None, ""
     if lines and re.fullmatch(r"[0-9]{1,9}", lines[0][1]):
         (first, digits), *lines = lines
         count = int(digits)
         # The comment may be blank, left out or pushed down, and may even look like an atom.
         if lines:
             signs = lines[0][0] == first + 1, atom_of(lines[0][1]) is None, len(lines) == count + 1
-            lines = lines[1:] if sum(signs) >= 2 else lines
+            if sum(signs) >= 2:
+                (_, comment), *lines = lines
     atoms: list[Atom] = []
     for number, line in lines:
         if len(atoms) == count and line.isdecimal():
@@ -44,7 +47,8 @@ def parse_xyz(text: str) -> Calculation:
         atoms.append(atom)
     if count is not None and len(atoms) != count:
         raise InputError(f"The first line promises {count} atoms, but {len(atoms)} follow.")
-    return Calculation(tuple(atoms))
+    stated = _CHARGE.search(comment)
+    return Calculation(tuple(atoms), charge=int(stated[1]) if stated else 0)
 
 
 def atomic_number(word: str) -> int | None:

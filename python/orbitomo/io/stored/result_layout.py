@@ -16,16 +16,23 @@ from orbitomo.io.hdf5 import as_text, member, read_array, read_string
 from orbitomo.io.stored.maps import holds_maps, read_maps_group, write_maps_group
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.result import Candidate, Coefficient, Diagnostics, Result, Search, Verdict
+from orbitomo.result import Candidate, Coefficient, Diagnostics, Fit, Result, Search, Verdict
 from orbitomo.sample import Sample
 
 FORMAT = "orbitomo result"
 # Version 1 lacks all that `_write_layer` and `_write_atoms` store, the optional maps, the theory
-# and the later diagnostics. They read as their defaults.
-VERSION = 2
+# and the later diagnostics. Version 2 lacks the level and the fit. All read as their defaults.
+VERSION = 3
 
 _FIGURES = ("misfit", "free_misfit", "noise_misfit", "margin", "resolution")
-_LATER_FIGURES = ("model_error", "k_scale", "azimuth_uncertainty", "tilt_uncertainty")
+_LATER_FIGURES = (
+    "model_error",
+    "k_scale",
+    "azimuth_uncertainty",
+    "tilt_uncertainty",
+    "departure_limit",
+)
+_FIT_FIGURES = ("score", "log_odds", "model_error", "correlated_pixels")
 _OPTIONAL_MAPS = ("expected_counts", "freed_maps")
 
 
@@ -55,8 +62,12 @@ def write_result_group(root: h5py.Group, result: Result) -> None:
     if result.theory is not None:
         _write_orbital(root.create_group("theory"), result.theory)
         root["theory"].attrs["error"] = result.theory_error
+        _write_array(root["theory"], "errors", result.theory_errors)
     _write_layer(root.create_group("layer"), result)
     _write_atoms(root.create_group("coefficients"), result)
+    _write_level(root.create_group("level"), result)
+    if result.fit is not None:
+        _write_fit(root.create_group("fit"), result.fit)
 
 
 def read_result_group(root: h5py.Group) -> Result:
@@ -78,11 +89,17 @@ def read_result_group(root: h5py.Group) -> Result:
     if "theory" in root:
         theory = _group(root, "theory")
         later |= {"theory": _read_orbital(theory), "theory_error": float(theory.attrs["error"])}
+        if "errors" in theory:
+            later["theory_errors"] = tuple(_read_array(theory, "errors", 1).tolist())
         if later["theory"].values.shape != orbital.values.shape:
             raise ValueError("the calculated orbital does not match the reconstructed one")
     if root.attrs["version"] > 1:
         later |= _read_layer(_group(root, "layer"))
         later |= _read_atoms(_group(root, "coefficients"), orbital, len(later["orbital_shares"]))
+    if root.attrs["version"] > 2:
+        later |= _read_level(_group(root, "level"), orbital)
+    if "fit" in root:
+        later["fit"] = _read_fit(_group(root, "fit"))
     return Result(
         orbital=orbital,
         symmetry=(x, y, z),
@@ -180,6 +197,55 @@ def _read_atoms(group: h5py.Group, orbital: Orbital, orbitals: int) -> dict[str,
     ):
         raise ValueError("the coefficients do not match the atoms")
     return {"coefficients": coefficients, "huckel_name": str(_read_json(group, "huckel_name"))}
+
+
+def _write_level(group: h5py.Group, result: Result) -> None:
+    _write_json(group, "name", result.level)
+    _write_json(group, "source", result.level_source)
+    group.attrs["departure"] = result.departure
+    orbitals = group.create_group("orbitals")
+    for rank, orbital in enumerate(result.level_orbitals):
+        _write_orbital(orbitals.create_group(str(rank)), orbital)
+
+
+def _read_level(group: h5py.Group, orbital: Orbital) -> dict[str, Any]:
+    stored = _group(group, "orbitals")
+    orbitals = tuple(_read_orbital(_group(stored, str(rank))) for rank in range(len(stored)))
+    if any(one.values.shape != orbital.values.shape for one in orbitals):
+        raise ValueError("the theory's orbital does not match the reconstructed one")
+    return {
+        "level": str(_read_json(group, "name")),
+        "level_source": str(_read_json(group, "source")),
+        "departure": float(group.attrs["departure"]),
+        "level_orbitals": orbitals,
+    }
+
+
+def _write_fit(group: h5py.Group, fit: Fit) -> None:
+    _write_json(group, "prior", fit.prior)
+    _write_array(group, "covariance", fit.covariance)
+    group.attrs.update({name: getattr(fit, name) for name in _FIT_FIGURES})
+    for part in ("parameters", "deviations"):
+        blocks = group.create_group(part)
+        for name, values in getattr(fit, part).items():
+            _write_array(blocks, name, values)
+
+
+def _read_fit(group: h5py.Group) -> Fit:
+    parameters, deviations = (
+        {
+            name: read_array(blocks, name, limits.ORBITAL_VOXELS).astype(np.float64)
+            for name in blocks
+        }
+        for blocks in (_group(group, "parameters"), _group(group, "deviations"))
+    )
+    return Fit(
+        str(_read_json(group, "prior")),
+        parameters,
+        deviations,
+        _read_array(group, "covariance", 2),
+        *(float(group.attrs[name]) for name in _FIT_FIGURES),
+    )
 
 
 def _write_diagnostics(group: h5py.Group, diagnostics: Diagnostics) -> None:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.fitting.families import families_of
+from orbitomo.fitting.atomic_priors import priors_of, weights_of
 from orbitomo.fitting.fitter import Fitted
+from orbitomo.gridding.voxels import principal_deviations
 from orbitomo.molecule import Molecule, harmonics
 from orbitomo.molecule.classes import SymmetryClass
+from orbitomo.molecule.levels import Eigenspace
 from orbitomo.molecule.radial import valence_shells
-from orbitomo.reconstruct.voxels import principal_deviations
 from orbitomo.result import Coefficient
 
 
@@ -19,9 +20,11 @@ class Expansion:
     """An orbital as weights of the molecule's functions, of which the valence ones have norm 1."""
 
     symmetry: SymmetryClass
+    level: Eigenspace
+    """The nearest of the theory."""
     weights: Floats
     deviations: Floats
-    """`[direction, function]`: independent changes of one standard deviation, the largest first."""
+    """`[direction, function]`: independent changes of one standard deviation."""
     strength: float
     """The norm that its coefficients had in the fit."""
 
@@ -29,34 +32,33 @@ class Expansion:
 def expansions_of(fit: Fitted) -> list[Expansion]:
     """The orbitals of a polished fit, the strongest first.
 
-    Orbitals of one class give the same maps in any mixture, so they are made orthogonal.
+    Orbitals under one free prior give the same maps in any mixture, so they are made orthogonal.
     """
     assert fit.solution.posterior is not None
-    families, parts = families_of(fit), fit.coefficients
-    rows = np.split(np.arange(sum(map(len, parts))), np.cumsum([len(part) for part in parts])[:-1])
+    priors, weights = priors_of(fit), weights_of(fit)
+    molecule, valence = priors[0].molecule, priors[0].molecule.functions.valence
+    changes = np.split(
+        principal_deviations(fit.solution.posterior.covariance),
+        np.cumsum([len(one.spreads) for one in priors])[:-1],
+        axis=1,
+    )
+    moves = np.concatenate([own @ one.sums for one, own in zip(priors, changes, strict=True)])
+    owners = [(one, n) for one in priors for n in range(len(one.sums))]
     found = []
-    for family in dict.fromkeys(families):
-        own, symmetry = [n for n, one in enumerate(families) if one is family], family.symmetry
-        vectors = np.array([parts[n] for n in own])
-        mixing, strengths, _ = np.linalg.svd(vectors[:, : family.valence])
-        vectors, indices = mixing.T @ vectors, np.concatenate([rows[n] for n in own])
-        span = np.linalg.qr(vectors.T)[0]
-        for mixture, vector, strength in zip(mixing.T, vectors, strengths, strict=False):
+    for prior, member in dict.fromkeys(owners):
+        rows = [n for n, owner in enumerate(owners) if owner == (prior, member)]
+        mixing, strengths, _ = np.linalg.svd(weights[rows][:, valence], full_matrices=False)
+        vectors, span = mixing.T @ weights[rows], np.linalg.qr(weights[rows].T)[0]
+        for mixture, vector, strength in zip(mixing.T, vectors, strengths, strict=True):
             # A change within the span is a change of the norm, or of the mixture.
-            change = np.kron(mixture, np.eye(len(vector)) - span @ span.T)
-            covariance = (
-                change @ fit.solution.posterior.covariance[np.ix_(indices, indices)] @ change.T
-            )
-            deviations = principal_deviations(covariance)
-            unit = max(float(strength), 1e-100) * np.sign(vector[np.abs(vector).argmax()] or 1)
-            found.append(
-                Expansion(
-                    symmetry,
-                    vector @ symmetry.sums / unit,
-                    deviations @ symmetry.sums / unit,
-                    abs(unit),
-                )
-            )
+            moved = np.tensordot(mixture, moves[rows], 1)
+            moved -= moved @ span @ span.T
+            level = molecule.nearest_level(vector)
+            overlaps = level.weights @ vector
+            unit = max(float(strength), 1e-100) * np.sign(overlaps[np.abs(overlaps).argmax()] or 1)
+            principal = np.linalg.eigh(moved @ moved.T)[1].T[::-1] @ moved
+            symmetry = prior.classes[member]
+            found.append(Expansion(symmetry, level, vector / unit, principal / unit, abs(unit)))
     return sorted(found, key=lambda one: -one.strength)
 
 
@@ -67,24 +69,21 @@ def coefficients_of(
 
     `systematic` is the norm of the errors that the fit's own covariance lacks.
     """
-    functions, geometry, symmetry = molecule.functions, molecule.geometry, expansion.symmetry
-    turned = functions.directions @ harmonics.turned(geometry.axes.T).T
+    functions, symmetry = molecule.functions, expansion.symmetry
     rows: dict[tuple[int, str], Floats] = {}
     for n in np.flatnonzero(symmetry.sums[: symmetry.valence].any(axis=0)).tolist():
         function = functions.all[n]
-        shells = valence_shells(int(geometry.numbers[function.atom]))
-        names = [
-            f"{shells.get(degree)}{name}"
-            for degree, name in zip(harmonics.DEGREES, harmonics.NAMES, strict=True)
-        ]
+        degree = function.terms[0].radial.degree
+        shell = valence_shells(molecule.atoms[function.atom].number)[degree].principal
         parts = (
-            {f"{shells[1]}pπ": 1.0}
+            {"pπ": 1.0}
             if function.shape == "n"
-            else dict(zip(names, turned[n], strict=True))
+            else dict(zip(harmonics.NAMES, functions.directions_in_file[n], strict=True))
         )
         for name, part in parts.items():
             if abs(part) > 1e-3:
-                rows.setdefault((function.atom, name), np.zeros(len(functions.all)))[n] = part
+                key = function.atom, f"{shell}{name}"
+                rows.setdefault(key, np.zeros(len(functions.all)))[n] = part
     matrix = np.array(list(rows.values()))
     variances = ((expansion.deviations @ matrix.T) ** 2).sum(axis=0) + systematic**2 / len(rows)
     values = zip(

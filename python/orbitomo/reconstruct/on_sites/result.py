@@ -10,12 +10,12 @@ from orbitomo.fitting.ensemble import Ensemble
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.pattern import Pattern, on_common_sites
 from orbitomo.fitting.placement import Placement
-from orbitomo.gridding import support
+from orbitomo.gridding import support, voxels
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.model import Basis, Measurement, Parameters
 from orbitomo.orbital import Atom
 from orbitomo.prepare.polarisation import WEAKEST
-from orbitomo.reconstruct import fit_checks, verdict, voxels
+from orbitomo.reconstruct import fit_checks, verdict
 from orbitomo.reconstruct.findings import RIVALS_KEPT, Findings
 from orbitomo.reconstruct.plane_wave_checks import without_mirror
 from orbitomo.reconstruct.settings import Settings
@@ -60,7 +60,15 @@ def result_on_sites(findings: Findings, ensemble: Ensemble) -> Result:
     functions = sites.in_space(positions, weights, voxels.VOXEL, family.bend)
     drawn = voxels.rendered(functions, count, box, whole, atoms, settings.threads)
     shown, drawn_members = drawn.orbitals[: 1 + len(rivals)], drawn.orbitals[1 + len(rivals) :]
-    result = findings.result(shown, drawn.uncertainty, (x, y, z), box, "prior")
+    result = findings.result(
+        shown,
+        drawn.uncertainty,
+        (x, y, z),
+        box,
+        "prior",
+        sites=mean.positions,
+        weights=mean.weights,
+    )
     terms = _error_terms(result, findings, ensemble)
     variance = drawn.uncertainty**2
     for share, member in zip(ensemble.shares, drawn_members, strict=False):
@@ -124,28 +132,28 @@ def _error_terms(result: Result, findings: Findings, ensemble: Ensemble) -> list
         ErrorTerm(_PER_IMBALANCE * imbalance, unlike),
         ErrorTerm(_OXYGEN * narrowing, unlike),
         ErrorTerm(_PER_SPREAD * ensemble.spread, "Other sets of atoms fit about as well." + remedy),
-        verdict.aperture_term(result, findings.observation.counts, _PER_HIDDEN),
+        verdict.aperture_term(result, findings.dataset.counts, _PER_HIDDEN),
     ]
 
 
 def _freed(findings: Findings) -> MomentumMaps:
     """On a flat molecule all sites share one factor for the light and the final state."""
-    observation, parameters = findings.observation, findings.winner.solution.parameters
+    dataset, parameters = findings.dataset, findings.winner.solution.parameters
     site = sites.in_momentum(np.zeros((1, 2)), np.ones((1, 1, 1)))
-    sources = Placement(np.eye(3)).sources([Basis.on_atoms(site)])
-    plain = replace(Parameters.plain([1.0], len(observation.maps)), blur=-1)
+    sources = Placement(np.eye(3)).sources([[Basis.on_atoms(site)]])
+    plain = replace(Parameters.plain([1.0], len(dataset.maps)), blur=-1)
     fitted = replace(plain, scales=parameters.scales, final_states=parameters.final_states)
     unlit = Measurement(
-        [replace(one, light=one.light[:0]) for one in observation.full.maps], observation.threads
+        [replace(one, light=one.light[:0]) for one in dataset.full.maps], dataset.threads
     )
     seen, bare = (
-        observation.on_grid([one.signal for one in measurement.predict(sources, own)])
-        for measurement, own in ((observation.full, fitted), (unlit, plain))
+        dataset.on_grid([one.signal for one in measurement.predict(sources, own)])
+        for measurement, own in ((dataset.full, fitted), (unlit, plain))
     )
     factors = seen / np.where(bare > 0, bare, np.inf)
     # The factor has no peak to go by: it grows without bound towards the horizon.
     usual = seen.sum(axis=(1, 2), keepdims=True) / np.maximum(
         bare.sum(axis=(1, 2), keepdims=True), 1e-300
     )
-    gains = observation.counts.dose * factors * (factors > WEAKEST * usual)
-    return observation.freed_maps(findings.predictions, gains)
+    gains = dataset.counts.dose * factors * (factors > WEAKEST * usual)
+    return dataset.freed_maps(findings.predictions, gains)

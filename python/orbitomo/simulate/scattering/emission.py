@@ -13,8 +13,8 @@ from orbitomo.light import Light
 from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Orbital
 from orbitomo.sample import Sample
-from orbitomo.simulate.off_grid import OffGridTransform
 from orbitomo.simulate.scattering.molecule import Molecule, voxel_for
+from orbitomo.simulate.scattering.off_grid import OffGridTransform
 from orbitomo.simulate.scattering.pseudo_atoms import PSEUDO_ATOMS
 
 _STRONGEST = 2.0  # no molecule is near it, and the wave converges ever more slowly

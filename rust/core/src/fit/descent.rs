@@ -5,7 +5,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::measurement::{CountedMap, Emitters, Layout, Parameters};
-use super::objective::{Objective, Quadratic, Roughness};
+use super::objective::{Discrepancy, Objective, Quadratic};
 use crate::dense::Cholesky;
 use crate::error::require;
 use crate::{Result, Watch};
@@ -30,7 +30,7 @@ pub struct Trial<'a> {
 
 #[derive(Debug, Clone, Copy)]
 pub struct Descent {
-    pub roughness: Roughness,
+    pub discrepancy: Discrepancy,
     pub steps: usize,
     /// Whether the starts' scales are not yet known.
     pub match_scales: bool,
@@ -53,7 +53,9 @@ pub struct Solution {
 /// Laplace's approximation.
 #[derive(Debug, Clone)]
 pub struct Posterior {
-    /// The log of the factor by which the data narrow the prior. It is the price of more freedom.
+    /// The log of the factor by which the data narrow the prior of all that the maps share. It is
+    /// the price of more freedom. A map's own parameters are left out: all hypotheses have them,
+    /// and their curvature swings from fit to fit.
     pub occam: f64,
     pub deviations: Parameters,
     /// Of the coefficients.
@@ -70,7 +72,7 @@ pub fn descend(
     let share = 1.0 / trials.iter().map(|trial| trial.starts.len()).sum::<usize>() as f64;
     let one = |trial: &Trial| {
         let mut objective =
-            Objective::new(maps, &trial.emitters, &trial.spreads, descent.roughness)?;
+            Objective::new(maps, &trial.emitters, &trial.spreads, descent.discrepancy)?;
         let starts = trial.starts.iter().map(|start| objective.flatten(start));
         let starts = starts.collect::<Result<Vec<_>>>()?;
         objective.store_waves(&starts);
@@ -164,15 +166,21 @@ fn posterior(
     precisions: &[f64],
     watch: &Watch,
 ) -> Result<Posterior> {
-    let factor = |damping| Cholesky::new(damped(&at.curvature, damping).as_ref());
-    let factor = factor(LEAST_DAMPING).or_else(|_| factor(FIRST_DAMPING))?;
-    let (inverse, layout) = (factor.inverse(watch)?, &objective.layout);
+    let layout = &objective.layout;
+    let shared = objective.unknowns.partition_point(|&index| index < layout.scale(0));
+    let factors = |damping| -> Result<_> {
+        let curvature = damped(&at.curvature, damping);
+        let of_maps = Cholesky::new(curvature.get(shared.., shared..))?;
+        Ok((Cholesky::new(curvature.as_ref())?, of_maps))
+    };
+    let (factor, of_maps) = factors(LEAST_DAMPING).or_else(|_| factors(FIRST_DAMPING))?;
+    let inverse = factor.inverse(watch)?;
     let place = |index: usize| objective.unknowns.binary_search(&index).ok();
     let covariance = |a, b| place(a).zip(place(b)).map_or(0.0, |places| inverse[places]);
     let deviations = Col::from_fn(layout.size(), |index| covariance(index, index).sqrt());
-    let prior: f64 = precisions.iter().map(|precision| precision.ln()).sum();
+    let prior: f64 = precisions[..shared].iter().map(|precision| precision.ln()).sum();
     Ok(Posterior {
-        occam: (factor.log_determinant() - prior) / 2.0,
+        occam: (factor.log_determinant() - of_maps.log_determinant() - prior) / 2.0,
         deviations: layout.unflatten(&deviations.iter().copied().collect::<Vec<_>>()),
         covariance: Array2::from_shape_fn([layout.coefficients; 2], |(a, b)| {
             covariance(layout.coefficient(a), layout.coefficient(b))

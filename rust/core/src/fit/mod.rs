@@ -39,7 +39,7 @@ mod vectors;
 
 pub use counts::Counts;
 pub use descent::{Descent, Posterior, Solution, Trial, descend};
-pub use objective::{Objective, Roughness};
+pub use objective::{Discrepancy, Objective};
 pub use stages::{Candidate, Fit, fit, plane_wave_misfit};
 
 use crate::Parity;

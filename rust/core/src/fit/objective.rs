@@ -15,7 +15,7 @@ const MOST_STORED_BYTES: usize = 24 << 20;
 
 /// How far the maps are from any model.
 #[derive(Debug, Clone, Copy)]
-pub struct Roughness {
+pub struct Discrepancy {
     /// ε: the model's error in the amplitudes, as a part of a map's rms.
     pub model_error: f64,
     /// This many pixels share an error, and so count as one.
@@ -25,7 +25,7 @@ pub struct Roughness {
 pub struct Objective<'a> {
     pub layout: Layout,
     models: Vec<MapModel<'a>>,
-    roughness: Roughness,
+    discrepancy: Discrepancy,
     /// Of each parameter's normal prior around zero, where 0 holds the parameter at its start.
     spreads: Vec<f64>,
     free: Vec<bool>,
@@ -53,13 +53,13 @@ impl<'a> Objective<'a> {
         maps: &'a [CountedMap],
         emitters: &'a Emitters,
         spreads: &Parameters,
-        roughness: Roughness,
+        discrepancy: Discrepancy,
     ) -> Result<Self> {
         let layout = Layout {
             domains: emitters.orientations.domains.len(),
             maps: maps.len(),
             backgrounds: maps.first().map_or(0, CountedMap::shape_count),
-            coefficients: emitters.orbitals.iter().map(|basis| basis.size()).sum(),
+            coefficients: emitters.orbitals().map(|(_, own)| own.end).max().unwrap_or(0),
         };
         require!(
             layout.maps * layout.domains * layout.coefficients > 0,
@@ -72,7 +72,7 @@ impl<'a> Objective<'a> {
         let unknowns = (0..free.len()).filter(|&index| free[index]).collect();
         let model = |(index, map)| MapModel::new(map, index, emitters, layout);
         let models = maps.iter().enumerate().map(model).collect();
-        Ok(Self { layout, models, roughness, spreads, free, unknowns })
+        Ok(Self { layout, models, discrepancy, spreads, free, unknowns })
     }
 
     pub fn flatten(&self, parameters: &Parameters) -> Result<Vec<f64>> {
@@ -120,7 +120,7 @@ impl<'a> Objective<'a> {
     }
 
     pub fn at(&self, point: &[f64], precisions: &[f64]) -> Quadratic {
-        let (size, weight) = (self.unknowns.len(), 1.0 / self.roughness.correlated_pixels);
+        let (size, weight) = (self.unknowns.len(), 1.0 / self.discrepancy.correlated_pixels);
         let place = |parameter: usize| self.unknowns.partition_point(|&index| index < parameter);
         let mut sum = Quadratic {
             loss: 0.0,
@@ -129,7 +129,7 @@ impl<'a> Objective<'a> {
             curvature: Mat::zeros(size, size),
         };
         let linearise =
-            |one: &MapModel| one.linearise(point, &self.free, self.roughness.model_error);
+            |one: &MapModel| one.linearise(point, &self.free, self.discrepancy.model_error);
         for map in self.models.par_iter().map(linearise).collect::<Vec<_>>() {
             sum.loss += weight * map.loss;
             let places: Vec<usize> = map.parameters.iter().map(|&index| place(index)).collect();

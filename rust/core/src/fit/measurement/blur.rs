@@ -75,4 +75,19 @@ mod tests {
             assert!((variance - 0.02).abs() < 1e-6);
         }
     }
+
+    #[test]
+    fn the_blur_is_its_own_adjoint_on_a_ragged_area() {
+        let cells: Vec<_> = (0..400).filter(|n| n % 7 != 3).map(|n| [n / 20, n % 20]).collect();
+        let blur = Blur::new(&cells, [0.1, 0.07]).unwrap();
+        let images = [0.37, 1.91].map(|rate: f32| -> Vec<f32> {
+            (0..cells.len()).map(|n| (rate * n as f32).sin()).collect()
+        });
+        let [forward, back] = [[0, 1], [1, 0]].map(|[blurred, other]| {
+            let mut image = images[blurred].clone();
+            blur.apply(&mut image, 0.01);
+            image.iter().zip(&images[other]).map(|(a, b)| a * b).sum::<f32>()
+        });
+        assert!(forward.abs() > 1e-2 && (forward - back).abs() < 1e-4);
+    }
 }

@@ -12,7 +12,7 @@ pub struct Parameters {
     /// The logarithm of the factor on each domain's share.
     pub shares: Vec<f64>,
     pub maps: Vec<MapParameters>,
-    /// Of the functions of all orbitals, one orbital after another.
+    /// Of the functions of all levels, one level after another.
     pub coefficients: Vec<f64>,
 }
 

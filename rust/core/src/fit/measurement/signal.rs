@@ -18,8 +18,23 @@ const GEOMETRY_STEP: f64 = 1e-4;
 
 /// The orbitals whose intensities add, and how their molecules lie.
 pub struct Emitters<'a> {
-    pub orbitals: Vec<&'a dyn Basis>,
+    /// The orbitals of a degenerate level share their coefficients.
+    pub levels: Vec<Vec<&'a dyn Basis>>,
     pub orientations: Orientations,
+}
+
+impl Emitters<'_> {
+    /// Each orbital, and where its coefficients are among all.
+    pub fn orbitals(&self) -> impl Iterator<Item = (&dyn Basis, Range<usize>)> {
+        let firsts = self.levels.iter().scan(0, |end, level| {
+            let first = *end;
+            *end += level.iter().map(|basis| basis.size()).max().unwrap_or(0);
+            Some(first)
+        });
+        self.levels.iter().zip(firsts).flat_map(|(level, first)| {
+            level.iter().map(move |&basis| (basis, first..first + basis.size()))
+        })
+    }
 }
 
 /// The model of one map.
@@ -28,8 +43,9 @@ pub struct MapModel<'a> {
     pub(super) index: usize,
     pub(super) layout: Layout,
     emitters: &'a Emitters<'a>,
-    shells: Vec<Box<dyn Shell + 'a>>,
-    /// The plane wave of each function by block, domain and part of the light, at a fixed geometry.
+    /// Of each orbital, with the places of its coefficients.
+    shells: Vec<(Box<dyn Shell + 'a>, Range<usize>)>,
+    /// The plane wave of each function of each orbital on each path, at a fixed geometry.
     stored: Vec<ComplexRow>,
 }
 
@@ -46,29 +62,30 @@ struct Path {
 
 impl<'a> MapModel<'a> {
     pub fn new(map: &'a CountedMap, index: usize, emitters: &'a Emitters, layout: Layout) -> Self {
-        let shells = emitters.orbitals.iter().map(|one| one.on_shell(map.radius)).collect();
+        let shells =
+            emitters.orbitals().map(|(one, own)| (one.on_shell(map.radius), own)).collect();
         Self { map, index, layout, emitters, shells, stored: Vec::new() }
     }
 
     /// What `store_waves` would take.
     pub fn bytes_to_store(&self) -> usize {
-        self.paths().count() * self.layout.coefficients * size_of::<ComplexRow>()
+        self.paths().count() * self.function_count() * size_of::<ComplexRow>()
     }
 
     /// Keeps the plane waves for the geometry in `point`, which from now on must not change.
     pub fn store_waves(&mut self, point: &[f64]) {
-        let (geometry, size) = (self.geometry(point, None), self.layout.coefficients);
-        let mut stored = Vec::with_capacity(self.paths().count() * size);
-        let mut parts = [vec![[0.0; BLOCK]; size], vec![[0.0; BLOCK]; size]];
+        let geometry = self.geometry(point, None);
+        let mut stored = Vec::with_capacity(self.paths().count() * self.function_count());
+        let mut parts = [(); 2].map(|()| vec![[0.0; BLOCK]; self.layout.coefficients]);
         for path in self.paths() {
             let emission = self.emission(path, &geometry);
-            for (part, slope) in parts.iter_mut().zip([c32::ONE, -c32::I]) {
-                let slopes = Waves { plane: ComplexRow::new(|_| slope), ..Waves::ZERO };
-                for (shell, own) in self.shells.iter().zip(self.functions()) {
-                    shell.differentiate(&emission, &slopes, &mut part[own]);
+            for (shell, own) in &self.shells {
+                for (part, slope) in parts.iter_mut().zip([c32::ONE, -c32::I]) {
+                    let slopes = Waves { plane: ComplexRow::new(|_| slope), ..Waves::ZERO };
+                    shell.differentiate(&emission, &slopes, &mut part[own.clone()]);
                 }
+                stored.extend(own.clone().map(|n| ComplexRow { re: parts[0][n], im: parts[1][n] }));
             }
-            stored.extend(parts[0].iter().zip(&parts[1]).map(|(&re, &im)| ComplexRow { re, im }));
         }
         self.stored = stored;
     }
@@ -95,10 +112,11 @@ impl<'a> MapModel<'a> {
     #[inline(always)]
     fn add_stored(&self, point: &[f64], intensity: &mut [Row], jacobian: &mut Jacobian) {
         let layout = &self.layout;
-        for (path, waves) in self.paths().zip(self.stored.chunks(layout.coefficients)) {
+        for (path, mut rest) in self.paths().zip(self.stored.chunks(self.function_count())) {
             let weight = self.weight(point, path.domain);
-            for own in self.functions() {
-                let (first, waves) = (layout.coefficient(own.start), &waves[own]);
+            for (_, own) in &self.shells {
+                let (first, waves) = (layout.coefficient(own.start), &rest[..own.len()]);
+                rest = &rest[own.len()..];
                 let mut amplitude = ComplexRow::ZERO;
                 for (wave, &coefficient) in waves.iter().zip(&point[first..]) {
                     add_scaled(&mut amplitude.re, coefficient as f32, &wave.re);
@@ -115,8 +133,7 @@ impl<'a> MapModel<'a> {
     #[inline(always)]
     fn add_emitted(&self, point: &[f64], intensity: &mut [Row], jacobian: &mut Jacobian) {
         let (layout, geometry) = (&self.layout, self.geometry(point, None));
-        let shells = || self.shells.iter().zip(self.functions());
-        let orbitals: Vec<_> = shells()
+        let orbitals: Vec<_> = (self.shells.iter())
             .map(|(shell, own)| shell.orbital(&point[layout.coefficient(own.start)..]))
             .collect();
         let [eta, zeta] = self.final_state(point);
@@ -124,7 +141,7 @@ impl<'a> MapModel<'a> {
         for path in self.paths() {
             let (emission, block) = (self.emission(path, &geometry), path.block);
             let weight = self.weight(point, path.domain);
-            for ((shell, own), orbital) in shells().zip(&orbitals) {
+            for ((shell, own), orbital) in self.shells.iter().zip(&orbitals) {
                 let waves = orbital.emit(&emission);
                 let amplitude = amplitude(&waves, [eta, zeta]);
                 let slope = self.add_amplitude(&amplitude, weight, path, intensity, jacobian);
@@ -142,7 +159,7 @@ impl<'a> MapModel<'a> {
                     from_s: ComplexRow::new(|i| slope.at(i) * zeta),
                 };
                 shell.differentiate(&emission, &slopes, &mut derivatives[own.clone()]);
-                for function in own {
+                for function in own.clone() {
                     let values = &derivatives[function];
                     jacobian.add(layout.coefficient(function), block, |i| values[i]);
                 }
@@ -210,12 +227,8 @@ impl<'a> MapModel<'a> {
         })
     }
 
-    /// Those of each orbital, among all functions.
-    fn functions(&self) -> impl Iterator<Item = Range<usize>> {
-        self.emitters.orbitals.iter().scan(0, |end, basis| {
-            *end += basis.size();
-            Some(*end - basis.size()..*end)
-        })
+    fn function_count(&self) -> usize {
+        self.shells.iter().map(|(_, own)| own.len()).sum()
     }
 
     /// At `point`, or a step from it along one parameter.

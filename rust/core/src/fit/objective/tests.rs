@@ -3,11 +3,11 @@ use ndarray::{Array1, Array2, Array3};
 use rand::RngExt;
 
 use super::*;
-use crate::fit::basis::{Atoms, Basis, Primitive, Tabulated};
+use crate::fit::basis::{Atoms, BLOCK, Basis, ComplexRow, Emission, Primitive, Tabulated, Waves};
 use crate::fit::measurement::{MapArrays, MapParameters, Orientations};
 use crate::random::generator;
 
-const ROUGH: Roughness = Roughness { model_error: 0.1, correlated_pixels: 2.0 };
+const DISCREPANCY: Discrepancy = Discrepancy { model_error: 0.1, correlated_pixels: 2.0 };
 
 /// Random numbers from −1 to 1.
 fn draws(stream: usize) -> impl FnMut() -> f64 {
@@ -42,8 +42,8 @@ fn map(radius: f64, stream: usize) -> CountedMap {
 }
 
 /// Three functions with every harmonic on two atoms.
-fn atoms() -> Atoms {
-    let mut draw = draws(10);
+fn atoms(stream: usize) -> Atoms {
+    let mut draw = draws(stream);
     let primitives = (0..18).map(|n| Primitive { atom: n / 9, radial: n % 2, harmonic: n % 9 });
     let radials = Array2::from_shape_fn((2, 50), |(n, k)| 1.0 / (2.0 + (n + k) as f64 / 20.0));
     let weights = Array2::from_shape_simple_fn((3, 18), &mut draw);
@@ -55,7 +55,7 @@ fn table() -> Tabulated {
     let smooth = |(x, y, z): (usize, usize, usize)| {
         c32::new((0.4 * x as f32).sin(), (0.3 * y as f32 + 0.2 * z as f32).cos())
     };
-    Tabulated::new(Array3::from_shape_fn((21, 21, 21), smooth), [0.5; 3]).unwrap()
+    Tabulated::new(Array3::from_shape_fn((21, 21, 21), smooth), [0.5; 3], [4.0; 3]).unwrap()
 }
 
 fn parameters(mut value: impl FnMut() -> f64) -> Parameters {
@@ -75,14 +75,14 @@ fn parameters(mut value: impl FnMut() -> f64) -> Parameters {
 }
 
 fn with_objective(check: impl FnOnce(&mut Objective, Vec<f64>), spreads: &Parameters) {
-    let (maps, atoms, table) = ([map(2.5, 0), map(3.0, 1)], atoms(), table());
+    let (maps, pair, table) = ([map(2.5, 0), map(3.0, 1)], [atoms(10), atoms(11)], table());
     let mirror = [[1.0, 0.0, 0.0], [0.0, -1.0, 0.0], [0.0, 0.0, 1.0]];
     let turn = [[0.6, -0.8, 0.0], [0.8, 0.6, 0.0], [0.0, 0.0, 1.0]];
     let emitters = Emitters {
-        orbitals: vec![&atoms as &dyn Basis, &table],
+        levels: vec![vec![&pair[0] as &dyn Basis, &pair[1]], vec![&table]],
         orientations: Orientations { first: turn, domains: vec![(turn, 0.3), (mirror, 0.7)] },
     };
-    let mut objective = Objective::new(&maps, &emitters, spreads, ROUGH).unwrap();
+    let mut objective = Objective::new(&maps, &emitters, spreads, DISCREPANCY).unwrap();
     let mut draw = draws(20);
     let point = objective.flatten(&parameters(|| draw() / 2.0)).unwrap();
     check(&mut objective, point);
@@ -124,4 +124,28 @@ fn stored_waves_give_the_same_objective() {
     let mut spreads = Parameters { k_excess: 0.0, angles: [0.0; 3], ..parameters(|| 1.0) };
     spreads.maps.iter_mut().for_each(|map| map.final_state = [0.0; 4]);
     with_objective(check, &spreads);
+}
+
+#[test]
+fn differentiating_a_basis_is_the_adjoint_of_emitting() {
+    let mut draw = draws(30);
+    let mut real = || [(); BLOCK].map(|()| draw() as f32);
+    let momentum = [real(), real(), real()];
+    let mut complex = || ComplexRow { re: real(), im: real() };
+    let emission = Emission { momentum, dipole: complex(), field: [(); 3].map(|()| complex()) };
+    let slopes = Waves { plane: complex(), s_wave: complex(), from_s: complex() };
+    for basis in [&atoms(10) as &dyn Basis, &table()] {
+        let (shell, coefficients) = (basis.on_shell(2.5), &[0.3, -0.8, 0.5][..basis.size()]);
+        let waves = shell.orbital(coefficients).emit(&emission);
+        let mut derivatives = vec![[0.0; BLOCK]; basis.size()];
+        shell.differentiate(&emission, &slopes, &mut derivatives);
+        for i in 0..BLOCK {
+            let forward = slopes.plane.at(i) * waves.plane.at(i)
+                + slopes.s_wave.at(i) * waves.s_wave.at(i)
+                + slopes.from_s.at(i) * waves.from_s.at(i);
+            let back: f32 =
+                derivatives.iter().zip(coefficients).map(|(d, &c)| d[i] * c as f32).sum();
+            assert!((forward.re - back).abs() < 1e-4, "{forward} for {back}");
+        }
+    }
 }

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import orbitomo as ot
-from orbitomo.gridding.counting import count_electrons
+from orbitomo.measurement.binning import count_electrons
 from toy_molecules import benzene, maps_of
 
 KNOWN = {"support": (8, 8, 6), "symmetry": ("odd", "even", "odd")}

@@ -13,8 +13,7 @@ from orbitomo.gridding.support import Box, voxel_counts
 from orbitomo.grids import paper
 from orbitomo.grids.fourier import step_of
 from orbitomo.grids.paper import centred_axis
-from orbitomo.measurement.model import Basis
-from orbitomo.molecule.functions import AtomicFunctions
+from orbitomo.measurement.model import AtomicFunctions, Basis
 from orbitomo.orbital import Atom, Orbital
 
 # Half of the paper's, since the model reaches beyond the highest shell.
@@ -37,7 +36,7 @@ def rendered(
     box: Box,
     whole: Box,
     atoms: Sequence[Atom],
-    threads: int,
+    threads: int | None,
 ) -> Rendered:
     """The first `count` functions as orbitals in `box`, though they reach as far as `whole`.
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
-from orbitomo.gridding.noise import NoiseMeter
 from orbitomo.grids.paper import centred_axis
 from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.measurement.noise import NoiseMeter
 from orbitomo.prepare.pixels import Mask, usable
 from orbitomo.prepare.polarisation import WEAKEST
 from orbitomo.solver.fit import Counts

@@ -16,26 +16,39 @@ _PATCH = 0.5
 LEAST_ERROR = 0.005
 # Atomic functions draw an orbital to about 3% of the amplitudes, and eight pixels share that error.
 _FUNCTION_ERROR = 0.03 * math.sqrt(8)
+# The model's errors are shared by this many times the pixels that the residuals show.
+_HIDDEN_CORRELATION = 3.0
 _DEGREES_OF_FREEDOM = 4
+# Below this model error the maps show no scattering.
+SMOOTH = 0.03
+# Scattering leaves a model error of up to about 0.15.
+MOST_MODEL_ERROR = 0.2
 
 
-class Roughness(NamedTuple):
+class Discrepancy(NamedTuple):
     model_error: float
     """ε: the error of the amplitudes √μ, as a part of a map's rms."""
     correlated_pixels: float
     """This many pixels, in one map or in several, share an error and so count as one."""
 
-    def at_least_that_of_functions(self, power: float) -> "Roughness":
+    def share_of_variance(self, power: float) -> float:
+        """Beside the noise, in maps with `power` electrons in an average pixel."""
+        variance = self.model_error**2 * power
+        return variance / (0.25 + variance)
+
+    def with_hidden_errors(self, power: float) -> "Discrepancy":
         """For a fit to maps with `power` electrons in an average pixel.
 
-        A fit can hide the error of its functions from the maps, by bending the orbital between
-        them. So however small the residuals, more electrons must not give the maps more weight.
+        The residuals lack the errors that the fit has taken up, which are the widest. It can also
+        hide the error of its functions, by bending the orbital between the maps. So however small
+        the residuals, more electrons must not give the maps more weight.
         """
+        wider = 1 + (_HIDDEN_CORRELATION - 1) * self.share_of_variance(power)
         least = (0.25 + _FUNCTION_ERROR**2 * power) / (0.25 + self.model_error**2 * power)
-        return self._replace(correlated_pixels=max(self.correlated_pixels, least))
+        return self._replace(correlated_pixels=max(wider * self.correlated_pixels, least))
 
 
-def roughness_of(maps: Sequence[Pixels], predictions: Sequence[Prediction]) -> Roughness:
+def discrepancy_of(maps: Sequence[Pixels], predictions: Sequence[Prediction]) -> Discrepancy:
     """From residuals on maps that share a grid."""
     shape = np.max([one.cells.max(axis=0, initial=0) for one in maps], axis=0) + 1
     residuals, powers = np.full((len(maps), *shape), np.nan), np.zeros((len(maps), 1, 1))
@@ -59,7 +72,7 @@ def roughness_of(maps: Sequence[Pixels], predictions: Sequence[Prediction]) -> R
         for n, step in zip(shape, maps[0].steps, strict=True)
     ]
     patches = np.add.reduceat(np.add.reduceat(pull.sum(axis=0), edges[0]), edges[1], axis=1)
-    return Roughness(error, max(1.0, float((patches**2).sum() / max((pull**2).sum(), 1e-100))))
+    return Discrepancy(error, max(1.0, float((patches**2).sum() / max((pull**2).sum(), 1e-100))))
 
 
 def _expected(counts: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The counted maps as the model of the measurement takes them, and its maps in return."""
+"""The counts as every fit takes them, built once; and the model's maps in return."""
 
 import math
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.grids.fourier import along_axes
 from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.measurement.binning import count_electrons
 from orbitomo.measurement.model import Measurement, Parameters, Prediction, Sources
 from orbitomo.measurement.pixels import Pixels, background_shapes
 from orbitomo.solver.fit import Counts
@@ -20,7 +21,7 @@ _SEARCHED_PIXELS, _SEARCHED_ELECTRONS = 1500, 3e4
 _FINEST_STEP = 0.02
 
 
-class Observation:
+class Dataset:
     """`full` has all pixels of the counts, and `sparse` a sample of them, for searching."""
 
     def __init__(self, maps: MomentumMaps, counts: Counts, threads: int | None) -> None:
@@ -28,6 +29,10 @@ class Observation:
         doses, signals = counts.dose.sum(axis=(1, 2)), counts.signal.sum(axis=(1, 2))
         self._levels = np.maximum(signals, 1) / np.where(doses > 0, doses, 1)
         self.full = Measurement([self._pixels(index) for index in range(len(maps))], threads)
+
+    @classmethod
+    def of(cls, maps: MomentumMaps, threads: int | None) -> "Dataset":
+        return cls(maps, count_electrons(maps), threads)
 
     @cached_property
     def power(self) -> float:

@@ -1,16 +1,11 @@
 """The default method: which basis suits the maps, and what is known of the molecule."""
 
-from dataclasses import replace
-
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
-from orbitomo.fitting.contest import SMOOTH
-from orbitomo.fitting.observation import Observation
-from orbitomo.fitting.placement import Known
 from orbitomo.fitting.sites import sites_of
-from orbitomo.molecule import Molecule, obstacle
+from orbitomo.measurement.dataset import Dataset
+from orbitomo.measurement.discrepancy import SMOOTH
 from orbitomo.reconstruct import residuals
-from orbitomo.reconstruct.on_atoms import reconstruct_on_atoms
 from orbitomo.reconstruct.on_sites import find_on_sites, result_on_sites
 from orbitomo.reconstruct.plane_waves import reconstruct_from_plane_waves
 from orbitomo.reconstruct.settings import Settings
@@ -26,58 +21,37 @@ _SHARP = 0.05
 _WIDE_APERTURE = 2.7
 
 
-def fit(observation: Observation, settings: Settings, progress: Progress | None) -> Result:
-    """On the molecule's atoms if they can serve, and otherwise without them."""
-    if settings.prior != "atoms":
-        return _without_atoms(observation, settings, progress)
-    cause = obstacle(settings.atoms)
-    if cause is None:
-        molecule = Molecule(settings.atoms, settings.symmetry)
-        if molecule.allowed_classes:
-            return reconstruct_on_atoms(observation, molecule, settings, progress)
-        words = " ".join(settings.symmetry)
-        cause = f"no orbital on them has the symmetry {words} along the file's axes"
-    if settings.prior_given or settings.orbitals > 1 or isinstance(settings.sample, Known):
-        raise InputError(
-            f"{settings.molecule}: the fit cannot use these atoms, since {cause}. Correct that, or "
-            "use the prior 'flat' for one orbital in a known orientation."
-        )
-    result = _without_atoms(observation, replace(settings, prior="flat"), progress)
-    note = f"The fit used the prior 'flat', and the atoms only for the support, since {cause}."
-    return replace(result, reasons=(*result.reasons, note))
-
-
-def _without_atoms(
-    observation: Observation, settings: Settings, progress: Progress | None
+def reconstruct_without_atoms(
+    dataset: Dataset, settings: Settings, progress: Progress | None
 ) -> Result:
     """A free orbital needs plane waves. On other maps it would bend to explain the difference."""
-    maps, counts = observation.maps, observation.counts
+    maps, counts = dataset.maps, dataset.counts
     if settings.sample is not None:
         if settings.symmetry[2] == "even":
             raise InputError(
                 "With `sample`, a σ orbital can be found only on atoms. Give `molecule`."
             )
-        return result_on_sites(*find_on_sites(observation, settings, progress))
+        return result_on_sites(*find_on_sites(dataset, settings, progress))
     if settings.prior == "smooth" or settings.symmetry[2] == "even":
-        return reconstruct_from_plane_waves(observation, settings, progress)
+        return reconstruct_from_plane_waves(dataset, settings, progress)
     misfit, is_lit = plane_wave_misfit(counts, settings.threads), any(one.light for one in maps)
     if misfit > _MIXED_ELEMENTS or (is_lit and residuals.asymmetry(counts) > _PLANE_WAVE):
-        return result_on_sites(*find_on_sites(observation, settings, progress))
+        return result_on_sites(*find_on_sites(dataset, settings, progress))
     widest = residuals.widest_momentum(counts)
     is_cropped = widest < min(_WIDE_APERTURE, 0.9 * max(one.radius for one in maps))
     is_blurred = any((one.resolution or 0) > _SHARP for one in maps)
     if not (is_cropped or is_blurred or is_lit):
-        free = reconstruct_from_plane_waves(observation, settings, part_of(progress, 0, 0.9))
+        free = reconstruct_from_plane_waves(dataset, settings, part_of(progress, 0, 0.9))
         # A background that the maps' pattern did not betray makes a poor fit.
         tried = (
-            [result_on_sites(*find_on_sites(observation, settings, None))]
+            [result_on_sites(*find_on_sites(dataset, settings, None))]
             if free.verdict == "poor_fit"
             else []
         )
         if progress is not None:
             progress(1.0)
         return next((one for one in tried if one.verdict == "reliable"), free)
-    guessed, ensemble = find_on_sites(observation, settings, part_of(progress, 0, 0.5))
+    guessed, ensemble = find_on_sites(dataset, settings, part_of(progress, 0, 0.5))
     is_close = guessed.model_error < SMOOTH
     # Without mirrors the free orbital is slow to find, and no better than atoms that fit exactly.
     is_lopsided = 0 in sites_of(guessed.winner).parities
@@ -86,7 +60,7 @@ def _without_atoms(
         needs_atoms and is_close
     ):
         return result_on_sites(guessed, ensemble)
-    free = reconstruct_from_plane_waves(observation, settings, part_of(progress, 0.5, 1))
+    free = reconstruct_from_plane_waves(dataset, settings, part_of(progress, 0.5, 1))
     if free.verdict == "reliable" or not is_close:
         return free
     # The upper end of the range also holds doubts that both share.

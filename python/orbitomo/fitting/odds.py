@@ -1,0 +1,28 @@
+"""The prior odds of each kind of hypothesis, as natural logarithms. 0 is the plainest of its kind.
+
+They say how often such a case is met, and how much of the model's own error it could imitate.
+docs/method.md lists them.
+"""
+
+# On atoms. The plainest is a π level of the theory, within the theory's usual errors.
+SIGMA_OR_METAL_LEVEL = -3.0
+# The odds of the n-th level from the gap are n to this power.
+PER_LOG_RANK = -1.5
+ONE_OF_A_DEGENERATE_LEVEL = -4.0
+# The score itself charges these for their freedom, so their odds are nearly even.
+WIDE_ERRORS = -0.2
+LOPSIDED = -0.45
+FREE_PI = -1.0
+# Free σ functions can draw a scattered π orbital better than it does itself.
+FREE_SIGMA = -6.0
+# For each level beyond the first.
+FURTHER_LEVEL = -5.0
+
+# Without atoms. The plainest is a flat honeycomb with two mirrors.
+MISSING_MIRROR = -3.0
+OFF_LATTICE = -3.0
+BENT = -2.0
+
+# The layer. The plainest is one flat orientation, along the axes of the molecule's file. For
+# each of: rotational domains, mirror domains, a tilt, and other axes.
+FEATURE_OF_LAYER = -4.0

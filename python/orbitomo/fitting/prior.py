@@ -1,0 +1,58 @@
+"""What is assumed of an orbital before the maps: its basis, and a normal prior in it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from orbitomo.base.checks import Floats
+from orbitomo.measurement.model import Basis
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Prior(ABC):
+    """Its functions are the principal axes of the covariance, so their coefficients are
+    independent. A mean is one more function, with a spread of 1, since no map fixes the norm."""
+
+    spreads: Floats
+    """Relative to the orbital's norm."""
+    valence: int
+    """The first this many functions are enough for a search."""
+    kind: str = "π"
+
+    @property
+    @abstractmethod
+    def log_odds(self) -> float:
+        """From `fitting.odds`."""
+
+    @property
+    def category(self) -> Hashable:
+        """See `Hypothesis.category`."""
+        return type(self), self.log_odds
+
+    @abstractmethod
+    def bases_of(self, count: int) -> list[Basis]:
+        """The first `count` functions of each orbital. All orbitals share their coefficients."""
+
+    def implausibility(self, coefficients: Floats) -> float:
+        """A factor on the score, for what is known of orbitals beyond the spreads."""
+        return 1.0
+
+    def guesses(self) -> Floats:
+        """`[guess, valence]`: likely orbitals, the likeliest first."""
+        return np.zeros((0, self.valence))
+
+    @cached_property
+    def rough(self) -> list[Basis]:
+        return self.bases_of(self.valence)
+
+    @cached_property
+    def full(self) -> list[Basis]:
+        return self.rough if self.valence == len(self.spreads) else self.bases_of(len(self.spreads))
+
+
+def normalised(weights: Floats) -> Floats:
+    """With the norm 1, unless they are all zero."""
+    return weights / max(float(np.linalg.norm(weights)), 1e-300)

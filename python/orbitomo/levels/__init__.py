@@ -1,0 +1,84 @@
+"""The levels that theory gives a molecule."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from os import PathLike
+from typing import overload
+
+from orbitomo.base.checks import one_of
+from orbitomo.errors import InputError
+from orbitomo.molecule import Molecule
+from orbitomo.molecule.drawing import orbitals_of
+from orbitomo.molecule.levels import Eigenspace
+from orbitomo.orbital import Orbital
+
+__all__ = ["Level", "Levels", "levels"]
+
+
+class Level:
+    """One orbital, or several that symmetry gives the same energy."""
+
+    def __init__(self, molecule: Molecule, eigenspace: Eigenspace) -> None:
+        self._molecule, self._eigenspace = molecule, eigenspace
+        self.name = eigenspace.name
+        """Such as "HOMO-1", "σ-HOMO" or "d-LUMO"."""
+        self.energy = eigenspace.energy
+        """In eV, on the theory's own scale."""
+
+    @cached_property
+    def orbitals(self) -> tuple[Orbital, ...]:
+        """On the atoms and the voxels that `reconstruct` gives its result."""
+        return tuple(orbitals_of(self._molecule, self._eigenspace))
+
+    def __repr__(self) -> str:
+        count = len(self._eigenspace.weights)
+        return f"<Level: {self.name} at {self.energy:.2f} eV{f', {count} orbitals' * (count > 1)}>"
+
+
+class Levels(Sequence[Level]):
+    """By rising energy, and also indexed by name. "sigma" may stand for "σ", and "pi" for "π"."""
+
+    def __init__(self, molecule: Molecule) -> None:
+        self._all = [Level(molecule, one) for one in molecule.levels]
+        self.source = molecule.theory.source
+        """The theory that they come from."""
+
+    @overload
+    def __getitem__(self, key: int | str) -> Level: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[Level]: ...
+    def __getitem__(self, key: int | str | slice) -> Level | list[Level]:
+        if not isinstance(key, str):
+            return self._all[key]
+        named = {one.name: one for one in self._all}
+        return named[one_of(_respelt(key), "level", list(named))]
+
+    def __contains__(self, item: object) -> bool:
+        names = {one.name.casefold() for one in self._all}
+        return _respelt(item).casefold() in names if isinstance(item, str) else item in self._all
+
+    def __len__(self) -> int:
+        return len(self._all)
+
+    def __repr__(self) -> str:
+        return f"<Levels: {len(self)}, from {self.source}>"
+
+
+def levels(molecule: str | PathLike[str], *, charge: int | None = None) -> Levels:
+    """The valence levels of a molecule, which `reconstruct` and `identify` try.
+
+    molecule
+        A Molden or fchk file, for its own orbitals. For any other file with atoms, GFN2-xTB
+        computes them, or else extended Hückel theory.
+    charge
+        Of an ion, such as -1. By default, what the comment of an xyz file says, or 0.
+    """
+    if not isinstance(molecule, str | PathLike):
+        raise InputError("`molecule` is the path of an xyz, cube, Molden or fchk file.")
+    return Levels(Molecule.read(molecule, charge))
+
+
+def _respelt(name: str) -> str:
+    word = re.sub(r"\s", "", name).lower().replace("−", "-").replace("–", "-")
+    return re.sub("^pi", "π", re.sub("^sigma", "σ", word))

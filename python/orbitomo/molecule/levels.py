@@ -1,0 +1,128 @@
+"""A theory's orbitals as levels, with their names."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from orbitomo.base.checks import Floats
+from orbitomo.molecule.classes import SymmetryClass
+from orbitomo.molecule.functions import Functions
+from orbitomo.molecule.geometry import Indices
+from orbitomo.molecule.theory import ElectronicStructure
+
+# Orbitals are one level if a symmetry turns this much of one into the other, and if their
+# energies agree as well as a geometry that is only nearly symmetric allows, in eV.
+_PARTNER, _SAME_ENERGY = 0.15, 0.2
+_OPERATIONS_TRIED = 12
+# A level is of a kind if about half of it is. That of a line has a π and a σ member by our axes.
+_HALF = 0.45
+
+
+@dataclass(frozen=True, eq=False)
+class Eigenspace:
+    """The orbitals of one level."""
+
+    name: str
+    kind: str
+    """One of "π", "σ" and "d". Each kind is counted by itself."""
+    depth: int
+    """How many levels of its kind lie between it and the gap."""
+    is_occupied: bool
+    energy: float
+    members: Indices
+    """Among the theory's orbitals."""
+    mixtures: Floats
+    """`[orbital, member]`: the sums of those that each belong to one of the `classes`."""
+    classes: tuple[SymmetryClass, ...]
+    weights: Floats
+    """`[orbital, function]`, each of norm 1."""
+
+
+def levels_of(
+    structure: ElectronicStructure, functions: Functions, classes: list[SymmetryClass]
+) -> list[Eigenspace]:
+    """By rising energy."""
+    populations = structure.coefficients * (structure.overlap @ structure.coefficients)
+    groups = list(_degenerate_groups(structure, functions))
+    shares = _kinds_of(functions) @ populations / populations.sum(axis=0)
+    kinds = [_kind(*shares[:, members].mean(axis=1)) for members in groups]
+    occupied = [structure.occupations[members].sum() >= 0.5 for members in groups]
+    weights = np.zeros((len(structure.energies), len(functions.all)))
+    weights[:, functions.valence] = structure.coefficients.T
+    in_classes = [weights @ one.sums.T for one in classes]
+    # A molecule without a π system gives the plain names to its σ levels.
+    plain = "π" if ("π", True) in zip(kinds, occupied, strict=True) else "σ"
+    levels = []
+    for n, (members, kind, is_occupied) in enumerate(zip(groups, kinds, occupied, strict=True)):
+        between = range(n + 1, len(groups)) if is_occupied else range(n)
+        depth = sum((kinds[m], occupied[m]) == (kind, is_occupied) for m in between)
+        name = ("HOMO" if is_occupied else "LUMO") + f"{'+-'[int(is_occupied)]}{depth}" * (
+            depth > 0
+        )
+        mixtures, own, projected = zip(*_by_class(members, classes, in_classes), strict=True)
+        levels.append(
+            Eigenspace(
+                name if kind == plain else f"{kind}-{name}",
+                kind,
+                depth,
+                bool(is_occupied),
+                float(structure.energies[members].mean()),
+                members,
+                np.array(mixtures),
+                own,
+                np.array(projected),
+            )
+        )
+    return levels
+
+
+def _kinds_of(functions: Functions) -> Floats:
+    """For each valence function: whether it is a d function, and whether part of a π system."""
+    geometry, valence = functions.geometry, [functions.all[n] for n in functions.valence]
+    is_d = np.array([one.terms[0].radial.degree == 2 for one in valence])
+    is_metal = np.bincount(functions.atoms[functions.valence], is_d) > 0
+    is_conjugated = geometry.is_flat | is_metal | (geometry.bonded[:, ~is_metal].sum(axis=1) < 4)
+    is_pi = [one.kind == "π" and is_conjugated[one.atom] for one in valence]
+    return np.array([is_d, is_pi], dtype=np.float64)
+
+
+def _kind(d_share: float, pi_share: float) -> str:
+    return "d" if d_share > _HALF else "π" if pi_share > _HALF else "σ"
+
+
+def _degenerate_groups(structure: ElectronicStructure, functions: Functions) -> Iterator[Indices]:
+    coefficients, group = structure.coefficients, functions.geometry.point_group
+    duals = structure.overlap @ coefficients
+    norms = (coefficients * duals).sum(axis=0)
+    tried = np.random.default_rng(0).permutation(len(group))[:_OPERATIONS_TRIED]
+    turned = np.max(
+        [(duals.T @ functions.transformation(group[n]) @ coefficients) ** 2 for n in tried], axis=0
+    )
+    linked = (turned + turned.T > 2 * _PARTNER * np.outer(norms, norms)) & (
+        np.abs(np.subtract.outer(structure.energies, structure.energies)) < _SAME_ENERGY
+    )
+    first = np.arange(len(norms))
+    for a, b in np.argwhere(np.triu(linked, 1)).tolist():
+        first[first == max(first[a], first[b])] = min(first[a], first[b])
+    return (np.flatnonzero(first == n) for n in np.unique(first))
+
+
+def _by_class(
+    members: Indices, classes: list[SymmetryClass], in_classes: list[Floats]
+) -> Iterator[tuple[Floats, SymmetryClass, Floats]]:
+    """The mixture, class and weights of each orbital of a level."""
+    # Out of the plane, the π and the σ class of the same characters hold the same orbitals.
+    rising = sorted(
+        zip(classes, (one[members] for one in in_classes), strict=True),
+        key=lambda pair: float(np.linalg.norm(pair[1][:, : pair[0].valence]).round(6)),
+    )
+    found = []
+    for symmetry, own in {tuple(one.characters.values()): (one, c) for one, c in rising}.values():
+        sizes, mixtures = np.linalg.eigh(own @ own.T)
+        found += [(size, one, symmetry, own) for size, one in zip(sizes, mixtures.T, strict=True)]
+    found.sort(key=lambda entry: -round(entry[0], 4))
+    for _, mixture, symmetry, own in found[: len(members)]:
+        weights = mixture @ own @ symmetry.sums
+        sign = np.sign(weights[np.abs(weights).round(6).argmax()])
+        yield sign * mixture, symmetry, sign * weights / max(float(np.linalg.norm(weights)), 1e-100)

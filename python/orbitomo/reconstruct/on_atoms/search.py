@@ -1,0 +1,160 @@
+"""Which levels and priors to try on known atoms."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from orbitomo.base.checks import Floats
+from orbitomo.base.progress import Progress, part_of
+from orbitomo.errors import InputError
+from orbitomo.fitting import orientation
+from orbitomo.fitting.atomic_priors import Free, OnAtoms, Theory, likely_levels, priors_of
+from orbitomo.fitting.fitter import Fitted, Hypothesis
+from orbitomo.fitting.placement import Known
+from orbitomo.fitting.search import HypothesisSearch, Outcome
+from orbitomo.molecule import Molecule
+from orbitomo.result import Result
+from orbitomo.sample import Sample
+
+_FINALISTS = 3
+# Several orbitals are found one after another, from this many of the best fits so far.
+_BEAM = 4
+# Unless it is asked for, a level is tried in parts only this near the gap.
+_DEEPEST_SPLIT = 1
+# The part of the random starts that a fit needs if it begins at an earlier one.
+_WARM_EFFORT = 0.1
+
+
+@dataclass(frozen=True)
+class AtomSearch:
+    search: HypothesisSearch
+    molecule: Molecule
+    orbitals: int | None
+    """As asked for. None is one level, however many it has."""
+
+    @cached_property
+    def free(self) -> list[Free]:
+        return [Free.of(self.molecule, one) for one in self.molecule.classes]
+
+    @cached_property
+    def levels(self) -> list[Theory]:
+        """Fixed: each whole, and each orbital of a degenerate one, which a surface may split."""
+        found = []
+        for level in likely_levels(self.molecule):
+            count = len(level.weights)
+            if count <= (self.orbitals or count):
+                found.append(Theory.fixed(self.molecule, level))
+            if count > 1 and (self.orbitals or level.depth <= _DEEPEST_SPLIT):
+                found += [Theory.fixed(self.molecule, level, n) for n in range(count)]
+        return found
+
+    @property
+    def scanned(self) -> list[OnAtoms]:
+        """Between them, they are like most orbitals that are measured."""
+        frontier = [one for one in self.levels if len(one.members) > 1 and not one.level.depth]
+        return [one for one in (*self.free, *frontier) if one.kind == "π"] or [*self.levels]
+
+    def is_allowed(self, prior: OnAtoms) -> bool:
+        return all(map(self.molecule.allows, prior.classes))
+
+    def rough(
+        self, sample: Sample | Known | None, initial: Result | None, progress: Progress | None
+    ) -> tuple[list[Fitted], list[Fitted]]:
+        """Best first: those with the symmetry that was asked for, and the others."""
+        search, priors = self.search, [*self.levels, *(f for f in self.free if f.kind == "π")]
+        if initial is None:
+            fits = orientation.in_placements(search, priors, self.scanned, sample, progress)
+        else:
+            fits = self._from(initial, priors, sample, progress)
+        allowed = {one for one in priors if self.is_allowed(one)}
+        found = [fit for fit in fits if fit.hypothesis.priors[0] in allowed]
+        excluded = [fit for fit in fits if fit.hypothesis.priors[0] not in allowed]
+        if self.orbitals is not None and self.orbitals > 1:
+            if not (found := self.several(found, self.orbitals)):
+                raise InputError(
+                    f"{self.molecule.path}: has fewer than {self.orbitals} orbitals near its gap "
+                    "with the symmetry given. Ask for fewer, or leave the symmetry out."
+                )
+            return found, []
+        return (found if initial else search.at_other_scales(found)), excluded
+
+    def several(self, alone: Sequence[Fitted], count: int) -> list[Fitted]:
+        """Rough fits of fixed levels that have `count` orbitals together."""
+        levels = [one for one in self.levels if self.is_allowed(one)]
+        fits = [fit for fit in alone if fit.hypothesis.priors[0] in levels]
+        complete: list[Fitted] = []
+        while fits := [fit for fit in fits if len(_orbitals(fit)) == len(set(_orbitals(fit)))]:
+            complete += [fit for fit in fits if len(_orbitals(fit)) == count]
+            short = [fit for fit in fits if len(_orbitals(fit)) < count]
+            fits = self.search.with_another(self.search.leading(short, _BEAM), levels)
+        return sorted(complete, key=lambda fit: fit.score)
+
+    def refine(self, rough: Sequence[Fitted]) -> list[Fitted]:
+        """The promising fits, with each fixed level now free within the theory's errors."""
+        starts = [
+            fit.restarted(
+                *(
+                    (prior.tight if isinstance(prior, Theory) else prior, own)
+                    for prior, own in zip(priors_of(fit), fit.coefficients, strict=True)
+                )
+            )
+            for fit in self.search.promising(rough)
+        ]
+        return self.search.fitter.refine(starts)
+
+    def decide(self, refined: Sequence[Fitted], progress: Progress | None) -> Outcome:
+        """Polish the likeliest fits, and the best level under each wider prior."""
+        search, fitter = self.search, self.search.fitter
+        ranked = search.selection.ranked(refined)
+        lead = next((fit for fit in ranked if isinstance(priors_of(fit)[0], Theory)), ranked[0])
+        (first,) = fitter.polish([lead], fitter.discrepancy(lead), 3, part_of(progress, 0, 0.2))
+        discrepancy = fitter.discrepancy(first)
+        starts = {fit: fit for fit in search.leading(ranked, _FINALISTS) if fit is not lead}
+        starts |= dict.fromkeys([first, *self._wider(first)], lead)
+        polished = fitter.polish(list(starts), discrepancy, 8, part_of(progress, 0.2, 1))
+        origins = {start.hypothesis: origin for start, origin in starts.items()}
+        return search.outcome(polished, discrepancy, lambda fit: origins[fit.hypothesis], refined)
+
+    def _wider(self, fit: Fitted) -> Iterator[Fitted]:
+        """Starts near a fit of levels, under the priors by which the maps can overrule them."""
+        levels = [one for one in priors_of(fit) if isinstance(one, Theory)]
+        if not levels:
+            return
+        found = [one.weights(own) for one, own in zip(levels, fit.coefficients, strict=True)]
+
+        def start(*pairs: tuple[OnAtoms, Floats]) -> Fitted:
+            return fit.restarted(*((prior, prior.nearest(weights)) for prior, weights in pairs))
+
+        yield start(*((one.wide(), own) for one, own in zip(levels, found, strict=True)))
+        if all(len(one.members) == 1 for one in levels):
+            free = {one.classes[0]: one for one in self.free}
+            yield start(*((free[one.classes[0]], w) for one, w in zip(levels, found, strict=True)))
+        if len(levels) == 1 and set(self.molecule.parities[:2]) <= {"auto", "none"}:
+            for axis in (0, 1):
+                prior, weights = levels[0].lopsided(axis)
+                yield start((prior, weights * fit.coefficients[0][0]))
+
+    def _from(
+        self,
+        initial: Result,
+        priors: Sequence[OnAtoms],
+        sample: Sample | Known | None,
+        progress: Progress | None,
+    ) -> list[Fitted]:
+        """The earlier orbital is one start among all levels, and so cannot hide a change."""
+        assert initial.fit is not None
+        search, earlier = self.search, initial.fit.parameters
+        ways = search.placements.given(sample if isinstance(sample, Sample) else initial.sample)
+        k_excess, weights = float(earlier["k_excess"][0]), earlier["weights"][:1]
+        nearest = max(self.free, key=lambda one: float(np.linalg.norm(one.nearest(weights))))
+        starts = [(Hypothesis((nearest,), way), nearest.nearest(weights)[None]) for way in ways]
+        fits = search.fitter.search(starts, k_excess=k_excess)
+        fits += search.each(priors, ways, _WARM_EFFORT, progress, k_excess)
+        return sorted(fits, key=lambda fit: fit.score)
+
+
+def _orbitals(fit: Fitted) -> list[tuple[str, int]]:
+    levels = (one for one in fit.hypothesis.priors if isinstance(one, Theory))
+    return [(one.level.name, member) for one in levels for member in one.members]
