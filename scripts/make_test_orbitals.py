@@ -1,6 +1,6 @@
 """Compute the test orbitals in benches/orbitals with PySCF (PBE/6-31G*, density fitting).
 
-The geometries are regular hexagons, typical bond lengths, or relaxed in the force field MMFF94.
+The geometries are regular hexagons, typical bond lengths, or relaxed by MMFF94 or GFN2-xTB.
 They lie in the plane z = 0, unless their name says otherwise.
 
     pip install pyscf rdkit && python scripts/make_test_orbitals.py [MOLECULE ...]
@@ -15,7 +15,10 @@ from pyscf import dft, gto  # type: ignore[import-untyped]
 from pyscf.data.nist import HARTREE2EV  # type: ignore[import-untyped]
 from rdkit import Chem
 from rdkit.Chem import AllChem
+from scipy.optimize import minimize
+from tblite.interface import Calculator
 
+from orbitomo.base.elements import symbol
 from orbitomo.base.units import BOHR
 from orbitomo.data.compact import write_compact
 from orbitomo.grids.paper import centred_axis
@@ -25,6 +28,7 @@ FOLDER = Path(__file__).resolve().parents[1] / "benches" / "orbitals"
 RING_BOND, HYDROGEN_BOND, CARBONYL_BOND = 1.41, 1.09, 1.23  # Å
 VOXEL, MARGIN = 0.2, 4.5  # Å
 NEON = 10  # beyond it, the tight inner lobes of an orbital would alias on these voxels
+KRYPTON = 36
 # For orbitals on a metal, the basis functions that each is richest in.
 D_FUNCTIONS = {"dxz": "3dxz|4dxz", "dz2": "3dz\\^2|4dz\\^2"}
 
@@ -82,6 +86,22 @@ def relaxed(smiles: str) -> list[Atom]:
     return [Atom(n, x, y, 0.0) for n, (x, y) in zip(numbers, places.round(4).tolist(), strict=True)]
 
 
+def relaxed_by_xtb(atoms: list[Atom], charge: int = 0) -> list[Atom]:
+    """Flat and symmetric as it was, for what the force field does not know."""
+    numbers, start = np.array([one.number for one in atoms]), np.array(atoms)[:, 1:] / BOHR
+    calculator = Calculator("GFN2-xTB", numbers, start, charge, (numbers.sum() - charge) % 2)
+    calculator.set("verbosity", 0)
+
+    def energy(places: np.ndarray) -> tuple[float, np.ndarray]:
+        calculator.update(places.reshape(-1, 3))
+        found = calculator.singlepoint()
+        return float(found["energy"]), (found["gradient"] * (1, 1, 0)).ravel()
+
+    places = minimize(energy, start.ravel(), jac=True, method="L-BFGS-B").x.reshape(-1, 3) * BOHR
+    places -= (places.min(axis=0) + places.max(axis=0)) / 2
+    return [Atom(n, *at) for n, at in zip(numbers.tolist(), places.round(4).tolist(), strict=True)]
+
+
 def bent(atoms: list[Atom], radius: float) -> list[Atom]:
     """Wrapped around a cylinder along y, of this radius in Å."""
     turns = np.array([atom.x for atom in atoms]) / radius
@@ -104,6 +124,15 @@ THIOPHENE = [(16, -1.2, 0), (6, -0.012, 1.235), (6, 1.255, 0.713)]
 THIOPHENE += [(1, -0.314, 2.27), (1, 2.148, 1.322)]
 # Ni(S₂C₂H₂)₂: Ni–S 2.12, S–C 1.70, C–C 1.38 Å.
 NICKEL_DITHIOLENE = [(28, 0, 0), (16, 1.483, 1.515), (6, 2.97, 0.69), (1, 3.914, 1.235)]
+
+PLATINUM_DITHIOLENE = [(78, 0, 0), (16, 1.61, 1.56), (6, 3.07, 0.69), (1, 4.02, 1.235)]
+# Magnesium between two rings of malonaldehyde, as a start.
+MAGNESIUM_CHELATE = [(12, 0, 0), (8, 1.35, 1.42), (6, 2.6, 1.24), (1, 3.24, 2.14)]
+MAGNESIUM_CHELATE += [(6, 3.25, 0), (1, 4.33, 0)]
+# Benzene with tin in place of one carbon, likewise.
+STANNABENZENE = [(50, -1.6, 0), (1, -3.3, 0), (6, -0.2, 1.5), (1, -0.35, 2.58), (6, 1.17, 1.25)]
+STANNABENZENE += [(1, 1.85, 2.1), (6, 1.8, 0), (1, 2.88, 0)]
+CHARGES = {"benzoquinone_anion": -1, "quinolinium": 1}
 
 # For each molecule, its atoms and the orbitals to keep.
 MOLECULES = {
@@ -130,11 +159,26 @@ MOLECULES = {
     "benzodithiophene": (relaxed("c1cc2cc3sccc3cc2s1"), ["homo"]),
     "acridine_bent": (bent(relaxed("c1ccc2nc3ccccc3cc2c1"), 18), ["homo"]),
     "stilbene": (relaxed("c1ccc(cc1)/C=C/c1ccccc1"), ["homo"]),
+    "platinum_dithiolene": (mirrored(PLATINUM_DITHIOLENE, both=True), ["homo"]),
+    "magnesium_chelate": (relaxed_by_xtb(mirrored(MAGNESIUM_CHELATE, both=True)), ["homo"]),
+    "stannabenzene": (relaxed_by_xtb(mirrored(STANNABENZENE)), ["homo"]),
+    "phenalenyl": (fused_rings([(0, 0), (1, 0), (0, 1)]), ["homo"]),
+    "benzoquinone_anion": (relaxed_by_xtb(fused_rings([(0, 0)], carbonyls=True), -1), ["homo"]),
+    "quinolinium": (relaxed("c1ccc2[nH+]cccc2c1"), ["homo"]),
 }
 
 
-def solve(atoms: list[Atom]) -> dft.rks.RKS:
-    molecule = gto.M(atom=[(atom.number, atom[1:]) for atom in atoms], basis="6-31g*", verbose=0)
+def solve(atoms: list[Atom], charge: int) -> dft.rks.RKS:
+    """Beyond krypton in def2-SVP, with its pseudopotential. An odd electron has an open shell."""
+    heavy = {symbol(atom.number): "def2-svp" for atom in atoms if atom.number > KRYPTON}
+    molecule = gto.M(
+        atom=[(atom.number, atom[1:]) for atom in atoms],
+        basis={"default": "6-31g*", **heavy},
+        ecp=heavy,
+        charge=charge,
+        spin=(sum(atom.number for atom in atoms) - charge) % 2,
+        verbose=0,
+    )
     field = dft.RKS(molecule, xc="pbe").density_fit()
     field.grids.level, field.conv_tol = 1, 1e-6
     field.run()
@@ -150,7 +194,7 @@ def evaluate(field: dft.rks.RKS, level: int, points: np.ndarray) -> np.ndarray:
 
 def find_level(field: dft.rks.RKS, which: str) -> int:
     """The index of a frontier orbital, the highest occupied σ orbital, or an occupied d orbital."""
-    homo: int = field.mol.nelectron // 2 - 1
+    homo: int = (field.mol.nelectron - 1) // 2
     if which in D_FUNCTIONS:
         mulliken = field.mo_coeff * (field.get_ovlp() @ field.mo_coeff)
         shares = mulliken[field.mol.search_ao_label(D_FUNCTIONS[which]), : homo + 1].sum(axis=0)
@@ -180,7 +224,7 @@ def on_grid(field: dft.rks.RKS, level: int, atoms: list[Atom], title: str) -> Or
 def main() -> None:
     for molecule in sys.argv[1:] or MOLECULES:
         atoms, wanted = MOLECULES[molecule]
-        field = solve(atoms)
+        field = solve(atoms, CHARGES.get(molecule, 0))
         for which in wanted:
             name = f"{molecule}_{which}"
             level = find_level(field, which)

@@ -95,7 +95,7 @@ def test_imports_point_down_and_only_the_solver_and_the_model_touch_the_extensio
     [
         ("io/a.py", "import orbitomo.cli.output"),
         ("io/a.py", "def f():\n from ..report import page"),
-        ("simulate/a.py", "from orbitomo import prepare"),
+        ("separate/a.py", "from orbitomo import prepare"),
         ("maps.py", "from orbitomo.io import atomic"),
         ("reconstruct/a.py", "from orbitomo._core import VERSION"),
     ],

@@ -59,6 +59,15 @@ _HELD_OUT = {
     "benzodithiophene_homo": ("none", "none", "odd"),
     "acridine_bent_homo": ("even", "none", "none"),
 }
+_BEYOND_HYDROCARBONS = {
+    "magnesium_chelate_homo": ("none", "even", "odd"),
+    "stannabenzene_homo": ("none", "even", "odd"),
+    "platinum_dithiolene_homo": ("even", "even", "odd"),
+    "phenalenyl_homo": ("none", "none", "odd"),  # a radical
+    "benzoquinone_anion_homo": ("even", "odd", "odd"),  # a radical too
+    "quinolinium_homo": ("none", "none", "odd"),
+}
+CHARGES = {"benzoquinone_anion_homo": -1, "quinolinium_homo": 1}
 _SHARED = {
     "orbitals/pentacene_lumo": ("even", "even", "odd"),
     "orbitals/anthracene_homo": ("even", "odd", "odd"),
@@ -143,7 +152,6 @@ def held_out_cases() -> list[Case]:
 
 
 def any_molecule_cases() -> list[Case]:
-    """σ and d orbitals, heavy elements, an ion and a radical."""
+    """σ and d orbitals, heavy elements, ions and radicals."""
     names = ("naphthalene_sigma", "nickel_dithiolene_dxz", "nickel_dithiolene_dz2")
-    parities = _STORED | _HETEROATOMS
-    return _stored({name: parities[name] for name in names})
+    return _stored({name: (_STORED | _HETEROATOMS)[name] for name in names} | _BEYOND_HYDROCARBONS)

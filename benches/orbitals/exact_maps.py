@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import orbitomo as ot
-from orbitals import FOLDER, Case
+from orbitals import CHARGES, FOLDER, Case
 from orbitomo.base.elements import symbol
 from orbitomo.grids.fourier import on_paper_grid, onto_axes
 
@@ -55,8 +55,8 @@ def exact_maps(
 def xyz_file(case: Case, folder: str | Path) -> Path:
     """Its atoms alone, so that a reconstruction cannot see the orbital."""
     lines = [f"{symbol(number)} {x} {y} {z}\n" for number, x, y, z in loaded(case).atoms]
-    path = Path(folder) / f"{case.name}.xyz"
-    path.write_text(f"{len(lines)}\n\n{''.join(lines)}", encoding="utf-8")
+    path, comment = Path(folder) / f"{case.name}.xyz", f"charge={CHARGES.get(case.name, 0)}"
+    path.write_text(f"{len(lines)}\n{comment}\n{''.join(lines)}", encoding="utf-8")
     return path
 
 

@@ -25,7 +25,7 @@ class Identification:
     """The arrays have an entry for each of `names`."""
 
     names: tuple[str, ...]
-    """The candidates, in the order given. A theory's levels come by rising energy."""
+    """The candidates, in the order given. A theory's come as π, σ and d, each by rising energy."""
     ranking: tuple[str, ...]
     """The same, from the one that fits best alone."""
     weights: Floats

@@ -24,6 +24,7 @@ from orbitomo.fitting.sites import (
     sites_of,
     square_grids,
 )
+from orbitomo.result import Fit
 
 Lattices = Callable[[Sequence[float], Parities], list[Floats]]
 
@@ -55,6 +56,21 @@ def on_lattices(
         if family is not None
     ]
     return search.fitter.search(starts, _STEPS)
+
+
+def from_earlier(
+    search: HypothesisSearch,
+    earlier: Fit,
+    placements: Sequence[Placement],
+    allowed: Sequence[Sequence[int]],
+) -> list[Fitted]:
+    """Rough fits on the sites of an earlier one, if its parities are `allowed` along x and y."""
+    x, y = map(round, earlier.parameters["parities"])
+    sites = Sites.at(earlier.parameters["sites"], (x, y), is_off_lattice=True)
+    if sites is None or x not in allowed[0] or y not in allowed[1]:
+        return []
+    start = sites.sums @ normalised(earlier.parameters["weights"])
+    return search.fitter.search([(Hypothesis((sites,), one), start[None]) for one in placements])
 
 
 def without_mirrors(search: HypothesisSearch, fits: Sequence[Fitted]) -> list[Fitted]:

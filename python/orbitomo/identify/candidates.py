@@ -100,6 +100,7 @@ def different(a: Fitted, b: Fitted) -> float:
 
 def _from_levels(molecule: Molecule, turn: float) -> Candidates:
     levels = [one for one in molecule.levels if one.depth <= _DEEPEST[one.kind][one.is_occupied]]
+    levels.sort(key=lambda one: list(_DEEPEST).index(one.kind))
     geometry = molecule.geometry
     return Candidates(
         {Theory.fixed(molecule, one): one.name for one in levels},

@@ -35,15 +35,18 @@ class Pixels:
     """The known blur's variance along each axis, in Å⁻²."""
 
     @classmethod
-    def of(cls, one: MomentumMap, kx: Floats, ky: Floats, kz: Floats) -> "Pixels":
+    def of(
+        cls, one: MomentumMap, kx: Floats, ky: Floats, kz: Floats, rows: slice = slice(None)
+    ) -> "Pixels":
         """Pixels with no counts, on evenly spaced axes in the map's frame, where `kz` is finite."""
-        cells = np.argwhere(np.isfinite(kz)).astype(np.int64)
+        cells = np.argwhere(np.isfinite(kz[rows])).astype(np.int64)
+        cells[:, 0] += rows.start or 0
         x, y = one.on_detector(kx[cells[:, 0]], ky[cells[:, 1]])
         parts = [] if one.light is None else one.light.vectors(x, y)
         light = [np.broadcast_to(math.sqrt(share) * a, (len(x), 3)) for share, a in parts if share]
         return cls(
             cells,
-            (_step(kx), _step(ky)),
+            (float(kx[1] - kx[0]), float(ky[1] - ky[0])),
             np.column_stack([x, y, kz[tuple(cells.T)]]),
             one.radius,
             electrons=np.zeros(len(x)),
@@ -68,10 +71,6 @@ class Pixels:
             light=self.light[:, kept],
             blur=0.0,
         )
-
-
-def _step(axis: Floats) -> float:
-    return float(axis[1] - axis[0]) if len(axis) > 1 else 1.0
 
 
 def background_shapes(parallel_square: Floats, subtracted: Floats, level: float) -> Floats:

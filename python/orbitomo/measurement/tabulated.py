@@ -10,19 +10,20 @@ from orbitomo.grids.paper import centred_axis
 from orbitomo.measurement.model import Basis
 from orbitomo.orbital import Orbital
 
-# The table is this much finer than the orbital's box demands. A voxel half way to the edge of the
-# box is then right to 10⁻⁵.
-_OVERSAMPLING = 2
 _KNOTS = 6  # of the core's spline, along each axis
 _BYTES_PER_KNOT = 40
 
 
-def tabulated(orbital: Orbital, widest_momentum: float) -> Basis:
-    """ψ̂ of the orbital with ∫ψ² = 1, but for a phase, up to this |k| in Å⁻¹."""
+def tabulated(orbital: Orbital, widest_momentum: float, oversampling: float = 1.6) -> Basis:
+    """ψ̂ of the orbital with ∫ψ² = 1, but for a phase, up to this |k| in Å⁻¹.
+
+    The table is `oversampling` times as fine as the orbital's box demands. By default, a voxel half
+    way to the edge of the box is right to 10⁻⁴.
+    """
     waves, steps, volume = [], [], 1.0
     for axis in orbital.axes:
         places, voxel = axis - (axis[0] + axis[-1]) / 2, step_of(axis)
-        step = math.tau / (_OVERSAMPLING * len(axis) * voxel)
+        step = math.tau / (oversampling * len(axis) * voxel)
         reach = math.ceil(min(widest_momentum, nyquist_limit(axis)) / step)
         momenta = centred_axis(2 * reach + _KNOTS + 1, step)
         # Interpolating with a B-spline dims ψ(r) by its transform, which this makes up for.

@@ -129,7 +129,9 @@ class Molecule:
     def parities_of(self, weights: Floats) -> tuple[str, str, str]:
         """Of an orbital, along the axes of the molecule's file."""
         overlaps = (weights @ (signs * weights[images]) for images, signs in self._mirrors)
-        x, y, z = (_PARITIES.get(round(one / (weights @ weights), 4), "none") for one in overlaps)
+        x, y, z = (
+            _PARITIES.get(round(float(one / (weights @ weights)), 4), "none") for one in overlaps
+        )
         return x, y, z
 
     @cached_property
@@ -164,6 +166,9 @@ class Molecule:
         def share(level: Eigenspace) -> float:
             own = level.weights[:, valence]
             duals = own @ overlap
-            return float((duals @ weights[valence]) ** 2 @ (1 / (duals * own).sum(axis=1)))
+            return float(
+                (duals @ weights[valence]) ** 2
+                @ (1 / np.maximum((duals * own).sum(axis=1), 1e-100))
+            )
 
         return max(self.levels, key=share)

@@ -22,7 +22,7 @@ _ON_ITSELF = {1.0: 1.0, _NARROW: -0.221, _WIDE: -0.217}
 _ON_NEIGHBOUR = {_NARROW: 0.071, _WIDE: -0.083}
 _TOWARDS_ATOM = 0.02
 # σ bonds draw the functions in: again as Kohn-Sham orbitals have it.
-_SQUEEZE, _SQUEEZE_OF_HYDROGEN = 1.25, 1.15
+_SQUEEZE, _SQUEEZE_OF_HYDROGEN, _SQUEEZE_OF_D = 1.25, 1.15, 1.05
 # The copies with which a function can change its size. A much wider one would live at momenta
 # below those of any map, where nothing holds it.
 _BREATHING, _RESHAPING = 1.3, 0.75
@@ -58,6 +58,8 @@ class Functions:
             one for atom in range(len(geometry.numbers)) for one in _on_atom(geometry, atom)
         ]
         self.atoms = np.array([one.atom for one in self.all])
+        self.degrees = np.array([one.terms[0].radial.degree for one in self.all])
+        """The angular momentum of each; for a polarising one, that of what it moves."""
         self.valence = self.with_role("valence")
         terms = [(n, term) for n, function in enumerate(self.all) for term in function.terms]
         self._radials = list(dict.fromkeys(term.radial for _, term in terms))
@@ -172,7 +174,7 @@ def _on_atom(geometry: Geometry, atom: int) -> Iterator[Function]:
 
 def sigma_radial(element: int, degree: int) -> Radial:
     """The valence function as σ bonds shape it."""
-    squeeze = 1.0 if degree == 2 else _SQUEEZE_OF_HYDROGEN if element == 1 else _SQUEEZE
+    squeeze = _SQUEEZE_OF_D if degree == 2 else _SQUEEZE_OF_HYDROGEN if element == 1 else _SQUEEZE
     return Radial(element, degree, squeeze)
 
 

@@ -80,7 +80,7 @@ def levels_of(
 def _kinds_of(functions: Functions) -> Floats:
     """For each valence function: whether it is a d function, and whether part of a π system."""
     geometry, valence = functions.geometry, [functions.all[n] for n in functions.valence]
-    is_d = np.array([one.terms[0].radial.degree == 2 for one in valence])
+    is_d = functions.degrees[functions.valence] == 2
     is_metal = np.bincount(functions.atoms[functions.valence], is_d) > 0
     is_conjugated = geometry.is_flat | is_metal | (geometry.bonded[:, ~is_metal].sum(axis=1) < 4)
     is_pi = [one.kind == "π" and is_conjugated[one.atom] for one in valence]

@@ -16,6 +16,8 @@ from orbitomo.molecule.levels import Eigenspace
 
 # In eV: the error of an atom's levels; and that of a bond, 6% of 10 eV times its overlaps.
 _SITE_ERROR, _BOND_ERROR = 0.6, 0.6
+# The ligands mix a metal's functions, which the theory gets wrong by this part of the d weight.
+_LIGAND_FIELD = 0.1
 # In eV. Levels that are closer mix no more than this, since first order no longer holds.
 _LEAST_GAP = 0.5
 # The parts by which a shell's weight may change, and its shape. A size trades against the errors
@@ -37,6 +39,8 @@ def errors_of_hamiltonian(molecule: Molecule, level: Eigenspace, members: Sequen
     atoms, bonds = np.arange(len(geometry.numbers)), np.argwhere(np.triu(geometry.bonded))
     on_atom = functions.atoms[functions.valence, None] == atoms
     sites, (a, b) = on_atom @ geometry.equivalent(atoms[:, None]), bonds.T
+    is_d = functions.degrees[functions.valence] == 2
+    on_metal = on_atom @ (is_d @ on_atom)
     found = []
     for member in members:
         own, symmetry = level.weights[member, functions.valence], level.classes[member]
@@ -46,7 +50,8 @@ def errors_of_hamiltonian(molecule: Molecule, level: Eigenspace, members: Sequen
         pushes = np.hstack(
             [_SITE_ERROR / 2 * by_sites, _BOND_ERROR * by_bonds @ geometry.equivalent(bonds)]
         )
-        changes = (response @ (theory.coefficients.T @ pushes)).T
+        in_metals = _LIGAND_FIELD * np.linalg.norm(own[is_d]) * np.eye(len(own))[on_metal]
+        changes = np.vstack([(response @ (theory.coefficients.T @ pushes)).T, in_metals])
         found.append(changes @ symmetry.sums[:, functions.valence].T @ symmetry.sums)
     return np.array(found)
 

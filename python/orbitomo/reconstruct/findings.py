@@ -14,7 +14,6 @@ from orbitomo.fitting.layer import Layer, layer_of
 from orbitomo.fitting.search import HypothesisSearch, Outcome
 from orbitomo.gridding.support import Box
 from orbitomo.measurement.dataset import Dataset
-from orbitomo.measurement.discrepancy import discrepancy_of
 from orbitomo.measurement.model import Prediction
 from orbitomo.measurement.pixels import FWHM
 from orbitomo.orbital import Orbital
@@ -51,7 +50,7 @@ class Findings:
 
     @cached_property
     def model_error(self) -> float:
-        return discrepancy_of(self.dataset.full.maps, self.predictions).model_error
+        return self.search.fitter.discrepancy(self.winner).model_error
 
     @cached_property
     def layer(self) -> Layer:

@@ -22,6 +22,7 @@ PRIORS = ("flat", "smooth", "atoms")
 _MOST_ORBITALS = 6
 SYMMETRY_WORDS = (*PARITIES, "auto")
 DEFAULT_STARTS = {"fit": 48, "cp": 100, "dr": 100}
+WARM_STARTS = 6
 # One voxel of the paper's grid, in Å. Less would round to none.
 _SMALLEST_SIDE = 0.54
 
@@ -106,6 +107,8 @@ class Settings:
             )
         parities = three_words(symmetry, "symmetry", SYMMETRY_WORDS)
         known = None if molecule is None else Molecule.read(molecule, charge, parities)
+        initial = _checked_initial(initial, known if prior == "atoms" else None)
+        usual_starts = WARM_STARTS if initial and method == "fit" else DEFAULT_STARTS[method]
         return cls(
             method=method,
             support=None if support is None else _box(support),
@@ -114,7 +117,7 @@ class Settings:
             prior_given=prior_given,
             molecule=known,
             starts=whole_number(
-                DEFAULT_STARTS[method] if starts is None else starts,
+                usual_starts if starts is None else starts,
                 "The number of starts",
                 least=1,
             ),
@@ -124,7 +127,7 @@ class Settings:
             threads=thread_count(threads),
             sample=lying,
             orbitals=orbitals,
-            initial=_checked_initial(initial, known if prior == "atoms" else None),
+            initial=initial,
         )
 
     @property
@@ -160,7 +163,7 @@ class Settings:
 
 
 def _checked_initial(initial: Result | None, molecule: Molecule | None) -> Result | None:
-    """None for one that an earlier orbitomo stored, which holds no fit."""
+    """None for a free orbital, or one that an earlier orbitomo stored, which has no weights."""
     if initial is None:
         return None
     if not isinstance(initial, Result):
@@ -168,7 +171,7 @@ def _checked_initial(initial: Result | None, molecule: Molecule | None) -> Resul
             f"`initial` must be a Result, not a {type(initial).__name__}. For a folder, use "
             "load_result."
         )
-    if initial.fit is None:
+    if initial.fit is None or "weights" not in initial.fit.parameters:
         return None
     own, earlier = molecule.atoms if molecule else (), initial.orbital.atoms * bool(initial.level)
     if [atom.number for atom in own] != [atom.number for atom in earlier]:

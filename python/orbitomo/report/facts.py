@@ -8,8 +8,8 @@ from pathlib import PureWindowsPath
 from typing import NamedTuple
 
 from orbitomo.base.elements import symbol
-from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.fitting.search import DIFFERENT
+from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
 from orbitomo.reconstruct.plane_wave_checks import MOST_EXCESS, MOST_EXCESS_OF_ONE
 from orbitomo.reconstruct.verdict import misfit_beyond_noise

@@ -1,6 +1,5 @@
 """Reconstructing a window from what a stronger one has shown, without hiding a change."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,11 +14,10 @@ from orbitomo.grids.metrics import distance
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.reconstruct import reconstruct
+from orbitomo.reconstruct.settings import WARM_STARTS
 from orbitomo.reconstruct.verdict import misfit_beyond_noise
 from orbitomo.result import Result
 
-# A window that follows gets this part of the starts.
-_FEWER_STARTS = 1 / 8
 # It fits worse if its misfit beyond the noise is this many times the leader's, plus these parts of
 # the amplitudes and of the noise's own misfit.
 _WORSE, _SLACK, _OF_NOISE = 1.3, 0.02, 0.5
@@ -39,11 +37,10 @@ class Lead:
     @classmethod
     def of(cls, result: Result) -> "Lead":
         used: Mapping[str, Any] = result.settings
-        shortcuts: dict[str, Any] = {"initial": result}
+        shortcuts = {"initial": result, "starts": min(used["starts"], WARM_STARTS)}
         if result.coefficients:
             return cls({"sample": result.sample}, shortcuts, result)
-        starts = math.ceil(used["starts"] * _FEWER_STARTS)
-        shortcuts |= {"starts": starts, "support": used["support"], "symmetry": result.symmetry}
+        shortcuts |= {"support": used["support"], "symmetry": result.symmetry}
         return cls({}, shortcuts, result)
 
     def is_confirmed_by(self, result: Result) -> bool:

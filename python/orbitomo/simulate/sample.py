@@ -19,6 +19,7 @@ from orbitomo.sample import Sample
 # Stored pickles look for Sample here.
 __all__ = ["PlaneWaveEmission", "Sample"]
 
+_OVERSAMPLING = 3  # the maps are then right to 10⁻⁶ of their peak
 _PIXELS_AT_ONCE = 2**16  # a fine detector would need gigabytes
 
 
@@ -26,16 +27,13 @@ class PlaneWaveEmission:
     """The intensity from one orbital, sample and light, up to |k| = `radius`."""
 
     def __init__(self, orbital: Orbital, sample: Sample, light: Light | None, radius: float):
-        orientations = sample.orientations()
+        orientations, basis = sample.orientations(), tabulated(orbital, radius, _OVERSAMPLING)
         domains = [(one.tolist(), 1 / len(orientations)) for one in orientations]
-        self._sources = Sources([[tabulated(orbital, radius)]], np.eye(3).tolist(), domains)
+        self._sources, self._light = Sources([[basis]], np.eye(3).tolist(), domains), light
+        self._parameters = replace(Parameters.plain([1.0], 1), shares=[0.0] * len(domains))
         # The table is that of ∫ψ² = 1, and lacks the transform's factor (2π)^(−3/2).
         voxel = math.prod(map(step_of, orbital.axes))
         self._factor = float(np.vdot(orbital.values, orbital.values)) * voxel / math.tau**3
-        self._lights = [(1.0, light)]
-        if light and light.polarisation == "CDAD":
-            plus, minus = (replace(light, polarisation=word) for word in ("C+", "C-"))
-            self._lights = [(1.0, plus), (-1.0, minus)]
 
     def images(self, maps: Sequence[MomentumMap]) -> list[Floats]:
         """The intensity on the pixels of each centred map; 0 beyond the horizon."""
@@ -44,14 +42,11 @@ class PlaneWaveEmission:
     def _image(self, one: MomentumMap) -> Floats:
         image, kz = np.zeros(one.intensity.shape), one.kz
         count = max(1, _PIXELS_AT_ONCE // len(one.ky))
-        for sign, light in self._lights:
-            for start in range(0, len(one.kx), count):
-                rows = slice(start, start + count)
-                pixels = Pixels.of(replace(one, light=light), one.kx[rows], one.ky, kz[rows])
-                # They need not lie on an even grid, since nothing blurs them here.
-                apart = replace(pixels, cells=np.zeros_like(pixels.cells))
-                (found,) = Measurement([apart], None).predict(
-                    self._sources, Parameters.plain([1], 1)
-                )
-                image[rows][tuple(pixels.cells.T)] += sign * self._factor * found.signal
-        return image
+        for start in range(0, len(one.kx), count):
+            pixels = Pixels.of(one, one.kx, one.ky, kz, slice(start, start + count))
+            # On one cell they have no neighbours, and so no blur.
+            sharp = Measurement([replace(pixels, cells=np.zeros_like(pixels.cells))], None)
+            (found,) = sharp.predict(self._sources, self._parameters)
+            image[tuple(pixels.cells.T)] = self._factor * found.signal
+        # For a plane wave the light is a factor, which may be negative as that of CDAD is.
+        return image * np.nan_to_num(self._light.factor_on(one)) if self._light else image

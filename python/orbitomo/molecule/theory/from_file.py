@@ -12,13 +12,11 @@ from orbitomo.io.molecule.sampling import on_grid
 from orbitomo.molecule.functions import Functions
 from orbitomo.molecule.geometry import Indices
 from orbitomo.molecule.theory.gaussian_fit import in_gaussians
-from orbitomo.molecule.theory.structure import ElectronicStructure
+from orbitomo.molecule.theory.structure import ElectronicStructure, is_valence
 from orbitomo.orbital import Atom, Orbital
 
 # In eV from the HOMO. Beyond lie core levels, and empty ones that no experiment reaches.
 _WINDOW = (-30.0, 20.0)
-# An orbital with less of its weight in the valence functions is a core or a Rydberg one.
-_LEAST_VALENCE = 0.5
 
 
 def projected(
@@ -34,7 +32,7 @@ def projected(
     own, theirs = in_gaussians(functions, positions), terms_of(near.tolist())
     overlap, mixed = overlaps(own, own), overlaps(own, theirs)
     coefficients = np.linalg.lstsq(overlap, mixed, rcond=1e-6)[0].astype(np.float64)
-    kept = (coefficients * mixed).sum(axis=0) > _LEAST_VALENCE
+    kept = is_valence(coefficients, overlap)
     if not kept.any():
         raise InputError(
             "None of the file's orbitals is a valence orbital of its atoms. Export it again, or "

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from orbitomo.base.checks import Floats
-from orbitomo.molecule.geometry import Indices
+from orbitomo.molecule.geometry import Indices, Mask
 from orbitomo.orbital import Orbital
 
 
@@ -25,3 +25,9 @@ class ElectronicStructure:
     """Whether it serves only because a better one failed."""
     exact: Callable[[Indices, Floats], Orbital] | None = None
     """Some orbitals, summed with some weights, in the theory's own functions if those are good."""
+
+
+def is_valence(coefficients: Floats, overlap: Floats) -> Mask:
+    """Whether most of each orbital is in the valence functions, unlike a core or a Rydberg one."""
+    held: Floats = (coefficients * (overlap @ coefficients)).sum(axis=0)
+    return held > 0.5

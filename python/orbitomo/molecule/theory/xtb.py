@@ -8,7 +8,7 @@ import numpy as np
 from orbitomo.base.units import BOHR, HARTREE
 from orbitomo.molecule import harmonics
 from orbitomo.molecule.functions import Functions
-from orbitomo.molecule.theory.structure import ElectronicStructure
+from orbitomo.molecule.theory.structure import ElectronicStructure, is_valence
 
 # tblite orders a shell by m, from −l to l.
 _ORDER = ("s", "py", "pz", "px", "dxy", "dyz", "dz2", "dzx", "dx2-y2")
@@ -57,10 +57,10 @@ def gfn2_xtb(functions: Functions, charge: int, unpaired: int) -> ElectronicStru
     ours = (functions.atoms[valence, None] == atoms) * functions.directions[valence][:, shapes]
     # Some versions give a row for each spin.
     occupations = np.reshape(found["orbital-occupations"], (-1, len(shells))).sum(axis=0)
+    coefficients = ours @ found["orbital-coefficients"]
+    overlap = ours @ found["overlap-matrix"] @ ours.T
+    kept = is_valence(coefficients, overlap)
+    energies = found["orbital-energies"][kept] * HARTREE
     return ElectronicStructure(
-        "GFN2-xTB",
-        found["orbital-energies"] * HARTREE,
-        occupations,
-        ours @ found["orbital-coefficients"],
-        ours @ found["overlap-matrix"] @ ours.T,
+        "GFN2-xTB", energies, occupations[kept], coefficients[:, kept], overlap
     )

@@ -51,9 +51,9 @@ def reconstruct_on_atoms(
         settings.sample, settings.initial, part_of(progress, 0, 0.5)
     )
     outcome = on_atoms.decide(on_atoms.refine(searched), part_of(progress, 0.5, 0.9))
-    winner = outcome.winner
-    if calibrated := is_calibrated(search.fitter, winner, outcome.discrepancy):
-        winner = with_finer_shape(search.fitter, winner, outcome.discrepancy)
+    winner, discrepancy = outcome.winner, search.fitter.discrepancy(outcome.winner)
+    if calibrated := is_calibrated(search.fitter, winner, discrepancy):
+        winner = with_finer_shape(search.fitter, winner, discrepancy)
     findings = Findings(search, searched, on_atoms.refine(excluded), outcome, winner, settings)
     result = _result(findings, on_atoms, calibrated)
     if progress is not None:

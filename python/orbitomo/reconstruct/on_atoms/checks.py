@@ -41,18 +41,16 @@ class Checks:
     departures: Mapping[Eigenspace, float]
 
     def kind_is_measured(self) -> bool:
-        """Whether the maps, and not the priors, chose between π and σ."""
-        outcome, selection = self.findings.outcome, self.findings.search.selection
-        own = outcome.refined
-        others = [fit for fit in outcome.others if _is_pi(fit) != _is_pi(own)]
-        return self.findings.dataset.energies > 1 and all(
-            fit.score > own.score and selection.rules_out(own, fit) for fit in others
-        )
+        """Whether the maps chose between π and σ. On rough maps each can imitate the other."""
+        findings, own = self.findings, self.findings.outcome.refined
+        others = [fit for fit in findings.outcome.others if _is_pi(fit) != _is_pi(own)]
+        is_smooth = findings.model_error < SMOOTH and findings.dataset.energies > 1
+        return is_smooth and all(fit.score > own.score for fit in others)
 
     def error_terms(self) -> list[ErrorTerm]:
         """What the functions on the atoms leave open."""
         findings, molecule = self.findings, self.on_atoms.molecule
-        is_d = [one.terms[0].radial.degree == 2 for one in molecule.functions.all]
+        is_d = molecule.functions.degrees == 2
         weights = weights_of(findings.winner) ** 2
         d_share = weights[:, is_d].sum() / max(weights.sum(), 1e-300)
         # Out of the plane, σ functions mix in, which only maps that the model fits closely show.

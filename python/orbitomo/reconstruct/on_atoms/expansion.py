@@ -73,8 +73,7 @@ def coefficients_of(
     rows: dict[tuple[int, str], Floats] = {}
     for n in np.flatnonzero(symmetry.sums[: symmetry.valence].any(axis=0)).tolist():
         function = functions.all[n]
-        degree = function.terms[0].radial.degree
-        shell = valence_shells(molecule.atoms[function.atom].number)[degree].principal
+        shell = valence_shells(molecule.atoms[function.atom].number)[functions.degrees[n]].principal
         parts = (
             {"pπ": 1.0}
             if function.shape == "n"

@@ -23,8 +23,6 @@ _FINALISTS = 3
 _BEAM = 4
 # Unless it is asked for, a level is tried in parts only this near the gap.
 _DEEPEST_SPLIT = 1
-# The part of the random starts that a fit needs if it begins at an earlier one.
-_WARM_EFFORT = 0.1
 
 
 @dataclass(frozen=True)
@@ -151,7 +149,7 @@ class AtomSearch:
         nearest = max(self.free, key=lambda one: float(np.linalg.norm(one.nearest(weights))))
         starts = [(Hypothesis((nearest,), way), nearest.nearest(weights)[None]) for way in ways]
         fits = search.fitter.search(starts, k_excess=k_excess)
-        fits += search.each(priors, ways, _WARM_EFFORT, progress, k_excess)
+        fits += search.each(priors, ways, progress=progress, k_excess=k_excess)
         return sorted(fits, key=lambda fit: fit.score)
 
 

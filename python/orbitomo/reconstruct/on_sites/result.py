@@ -60,15 +60,9 @@ def result_on_sites(findings: Findings, ensemble: Ensemble) -> Result:
     functions = sites.in_space(positions, weights, voxels.VOXEL, family.bend)
     drawn = voxels.rendered(functions, count, box, whole, atoms, settings.threads)
     shown, drawn_members = drawn.orbitals[: 1 + len(rivals)], drawn.orbitals[1 + len(rivals) :]
-    result = findings.result(
-        shown,
-        drawn.uncertainty,
-        (x, y, z),
-        box,
-        "prior",
-        sites=mean.positions,
-        weights=mean.weights,
-    )
+    own = sites.pattern_of(winner)
+    blocks = {"sites": own.positions, "weights": own.weights, "parities": np.array(family.parities)}
+    result = findings.result(shown, drawn.uncertainty, (x, y, z), box, "prior", **blocks)
     terms = _error_terms(result, findings, ensemble)
     variance = drawn.uncertainty**2
     for share, member in zip(ensemble.shares, drawn_members, strict=False):

@@ -88,6 +88,8 @@ def _search(
     fits, excluded = (
         lattices.on_lattices(search, placements, reach, one) for one in (mirrored, others)
     )
+    if settings.initial and settings.initial.fit:
+        fits += lattices.from_earlier(search, settings.initial.fit, placements, allowed)
     if (not fits or likeness < _MIRRORED) and (none := lattices.all_parities(allowed, 0)):
         if settings.sample is None:
             placements = [Placement(rotation(-angle - a, 0, 1), turn=turn) for a in _AZIMUTHS]
