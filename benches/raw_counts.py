@@ -230,7 +230,9 @@ def identified(folder: Path, seed: int, each: bool) -> Iterator[str]:
             strict=True,
         )
         times = f"{np.median(pairs):.0f}, {max(pairs):.0f}"
-        yield line(title, "Hückel", f"{sum(right)} of {len(right)} named rightly", times)
+        yield line(
+            title, "The theory's levels", f"{sum(right)} of {len(right)} named rightly", times
+        )
     four = [case_of(name) for name in SINGLE[:4]]
     cubes = [loaded(case) for case in four]
     shares = [

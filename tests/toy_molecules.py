@@ -11,6 +11,11 @@ from orbitomo.orbital import Atom
 # Carbon's 2p function as three Gaussians: exponents in Å⁻², and weights.
 CONTRACTION = ((10.5, 2.95), (2.44, 1.85), (0.79, 0.29))
 RING = [(1.4 * np.cos(angle), 1.4 * np.sin(angle)) for angle in np.arange(6) * np.pi / 3]
+ETHYLENE = [Atom(6, 0.667 * x, 0, 0) for x in (1, -1)]
+ETHYLENE += [Atom(1, 1.232 * x, 0.923 * y, 0) for x in (1, -1) for y in (1, -1)]
+METHANE = [Atom(6, 0, 0, 0)]
+METHANE += [Atom(1, 0.629 * x, 0.629 * y, 0.629 * x * y) for x in (1, -1) for y in (1, -1)]
+BENZENE = [Atom(number, f * x, f * y, 0) for number, f in ((6, 1), (1, 1.775)) for x, y in RING]
 
 
 def pi_orbital(sites, coefficients, heights=None):

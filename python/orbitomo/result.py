@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from xarray import Dataset
 
+MOST_ORBITALS = 6
+
 Verdict = Literal["reliable", "ambiguous", "poor_fit"]
 Setting = str | int | float | tuple[str, ...] | tuple[float, ...] | dict[str, Any]
 
@@ -194,19 +196,11 @@ class Result:
         return candidates[1].orbital if len(candidates) > 1 else None
 
     def compared_with(self, theory: Orbital) -> Result:
-        """This result with a calculated orbital laid onto its own, which the report then shows.
-
-        It is laid onto the one of `orbitals` that it is most like.
-        """
-        from orbitomo.grids.metrics import error_of_spans
+        """This result with a calculated orbital laid onto its own, which the report then shows."""
         from orbitomo.molecule.superposition import laid_onto
 
-        each = [laid_onto(theory, one) for one in self.orbitals]
-        laid, apart = min(each, key=lambda pair: pair[1])
-        if len(each) > 1:
-            apart = min(apart, error_of_spans([laid], self.orbitals))
-        errors = tuple(error for _, error in each)
-        return replace(self, theory=laid, theory_error=apart, theory_errors=errors)
+        laid, apart, each = laid_onto(theory, self.orbitals)
+        return replace(self, theory=laid, theory_error=apart, theory_errors=each)
 
     def shadow(self, name: str) -> Orbital:
         """For `cp` and `dr`: the orbital's shadow on "M", "LF", "SUPP", "SR" or "SYM".

@@ -6,7 +6,7 @@ import pytest
 import orbitomo as ot
 from orbitomo.fitting import sites
 from orbitomo.fitting.pattern import Pattern
-from orbitomo.reconstruct import voxels
+from orbitomo.gridding import voxels
 
 (SITES,) = sites.honeycombs([3, 2], (0, 0))
 

@@ -7,12 +7,13 @@ import pytest
 import orbitomo as ot
 from laboratory import EFFECTS, LIGHT, added, counted, exact, orbital, says, scattered, xyz
 from report.made_up import HOSTILE
+from toy_molecules import BENZENE, benzene, other_benzene
 
 NAMES = ("pyrene_homo", "naphthalene_homo", "benzoquinone_lumo", "naphthalene_sigma")
 CUBES = [replace(orbital(name), title=name) for name in NAMES]
 
 
-def test_huckels_orbitals_name_the_state(tmp_path):
+def test_the_theorys_levels_name_the_state(tmp_path):
     found = ot.identify(scattered(), xyz(tmp_path), light=LIGHT)
     assert (found.best, found.verdict, found.sample) == ("HOMO", "reliable", ot.Sample())
     assert found.names[3:7] == ("HOMO-1", "HOMO", "LUMO", "LUMO+1")
@@ -84,3 +85,20 @@ def test_bad_candidates_are_refused(candidates, message):
 def test_a_geometry_does_not_mix_with_orbitals(tmp_path):
     with pytest.raises(ot.InputError, match=r"molecule\.xyz: holds atoms and no orbital"):
         ot.identify(scattered(), [xyz(tmp_path), CUBES[0]], light=LIGHT)
+
+
+@pytest.mark.parametrize(
+    ("name", "level"), [("naphthalene_sigma", "σ-HOMO"), ("nickel_dithiolene_dz2", "d-HOMO")]
+)
+def test_sigma_and_metal_levels_are_named(tmp_path, name, level):
+    found = ot.identify(counted(exact(name)), xyz(tmp_path, orbital(name).atoms), light=LIGHT)
+    assert found.best.startswith(level)
+
+
+def test_a_degenerate_level_is_one_candidate(tmp_path):
+    pair = (ot.simulate(one, [20, 35], light=LIGHT) for one in (benzene(), other_benzene()))
+    maps = counted(added(*((1, one) for one in pair)))
+    found = ot.identify(maps, xyz(tmp_path, BENZENE), light=LIGHT)
+    assert found.names[:4] == ("HOMO-1", "HOMO", "LUMO", "LUMO+1")
+    assert (found.best, found.weights[1]) == ("HOMO", 1)
+    assert says(found, "degenerate level of 2 orbitals")

@@ -58,7 +58,9 @@ def test_the_expected_counts_are_those_of_the_formula(polarisation):
         for own in weights
     ]
     first, steps = rotation(25, 1, 2), ot.Sample(mirror_domains=True).orientations()
-    sources = Sources(bases, first.tolist(), [(step.tolist(), 0.5) for step in steps])
+    sources = Sources(
+        [[one] for one in bases], first.tolist(), [(step.tolist(), 0.5) for step in steps]
+    )
     given = Parameters(
         [0.5, -1, 0.3, 0.8],
         [0.2],
@@ -96,16 +98,25 @@ def test_the_expected_counts_are_those_of_the_formula(polarisation):
 
 def test_a_tabulated_orbital_has_the_maps_of_the_exact_sum():
     pixels = Pixels.of(BLANK, AXIS, AXIS, BLANK.kz)
-    sources = Sources([tabulated(orbital(), BLANK.radius)], *ONE_DOMAIN)
+    sources = Sources([[tabulated(orbital(), BLANK.radius)]], *ONE_DOMAIN)
     (found,) = Measurement([pixels], 1).predict(sources, Parameters.plain([1.0], 1))
     (transform,) = transform_on_surfaces(orbital(), AXIS, AXIS, [BLANK.kz])
     exact = np.abs(transform.ravel()) ** 2
-    np.testing.assert_allclose(found.signal / found.signal.max(), exact / exact.max(), atol=1e-3)
+    np.testing.assert_allclose(found.signal / found.signal.max(), exact / exact.max(), atol=1e-4)
+
+
+def test_the_orbitals_of_a_level_share_their_coefficients():
+    measurement = Measurement([Pixels.of(BLANK, AXIS, AXIS, BLANK.kz)], 1)
+    pair = [tabulated(orbital(name), 4) for name in ("naphthalene_homo", "naphthalene_sigma")]
+    (shared,) = measurement.predict(Sources([pair], *ONE_DOMAIN), Parameters.plain([2.0], 1))
+    apart = Sources([pair[:1], pair[1:]], *ONE_DOMAIN)
+    (each,) = measurement.predict(apart, Parameters.plain([2.0, 2.0], 1))
+    np.testing.assert_array_equal(shared.signal, each.signal)
 
 
 def test_parameters_of_the_wrong_shape_are_refused():
     measurement = Measurement([Pixels.of(BLANK, AXIS, AXIS, BLANK.kz)], 1)
-    sources = Sources([tabulated(orbital(), 3)], *ONE_DOMAIN)
+    sources = Sources([[tabulated(orbital(), 3)]], *ONE_DOMAIN)
     with pytest.raises(ot.InputError, match="do not suit"):
         measurement.predict(sources, Parameters.plain([1.0, 2.0], 1))
 

@@ -1,4 +1,4 @@
-"""What the atoms say: their symmetry, functions that draw real orbitals, and Hückel's levels."""
+"""What the atoms say: their symmetry, and functions that draw real orbitals."""
 
 import numpy as np
 import pytest
@@ -6,11 +6,11 @@ import pytest
 import orbitomo as ot
 from laboratory import orbital
 from orbitomo.measurement.model import Basis
-from orbitomo.molecule import Molecule, harmonics, obstacle, radial
+from orbitomo.molecule import Molecule, harmonics, radial
 from orbitomo.molecule.geometry import Geometry
 from orbitomo.orbital import Atom
 from orbitomo.sample import rotation
-from toy_molecules import benzene
+from toy_molecules import ETHYLENE, METHANE, benzene
 
 ANY_TURN = rotation(20, 0, 1) @ rotation(70, 1, 2) @ rotation(-35, 0, 1)
 
@@ -69,6 +69,7 @@ def test_hydrogens_function_is_near_the_exact_one():
         "thiophene_homo-1",
         "naphthalene_sigma",
         "nickel_dithiolene_dxz",
+        "magnesium_chelate_homo",
     ],
 )
 def test_one_class_of_functions_draws_a_kohn_sham_orbital(name):
@@ -84,39 +85,46 @@ def test_one_class_of_functions_draws_a_kohn_sham_orbital(name):
     assert ot.error(ot.Orbital(drawn, *truth.axes), truth) < (0.05 if "nickel" in name else 0.035)
 
 
-def test_huckels_levels_are_the_textbooks():
-    levels = {one.name: one.energy for one in Molecule(orbital().atoms).huckel}
-    golden = (np.sqrt(5) - 1) / 2
-    expected = {"HOMO-4": 2.303, "HOMO-1": 1, "HOMO": golden, "LUMO": -golden, "LUMO+1": -1}
-    assert {name: levels[name] for name in expected} == pytest.approx(expected, abs=1e-3)
+def test_every_element_to_bismuth_but_the_lanthanides_has_normalised_functions():
+    covered = [number for number in range(1, 119) if radial.valence_shells(number)]
+    assert covered == [*range(1, 58), *range(72, 84)]
+    r = np.arange(226) * radial.DISTANCE_STEP
+    for number, degree, principal in [(12, 0, 3), (50, 1, 5), (78, 2, 5), (83, 1, 6)]:
+        assert radial.valence_shells(number)[degree].principal == principal
+        values = radial.in_space(radial.Radial(number, degree), 15.0)
+        assert (values**2 @ r**2) * radial.DISTANCE_STEP == pytest.approx(1, abs=0.02)
+        assert values[100] > 0
+
+
+def test_relativity_binds_golds_s_electron_more_than_silvers():
+    # Without it the two are within 0.2 eV.
+    assert radial.valence_shells(79)[0].energy < radial.valence_shells(47)[0].energy - 1
 
 
 @pytest.mark.parametrize(
-    ("name", "occupied"),
-    [
-        ("thiophene_homo-1", 3),
-        ("difluorobenzene_homo", 5),
-        ("azaborine_homo", 3),
-        ("benzoquinone_lumo", 4),
-    ],
+    ("atoms", "order"), [(benzene().atoms, 24), (orbital().atoms, 8), (METHANE, 24), (ETHYLENE, 8)]
 )
-def test_heteroatoms_give_their_electrons(name, occupied):
-    assert (
-        sum(one.name.startswith("HOMO") for one in Molecule(orbital(name).atoms).huckel) == occupied
-    )
+def test_the_point_group_has_its_order_in_any_frame(atoms, order):
+    assert len(Geometry.of(moved(atoms, ANY_TURN, jitter=0.005)).point_group) == order
+
+
+def test_hydrogens_give_the_plane_where_the_other_atoms_have_none():
+    geometry = Geometry.of(moved(ETHYLENE, ANY_TURN))
+    assert geometry.is_flat
+    assert abs(geometry.axes[2] @ ANY_TURN[:, 2]) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
     ("atoms", "cause"),
     [
-        ([*benzene().atoms, Atom(35, 3.3, 0, 0), Atom(79, -3.3, 0, 0)], "for Br, Au"),
-        ([*benzene().atoms, benzene().atoms[0]], "only 0.00 Å apart"),
+        ([*benzene().atoms, Atom(63, 3.3, 0, 0)], "for Eu, atom 7. They cover H to Bi"),
+        ([*benzene().atoms, benzene().atoms[0]], "atom 1 (C) and atom 7 (C) are only 0.00 Å apart"),
         (moved(orbital().atoms, np.eye(3) / 0.529), "not in Å"),
     ],
 )
 def test_atoms_that_cannot_serve_say_why(atoms, cause):
-    assert cause in obstacle(atoms)
-    assert obstacle(orbital().atoms) is None
+    assert cause in Molecule(atoms).obstacle
+    assert Molecule(orbital().atoms).obstacle is None
 
 
 @pytest.mark.parametrize("with_atoms", [True, False])

@@ -108,6 +108,10 @@ def test_calibrated_plane_waves_measure_the_profile_and_the_parity_along_z(molec
         ("dichlorobenzene_homo", 0.06),
         ("nickel_dithiolene_dxz", 0.15),
         ("nickel_dithiolene_dz2", 0.15),
+        ("magnesium_chelate_homo", 0.06),
+        ("stannabenzene_homo", 0.06),
+        ("platinum_dithiolene_homo", 0.08),
+        ("phenalenyl_homo", 0.04),
     ],
 )
 def test_other_elements_and_sigma_orbitals_are_found(tmp_path, name, most):
@@ -149,12 +153,14 @@ def test_few_electrons_are_not_reliable(molecule):
 
 
 def test_an_element_without_functions_is_refused_or_falls_back(tmp_path):
-    path = xyz(tmp_path, [*orbital().atoms[:-1], Atom(35, *orbital().atoms[-1][1:])])
-    with pytest.raises(ot.InputError, match=r"molecule\.xyz: .*no atomic functions for Br"):
+    path = xyz(tmp_path, [*orbital().atoms[:-1], Atom(63, *orbital().atoms[-1][1:])])
+    with pytest.raises(
+        ot.InputError, match=r"molecule\.xyz: .*no atomic functions for Eu, atom 18"
+    ):
         ot.reconstruct(scattered(), light=LIGHT, molecule=path, prior="atoms")
     found = ot.reconstruct(scattered(), light=LIGHT, molecule=path)
     assert found.settings["prior"] == "flat"
-    assert says(found, "no atomic functions for Br")
+    assert says(found, "no atomic functions for Eu, atom 18")
 
 
 @pytest.mark.parametrize(
@@ -162,7 +168,9 @@ def test_an_element_without_functions_is_refused_or_falls_back(tmp_path):
     [
         ({"prior": "atoms"}, "needs `molecule`"),
         ({"orbitals": 2}, "only on known atoms"),
-        ({"orbitals": 4}, "number of orbitals"),
+        ({"orbitals": 7}, "number of orbitals"),
+        ({"charge": -1}, "Give `molecule` too"),
+        ({"initial": "out"}, "must be a Result"),
         ({"sample": "auto"}, "only on known atoms"),
         ({"sample": "atuo"}, "Did you mean 'auto'"),
         ({"sample": {"domain": 3}}, "Did you mean 'domains'"),

@@ -8,7 +8,7 @@ import numpy as np
 from orbitomo import MomentumMaps, Result
 from orbitomo.data import pentacene_homo
 from orbitomo.grids import paper
-from orbitomo.result import Candidate, Diagnostics, Search
+from orbitomo.result import Candidate, Diagnostics, Fit, Search
 from orbitomo.simulate import simulate
 
 HOSTILE = '</script><script>window.ran=1</script><b>"; -- $\\frac$ &amp; {{ 7 }}<!--'
@@ -28,7 +28,17 @@ def tiny():
     core = replace(coarse, values=coarse.values[2:-2, 2:-2, 2:-2], x=x, y=y, z=z)
     whole = result_of(core, [13.1, 16.5])
     maps, model = (MomentumMaps(map(_thinned, part)) for part in (whole.maps, whole.model))
-    return replace(whole, maps=MomentumMaps(maps, ["Kept every sixth pixel."]), model=model)
+    blocks = {"coefficients": np.array([1.0, 0.1]), "final_states": np.eye(2, 4)}
+    return replace(
+        whole,
+        maps=MomentumMaps(maps, ["Kept every sixth pixel."]),
+        model=model,
+        level="HOMO",
+        level_source="GFN2-xTB",
+        level_orbitals=(replace(core, title="HOMO"),),
+        departure=0.03,
+        fit=Fit("the theory's HOMO, tight", blocks, blocks, np.eye(2), 210.0, -1.0, 0.1, 12.0),
+    )
 
 
 def result_of(orbital, energies, counts=1e6):
@@ -73,6 +83,7 @@ def with_text(result, text):
         maps=MomentumMaps((replace(one, name=text) for one in result.maps), [text]),
         settings={**result.settings, "prior": text},
         command=text,
+        level_source=text,
     )
 
 

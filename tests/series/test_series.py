@@ -10,7 +10,7 @@ import orbitomo as ot
 from laboratory import LIGHT, orbital, xyz
 from orbitomo.series.decay import fitted_decay
 from orbitomo.series.folder import Folder
-from orbitomo.series.following import Lead, change
+from orbitomo.series.following import change
 from scans import DELAYS, LIFETIME, pumped
 
 
@@ -58,7 +58,7 @@ def test_a_warm_start_ends_where_a_full_search_does(done):
     cold = ot.reconstruct(warm.maps, molecule=warm.settings["molecule"], sample=warm.sample)
     assert warm.settings["starts"] < cold.settings["starts"]
     assert change(warm.orbital, cold.orbital) < 0.01
-    assert (warm.verdict, warm.huckel_name) == (cold.verdict, cold.huckel_name)
+    assert (warm.verdict, warm.level) == (cold.verdict, cold.level)
 
 
 def test_a_warm_start_shows_a_small_change_of_orbital_in_full(done):
@@ -69,8 +69,7 @@ def test_a_warm_start_shows_a_small_change_of_orbital_in_full(done):
     energies, detector = [one.kinetic_energy for one in lead.maps], ot.Detector(lead.maps[0].kx)
     maps = ot.simulate(changed, energies, light=LIGHT, detector=detector, counts=3e5)
     settings = {"molecule": lead.settings["molecule"]}
-    start = Lead.of(lead, lead.maps, settings, 1)
-    warm = start.followed(maps, {**settings, **start.frame, "progress": None})
+    warm = ot.reconstruct(maps, initial=lead, **settings)
     assert warm.settings["starts"] < lead.settings["starts"]
     assert change(warm.orbital, lead.orbital) > 0.04
     assert change(warm.orbital, ot.reconstruct(maps, **settings).orbital) < 0.015

@@ -1,6 +1,6 @@
 """Say which of some orbitals the maps show, with each one's share of the signal.
 
-The candidates are files of orbitals, or the Hueckel orbitals of one xyz file.
+The candidates are files of orbitals, or the levels of one xyz, Molden or fchk file.
 """
 
 import argparse
@@ -10,7 +10,7 @@ from pathlib import Path
 from orbitomo.cli.inputs import add_input_arguments, load_inputs, naming_flags
 from orbitomo.cli.layer import add_sample_arguments, given_sample, layer_facts
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, progress_bar, show
-from orbitomo.cli.results import verdict_lines
+from orbitomo.cli.results import add_charge_flag, given, verdict_lines
 from orbitomo.errors import InputError
 from orbitomo.identification import Deconvolution, Identification
 from orbitomo.identify import identify
@@ -21,7 +21,8 @@ from orbitomo.io.molecule import read_cube
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--candidates", "--molecule", nargs="+", type=Path, metavar="FILE",
-        help="files of orbitals, or one xyz file for its Hueckel orbitals")  # fmt: skip
+        help="files of orbitals, or one molecule for its levels")  # fmt: skip
+    add_charge_flag(parser)
     add("--orbital", nargs="+", metavar="N", help="which of each file's, such as HOMO-1 HOMO LUMO")
     add("-o", "--output", type=Path, metavar="PAGE", help="write an HTML page with the maps")
     add("--spectra", dest="peaks", action="store_const", const=["auto"],
@@ -39,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
         page = page if page.suffix.casefold() in (".html", ".htm") else page / "identification.html"
         check_output(arguments, page, [*map(Path, arguments.inputs), *(arguments.candidates or ())])
     inputs = load_inputs(arguments)
-    settings = inputs.settings | given_sample(arguments)
+    settings = inputs.settings | given(arguments, "charge") | given_sample(arguments)
     files = arguments.candidates or [settings[key] for key in ("molecule",) if key in settings]
     if not files:
         raise InputError(
@@ -55,6 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
             spectra or inputs.maps,
             _candidates(files, arguments.orbital),
             sample=settings.get("sample"),
+            charge=settings.get("charge"),
             threads=arguments.threads,
             progress=progress,
         )

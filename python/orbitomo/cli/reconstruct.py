@@ -11,8 +11,16 @@ from orbitomo.cli.compare import read_orbital
 from orbitomo.cli.inputs import add_input_arguments, add_spectra_arguments, load_inputs
 from orbitomo.cli.layer import add_sample_arguments, given_sample
 from orbitomo.cli.output import show
-from orbitomo.cli.results import add_run_arguments, facts_of, given, run_reconstruction, text_of
+from orbitomo.cli.results import (
+    add_charge_flag,
+    add_run_arguments,
+    facts_of,
+    given,
+    run_reconstruction,
+    text_of,
+)
 from orbitomo.errors import InputError
+from orbitomo.io.stored.result import load_result
 from orbitomo.report.folder import check_folder
 from orbitomo.solver.runs import SETS
 
@@ -30,7 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("X", "Y", "Z"),
         help="the full size of a centred box that holds it, in Å",
     )
-    known.add_argument("--molecule", metavar="FILE", help="its atoms, as an xyz or cube file")
+    known.add_argument(
+        "--molecule", metavar="FILE", help="its atoms, as an xyz, cube, Molden or fchk file"
+    )
+    add_charge_flag(known)
     known.add_argument(
         "--symmetry",
         nargs=3,
@@ -41,10 +52,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--prior", help="atoms (the default with --molecule), flat (the default without), or smooth"
     )
     known.add_argument(
-        "--orbitals", type=int, metavar="N", help="how many overlap in the maps, up to 3"
+        "--orbitals",
+        type=int,
+        metavar="N",
+        help="how many overlap in the maps, up to 6 (one level)",
     )
     known.add_argument(
         "--compare", type=Path, metavar="FILE", help="a calculated orbital, to show in the report"
+    )
+    known.add_argument(
+        "--initial", type=Path, metavar="DIR", help="the result of similar maps, to start from"
     )
     add_sample_arguments(parser)
     add_run_arguments(parser)
@@ -68,7 +85,9 @@ def run(arguments: argparse.Namespace) -> None:
     check_folder(folder, force=arguments.force)
     inputs = load_inputs(arguments)
     names = ("support", "molecule", "symmetry", "prior", "orbitals", "sparsity", "lowpass_radius")
-    settings = inputs.settings | given(arguments, *names) | given_sample(arguments)
+    settings = inputs.settings | given(arguments, *names, "charge") | given_sample(arguments)
+    if arguments.initial is not None:
+        settings["initial"] = load_result(arguments.initial)
     if arguments.scheduler is not None and not (inputs.scans and inputs.scans.spectra.steps):
         raise InputError("A cluster shares out the windows of a series. Add --along, or leave it.")
     if inputs.scans:

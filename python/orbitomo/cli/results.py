@@ -12,6 +12,7 @@ from orbitomo.cli.output import add_json_flag, progress_bar
 from orbitomo.identification import Identification
 from orbitomo.maps import MomentumMaps
 from orbitomo.reconstruct import reconstruct
+from orbitomo.report.facts import significance
 from orbitomo.report.folder import REPORT_FILE
 from orbitomo.result import Result
 
@@ -29,6 +30,10 @@ def add_run_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--seed", type=int, metavar="N", help="of the random starts (0)")
     group.add_argument("--threads", type=int, metavar="N", help="by default, one for each core")
     add_json_flag(parser)
+
+
+def add_charge_flag(group: argparse._ActionsContainer) -> None:
+    group.add_argument("--charge", type=int, metavar="Q", help="of the molecule, such as -1")
 
 
 def run_reconstruction(
@@ -63,7 +68,11 @@ def facts_of(result: Result, folder: Path) -> dict[str, Any]:
             {"element": symbol(result.orbital.atoms[one.atom].number), **one._asdict()}
             for one in result.coefficients
         ],
+        "level": result.level,
+        "level_source": result.level_source,
+        "departure": result.departure,
         "theory_error": result.theory_error,
+        "theory_errors": result.theory_errors,
     }
 
 
@@ -79,10 +88,20 @@ def text_of(result: Result, folder: Path) -> str:
         f"{name.capitalize()}: {value}{' (estimated)' if name in result.estimated else ''}"
         for name, value in found.items()
     ]
-    if result.huckel_name:
-        lines.append(f"Nearest Hückel orbital: {result.huckel_name}")
+    if result.level:
+        lines.append(f"Level: {result.level}, from {result.level_source}")
+        lines.append(f"Departure from it: E = {result.departure:.3f}. {significance(result)}")
+    if result.weaker_orbitals:
+        names = (one.title for one in result.level_orbitals)
+        shares = (
+            f"{one:.0%} ({name})" for one, name in zip(result.orbital_shares, names, strict=True)
+        )
+        lines.append(f"Shares of the orbitals: {', '.join(shares)}")
     if result.theory is not None:
         lines.append(f"Against the calculated orbital: E = {result.theory_error:.3f}")
+    if len(result.theory_errors) > 1:
+        errors = ", ".join(f"{error:.3f}" for error in result.theory_errors)
+        lines.append(f"That is E to their span. To each alone: {errors}")
     return "\n".join([*lines, f"Report: {folder / REPORT_FILE}"])
 
 

@@ -7,6 +7,8 @@ from typing import Any
 from orbitomo.base.checks import number, one_of, whole_number
 from orbitomo.errors import InputError
 from orbitomo.experiment.paths import located
+from orbitomo.io.stored.result import load_result
+from orbitomo.molecule import MOST_CHARGE
 
 SETTING_NAMES = (
     "method",
@@ -16,8 +18,10 @@ SETTING_NAMES = (
     "seed",
     "prior",
     "molecule",
+    "charge",
     "sample",
     "orbitals",
+    "initial",
     "sparsity",
     "lowpass_radius",
 )
@@ -49,6 +53,10 @@ def _checked(name: str, value: Any, folder: Path) -> Any:
             return value
         case "molecule":
             return str(located(value, folder, label))
+        case "charge":
+            return whole_number(value, label, least=-MOST_CHARGE, most=MOST_CHARGE)
+        case "initial":
+            return load_result(located(value, folder, label))
         case "lowpass_radius":
             return number(value, label, above=0)
         case _:

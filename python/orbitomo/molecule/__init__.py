@@ -29,7 +29,7 @@ _FUNCTIONS_PER_ATOM = 17
 _CLOSEST = 0.6  # Å; the shortest bond, that of H₂, is 0.74
 # Times the sum of the covalent radii. Most atoms have a nearer neighbour, but not if read in bohr.
 _FARTHEST = 1.5
-_MOST_CHARGE = 10**6
+MOST_CHARGE = 10**6
 _PARITIES = {1.0: "even", -1.0: "odd"}
 
 
@@ -67,7 +67,7 @@ class Molecule:
                     "The file's own orbitals are the theory, and fix the charge. Leave it out."
                 )
         if charge is not None:
-            charge = whole_number(charge, "The charge", least=-_MOST_CHARGE, most=_MOST_CHARGE)
+            charge = whole_number(charge, "The charge", least=-MOST_CHARGE, most=MOST_CHARGE)
         stated = found.charge if charge is None else charge
         return cls(atoms, fspath(path), stated, parities, found if found.spectrum else None)
 

@@ -1,13 +1,14 @@
 """Laying one orbital onto another, when their files have different axes."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.grids.fourier import onto_axes, step_of
-from orbitomo.grids.metrics import aligned, error
+from orbitomo.grids.metrics import aligned, error, error_of_spans
 from orbitomo.molecule.geometry import Geometry
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.sample import rotation
@@ -19,14 +20,25 @@ _PROBES = 4000
 _TURNS = sorted({*range(0, 180, 30), 45, 135})
 
 
-def laid_onto(theory: Orbital, orbital: Orbital) -> tuple[Orbital, float]:
-    """`theory` with the voxels, place, norm and sign of `orbital`; and E between them."""
-    error(orbital, theory)  # refuses what is no orbital
-    moved = aligned(turned_onto(theory, orbital), orbital)
-    values = onto_axes(moved, orbital.axes).values
-    factor = np.linalg.norm(orbital.values) / max(float(np.linalg.norm(values)), 1e-300)
-    values = values * np.copysign(factor, np.vdot(values, orbital.values))
-    return replace(orbital, values=values, title=theory.title), error(orbital, moved)
+def laid_onto(
+    theory: Orbital, orbitals: Sequence[Orbital]
+) -> tuple[Orbital, float, tuple[float, ...]]:
+    """`theory` with the voxels, place, norm and sign of `orbitals`; E to their span and each."""
+    first = orbitals[0]
+    error(first, theory)  # refuses what is no orbital
+    if len(orbitals) == 1:
+        moved = aligned(turned_onto(theory, first), first)
+        apart = error(first, moved)
+    else:
+        # They are on atoms. A shift towards one of them would lead away from their span.
+        ways = [theory, *(turned_onto(theory, one) for one in orbitals)]
+        errors = [error_of_spans([onto_axes(one, first.axes)], orbitals) for one in ways]
+        moved, apart = ways[int(np.argmin(errors))], min(errors)
+    values = onto_axes(moved, first.axes).values
+    factor = np.linalg.norm(first.values) / max(float(np.linalg.norm(values)), 1e-300)
+    values = values * np.copysign(factor, np.vdot(values, first.values))
+    each = (apart,) if len(orbitals) == 1 else tuple(error(one, moved) for one in orbitals)
+    return replace(first, values=values, title=theory.title), apart, each
 
 
 def turned_onto(moving: Orbital, fixed: Orbital) -> Orbital:

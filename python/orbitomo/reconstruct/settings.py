@@ -11,7 +11,7 @@ from orbitomo.fitting.placement import Known
 from orbitomo.gridding.support import LARGEST_SIDE, Box
 from orbitomo.molecule import Molecule
 from orbitomo.orbital import Atom
-from orbitomo.result import Result, Setting
+from orbitomo.result import MOST_ORBITALS, Result, Setting
 from orbitomo.sample import Sample
 from orbitomo.solver.problem import PARITIES
 from orbitomo.solver.solve import MOST_SEED
@@ -19,7 +19,6 @@ from orbitomo.solver.threads import thread_count
 
 METHODS = ("fit", "cp", "dr")
 PRIORS = ("flat", "smooth", "atoms")
-_MOST_ORBITALS = 6
 SYMMETRY_WORDS = (*PARITIES, "auto")
 DEFAULT_STARTS = {"fit": 48, "cp": 100, "dr": 100}
 WARM_STARTS = 6
@@ -85,9 +84,7 @@ class Settings:
         prior = one_of(prior, "prior", PRIORS) if prior_given else usual
         lying = checked_sample(sample)
         if orbitals is not None:
-            orbitals = whole_number(
-                orbitals, "The number of orbitals", least=1, most=_MOST_ORBITALS
-            )
+            orbitals = whole_number(orbitals, "The number of orbitals", least=1, most=MOST_ORBITALS)
         several = (orbitals or 1) > 1
         if charge is not None and molecule is None:
             raise InputError("The charge is that of the molecule. Give `molecule` too.")

@@ -62,8 +62,10 @@ def map_names(maps: MomentumMaps) -> str:
 def findings(result: Result) -> Iterator[Fact]:
     """In a few rows, what the page shows in pictures."""
     yield Fact("Parity", ", ".join(result.symmetry), "Along x, y and z.")
-    if result.huckel_name:
-        yield Fact("Nearest Hückel orbital", result.huckel_name, "")
+    if name := result.level or result.huckel_name:
+        yield Fact("Nearest level", name, result.level_source)
+    if result.level:
+        yield Fact("Departure from it", f"{result.departure:.3f}", significance(result))
     if result.weaker_orbitals:
         shares = ", ".join(f"{share:.0%}" for share in result.orbital_shares)
         yield Fact("Orbitals", shares, "The share of each in the signal.")
@@ -73,6 +75,14 @@ def findings(result: Result) -> Iterator[Fact]:
         yield Fact(f"Domain {rank}", f"{one.share:.0%}", remark)
     if result.theory is not None:
         yield Fact("Error E to theory", f"{result.theory_error:.3f}", result.theory.title)
+
+
+def significance(result: Result) -> str:
+    """Whether the departure from the theory means something, in a sentence."""
+    limit = result.diagnostics.departure_limit
+    if result.departure > limit:
+        return f"The difference is significant: the errors of the fit explain only E = {limit:.2f}."
+    return f"The difference is not significant: the errors of the fit allow up to E = {limit:.2f}."
 
 
 def key_figures(result: Result) -> list[Fact]:

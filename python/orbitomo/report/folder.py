@@ -12,11 +12,11 @@ from orbitomo.io.atomic import atomic_path, unwritable
 from orbitomo.io.stored.result import RESULT_FILE, load_result, result_file, write_result
 from orbitomo.report.page import render_page
 from orbitomo.report.replace import replace_together
-from orbitomo.result import Result
+from orbitomo.result import MOST_ORBITALS, Result
 
 CUBE_FILE = "orbital.cube"
 REPORT_FILE = "report.html"
-FURTHER_CUBES = ("orbital_2.cube", "orbital_3.cube")
+FURTHER_CUBES = tuple(f"orbital_{rank}.cube" for rank in range(2, MOST_ORBITALS + 1))
 FILES = (RESULT_FILE, CUBE_FILE, REPORT_FILE)
 
 

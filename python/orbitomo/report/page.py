@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from plotly.offline import get_plotlyjs
 
+from orbitomo.grids.metrics import nearest_in_span
 from orbitomo.measurement.discrepancy import SMOOTH
 from orbitomo.orbital import Orbital
 from orbitomo.report import facts
@@ -35,6 +36,8 @@ def render_page(result: Result, name: str = "") -> bytes:
         drawings=drawings(result, orbitals, indices),
         diagrams=diagrams(result),
         domains=domains(result.sample, result.domain_shares, result.orbital.atoms),
+        beside_level=_beside(result.orbital, next(iter(result.level_orbitals), None), "Theory"),
+        significance=facts.significance(result),
         comparison=_comparison(result),
         plotly=get_plotlyjs(),
     )
@@ -44,10 +47,17 @@ def render_page(result: Result, name: str = "") -> bytes:
 def _comparison(result: Result) -> dict[str, str]:
     if result.theory is None:
         return {}
+    nearest = nearest_in_span(result.theory, result.orbitals)
+    return _beside(nearest, result.theory, "Calculated")
+
+
+def _beside(orbital: Orbital, theory: Orbital | None, name: str) -> dict[str, str]:
+    if theory is None:
+        return {}
     # Only this picture needs matplotlib, which is slow to load.
     from orbitomo.report.pictures import orbital_beside_theory
 
-    return orbital_beside_theory(result.orbital, result.theory)
+    return orbital_beside_theory(orbital, theory, name)
 
 
 def _signed_like(orbital: Orbital, other: Orbital) -> Orbital:

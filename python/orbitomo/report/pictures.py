@@ -34,14 +34,14 @@ def maps_beside_models(maps: MomentumMaps, models: Mapping[str, MomentumMaps], i
     return as_address(figure)
 
 
-def orbital_beside_theory(orbital: Orbital, theory: Orbital) -> dict[str, str]:
+def orbital_beside_theory(orbital: Orbital, theory: Orbital, called: str) -> dict[str, str]:
     """By their names, the same slice of both and of their difference, in the same colours."""
     height = float(orbital.z[heaviest_slice(orbital.values, 2)])
     peak = float(np.abs(orbital.values).max())
     along_x, along_y, _ = visible_box(orbital)
     panels = {
         "Reconstructed": orbital.values,
-        "Calculated": theory.values,
+        called: theory.values,
         "Difference": orbital.values - theory.values,
     }
     pictures = {}

@@ -82,7 +82,7 @@ def _window(result: Result, shown: int, height: float, side: int) -> dict[str, A
     return {
         "verdict": result.verdict,
         "title": style.VERDICTS[result.verdict],
-        "name": result.huckel_name,
+        "name": result.level or result.huckel_name,
         "reasons": [style.printable(reason) for reason in result.reasons],
         "energy": one.kinetic_energy,
         "height": height,

@@ -143,6 +143,8 @@ def reconstruct_series(
 def _identity(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings, with a molecule known by its atoms, wherever its file is."""
     given = {name: value for name, value in settings.items() if value is not None}
+    # A start changes only how soon the fit ends.
+    given.pop("initial", None)
     if isinstance(molecule := given.get("molecule"), str | PathLike):
         given["molecule"] = sha256(repr(Molecule.read(molecule).atoms).encode()).hexdigest()[:16]
     return given

@@ -96,8 +96,9 @@ def test_a_newer_version_is_refused(file):
 def test_a_file_that_lacks_a_part_is_refused_by_name(file):
     with h5py.File(file) as root:
         parts = [*root, "orbital/x", "search/scores", "search/candidates/0", "model/map_1"]
+        parts += ["fit/parameters", "fit/covariance", "level/orbitals"]
     whole = file.read_bytes()
-    for part in set(parts) - {"uncertainty"}:
+    for part in set(parts) - {"uncertainty", "fit"}:
         file.write_bytes(whole)
         with h5py.File(file, "r+") as root:
             del root[part]

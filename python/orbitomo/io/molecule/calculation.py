@@ -16,6 +16,8 @@ from orbitomo.orbital import Atom, Orbital
 
 _FRONTIER = re.compile(r"(HOMO)(?:-(\d{1,9}))?|(LUMO)(?:\+(\d{1,9}))?")
 _MOST_LISTED = 12
+# In eV: how far the occupied levels may reach above the empty ones, and above the vacuum level.
+_MOST_OVERLAP, _HIGHEST_OCCUPIED = 1.0, 10.0
 
 _log = logging.getLogger(__name__)
 
@@ -28,6 +30,18 @@ class Spectrum(NamedTuple):
     occupations: Floats
     terms: Callable[[Sequence[int]], Terms]
     """Those with these indices."""
+
+    @property
+    def is_ground_state(self) -> bool:
+        """False for natural orbitals, whose "energies" are none, and for placeholder values."""
+        occupied = self.occupations >= 0.5
+        if not (occupied.any() and self.energies.any()):
+            return False
+        highest, lowest_empty = (
+            self.energies[occupied].max(),
+            self.energies[~occupied].min(initial=np.inf),
+        )
+        return bool(highest < min(lowest_empty + _MOST_OVERLAP, _HIGHEST_OCCUPIED))
 
 
 @dataclass(frozen=True)

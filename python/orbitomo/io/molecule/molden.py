@@ -80,8 +80,6 @@ def parse_molden(text: str) -> Calculation:
         np.array([levels[n].occupation for n in first]),
         lambda indices: terms([first[n] for n in indices]),
     )
-    # Natural orbitals have no energies, and a file without a basis has no orbitals.
-    is_theory = "gto" in sections and spectrum.energies.any() and spectrum.occupations.max() >= 0.5
     found = Calculation(
         tuple(atom for atom in atoms.values() if atom.number),
         title,
@@ -89,7 +87,7 @@ def parse_molden(text: str) -> Calculation:
         orbital,
         occupied=tuple(n for _, n in reversed(rising) if levels[n - 1].occupation >= 0.5),
         empty=tuple(n for _, n in rising if levels[n - 1].occupation < 0.5),
-        spectrum=spectrum if is_theory else None,
+        spectrum=spectrum if "gto" in sections and spectrum.is_ground_state else None,
     )
     return found
 

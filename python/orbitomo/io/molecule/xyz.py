@@ -40,6 +40,13 @@ def parse_xyz(text: str) -> Calculation:
         if len(atoms) == count and line.isdecimal():
             raise InputError(f"A second structure starts at line {number}. Keep only one.")
         if (atom := atom_of(line)) is None:
+            word, *rest = line.split()
+            if atom_of(" ".join(["H", *rest])):
+                raise InputError(
+                    f"Line {number} should hold an element, but atom {len(atoms) + 1} is the "
+                    f"unknown element {excerpt(word)}. Write its symbol, such as C or Cu, or "
+                    "remove the line if it is a dummy atom."
+                )
             raise InputError(
                 f"Line {number} should hold an element and x, y and z in Å, as in an XYZ file, "
                 f"but is {excerpt(line)}."

@@ -6,7 +6,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.units import BOHR
-from orbitomo.io.molecule.gaussians import Shell, Terms, expand, spherical
+from orbitomo.io.molecule.gaussians import Shell, Terms, contracted_norm, expand, spherical
 from orbitomo.molecule import harmonics, radial
 from orbitomo.molecule.functions import Functions, sigma_radial
 
@@ -38,4 +38,4 @@ def _contraction(element: int, degree: int) -> Floats:
     primitives = k[:, None] ** (degree + 1) * np.exp(-np.divide.outer(k**2, 4 * _EXPONENTS))
     primitives /= np.linalg.norm(primitives, axis=0)
     weights: Floats = np.linalg.lstsq(primitives, k * wanted)[0]
-    return weights / float(np.linalg.norm(primitives @ weights))
+    return weights / contracted_norm(Shell((), degree, (), _EXPONENTS, weights))

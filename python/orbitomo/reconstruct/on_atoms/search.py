@@ -15,7 +15,7 @@ from orbitomo.fitting.fitter import Fitted, Hypothesis
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.search import HypothesisSearch, Outcome
 from orbitomo.molecule import Molecule
-from orbitomo.result import Result
+from orbitomo.result import MOST_ORBITALS, Result
 from orbitomo.sample import Sample
 
 _FINALISTS = 3
@@ -42,7 +42,7 @@ class AtomSearch:
         found = []
         for level in likely_levels(self.molecule):
             count = len(level.weights)
-            if count <= (self.orbitals or count):
+            if count <= (self.orbitals or MOST_ORBITALS):
                 found.append(Theory.fixed(self.molecule, level))
             if count > 1 and (self.orbitals or level.depth <= _DEEPEST_SPLIT):
                 found += [Theory.fixed(self.molecule, level, n) for n in range(count)]
@@ -129,7 +129,8 @@ class AtomSearch:
         if all(len(one.members) == 1 for one in levels):
             free = {one.classes[0]: one for one in self.free}
             yield start(*((free[one.classes[0]], w) for one, w in zip(levels, found, strict=True)))
-        if len(levels) == 1 and set(self.molecule.parities[:2]) <= {"auto", "none"}:
+        # What made a degenerate level lopsided would split it too.
+        if len(np.concatenate(found)) == 1 and set(self.molecule.parities[:2]) <= {"auto", "none"}:
             for axis in (0, 1):
                 prior, weights = levels[0].lopsided(axis)
                 yield start((prior, weights * fit.coefficients[0][0]))

@@ -19,7 +19,7 @@ async function drawState(state, n, window) {
   part("cube").textContent = own ? "orbital.cube" : "";
   part("facts").textContent = "Too few electrons for an orbital in this window.";
   if (!own) return;
-  const name = own.name ? `Nearest to the Hückel ${own.name}. ` : "";
+  const name = own.name ? `Nearest to the ${own.name}. ` : "";
   part("facts").textContent = `${name}E = ${own.change.toFixed(2)} from the strongest window.`;
   part("cube").href = `${own.folder}/orbital.cube`;
   part("height").textContent = `at z = ${own.height.toFixed(2)} Å`;
