@@ -24,6 +24,7 @@ import orbitomo as ot
 from fftw_pair import fftw_pair
 from orbitals import SHARED_DATA, Case, cases
 from orbitals.exact_maps import LABORATORY, exact_maps, loaded, xyz_file
+from orbitomo.molecule.functions import functions_on
 from orbitomo.simulate.laboratory import measure
 
 LIGHT, ENERGIES, COUNTS = ot.Light("p", 68, 30), (15, 22, 29, 36, 43, 50, 58), 1e6
@@ -93,6 +94,8 @@ def counted(
 
 
 def timed(work: Callable[[], Found]) -> tuple[Found, float]:
+    """The work includes the theory, which orbitomo would keep from an earlier run."""
+    functions_on.cache_clear()
     start = time.perf_counter()
     found = work()
     return found, (time.perf_counter() - start) / fftw_pair()

@@ -27,6 +27,7 @@ from orbitals.flake import flake_homo
 from orbitomo.data import pentacene_homo
 from orbitomo.grids import paper
 from orbitomo.grids.fourier import on_paper_grid
+from orbitomo.molecule.functions import functions_on
 from orbitomo.simulate.laboratory import measure
 from peers import cohere_iteration, literal_iteration, padded_fft_maps, padded_fft_shares
 
@@ -122,7 +123,7 @@ def atoms() -> Iterator[Row]:
         with TemporaryDirectory() as folder:
             fitted = partial(ot.reconstruct, raw, molecule=xyz_file(case, folder), threads=2)
             assert ot.error(fitted().orbital, loaded(case)) < 0.15
-            return in_pairs(fitted, 3)
+            return in_pairs(lambda: (functions_on.cache_clear(), fitted()), 3)
 
     base = pairs(3, 2, 7)
     yield "On atoms, 240 carbons against 24", f"{pairs(9, 5, 7) / base:.1f}× the time", "12×"

@@ -46,11 +46,11 @@ class Run:
 
 def fit(
     counts: Counts, request: FitRequest, threads: int | None, progress: Progress | None
-) -> Fit: ...
+) -> FreeOrbital: ...
 def plane_wave_misfit(counts: Counts, threads: int | None) -> float: ...
 
 @final
-class Fit:
+class FreeOrbital:
     @property
     def candidates(self) -> list[Candidate]: ...
     @property

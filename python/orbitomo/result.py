@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMaps
@@ -105,16 +107,16 @@ class Fit:
     prior: str
     """The one that was chosen, in words."""
     parameters: dict[str, Floats]
-    deviations: dict[str, Floats]
+    deviations: dict[str, Floats] = field(default_factory=dict)
     """Standard deviations of the blocks that were fitted; 0 for an entry that was held."""
-    covariance: Floats
+    covariance: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     """Of the block "coefficients"."""
-    score: float
-    """−log of the evidence."""
-    log_odds: float
+    score: float = math.nan
+    """−log of the evidence, but for a constant."""
+    log_odds: float = 0.0
     """Of the hypothesis, before the maps."""
-    model_error: float
-    correlated_pixels: float
+    model_error: float = math.nan
+    correlated_pixels: float = math.nan
     """The model's discrepancy, as the likelihood took it."""
 
     def __repr__(self) -> str:

@@ -85,6 +85,13 @@ def test_a_degenerate_level_is_whole_though_the_atoms_are_a_little_off(
     assert abs(np.vdot(first, second)) < 0.02 * np.vdot(first, first)
 
 
+@pytest.mark.parametrize(("name", "level"), [("ntcda_lumo", "LUMO"), ("bithiophene_homo", "HOMO")])
+def test_a_file_without_hydrogens_still_gives_the_pi_levels(tmp_path, name, level):
+    levels = ot.levels(xyz(tmp_path, [one for one in orbital(name).atoms if one.number > 1]))
+    assert levels.source.endswith("π system alone, since the file lacks the hydrogens")
+    assert ot.error(levels[level].orbitals[0], orbital(name), align=True) < 0.08
+
+
 def test_the_charge_may_stand_in_the_comment_of_an_xyz_file(tmp_path):
     path = xyz(tmp_path)
     lumo = ot.levels(path)["LUMO"].orbitals[0]

@@ -5,14 +5,14 @@ from scipy.linalg import eigh
 
 from laboratory import orbital
 from orbitomo.molecule import Molecule, perturbation
-from orbitomo.molecule.theory.huckel import extended_huckel
+from orbitomo.molecule.theory.huckel import all_electrons, extended_huckel
 
 
 def test_the_response_to_each_error_is_the_finite_difference(monkeypatch):
     monkeypatch.setattr(perturbation, "_LEAST_GAP", 1e-9)
     molecule = Molecule(orbital("azaborine_homo").atoms)
     functions, geometry = molecule.functions, molecule.geometry
-    vars(molecule)["theory"] = theory = extended_huckel(functions, 30, "")
+    vars(molecule)["theory"] = theory = extended_huckel(functions, all_electrons(functions), 0, "")
     level = next(one for one in molecule.levels if one.name == "HOMO")
     (found,) = perturbation.errors_of_hamiltonian(molecule, level, [0])
 

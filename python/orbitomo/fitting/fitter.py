@@ -15,6 +15,7 @@ from orbitomo.fitting.placement import Placement
 from orbitomo.fitting.prior import Prior
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.discrepancy import Discrepancy, discrepancy_of
+from orbitomo.measurement.final_state import TWO_CHANNELS, FinalState
 from orbitomo.measurement.model import (
     Descent,
     Measurement,
@@ -37,7 +38,6 @@ _BACKGROUND = (
     0.3,
     0.3,
 )  # a constant and a bowl, as parts of the mean; and what was subtracted
-_FINAL_STATE = 1.0
 # A search assumes a rough model, which makes its landscape smooth.
 _FIRST_LOOK, _SECOND_LOOK = Discrepancy(0.3, 1.0), Discrepancy(0.1, 3.0)
 
@@ -129,7 +129,7 @@ class Freedom:
     tilt: float = 0.0
     k_excess: float = _K_EXCESS
     scale: float = _SCALE
-    final_state: float = _FINAL_STATE
+    final_state: FinalState = TWO_CHANNELS
     refinement: float = 1.0
     """A factor on the spreads of the functions beyond the valence ones."""
 
@@ -182,9 +182,9 @@ class Fitter:
         trials = []
         for fit in fits:
             start = fit.solution.parameters
-            if self.freedom.final_state and not np.any(start.final_states):
-                # At zero the loss has no slope along the imaginary parts.
-                start = replace(start, final_states=[(0.0, 0.1, 0.0, 0.1)] * len(start.scales))
+            if not np.any(start.final_states):
+                channels = [self.freedom.final_state.start] * len(start.scales)
+                start = replace(start, final_states=channels)
             spreads = self._spreads(fit.hypothesis, _SECOND_LOOK, polished=False)
             spreads = replace(spreads, blur=0.0, shares=(0.0,) * len(start.shares))
             trials.append(Trial(fit.sources, spreads, [start]))
@@ -229,11 +229,9 @@ class Fitter:
     ) -> Parameters:
         maps, placement, freedom = self.dataset.maps, hypothesis.placement, self.freedom
         # Maps that the model fits closely show no sign of scattering, and so get none.
-        final_state = freedom.final_state * min(
-            1.0, discrepancy.model_error / _SECOND_LOOK.model_error
-        )
+        scattering = min(1.0, discrepancy.model_error / _SECOND_LOOK.model_error)
         has_s = any(one.kind != "π" for one in hypothesis.priors)
-        channels = (final_state,) * 2 + (final_state * has_s,) * 2
+        channels = freedom.final_state.spreads(has_s, scattering)
         tilts = [freedom.tilt * (placement.tilt_axis == axis) for axis in (0, 1)]
         return Parameters(
             self._coefficient_spreads(hypothesis, polished),

@@ -23,6 +23,7 @@ MISSING_MIRROR = -3.0
 OFF_LATTICE = -3.0
 BENT = -2.0
 
-# The layer. The plainest is one flat orientation, along the axes of the molecule's file. For
-# each of: rotational domains, mirror domains, a tilt, and other axes.
-FEATURE_OF_LAYER = -4.0
+# The layer. The plainest is one flat orientation, along the axes of the molecule's file. The
+# features are rotational domains, mirror domains, a tilt and other axes; they often come together.
+FIRST_FEATURE_OF_LAYER = -4.0
+FURTHER_FEATURE_OF_LAYER = -2.0

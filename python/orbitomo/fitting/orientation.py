@@ -19,7 +19,7 @@ SampleArgument = Sample | str | Mapping[str, Any] | None
 # Standard deviations in degrees: of a sample that was aligned by hand, and around a scanned angle.
 _MISALIGNMENT, _SCANNED = 2.0, 15.0
 _MOST_ORIENTATIONS = 24
-_TILTED_SEEDS = 4
+_TILTED_SEEDS, _PLAIN_LEADERS = 4, 2
 _SCANNING_EFFORT = 0.15
 _PROMISE, _FURTHER_SCANS = 1.3, 4
 
@@ -83,7 +83,8 @@ def in_placements(
         ways = placements.as_in_file() if sample is None else placements.given(sample)
         return search.each(priors, ways, progress=progress)
     fits = _scan(search, scanned, sample, part_of(progress, 0, 0.8))
-    leaders = [fits[0], *(group[0] for group in by_category(fits))]
+    groups = by_category(fits)
+    leaders = [fits[0], *search.leading(groups[0], _PLAIN_LEADERS), *(one[0] for one in groups)]
     found = search.each(priors, placements.distinct(f.hypothesis.placement for f in leaders), 0.3)
     # The others are scanned only if they do well where those did.
     better = (fit.hypothesis.priors[0] for fit in found if _PROMISE * fit.score < fits[0].score)

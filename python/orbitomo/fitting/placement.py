@@ -57,7 +57,8 @@ class Placement:
         is_tilted = self.tilt_axis is not None
         has_domains = self.domains > (1 if is_tilted else 2)
         features = has_domains + self.mirror_domains + is_tilted + self.is_guess
-        return odds.FEATURE_OF_LAYER * features
+        further = odds.FURTHER_FEATURE_OF_LAYER * (features - 1)
+        return odds.FIRST_FEATURE_OF_LAYER + further if features else 0.0
 
     def sources(self, levels: Sequence[Sequence[Basis]]) -> Sources:
         share = 1 / len(self.steps)

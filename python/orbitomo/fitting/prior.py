@@ -9,6 +9,8 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.measurement.model import Basis
+from orbitomo.measurement.tabulated import tabulated
+from orbitomo.orbital import Orbital
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,6 +53,24 @@ class Prior(ABC):
     @cached_property
     def full(self) -> list[Basis]:
         return self.rough if self.valence == len(self.spreads) else self.bases_of(len(self.spreads))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Given(Prior):
+    """An orbital on voxels, of which only the strength is fitted."""
+
+    basis: Basis
+
+    @classmethod
+    def of(cls, orbital: Orbital, widest_momentum: float) -> "Given":
+        return cls(spreads=np.ones(1), valence=1, basis=tabulated(orbital, widest_momentum))
+
+    @property
+    def log_odds(self) -> float:
+        return 0.0
+
+    def bases_of(self, count: int) -> list[Basis]:
+        return [self.basis]
 
 
 def normalised(weights: Floats) -> Floats:

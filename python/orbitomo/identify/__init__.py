@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from orbitomo.base.blas import serial_blas
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting import lattices, orientation
@@ -21,6 +22,7 @@ from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
+from orbitomo.measurement.final_state import PLANE_WAVE
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.reconstruct.settings import DEFAULT_STARTS
 from orbitomo.reconstruct.verdict import Remark, listed, weighed
@@ -39,6 +41,7 @@ _SHARE_BIAS = 0.4
 _FREE_FIT = 0.65
 
 
+@serial_blas()
 def identify(
     maps: MomentumMaps | Spectra,
     candidates: Source | Sequence[Source],
@@ -213,7 +216,7 @@ def _remarks(
 
 def _free_fit_is_better(search: HypothesisSearch, offered: Candidates, fit: Fitted) -> bool:
     if offered.theory is None:
-        plane_waves = replace(search.fitter.freedom, final_state=0.0)
+        plane_waves = replace(search.fitter.freedom, final_state=PLANE_WAVE)
         search = replace(search, fitter=Fitter(search.fitter.dataset, plane_waves))
     free = lattices.best_honeycomb(search, fit.placement, offered.reach)
     return free is not None and free.score < _FREE_FIT * fit.score

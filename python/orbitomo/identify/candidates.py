@@ -15,11 +15,9 @@ from orbitomo.errors import InputError
 from orbitomo.fitting.atomic_priors import Theory
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.placement import Placements
-from orbitomo.fitting.prior import Prior
+from orbitomo.fitting.prior import Given, Prior
 from orbitomo.grids.metrics import distance
 from orbitomo.io.molecule import has_levels, holds_orbitals, read_cube
-from orbitomo.measurement.model import Basis
-from orbitomo.measurement.tabulated import tabulated
 from orbitomo.molecule import Molecule
 from orbitomo.molecule.theory import ElectronicStructure
 from orbitomo.orbital import Orbital
@@ -32,20 +30,6 @@ _DEEPEST = {"π": (7, 7), "σ": (0, 7), "d": (1, 7)}
 _SYMMETRIC = 0.03
 # A wrong scale of k may take a pixel this much beyond its shell.
 _BEYOND_SHELL = 1.15
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Given(Prior):
-    """An orbital on voxels, of which only the strength is fitted."""
-
-    basis: Basis
-
-    @property
-    def log_odds(self) -> float:
-        return 0.0
-
-    def bases_of(self, count: int) -> list[Basis]:
-        return [self.basis]
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,8 +105,7 @@ def _from_orbitals(sources: Sequence[Source], radius: float, turn: float) -> Can
         for signs in itertools.product((1.0, -1.0), repeat=3)
         if all(_is_symmetric(one, signs) for one in orbitals)
     ]
-    bases = (tabulated(orbital, _BEYOND_SHELL * radius) for orbital in orbitals)
-    priors = (Given(spreads=np.ones(1), valence=1, basis=basis) for basis in bases)
+    priors = (Given.of(orbital, _BEYOND_SHELL * radius) for orbital in orbitals)
     reach = np.max([_reach(one) for one in orbitals], axis=0)
     named: dict[Prior, str] = dict(zip(priors, names, strict=True))
     return Candidates(named, Placements(np.eye(3), mirrors, turn), reach, None)

@@ -17,7 +17,7 @@ from orbitomo.io.files import FilePath, naming
 from orbitomo.io.molecule import read_molecule
 from orbitomo.io.molecule.calculation import Calculation
 from orbitomo.molecule.classes import SymmetryClass, mirror_across, symmetry_classes
-from orbitomo.molecule.functions import Functions
+from orbitomo.molecule.functions import Functions, functions_on
 from orbitomo.molecule.geometry import Geometry, Indices, covalent_radii
 from orbitomo.molecule.levels import Eigenspace, levels_of
 from orbitomo.molecule.radial import valence_shells
@@ -105,17 +105,17 @@ class Molecule:
             )
         return None
 
-    @cached_property
+    @property
     def geometry(self) -> Geometry:
+        return self.functions.geometry
+
+    @cached_property
+    def functions(self) -> Functions:
         if self.obstacle:
             raise InputError(f"{self.path}: {self.obstacle}")
         size = 40 * (_FUNCTIONS_PER_ATOM * len(self.atoms)) ** 2
         check_memory(size, f"A fit on {len(self.atoms)} atoms", "Give the atoms of one molecule.")
-        return Geometry.of(self.atoms)
-
-    @cached_property
-    def functions(self) -> Functions:
-        return Functions(self.geometry)
+        return functions_on(tuple(self.atoms))
 
     @cached_property
     def classes(self) -> list[SymmetryClass]:
@@ -151,7 +151,7 @@ class Molecule:
         functions = self.functions
         with naming(self.path):
             if self.calculation is None:
-                return computed(self.atoms, self.charge)
+                return computed(functions, self.charge)
             return projected(self.calculation, functions, self.atoms, Path(self.path).name)
 
     @cached_property

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from orbitomo.molecule import harmonics, radial
 from orbitomo.molecule.geometry import Geometry, Indices, Operation
 from orbitomo.molecule.harmonics import d_along, p_along
 from orbitomo.molecule.radial import Radial
+from orbitomo.orbital import Atom
 
 # A π bond reshapes the p function of a free atom. These weights of a narrow and of a wide copy, on
 # the atom itself and on each neighbour, and of a d function that points from the neighbour to the
@@ -60,6 +61,8 @@ class Functions:
         self.atoms = np.array([one.atom for one in self.all])
         self.degrees = np.array([one.terms[0].radial.degree for one in self.all])
         """The angular momentum of each; for a polarising one, that of what it moves."""
+        self.is_metal = np.bincount(self.atoms, self.degrees == 2) > 0
+        """For each atom: whether it has d functions."""
         self.valence = self.with_role("valence")
         terms = [(n, term) for n, function in enumerate(self.all) for term in function.terms]
         self._radials = list(dict.fromkeys(term.radial for _, term in terms))
@@ -88,10 +91,8 @@ class Functions:
 
     def in_momentum(self, sums: Floats) -> AtomicFunctions:
         """The sums `[sum, function]` of the functions, for the model of the measurement."""
-        radials = np.array([radial.in_momentum(one) for one in self._radials])
-        return self._combined(
-            sums, self.geometry.positions, np.eye(9), radials, radial.MOMENTUM_STEP
-        )
+        positions, radials = self.geometry.positions, self._in_momentum
+        return self._combined(sums, positions, np.eye(9), radials, radial.MOMENTUM_STEP)
 
     def in_space(self, sums: Floats, voxel: float) -> AtomicFunctions:
         """The same in the file's frame, for voxels of this size in Å."""
@@ -121,6 +122,10 @@ class Functions:
         directions: Floats = shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
         return directions
 
+    @cached_property
+    def _in_momentum(self) -> Floats:
+        return np.array([radial.in_momentum(one) for one in self._radials])
+
     def _combined(
         self, sums: Floats, positions: Floats, turn: Floats, radials: Floats, step: float
     ) -> AtomicFunctions:
@@ -136,8 +141,16 @@ class Functions:
         )
 
 
-def _on_atom(geometry: Geometry, atom: int) -> Iterator[Function]:
-    element, n = int(geometry.numbers[atom]), geometry.normals[atom]
+# The windows of a series ask for the same again, and the theory is kept with its functions.
+@lru_cache(maxsize=2)
+def functions_on(atoms: tuple[Atom, ...]) -> Functions:
+    return Functions(Geometry.of(atoms))
+
+
+@lru_cache(maxsize=1)
+def _shapes(normal: tuple[float, ...]) -> tuple[dict[str, Floats], ...]:
+    """For s, p and d: the harmonics along a normal n and two tangents t and u."""
+    n = np.array(normal)
     # Tangents that are made from the frame's axes go into each other under its mirrors.
     t = np.eye(3)[int(abs(n[0]) > 0.9)]
     t = (t - n * (t @ n)) / math.sqrt(1 - (t @ n) ** 2)
@@ -150,7 +163,12 @@ def _on_atom(geometry: Geometry, atom: int) -> Iterator[Function]:
         "tt-uu": d_along(t + u, t - u) / 2,
         "nn": d_along(n, n) * math.sqrt(3) / 2,
     }
-    shells, shapes = radial.valence_shells(element), ({"s": harmonics.S}, p, d)
+    return {"s": harmonics.S}, p, d
+
+
+def _on_atom(geometry: Geometry, atom: int) -> Iterator[Function]:
+    element = int(geometry.numbers[atom])
+    shells, shapes = radial.valence_shells(element), _shapes(tuple(geometry.normals[atom]))
     for degree in shells:
         for shape, angular in shapes[degree].items():
             own = sigma_radial(element, degree)

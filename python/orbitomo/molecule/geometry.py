@@ -103,6 +103,17 @@ class Geometry:
         """Whether all atoms of its skeleton lie in one plane."""
         return bool(np.abs(self.positions[self.skeleton, 2]).max() < _TOLERANCE / 2)
 
+    @property
+    def lacks_hydrogens(self) -> bool:
+        """Whether it has none, though some carbon has only two bonds, and those at an angle."""
+        # The sum of an atom's bonds is near zero if they are in line.
+        bonds = self.bonded.sum(axis=1)
+        bends = np.linalg.norm(
+            self.bonded @ self.positions - bonds[:, None] * self.positions, axis=1
+        )
+        is_open = (self.numbers == 6) & (bonds == 2) & (bends > _RADII[1])
+        return 1 not in self.numbers and bool(is_open.any())
+
     @cached_property
     def skeleton(self) -> Mask:
         """The atoms that decide its frame and its symmetry."""

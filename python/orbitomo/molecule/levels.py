@@ -47,26 +47,22 @@ def levels_of(
     groups = list(_degenerate_groups(structure, functions))
     shares = _kinds_of(functions) @ populations / populations.sum(axis=0)
     kinds = [_kind(*shares[:, members].mean(axis=1)) for members in groups]
-    occupied = [structure.occupations[members].sum() >= 0.5 for members in groups]
-    weights = np.zeros((len(structure.energies), len(functions.all)))
-    weights[:, functions.valence] = structure.coefficients.T
-    in_classes = [weights @ one.sums.T for one in classes]
+    occupied = [bool(structure.occupations[members].sum() >= 0.5) for members in groups]
+    projections = _Projections(structure.coefficients.T, functions.valence, classes)
     # A molecule without a π system gives the plain names to its σ levels.
-    plain = "π" if ("π", True) in zip(kinds, occupied, strict=True) else "σ"
+    labels = list(zip(kinds, occupied, strict=True))
+    plain = "π" if ("π", True) in labels else "σ"
     levels = []
     for n, (members, kind, is_occupied) in enumerate(zip(groups, kinds, occupied, strict=True)):
-        between = range(n + 1, len(groups)) if is_occupied else range(n)
-        depth = sum((kinds[m], occupied[m]) == (kind, is_occupied) for m in between)
-        name = ("HOMO" if is_occupied else "LUMO") + f"{'+-'[int(is_occupied)]}{depth}" * (
-            depth > 0
-        )
-        mixtures, own, projected = zip(*_by_class(members, classes, in_classes), strict=True)
+        depth = (labels[n + 1 :] if is_occupied else labels[:n]).count((kind, is_occupied))
+        name = ("HOMO" if is_occupied else "LUMO") + f"{'+-'[is_occupied]}{depth}" * (depth > 0)
+        mixtures, own, projected = zip(*projections.orbitals_of(members), strict=True)
         levels.append(
             Eigenspace(
                 name if kind == plain else f"{kind}-{name}",
                 kind,
                 depth,
-                bool(is_occupied),
+                is_occupied,
                 float(structure.energies[members].mean()),
                 members,
                 np.array(mixtures),
@@ -81,7 +77,7 @@ def _kinds_of(functions: Functions) -> Floats:
     """For each valence function: whether it is a d function, and whether part of a π system."""
     geometry, valence = functions.geometry, [functions.all[n] for n in functions.valence]
     is_d = functions.degrees[functions.valence] == 2
-    is_metal = np.bincount(functions.atoms[functions.valence], is_d) > 0
+    is_metal = functions.is_metal
     is_conjugated = geometry.is_flat | is_metal | (geometry.bonded[:, ~is_metal].sum(axis=1) < 4)
     is_pi = [one.kind == "π" and is_conjugated[one.atom] for one in valence]
     return np.array([is_d, is_pi], dtype=np.float64)
@@ -108,21 +104,27 @@ def _degenerate_groups(structure: ElectronicStructure, functions: Functions) -> 
     return (np.flatnonzero(first == n) for n in np.unique(first))
 
 
-def _by_class(
-    members: Indices, classes: list[SymmetryClass], in_classes: list[Floats]
-) -> Iterator[tuple[Floats, SymmetryClass, Floats]]:
-    """The mixture, class and weights of each orbital of a level."""
-    # Out of the plane, the π and the σ class of the same characters hold the same orbitals.
-    rising = sorted(
-        zip(classes, (one[members] for one in in_classes), strict=True),
-        key=lambda pair: float(np.linalg.norm(pair[1][:, : pair[0].valence]).round(6)),
-    )
-    found = []
-    for symmetry, own in {tuple(one.characters.values()): (one, c) for one, c in rising}.values():
-        sizes, mixtures = np.linalg.eigh(own @ own.T)
-        found += [(size, one, symmetry, own) for size, one in zip(sizes, mixtures.T, strict=True)]
-    found.sort(key=lambda entry: -round(entry[0], 4))
-    for _, mixture, symmetry, own in found[: len(members)]:
-        weights = mixture @ own @ symmetry.sums
-        sign = np.sign(weights[np.abs(weights).round(6).argmax()])
-        yield sign * mixture, symmetry, sign * weights / max(float(np.linalg.norm(weights)), 1e-100)
+class _Projections:
+    """The theory's orbitals in each symmetry class."""
+
+    def __init__(self, orbitals: Floats, valence: Indices, classes: list[SymmetryClass]) -> None:
+        self._classes = classes
+        self._parts = [orbitals @ one.sums[:, valence].T for one in classes]
+        self._overlaps = np.array([part @ part.T for part in self._parts])
+        pairs = zip(self._parts, classes, strict=True)
+        self._main = np.array([(part[:, : one.valence] ** 2).sum(axis=1) for part, one in pairs])
+        self._characters = [tuple(one.characters.values()) for one in classes]
+
+    def orbitals_of(self, members: Indices) -> Iterator[tuple[Floats, SymmetryClass, Floats]]:
+        """The mixture, class and weights of each orbital of a level."""
+        # Out of the plane, the π and the σ class of the same characters hold the same orbitals.
+        rising = np.argsort(self._main[:, members].sum(axis=1).round(6), kind="stable").tolist()
+        chosen = sorted({self._characters[n]: n for n in rising}.values())
+        sizes, mixtures = np.linalg.eigh(self._overlaps[np.ix_(chosen, members, members)])
+        for place in np.argsort(-sizes.round(4), axis=None, kind="stable")[: len(members)]:
+            row, column = divmod(int(place), len(members))
+            mixture, symmetry = mixtures[row, :, column], self._classes[chosen[row]]
+            weights = mixture @ self._parts[chosen[row]][members] @ symmetry.sums
+            sign = np.sign(weights[np.abs(weights).round(6).argmax()])
+            norm = max(float(np.linalg.norm(weights)), 1e-100)
+            yield sign * mixture, symmetry, sign * weights / norm

@@ -40,7 +40,7 @@ def errors_of_hamiltonian(molecule: Molecule, level: Eigenspace, members: Sequen
     on_atom = functions.atoms[functions.valence, None] == atoms
     sites, (a, b) = on_atom @ geometry.equivalent(atoms[:, None]), bonds.T
     is_d = functions.degrees[functions.valence] == 2
-    on_metal = on_atom @ (is_d @ on_atom)
+    on_metal = on_atom @ functions.is_metal
     found = []
     for member in members:
         own, symmetry = level.weights[member, functions.valence], level.classes[member]

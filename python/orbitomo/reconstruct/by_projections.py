@@ -70,6 +70,7 @@ def reconstruct_by_projections(
         reasons=reasons,
         diagnostics=diagnostics,
         uncertainty=None,
+        fit=None,
         model=compared.model if fitted.freed_maps is None else fitted.model,
         expected_counts=compared.expected_counts
         if fitted.freed_maps is None

@@ -10,7 +10,7 @@ from orbitomo.reconstruct import residuals, verdict
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.reconstruct.verdict import ErrorTerm, Evidence, Remark
 from orbitomo.result import Result
-from orbitomo.solver.fit import Candidate, Counts, Fit
+from orbitomo.solver.fit import Candidate, Counts, FreeOrbital
 
 # A misfit beyond the noise that no imperfect instrument explains. An orbital can follow almost any
 # single map, so there a small one already means much.
@@ -37,7 +37,7 @@ _SIGNS = 5.0
 @dataclass(frozen=True, eq=False)
 class Checks:
     result: Result
-    found: Fit
+    found: FreeOrbital
     rival: Candidate | None
     floor: float
     counts: Counts

@@ -15,9 +15,9 @@ from orbitomo.measurement.dataset import Dataset
 from orbitomo.reconstruct import residuals, verdict
 from orbitomo.reconstruct.plane_wave_checks import Checks, lead_over
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.result import Candidate, Diagnostics, Result, Search
+from orbitomo.result import Candidate, Diagnostics, Fit, Result, Search
 from orbitomo.solver import VERSION
-from orbitomo.solver.fit import Counts, Fit, FitRequest, fit
+from orbitomo.solver.fit import Counts, FitRequest, FreeOrbital, fit
 from orbitomo.solver.problem import PARITIES
 
 # If no rival is really different, those at least this far away, as the error E, are kept.
@@ -70,13 +70,18 @@ def reconstruct_from_plane_waves(
         estimated=settings.estimated(),
         version=VERSION,
         expected_counts=compared.expected_counts,
+        fit=Fit(
+            f"a free orbital, {settings.prior}",
+            {"scales": np.log(diagnostics.scales)},
+            score=winner.score,
+        ),
     )
     checks = Checks(result, found, rivals[0] if rivals else None, compared.floor, counts, settings)
     return verdict.judged(result, checks.evidence())
 
 
 def _diagnostics(
-    found: Fit,
+    found: FreeOrbital,
     compared: residuals.Comparison,
     margin: float,
     dataset: Dataset,

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from orbitomo import _core
-from orbitomo._core import Candidate, Fit, plane_wave_misfit
+from orbitomo._core import Candidate, FreeOrbital, plane_wave_misfit
 from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
 
-__all__ = ["Candidate", "Counts", "Fit", "FitRequest", "fit", "plane_wave_misfit"]
+__all__ = ["Candidate", "Counts", "FitRequest", "FreeOrbital", "fit", "plane_wave_misfit"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,8 @@ class FitRequest:
     seed: int
 
 
-def fit(counts: Counts, request: FitRequest, threads: int, progress: Progress | None) -> Fit:
+def fit(
+    counts: Counts, request: FitRequest, threads: int, progress: Progress | None
+) -> FreeOrbital:
     """Fit the model under each symmetry, and keep the best."""
     return _core.fit(counts, request, threads, progress)

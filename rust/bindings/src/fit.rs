@@ -51,7 +51,7 @@ pub fn fit(
     request: FitRequest,
     threads: Option<usize>,
     progress: Option<Py<PyAny>>,
-) -> PyResult<Fit> {
+) -> PyResult<FreeOrbital> {
     let counts = counts.checked()?;
     let settings = Settings {
         voxels: request.voxels,
@@ -62,7 +62,7 @@ pub fn fit(
         seed: request.seed,
     };
     let found = watched(py, threads, progress, |watch| core::fit(&counts, &settings, watch))?;
-    Ok(Fit {
+    Ok(FreeOrbital {
         candidates: (found.candidates.into_iter())
             .map(|one| Py::new(py, Candidate::new(py, one)))
             .collect::<PyResult<_>>()?,
@@ -82,7 +82,7 @@ pub fn fit(
 }
 
 #[pyclass(frozen, get_all, module = "orbitomo._core")]
-pub struct Fit {
+pub struct FreeOrbital {
     candidates: Vec<Py<Candidate>>,
     uncertainty: Py<PyArray3<f64>>,
     scales: Vec<f64>,

@@ -12,7 +12,7 @@ mod _core {
     use super::projections::{Problem, Run};
 
     #[pymodule_export]
-    use super::fit::{Candidate, Fit, fit, plane_wave_misfit};
+    use super::fit::{Candidate, FreeOrbital, fit, plane_wave_misfit};
 
     #[pymodule_export]
     use super::{basis::Basis, measurement::Measurement};

@@ -47,6 +47,12 @@ class Terms:
     weights: Floats
     """[term, orbital]."""
 
+    def of_orbitals(self, indices: NDArray[np.intp]) -> "Terms":
+        """Without the terms that these do not need."""
+        weights = self.weights[:, indices]
+        used = np.abs(weights).max(axis=1) > 1e-12
+        return Terms(self.factors, self.along[used], weights[used])
+
 
 def check_shell(l: int, exponents: Floats, contraction: Floats) -> None:
     """Refuse what no basis set has."""

@@ -3,12 +3,15 @@
 Each atom's levels follow its charge. Without that, oxygen would hold too much of every orbital.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.io.molecule.gaussians import overlaps
 from orbitomo.molecule.functions import Functions
-from orbitomo.molecule.radial import valence_shells
+from orbitomo.molecule.geometry import Indices
+from orbitomo.molecule.radial import AtomicShell, valence_shells
 from orbitomo.molecule.theory.gaussian_fit import in_gaussians
 from orbitomo.molecule.theory.structure import ElectronicStructure
 
@@ -18,40 +21,78 @@ _BELOW_FREE_ATOM = 6.0
 # In eV Å and Å: Coulomb's constant, and the size at which a charge stops acting as a point.
 _COULOMB, _ATOM_SIZE = 14.4, 1.3
 _SMEARING = 0.08  # eV
-_STEPS, _MIXING = 15, 0.15
+# In electrons for each eV. Each step expects the atoms to screen a charge this well.
+_STEPS, _SCREENING = 15, 0.4
+# An atom of this group gives one π electron, and two if it has this many bonds.
+_BONDS_WITH_LONE_PAIR = {5: 3, 6: 2, 7: 0}
 
 
-def extended_huckel(functions: Functions, electrons: int, source: str) -> ElectronicStructure:
-    """A fixed number of damped steps, so that it always ends."""
+class Electrons(NamedTuple):
+    members: Indices
+    """The valence functions that take part, among all valence functions."""
+    neutral: Floats
+    """The electrons that the neutral atoms give to each."""
+
+
+def all_electrons(functions: Functions) -> Electrons:
+    counts = [one.electrons for one in _shells(functions)]
+    return Electrons(
+        np.arange(len(counts)), counts / (2 * functions.degrees[functions.valence] + 1.0)
+    )
+
+
+def pi_electrons(functions: Functions) -> Electrons:
+    """A central metal is taken to have given two, as in most phthalocyanines."""
     geometry, atoms = functions.geometry, functions.atoms[functions.valence]
-    terms = in_gaussians(functions, geometry.positions @ geometry.axes)
-    overlap = overlaps(terms, terms)
-    radials = [functions.all[n].terms[0].radial for n in functions.valence]
-    shells = [valence_shells(one.element)[one.degree] for one in radials]
-    levels = np.array([one.energy for one in shells]) - _BELOW_FREE_ATOM
-    neutral = [
-        one.electrons / (2 * own.degree + 1) for one, own in zip(shells, radials, strict=True)
+    groups = np.bincount(atoms, all_electrons(functions).neutral).round().astype(int).tolist()
+    bonds = geometry.bonded[:, ~functions.is_metal].sum(axis=1)
+    is_member = np.greater(groups, 2) & ~functions.is_metal & (bonds < 4)
+    is_normal = [functions.all[n].shape == "n" for n in functions.valence]
+    members = np.flatnonzero(is_member[atoms] & is_normal)
+    given = [
+        (groups[atom] > 3) + int(bonds[atom] >= _BONDS_WITH_LONE_PAIR.get(groups[atom], 4))
+        for atom in atoms[members]
     ]
+    return Electrons(members, np.add(given, 2 * functions.is_metal.sum() / max(len(given), 1)))
+
+
+def extended_huckel(
+    functions: Functions, system: Electrons, charge: int, source: str
+) -> ElectronicStructure:
+    """A fixed number of damped steps, so that it always ends."""
+    geometry, members = functions.geometry, system.members
+    atoms, electrons = functions.atoms[functions.valence][members], system.neutral.sum() - charge
+    terms = in_gaussians(functions, geometry.positions @ geometry.axes).of_orbitals(members)
+    overlap = overlaps(terms, terms)
+    levels = np.array([one.energy for one in _shells(functions)])[members] - _BELOW_FREE_ATOM
     bare = _WOLFSBERG_HELMHOLZ * overlap * np.add.outer(levels, levels) / 2
     np.fill_diagonal(bare, levels)
     repulsion = _COULOMB / np.hypot(geometry.distances, _ATOM_SIZE)
+    damping = np.linalg.inv(np.eye(len(repulsion)) + _SCREENING * repulsion)
     sizes, vectors = np.linalg.eigh(overlap)
     orthonormal = vectors / np.sqrt(np.maximum(sizes, 1e-6))
 
-    excess = np.zeros(len(geometry.numbers))
+    excess = np.zeros(len(repulsion))
     for _ in range(_STEPS):
         shifts = (repulsion @ excess)[atoms]
         hamiltonian = bare + overlap * np.add.outer(shifts, shifts) / 2
         energies, vectors = np.linalg.eigh(orthonormal.T @ hamiltonian @ orthonormal)
         coefficients, occupations = orthonormal @ vectors, _filled(energies, electrons)
         populations = (coefficients * (overlap @ coefficients)) @ occupations
-        excess += _MIXING * (np.bincount(atoms, populations - neutral) - excess)
-    return ElectronicStructure(
-        source, energies, occupations, coefficients, overlap, is_fallback=True
-    )
+        excess += damping @ (np.bincount(atoms, populations - system.neutral, len(excess)) - excess)
+
+    whole = np.eye(len(functions.valence))
+    coefficients, whole[np.ix_(members, members)] = whole[:, members] @ coefficients, overlap
+    return ElectronicStructure(source, energies, occupations, coefficients, whole, is_fallback=True)
 
 
-def _filled(energies: Floats, electrons: int) -> Floats:
+def _shells(functions: Functions) -> list[AtomicShell]:
+    """That of each valence function."""
+    elements = functions.geometry.numbers[functions.atoms].tolist()
+    return [valence_shells(elements[n])[functions.degrees[n]] for n in functions.valence]
+
+
+def _filled(energies: Floats, electrons: float) -> Floats:
     """By Fermi's function, so that a degenerate level is filled evenly."""
     low, high = energies[0] - 1, energies[-1] + 1
     for _ in range(40):

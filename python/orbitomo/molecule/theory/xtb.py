@@ -16,7 +16,7 @@ _ORDER = ("s", "py", "pz", "px", "dxy", "dyz", "dz2", "dzx", "dx2-y2")
 _LOOSENESS = 300.0
 # In hartree: 0.08 eV. With less, the electrons of an open d shell hop from step to step.
 _TEMPERATURE = 3e-3
-_MOST_STEPS = 80
+_MOST_STEPS = 50
 
 
 class UnavailableError(Exception):

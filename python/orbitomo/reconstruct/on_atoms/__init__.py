@@ -29,8 +29,8 @@ from orbitomo.result import Result
 
 # The error E for an orbital that lies wholly beyond the aperture: the atoms fill in most.
 _PER_HIDDEN = 0.05
-# The error E of a theory that is right, from its rough functions.
-_THEORY_ERROR = 0.05
+# The error E up to which the theory's π and σ levels miss Kohn-Sham orbitals.
+_THEORY_ERROR = 0.075
 
 _log = logging.getLogger(__name__)
 

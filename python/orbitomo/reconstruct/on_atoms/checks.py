@@ -81,7 +81,8 @@ class Checks:
             return remarks
         remarks = [*self._on_departure(result), *self._on_other_atoms()]
         suspicious = (
-            remarks
+            any(one.weight == "fault" for one in remarks)
+            or max(self.departures.values()) > DIFFERENT
             or fit_checks.close_rival(self.findings)
             or fit_checks.fits_badly(self.findings)
             or misfit_beyond_noise(result.diagnostics) > SCATTERING_MISFIT
@@ -144,8 +145,7 @@ class Checks:
         rivals: dict[Fitted, str] = {}
         if settings.sample is None:
             turning = Fitter(findings.dataset, orientation.freedom_for(Known()))
-            scan = replace(on_atoms, search=replace(search, fitter=turning))
-            best = search.selection.best(scan.refine(scan.rough(Known(), None, None)[0]))
+            best = replace(on_atoms, search=replace(search, fitter=turning)).in_any_layer()
             if not search.placements.same(best.placement, own.placement, math.radians(5)):
                 advice = 'Fit with sample="auto" (--sample auto).'
                 rivals[best] = f"{placement_in_words(best)}. {advice}"

@@ -18,7 +18,7 @@ from orbitomo.molecule import Molecule
 from orbitomo.result import MOST_ORBITALS, Result
 from orbitomo.sample import Sample
 
-_FINALISTS = 3
+_FINALISTS, _NEAR_THE_GAP = 3, 6
 # Several orbitals are found one after another, from this many of the best fits so far.
 _BEAM = 4
 # Unless it is asked for, a level is tried in parts only this near the gap.
@@ -52,7 +52,11 @@ class AtomSearch:
     def scanned(self) -> list[OnAtoms]:
         """Between them, they are like most orbitals that are measured."""
         frontier = [one for one in self.levels if len(one.members) > 1 and not one.level.depth]
-        return [one for one in (*self.free, *frontier) if one.kind == "π"] or [*self.levels]
+        return (
+            [one for one in (*self.free, *frontier) if one.kind == "π"]
+            or [*self.levels]
+            or [*self.free]
+        )
 
     def is_allowed(self, prior: OnAtoms) -> bool:
         return all(map(self.molecule.allows, prior.classes))
@@ -62,6 +66,8 @@ class AtomSearch:
     ) -> tuple[list[Fitted], list[Fitted]]:
         """Best first: those with the symmetry that was asked for, and the others."""
         search, priors = self.search, [*self.levels, *(f for f in self.free if f.kind == "π")]
+        if not any(map(self.is_allowed, priors)):
+            priors += filter(self.is_allowed, self.free)
         if initial is None:
             fits = orientation.in_placements(search, priors, self.scanned, sample, progress)
         else:
@@ -77,6 +83,13 @@ class AtomSearch:
                 )
             return found, []
         return (found if initial else search.at_other_scales(found)), excluded
+
+    def in_any_layer(self) -> Fitted:
+        """The likeliest refined fit of a level near the gap, at any angles and with any domains."""
+        levels = [one for one in self.levels if self.is_allowed(one) and not one.is_split]
+        near = sorted(levels or self.scanned, key=lambda one: -one.log_odds)[:_NEAR_THE_GAP]
+        rough = orientation.in_placements(self.search, near, near, Known())
+        return self.search.selection.best(self.refine(rough))
 
     def several(self, alone: Sequence[Fitted], count: int) -> list[Fitted]:
         """Rough fits of fixed levels that have `count` orbitals together."""
@@ -109,7 +122,10 @@ class AtomSearch:
         lead = next((fit for fit in ranked if isinstance(priors_of(fit)[0], Theory)), ranked[0])
         (first,) = fitter.polish([lead], fitter.discrepancy(lead), 3, part_of(progress, 0, 0.2))
         discrepancy = fitter.discrepancy(first)
-        starts = {fit: fit for fit in search.leading(ranked, _FINALISTS) if fit is not lead}
+        finalists = search.leading(ranked, _FINALISTS)
+        # The runner-up is reported in any case.
+        finalists[2:] = [fit for fit in finalists[2:] if not search.selection.rules_out(lead, fit)]
+        starts = {fit: fit for fit in finalists if fit is not lead}
         starts |= dict.fromkeys([first, *self._wider(first)], lead)
         polished = fitter.polish(list(starts), discrepancy, 8, part_of(progress, 0.2, 1))
         origins = {start.hypothesis: origin for start, origin in starts.items()}

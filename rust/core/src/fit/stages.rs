@@ -41,7 +41,7 @@ pub struct Candidate {
 }
 
 #[derive(Debug)]
-pub struct Fit {
+pub struct FreeOrbital {
     /// The winner, and its rivals by their scores. A rival of a symmetry that was not asked for may
     /// have a better score.
     pub candidates: Vec<Candidate>,
@@ -69,7 +69,7 @@ struct Entry<'a> {
     score: f64,
 }
 
-pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
+pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<FreeOrbital> {
     require!(!settings.symmetries.is_empty() && settings.starts > 0, "There is nothing to try.");
     let counts = counts.noisier(counts.signal() / MOST_ELECTRONS);
     let ([allowed, controls], dispersion) = plausible_models(&counts, settings, watch)?;
@@ -120,7 +120,7 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<Fit> {
     let candidates = candidates.collect();
     watch.advance(0.15);
 
-    Ok(Fit {
+    Ok(FreeOrbital {
         candidates,
         uncertainty: uncertainty(&winner, &coefficients, settings, watch)?,
         scales: winner.model.profile.scales.clone(),
