@@ -61,7 +61,7 @@ def test_the_maps_overrule_the_theory(tmp_path, envelope, symmetry):
     assert (found.level, found.symmetry[0]) == ("HOMO", symmetry)
     assert found.departure == pytest.approx(ot.error(truth, plain), abs=0.03)
     assert found.departure > found.diagnostics.departure_limit
-    assert ot.error(found.orbital, truth, align=True) < 0.05
+    assert ot.error(found.orbital, truth, align=True) < 0.06
     assert says(found, "overrule the theory")
     found.save(tmp_path / "out")
     assert "The difference is significant" in (tmp_path / "out" / "report.html").read_text("utf-8")

@@ -28,14 +28,17 @@ def tiny():
     core = replace(coarse, values=coarse.values[2:-2, 2:-2, 2:-2], x=x, y=y, z=z)
     whole = result_of(core, [13.1, 16.5])
     maps, model = (MomentumMaps(map(_thinned, part)) for part in (whole.maps, whole.model))
+    return replace(whole, maps=MomentumMaps(maps, ["Kept every sixth pixel."]), model=model)
+
+
+def with_level(result):
+    """As a fit on atoms has it."""
     blocks = {"coefficients": np.array([1.0, 0.1]), "final_states": np.eye(2, 4)}
     return replace(
-        whole,
-        maps=MomentumMaps(maps, ["Kept every sixth pixel."]),
-        model=model,
+        result,
         level="HOMO",
         level_source="GFN2-xTB",
-        level_orbitals=(replace(core, title="HOMO"),),
+        level_orbitals=(replace(result.orbital, title="HOMO"),),
         departure=0.03,
         fit=Fit("the theory's HOMO, tight", blocks, blocks, np.eye(2), 210.0, -1.0, 0.1, 12.0),
     )
@@ -83,7 +86,6 @@ def with_text(result, text):
         maps=MomentumMaps((replace(one, name=text) for one in result.maps), [text]),
         settings={**result.settings, "prior": text},
         command=text,
-        level_source=text,
     )
 
 

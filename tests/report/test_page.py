@@ -13,7 +13,7 @@ from orbitomo.prepare.polarisation import divide_by_polarisation
 from orbitomo.report.domains import domains
 from orbitomo.report.page import render_page
 from orbitomo.result import Candidate, Diagnostics, Search
-from report.made_up import HOSTILE, pentacene, tiny, with_text
+from report.made_up import HOSTILE, pentacene, tiny, with_level, with_text
 
 NAN = float("nan")
 
@@ -191,3 +191,14 @@ def test_a_result_with_nothing_in_it_still_makes_a_page(pixel):
         search=Search(np.array([NAN, np.inf]), (np.array([]), np.array([NAN, 0])), ()),
     )
     assert not re.search(r"\b(nan|inf)\b", text_of(result))
+
+
+def test_the_theory_stands_beside_the_result_and_its_source_stays_text():
+    result = with_level(tiny())
+    diagnostics = replace(result.diagnostics, departure_limit=0.09)
+    page = render_page(replace(result, diagnostics=diagnostics, level_source=HOSTILE)).decode()
+    assert "Against the theory's HOMO: E = 0.030" in page
+    assert "The difference is not significant" in page
+    assert all(f'alt="{name}, as a' in page for name in ("Reconstructed", "Theory", "Difference"))
+    assert HOSTILE not in page
+    assert HOSTILE in html.unescape(page)

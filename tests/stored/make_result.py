@@ -7,10 +7,10 @@ from pathlib import Path
 
 from orbitomo.io.stored.result import write_result
 from orbitomo.io.stored.result_layout import VERSION
-from report.made_up import tiny
+from report.made_up import tiny, with_level
 
 if __name__ == "__main__":
     file = Path(__file__).with_name(f"result_v{VERSION}.h5")
     if file.exists():
         raise SystemExit(f"{file} exists, and stands for the files that users have.")
-    write_result(tiny(), file)
+    write_result(with_level(tiny()), file)

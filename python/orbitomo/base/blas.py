@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from threading import Lock
-
-from threadpoolctl import ThreadpoolController
+from typing import Any
 
 # The limit holds for the whole process, so the last of several fits lifts it.
 _lock, _limit, _fits = Lock(), ExitStack(), list[object]()
@@ -30,5 +29,7 @@ def serial_blas() -> Iterator[None]:
 
 
 @cache
-def _controller() -> ThreadpoolController:
+def _controller() -> Any:
+    from threadpoolctl import ThreadpoolController
+
     return ThreadpoolController()

@@ -18,6 +18,8 @@ from orbitomo.molecule.levels import Eigenspace
 
 # The levels that a fit tries: of each kind this many below the gap, and above it.
 _OCCUPIED, _EMPTY = 24, {"π": 4, "σ": 1, "d": 2}
+# A free orbital that is unrelated to any level must have this much less of a score.
+_FOR_UNRELATED = 0.5
 # The wide prior has this many times the theory's usual errors.
 _WIDE = 3.0
 _WIDTHS = {"fixed": 0.0, "tight": 0.0, "wide": odds.WIDE_ERRORS, "lopsided": odds.LOPSIDED}
@@ -74,6 +76,11 @@ class Free(OnAtoms):
 
     def __str__(self) -> str:
         return f"any {self.kind} orbital of its symmetry"
+
+    def implausibility(self, coefficients: Floats) -> float:
+        """Far from all levels it is unlikely. Its image under inversion may have the same maps."""
+        overlaps = self.guesses() @ normalised(coefficients[: self.valence])
+        return 1 + _FOR_UNRELATED * (1 - float(np.square(overlaps).max(initial=0))) ** 2
 
     def guesses(self) -> Floats:
         return self._orbitals_of_theory

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 
-from orbitomo.base.blas import serial_blas
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting.orientation import SampleArgument, with_sample
@@ -25,7 +24,6 @@ __all__ = ["reconstruct"]
 _SHARE_OF_FIT = 0.3
 
 
-@serial_blas()
 def reconstruct(
     maps: MomentumMaps,
     support: Sequence[float] | None = None,

@@ -13,7 +13,7 @@ from orbitomo.io.stored.result import write_result
 from orbitomo.io.stored.result_layout import VERSION
 from orbitomo.report.page import render_page
 from orbitomo.result import Diagnostics, Search
-from report.made_up import HOSTILE, tiny, with_text
+from report.made_up import HOSTILE, tiny, with_level, with_text
 
 STORED = Path(__file__).parents[2] / "stored"
 NAN = float("nan")
@@ -21,7 +21,7 @@ NAN = float("nan")
 
 @pytest.fixture
 def file(tmp_path):
-    write_result(tiny(), tmp_path / "result.h5")
+    write_result(with_level(tiny()), tmp_path / "result.h5")
     return tmp_path / "result.h5"
 
 
@@ -45,6 +45,7 @@ def assert_same(a, b):
     "change",
     [
         lambda result: result,
+        with_level,
         lambda result: with_text(result, HOSTILE + " Å\n分子"),
         lambda result: replace(result, command="orbitomo reconstruct \udcff\0.h5"),
         lambda result: replace(result, settings={"method": "cp", "seed": 2**70, "a/b": 1e-14}),
@@ -58,7 +59,7 @@ def assert_same(a, b):
             search=Search(np.array([NAN]), (np.array([]), *np.eye(12)), ()),
         ),
     ],
-    ids=["full", "odd text", "not UTF-8", "odd settings", "bare"],
+    ids=["full", "on atoms", "odd text", "not UTF-8", "odd settings", "bare"],
 )
 def test_what_is_saved_is_what_is_loaded(tmp_path, change):
     result = change(tiny())

@@ -43,9 +43,9 @@ def parse_xyz(text: str) -> Calculation:
             word, *rest = line.split()
             if atom_of(" ".join(["H", *rest])):
                 raise InputError(
-                    f"Line {number} should hold an element, but atom {len(atoms) + 1} is the "
-                    f"unknown element {excerpt(word)}. Write its symbol, such as C or Cu, or "
-                    "remove the line if it is a dummy atom."
+                    f"Line {number} is {excerpt(line)}, so atom {len(atoms) + 1} is the unknown "
+                    f"element {excerpt(word)}. Write its symbol, such as C or Cu, or remove the "
+                    "line if it is a dummy atom."
                 )
             raise InputError(
                 f"Line {number} should hold an element and x, y and z in Å, as in an XYZ file, "

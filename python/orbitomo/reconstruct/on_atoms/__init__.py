@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from orbitomo.base.blas import serial_blas
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.fitting import atomic_priors, orientation
 from orbitomo.fitting.fitter import Fitter
@@ -35,6 +36,7 @@ _THEORY_ERROR = 0.075
 _log = logging.getLogger(__name__)
 
 
+@serial_blas()
 def reconstruct_on_atoms(
     dataset: Dataset, molecule: Molecule, settings: Settings, progress: Progress | None
 ) -> Result:
