@@ -9,7 +9,7 @@ from orbitomo.measurement.discrepancy import Discrepancy
 
 
 def fit(score, log_odds=0.0):
-    return SimpleNamespace(score=score, hypothesis=SimpleNamespace(log_odds=log_odds))
+    return SimpleNamespace(score=score, log_odds=log_odds)
 
 
 def selection(model_error, energies=3):

@@ -18,8 +18,6 @@ from orbitomo.molecule.levels import Eigenspace
 
 # The levels that a fit tries: of each kind this many below the gap, and above it.
 _OCCUPIED, _EMPTY = 24, {"π": 4, "σ": 1, "d": 2}
-# A free orbital that is unrelated to any level must have this much less of a score.
-_FOR_UNRELATED = 0.5
 # The wide prior has this many times the theory's usual errors.
 _WIDE = 3.0
 _WIDTHS = {"fixed": 0.0, "tight": 0.0, "wide": odds.WIDE_ERRORS, "lopsided": odds.LOPSIDED}
@@ -77,24 +75,31 @@ class Free(OnAtoms):
     def __str__(self) -> str:
         return f"any {self.kind} orbital of its symmetry"
 
-    def implausibility(self, coefficients: Floats) -> float:
-        """Far from all levels it is unlikely. Its image under inversion may have the same maps."""
-        overlaps = self.guesses() @ normalised(coefficients[: self.valence])
-        return 1 + _FOR_UNRELATED * (1 - float(np.square(overlaps).max(initial=0))) ** 2
+    def log_odds_at(self, coefficients: Floats) -> float:
+        """By the level that it is most like, and how like that it is.
+
+        An orbital's image under inversion may have the same maps, but is no level.
+        """
+        depths, orbitals = self._orbitals_of_theory
+        shares = (orbitals @ normalised(coefficients[: self.valence])) ** 2
+        by_level = (
+            np.array(list(map(_of_depth, depths))) + odds.UNLIKE_ANY_LEVEL * (1 - shares) ** 2
+        )
+        return self.log_odds + (float(by_level.max()) if depths else 0.0)
 
     def guesses(self) -> Floats:
-        return self._orbitals_of_theory
+        return self._orbitals_of_theory[1]
 
     @cached_property
-    def _orbitals_of_theory(self) -> Floats:
-        """Those of this class, from the gap outwards."""
+    def _orbitals_of_theory(self) -> tuple[list[int], Floats]:
+        """The depths and the coefficients of those of this class, from the gap outwards."""
         own = [
-            self.nearest(weights[None])
+            (level.depth, self.nearest(weights[None]))
             for level in sorted(likely_levels(self.molecule), key=lambda one: one.depth)
             for weights, symmetry in zip(level.weights, level.classes, strict=True)
             if symmetry is self.classes[0]
         ]
-        return np.reshape(own, (len(own), self.valence))
+        return [depth for depth, _ in own], np.reshape([c for _, c in own], (-1, self.valence))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -127,7 +132,7 @@ class Theory(OnAtoms):
         return (
             odds.SIGMA_OR_METAL_LEVEL * (self.kind != "π")
             + odds.ONE_OF_A_DEGENERATE_LEVEL * self.is_split
-            + odds.PER_LOG_RANK * math.log(1 + self.level.depth)
+            + _of_depth(self.level.depth)
             + _WIDTHS[self.width]
         )
 
@@ -181,6 +186,10 @@ class Theory(OnAtoms):
             sums=np.concatenate([mean[:, None], axes.transpose(1, 0, 2)], axis=1),
             width=width,
         )
+
+
+def _of_depth(depth: int) -> float:
+    return odds.PER_LOG_RANK * math.log(1 + depth)
 
 
 def likely_levels(molecule: Molecule) -> list[Eigenspace]:

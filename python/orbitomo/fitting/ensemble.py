@@ -78,7 +78,7 @@ def _likely(search: HypothesisSearch, refined: Sequence[Fitted]) -> list[Fitted]
     for fit, log_posterior in zip(ranked, search.selection.log_posteriors(ranked), strict=True):
         if len(kept) == _MOST_MEMBERS or log_posterior < -_MOST_LAG:
             break
-        alike = (one for one in kept if one.hypothesis.log_odds == fit.hypothesis.log_odds)
+        alike = (one for one in kept if one.log_odds == fit.log_odds)
         if all(search.distance(fit, other) > _SAME for other in alike):
             kept.append(fit)
     return kept

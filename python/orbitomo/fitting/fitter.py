@@ -50,11 +50,6 @@ class Hypothesis:
     placement: Placement
 
     @property
-    def log_odds(self) -> float:
-        further = odds.FURTHER_LEVEL * (len(self.priors) - 1)
-        return sum(one.log_odds for one in self.priors) + further + self.placement.log_odds
-
-    @property
     def category(self) -> Hashable:
         """Those of one category take the same kinds of freedom, and so their rough fits compare."""
         return tuple(one.category for one in self.priors), self.placement.log_odds
@@ -73,6 +68,13 @@ class Fitted:
         """Lower is better."""
         pairs = zip(self.hypothesis.priors, self.coefficients, strict=True)
         return self.solution.score * math.prod(one.implausibility(own) for one, own in pairs)
+
+    @cached_property
+    def log_odds(self) -> float:
+        """Of its hypothesis, before the maps."""
+        priors, placement = self.hypothesis.priors, self.hypothesis.placement
+        own = (one.log_odds_at(c) for one, c in zip(priors, self.coefficients, strict=True))
+        return sum(own) + odds.FURTHER_LEVEL * (len(priors) - 1) + placement.log_odds
 
     @cached_property
     def placement(self) -> Placement:
@@ -110,7 +112,7 @@ class Fitted:
             deviations,
             posterior.covariance,
             self.score,
-            self.hypothesis.log_odds,
+            self.log_odds,
             *discrepancy,
         )
 

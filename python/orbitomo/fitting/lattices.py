@@ -99,7 +99,7 @@ def off_lattices(
 
     They start from the best honeycombs among the refined fits `others`, and from square grids.
     """
-    alike = [fit for fit in others if fit.hypothesis.log_odds == best.hypothesis.log_odds]
+    alike = [fit for fit in others if fit.log_odds == best.log_odds]
     parities = list(dict.fromkeys(sites_of(fit).parities for fit in alike))
     squares = on_lattices(search, [best.hypothesis.placement], reach, parities[:2], square_grids)
     starts = [bent(fit, sites_of(best).bend) for fit in search.leading(squares, _RELAXED)]

@@ -13,6 +13,8 @@ ONE_OF_A_DEGENERATE_LEVEL = -4.0
 WIDE_ERRORS = -0.2
 LOPSIDED = -0.45
 FREE_PI = -1.0
+# For a free orbital, times the square of the part of it that is not its nearest level.
+UNLIKE_ANY_LEVEL = -16.0
 # Free σ functions can draw a scattered π orbital better than it does itself.
 FREE_SIGMA = -6.0
 # For each level beyond the first.

@@ -38,6 +38,10 @@ class Prior(ABC):
     def bases_of(self, count: int) -> list[Basis]:
         """The first `count` functions of each orbital. All orbitals share their coefficients."""
 
+    def log_odds_at(self, coefficients: Floats) -> float:
+        """With what depends on where its fit has ended."""
+        return self.log_odds
+
     def implausibility(self, coefficients: Floats) -> float:
         """A factor on the score, for what is known of orbitals beyond the spreads."""
         return 1.0

@@ -155,7 +155,7 @@ def by_category(fits: Sequence[Fitted]) -> list[list[Fitted]]:
     groups: dict[Hashable, list[Fitted]] = {}
     for fit in fits:
         groups.setdefault(fit.hypothesis.category, []).append(fit)
-    return sorted(groups.values(), key=lambda group: -group[0].hypothesis.log_odds)
+    return sorted(groups.values(), key=lambda group: -group[0].log_odds)
 
 
 def _is_close(fit: Fitted, best: Fitted) -> bool:

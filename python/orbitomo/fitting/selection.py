@@ -30,7 +30,7 @@ class Selection:
         """The scores, with the prior odds in their units. Lower is likelier."""
         weight = _WEIGHT_OF_ODDS_AT_ONE_ENERGY if self.fitter.dataset.energies == 1 else 1.0
         price = weight * self._temperature(fits)
-        return np.array([fit.score - price * fit.hypothesis.log_odds for fit in fits])
+        return np.array([fit.score - price * fit.log_odds for fit in fits])
 
     def log_posteriors(self, fits: Sequence[Fitted]) -> Floats:
         """Relative to the likeliest."""

@@ -105,7 +105,8 @@ def _on_other_placements(findings: Findings) -> Iterator[Remark]:
         for one in rivals
         if not same(one[1].placement, findings.winner.placement, _OTHER_PLACEMENT)
     ]
-    for ratio, fit in sorted(others, key=lambda one: one[0])[:2]:
-        yield Remark(
-            "note", f"A rival has {placement_in_words(fit)}, and {ratio:.2f} times the score."
-        )
+    ratios: dict[str, float] = {}
+    for ratio, fit in sorted(others, key=lambda one: one[0]):
+        ratios.setdefault(placement_in_words(fit), ratio)
+    for words, ratio in list(ratios.items())[:2]:
+        yield Remark("note", f"A rival has {words}, and {ratio:.2f} times the score.")

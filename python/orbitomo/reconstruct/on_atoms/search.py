@@ -104,14 +104,12 @@ class AtomSearch:
 
     def refine(self, rough: Sequence[Fitted]) -> list[Fitted]:
         """The promising fits, with each fixed level now free within the theory's errors."""
+        # A free orbital can lead by far while the final state and the angles are still rough.
+        of_theory = [fit for fit in rough if isinstance(fit.hypothesis.priors[0], Theory)]
+        chosen = dict.fromkeys([*self.search.promising(rough), *self.search.leading(of_theory, 2)])
         starts = [
-            fit.restarted(
-                *(
-                    (prior.tight if isinstance(prior, Theory) else prior, own)
-                    for prior, own in zip(priors_of(fit), fit.coefficients, strict=True)
-                )
-            )
-            for fit in self.search.promising(rough)
+            fit.restarted(*zip(map(_tight, priors_of(fit)), fit.coefficients, strict=True))
+            for fit in chosen
         ]
         return self.search.fitter.refine(starts)
 
@@ -168,6 +166,10 @@ class AtomSearch:
         fits = search.fitter.search(starts, k_excess=k_excess)
         fits += search.each(priors, ways, progress=progress, k_excess=k_excess)
         return sorted(fits, key=lambda fit: fit.score)
+
+
+def _tight(prior: OnAtoms) -> OnAtoms:
+    return prior.tight if isinstance(prior, Theory) else prior
 
 
 def _orbitals(fit: Fitted) -> list[tuple[str, int]]:
