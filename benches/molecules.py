@@ -1,6 +1,6 @@
 """Any molecule, on its true atoms: the error of the fit beside that of the theory alone.
 
-    python benches/molecules.py [layers] [own] [--seed 0] [--only NAME]
+    python benches/molecules.py [layers] [own] [--seed 0] [--only NAME] [--huckel]
 
 All maps are simulated. Those of `layers` come from ../shared/data, where other programs scattered
 them. `own` are the repository's orbitals, scattered by `simulate` where it has their elements.
@@ -8,6 +8,7 @@ them. `own` are the repository's orbitals, scattered by `simulate` where it has 
 """
 
 import argparse
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -98,7 +99,10 @@ def main() -> None:
     parser.add_argument("sets", nargs="*", help=", ".join(SETS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="a part of the names to run")
+    parser.add_argument("--huckel", action="store_true", help="as if tblite were not installed")
     arguments = parser.parse_args()
+    if arguments.huckel:
+        sys.modules["tblite.interface"] = None  # type: ignore[assignment]
     titles = ("Maps", "E", "Theory alone", "Chosen", "Departure (limit)", "Verdict", "Pairs")
     print(line(*titles), "|---" * len(titles) + "|", sep="\n")
     with TemporaryDirectory() as folder:

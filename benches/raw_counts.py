@@ -10,6 +10,7 @@ FFTW pairs. It takes about ten minutes.
 
 import argparse
 import json
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -23,7 +24,7 @@ import numpy as np
 import orbitomo as ot
 from fftw_pair import fftw_pair
 from orbitals import SHARED_DATA, Case, cases
-from orbitals.exact_maps import LABORATORY, exact_maps, loaded, xyz_file
+from orbitals.exact_maps import LABORATORY, exact_maps, loaded, theory_alone, true_error, xyz_file
 from orbitomo.molecule.functions import functions_on
 from orbitomo.simulate.laboratory import measure
 
@@ -42,6 +43,7 @@ SINGLE = [
     "terphenyl_twisted_homo",
 ]
 LAYERS = ("ptcda_two_domains", "anthracene_three_domains", "pentacene_tilted")
+_THEORY_ALONE: dict[str, float] = {}
 Found = TypeVar("Found")
 
 
@@ -50,6 +52,8 @@ class Run(NamedTuple):
     error: float
     reliable: bool
     pairs: float
+    theory: float
+    """E of the theory alone; NaN without atoms."""
 
 
 def case_of(name: str) -> Case:
@@ -104,7 +108,10 @@ def timed(work: Callable[[], Found]) -> tuple[Found, float]:
 def reconstructed(case: Case, maps: ot.MomentumMaps, **settings: Any) -> tuple[ot.Result, Run]:
     result, pairs = timed(lambda: ot.reconstruct(maps, light=LIGHT, threads=2, **settings))
     error = ot.error(result.orbital, loaded(case), align=True)
-    return result, Run(case.name, error, result.verdict == "reliable", pairs)
+    if (molecule := settings.get("molecule")) and case.name not in _THEORY_ALONE:
+        _THEORY_ALONE[case.name] = theory_alone(molecule, [loaded(case)])
+    theory = _THEORY_ALONE[case.name] if molecule else math.nan
+    return result, Run(case.name, error, result.verdict == "reliable", pairs, theory)
 
 
 def line(*cells: str) -> str:
@@ -112,13 +119,14 @@ def line(*cells: str) -> str:
 
 
 def row(title: str, runs: Sequence[Run], each: bool) -> str:
-    _, errors, reliable, pairs = zip(*runs, strict=True)
+    _, errors, reliable, pairs, theory = zip(*runs, strict=True)
     worst = sorted(runs, key=lambda run: -run.error)[:2]
     cells = [
         title,
         str(len(runs)),
         f"{np.median(errors):.3f}",
         ", ".join(f"{run.error:.3f} ({run.name.split('_')[0]})" for run in worst),
+        f"{np.median(theory):.3f}, {max(theory):.3f}".replace("nan, nan", ""),
         f"{sum(reliable)}",
         f"{np.median(pairs):.0f}, {max(pairs):.0f}",
     ]
@@ -129,8 +137,8 @@ def row(title: str, runs: Sequence[Run], each: bool) -> str:
 
 
 HEADER = (
-    "| Maps | Runs | Median E | The two worst | Reliable | Pairs: median, most |\n"
-    + "|---" * 6
+    "| Maps | Runs | Median E | The two worst | Theory alone: median, worst | Reliable | Pairs: median, most |\n"
+    + "|---" * 7
     + "|"
 )
 
@@ -185,7 +193,7 @@ def without_atoms(folder: Path, seed: int, each: bool) -> Iterator[str]:
 
 def layers(folder: Path, seed: int, each: bool) -> Iterator[str]:
     described = json.loads((RAW / "cases.json").read_text(encoding="utf-8"))
-    yield "| Case | `sample` | E | Verdict | Found | Pairs |\n" + "|---" * 6 + "|"
+    yield "| Case | `sample` | E | Theory alone | Verdict | Found | Pairs |\n" + "|---" * 7 + "|"
     for name in (*LAYERS, "pentacene_homo", "phthalocyanine_homo"):
         case, given = (
             case_of(described[name]["orbitals"][0]),
@@ -199,14 +207,28 @@ def layers(folder: Path, seed: int, each: bool) -> Iterator[str]:
             result, run = reconstructed(case, maps, sample=sample, molecule=atoms)
             found = result.sample
             words = f"{found.euler}, {found.domains}{', mirror' * found.mirror_domains}"
-            yield line(name, title, f"{run.error:.3f}", result.verdict, words, f"{run.pairs:.0f}")
+            yield line(
+                name,
+                title,
+                f"{run.error:.3f}",
+                f"{run.theory:.3f}".replace("nan", ""),
+                result.verdict,
+                words,
+                f"{run.pairs:.0f}",
+            )
     pair = [case_of(name) for name in described["coronene_pair"]["orbitals"]]
     maps = counted(stored("coronene_pair"), seed, True)
-    result, run = reconstructed(pair[0], maps, molecule=xyz_file(pair[0], folder), orbitals=2)
-    # The nearest of the two is no nearer than the span that holds it.
-    errors = [min(ot.error(one, loaded(case)) for one in result.orbitals) for case in pair]
-    both = ", ".join(f"{error:.3f}" for error in errors)
-    yield line("coronene_pair", "`orbitals=2`", both, result.verdict, "", f"{run.pairs:.0f}")
+    result, run = reconstructed(pair[0], maps, molecule=xyz_file(pair[0], folder))
+    error = true_error(result.orbitals, [loaded(case) for case in pair])
+    yield line(
+        "coronene_pair",
+        "",
+        f"{error:.3f}",
+        f"{run.theory:.3f}",
+        result.verdict,
+        "",
+        f"{run.pairs:.0f}",
+    )
 
 
 def identified(folder: Path, seed: int, each: bool) -> Iterator[str]:

@@ -47,6 +47,11 @@ class OnAtoms(Prior):
         products: Floats = np.einsum("osf,of->s", self.sums[:, : self.valence], weights)
         return products / len(weights)
 
+    def log_odds_at(self, coefficients: Floats) -> float:
+        squares = (self.weights(coefficients[: self.valence]) ** 2).sum(axis=0)
+        share = squares @ self.molecule.functions.is_s_beside_p / max(squares.sum(), 1e-300)
+        return self.log_odds + odds.MADE_OF_S_FUNCTIONS * float(share)
+
     def with_sums(self, sums: Floats, spread: float) -> "OnAtoms":
         """With these further ones, beyond the valence ones."""
         spreads = np.append(self.spreads, np.full(sums.shape[1], spread))
@@ -85,7 +90,7 @@ class Free(OnAtoms):
         by_level = (
             np.array(list(map(_of_depth, depths))) + odds.UNLIKE_ANY_LEVEL * (1 - shares) ** 2
         )
-        return self.log_odds + (float(by_level.max()) if depths else 0.0)
+        return super().log_odds_at(coefficients) + (float(by_level.max()) if depths else 0.0)
 
     def guesses(self) -> Floats:
         return self._orbitals_of_theory[1]

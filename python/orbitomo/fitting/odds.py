@@ -15,8 +15,10 @@ LOPSIDED = -0.45
 FREE_PI = -1.0
 # For a free orbital, times the square of the part of it that is not its nearest level.
 UNLIKE_ANY_LEVEL = -16.0
-# Free σ functions can draw a scattered π orbital better than it does itself.
 FREE_SIGMA = -6.0
+# Times their share. In place of p functions, they draw a scattered π orbital better than it does
+# itself. The levels that they really make lie far below the gap.
+MADE_OF_S_FUNCTIONS = -20.0
 # For each level beyond the first.
 FURTHER_LEVEL = -5.0
 

@@ -63,6 +63,9 @@ class Functions:
         """The angular momentum of each; for a polarising one, that of what it moves."""
         self.is_metal = np.bincount(self.atoms, self.degrees == 2) > 0
         """For each atom: whether it has d functions."""
+        has_p = np.bincount(self.atoms, [one.shape == "n" for one in self.all]) > 0
+        self.is_s_beside_p = np.array([one.shape == "s" for one in self.all]) & has_p[self.atoms]
+        """For each function: whether it is the s function of an atom that has p functions."""
         self.valence = self.with_role("valence")
         terms = [(n, term) for n, function in enumerate(self.all) for term in function.terms]
         self._radials = list(dict.fromkeys(term.radial for _, term in terms))
