@@ -137,9 +137,8 @@ def row(title: str, runs: Sequence[Run], each: bool) -> str:
 
 
 HEADER = (
-    "| Maps | Runs | Median E | The two worst | Theory alone: median, worst | Reliable | Pairs: median, most |\n"
-    + "|---" * 7
-    + "|"
+    "| Maps | Runs | Median E | The two worst | Theory alone: median, worst "
+    "| Reliable | Pairs: median, most |\n" + "|---" * 7 + "|"
 )
 
 

@@ -90,7 +90,8 @@ def text_of(result: Result, folder: Path) -> str:
     ]
     if result.level:
         lines.append(f"Level: {result.level}, from {result.level_source}")
-        lines.append(f"Departure from it: E = {result.departure:.3f}. {significance(result)}")
+        departure = f"Departure from it: E = {result.departure:.3f}. {significance(result)}"
+        lines.append(textwrap.fill(departure, 96, subsequent_indent="    "))
     if result.weaker_orbitals:
         names = (one.title for one in result.level_orbitals)
         shares = (

@@ -81,8 +81,11 @@ def significance(result: Result) -> str:
     """Whether the departure from the theory means something, in a sentence."""
     limit = result.diagnostics.departure_limit
     if result.departure > limit:
-        return f"The difference is significant: the errors of the fit explain only E = {limit:.2f}."
-    return f"The difference is not significant: the errors of the fit allow up to E = {limit:.2f}."
+        return (
+            f"The difference is significant: the errors of this fit explain only E = {limit:.2f}. "
+            "The verdict says what else could be its cause."
+        )
+    return f"The difference is not significant: the errors of this fit allow up to E = {limit:.2f}."
 
 
 def key_figures(result: Result) -> list[Fact]:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from orbitomo.fitting import lattices, orientation
-from orbitomo.fitting.atomic_priors import Free, priors_of, weights_of
+from orbitomo.fitting.atomic_priors import Free, Theory, priors_of, weights_of
 from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.fitting.layer import placement_in_words
 from orbitomo.fitting.pattern import Pattern
@@ -108,11 +108,12 @@ class Checks:
                 "No level of this molecule fits, and free σ functions can imitate nearly any such "
                 "maps. Check that the molecule is the right one.",
             )
+        verb = "lean away from" if fit_checks.close_rival(self.findings) else "overrule"
         for level, apart in self.departures.items():
             if apart > result.diagnostics.departure_limit:
                 yield Remark(
                     "fault" if apart > _MOST_DEPARTURE else "doubt",
-                    f"The maps overrule the theory: the orbital is E = {apart:.2f} from its "
+                    f"The maps {verb} the theory: the orbital is E = {apart:.2f} from its "
                     f"{level.name}. Before you trust that, check that it is the right molecule, "
                     "and that the energy window holds one state.",
                 )
@@ -181,6 +182,11 @@ class Checks:
                 "note",
                 "Two orbitals have the same symmetry, so the maps determine only their span.",
             )
+        if any(
+            isinstance(one, Theory) and one.width == "lopsided"
+            for one in priors_of(self.findings.winner)
+        ):
+            yield Remark("note", "The orbital is lopsided. The maps hardly show towards which end.")
         if theory.is_fallback:
             yield Remark("note", f"The levels come from {theory.source}.")
 
