@@ -1,5 +1,6 @@
 """The theory's levels: their names, their orbitals, and what happens where a theory fails."""
 
+import pickle
 import sys
 from pathlib import Path
 
@@ -92,6 +93,13 @@ def test_a_file_without_hydrogens_still_gives_the_pi_levels(tmp_path, name, leve
     assert ot.error(levels[level].orbitals[0], orbital(name), align=True) < 0.08
 
 
+def test_a_substrate_gives_no_electrons_to_the_pi_system(tmp_path):
+    carbons = [one for one in orbital().atoms if one.number > 1]
+    silver = [Atom(47, 2.9 * x, 2.9 * y, -3) for x in range(-2, 3) for y in range(-1, 2)]
+    names = [one.name for one in ot.levels(xyz(tmp_path, carbons + silver))]
+    assert sum(name.startswith("HOMO") for name in names) == 5
+
+
 def test_the_charge_may_stand_in_the_comment_of_an_xyz_file(tmp_path):
     path = xyz(tmp_path)
     lumo = ot.levels(path)["LUMO"].orbitals[0]
@@ -168,6 +176,7 @@ def test_the_orbitals_of_a_molden_file_are_the_theory(molden):
     for name in ("HOMO-1", "LUMO"):
         (found,) = levels[name].orbitals
         assert ot.error(found, ot.read_cube(molden, orbital=name), align=True) < 5e-3
+    assert repr(pickle.loads(pickle.dumps(levels))["LUMO"]) == repr(levels["LUMO"])
     with pytest.raises(ot.InputError, match="fix the charge"):
         ot.levels(molden, charge=1)
 

@@ -11,16 +11,6 @@ from orbitomo.orbital import Atom
 from toy_molecules import benzene
 
 
-@pytest.fixture(scope="module")
-def molecule(tmp_path_factory):
-    return xyz(tmp_path_factory.mktemp("atoms"))
-
-
-@pytest.fixture(scope="module")
-def result(molecule):
-    return ot.reconstruct(scattered(), light=LIGHT, molecule=molecule)
-
-
 def test_scattered_maps_from_a_laboratory_give_the_orbital(result):
     error, found = ot.error(result.orbital, orbital()), result.diagnostics
     assert (result.verdict, result.settings["prior"]) == ("reliable", "atoms")

@@ -13,16 +13,6 @@ from toy_molecules import BENZENE
 
 
 @pytest.fixture(scope="module")
-def molecule(tmp_path_factory):
-    return xyz(tmp_path_factory.mktemp("atoms"))
-
-
-@pytest.fixture(scope="module")
-def result(molecule):
-    return ot.reconstruct(scattered(), light=LIGHT, molecule=molecule)
-
-
-@pytest.fixture(scope="module")
 def benzene(tmp_path_factory):
     path = xyz(tmp_path_factory.mktemp("benzene"), BENZENE)
     pair = ot.levels(path)["HOMO"].orbitals

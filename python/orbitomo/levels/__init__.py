@@ -21,6 +21,7 @@ class Level:
 
     def __init__(self, molecule: Molecule, eigenspace: Eigenspace) -> None:
         self._molecule, self._eigenspace = molecule, eigenspace
+        self._count = len(eigenspace.weights)
         self.name = eigenspace.name
         """Such as "HOMO-1", "σ-HOMO" or "d-LUMO"."""
         self.energy = eigenspace.energy
@@ -31,8 +32,12 @@ class Level:
         """On the atoms and the voxels that `reconstruct` gives its result."""
         return tuple(orbitals_of(self._molecule, self._eigenspace))
 
+    def __getstate__(self) -> dict[str, object]:
+        # A file's own orbitals come from its parser, which does not pickle.
+        return {key: getattr(self, key) for key in ("name", "energy", "orbitals", "_count")}
+
     def __repr__(self) -> str:
-        count = len(self._eigenspace.weights)
+        count = self._count
         return f"<Level: {self.name} at {self.energy:.2f} eV{f', {count} orbitals' * (count > 1)}>"
 
 

@@ -1,9 +1,11 @@
 """From momentum maps to the orbital, and the verdict on it."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from os import PathLike
 
+from orbitomo.base.blas import serial_blas
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting.orientation import SampleArgument, with_sample
@@ -98,13 +100,24 @@ def reconstruct(
         charge=charge,
         initial=initial,
     )
-    dataset = Dataset.of(with_sample(with_light(maps, light), settings.sample), settings.threads)
+    dataset = _dataset(with_sample(with_light(maps, light), settings.sample), settings)
     if settings.method == "fit":
         return _fit(dataset, settings, progress)
     fitted = _fit(dataset, settings.for_check(), part_of(progress, 0, _SHARE_OF_FIT))
     return reconstruct_by_projections(
         dataset, settings, fitted, part_of(progress, _SHARE_OF_FIT, 1)
     )
+
+
+def _dataset(maps: MomentumMaps, settings: Settings) -> Dataset:
+    """Meanwhile another thread computes the theory, which the molecule keeps."""
+    molecule = settings.molecule
+    if molecule is None or settings.prior != "atoms" or settings.threads == 1:
+        return Dataset.of(maps, settings.threads)
+    with serial_blas(), ThreadPoolExecutor(1) as beside:
+        # If that fails, the fit asks again and gets the error.
+        beside.submit(lambda: molecule.levels)
+        return Dataset.of(maps, settings.threads)
 
 
 def _fit(dataset: Dataset, settings: Settings, progress: Progress | None) -> Result:

@@ -77,7 +77,7 @@ def remarks(result: Result, findings: Findings) -> Iterator[Remark]:
             "k axes, and the molecule.",
         )
     elif abs(found.k_scale - 1) > _NOTED_K_EXCESS:
-        excuse = " Scattering alone can feign up to 4%." * (found.model_error > SMOOTH)
+        excuse = " Scattering alone can imitate up to 4%." * (found.model_error > SMOOTH)
         yield Remark(
             "note",
             f"By the bond lengths, the true k is {found.k_scale:.3f} times that of the axes. "

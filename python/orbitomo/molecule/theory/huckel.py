@@ -53,7 +53,8 @@ def pi_electrons(functions: Functions) -> Electrons:
         (groups[atom] > 3) + int(bonds[atom] >= _BONDS_WITH_LONE_PAIR.get(groups[atom], 4))
         for atom in atoms[members]
     ]
-    return Electrons(members, np.add(given, 2 * functions.is_metal.sum() / max(len(given), 1)))
+    central = functions.is_metal & geometry.bonded[:, is_member].any(axis=1)
+    return Electrons(members, np.add(given, 2 * central.sum() / max(len(given), 1)))
 
 
 def extended_huckel(

@@ -24,9 +24,9 @@ const MOST_ELECTRONS: f64 = 1e7;
 const DECISIVE: f64 = 300.0;
 /// This part of the pixels is left out until the end, in square islands of this side.
 const LEFT_OUT: (f64, usize) = (0.05, 2);
-/// The contest has the best rival from each of these distances E on.
+/// The finalists have the best rival from each of these distances E on.
 const RIVALS: [f64; 4] = [0.0, 0.1, 0.15, 0.4];
-const CONTEST: Schedule = Schedule { rounds: 4, steps: 60 };
+const FINALISTS: Schedule = Schedule { rounds: 4, steps: 60 };
 const POLISH: Schedule = Schedule { rounds: 4, steps: 60 };
 
 #[derive(Debug)]
@@ -62,7 +62,7 @@ pub struct FreeOrbital {
     pub convergence: Vec<Vec<f64>>,
 }
 
-/// A solution in the contest.
+/// One of the finalists.
 struct Entry<'a> {
     searched: &'a Searched,
     coefficients: Vec<f32>,
@@ -84,7 +84,7 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<FreeOr
     let tempered = counts.noisier(dispersion);
     watch.advance(0.4);
 
-    let mut entries = contest(&searched, &tempered.without(&left_out), watch)?;
+    let mut entries = finalists(&searched, &tempered.without(&left_out), watch)?;
     let is_allowed = |entry: &Entry| settings.symmetries.contains(&entry.searched.model.symmetry);
     let first = entries.iter().position(is_allowed).unwrap_or(0);
     entries[..=first].rotate_right(1);
@@ -194,7 +194,11 @@ fn islands(counts: &Counts, seed: u64) -> Array2<bool> {
 
 /// Refines the best solution of each symmetry. The best symmetry also enters its `RIVALS`.
 /// Returns them by their scores.
-fn contest<'a>(searched: &'a [Searched], counts: &Counts, watch: &Watch) -> Result<Vec<Entry<'a>>> {
+fn finalists<'a>(
+    searched: &'a [Searched],
+    counts: &Counts,
+    watch: &Watch,
+) -> Result<Vec<Entry<'a>>> {
     let others = &searched[0].found.solutions[1..];
     let first_beyond = |least: f64| others.iter().position(|rival| rival.distance >= least);
     let ranks: BTreeSet<usize> = RIVALS.into_iter().filter_map(first_beyond).collect();
@@ -204,7 +208,7 @@ fn contest<'a>(searched: &'a [Searched], counts: &Counts, watch: &Watch) -> Resu
     let refined = all.into_par_iter().map(|(searched, solution)| {
         let hypothesis = Hypothesis::new(searched.model.clone(), counts);
         let mut coefficients = solution.coefficients.clone();
-        let prior = hypothesis.refine(&mut coefficients, CONTEST, watch)?.prior;
+        let prior = hypothesis.refine(&mut coefficients, FINALISTS, watch)?.prior;
         let score = prior + counts.deviance(hypothesis.on_maps(&coefficients).view());
         Ok(Entry { searched, coefficients, score })
     });
