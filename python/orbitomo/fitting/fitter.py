@@ -17,6 +17,7 @@ from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.discrepancy import Discrepancy, discrepancy_of
 from orbitomo.measurement.final_state import TWO_CHANNELS, FinalState
 from orbitomo.measurement.model import (
+    LEAST_GAIN,
     Descent,
     Measurement,
     Parameters,
@@ -199,6 +200,7 @@ class Fitter:
         discrepancy: Discrepancy,
         steps: int,
         progress: Progress | None = None,
+        least_gain: float = LEAST_GAIN,
     ) -> list[Fitted]:
         """On all pixels, with all functions and all parameters."""
         trials = []
@@ -212,7 +214,9 @@ class Fitter:
             trials.append(Trial(replace(fit, polished=True).sources, spreads, [start]))
         least = self.dataset.least_blur
         tempered = discrepancy.with_hidden_errors(self.dataset.power)
-        descent = Descent(*tempered, steps, with_posterior=True, least_blur=least)
+        descent = Descent(
+            *tempered, steps, with_posterior=True, least_blur=least, least_gain=least_gain
+        )
         ends = self.dataset.full.descend(trials, descent, progress)
         return _ranked(
             [Fitted(f.hypothesis, end, True) for f, (end,) in zip(fits, ends, strict=True)]

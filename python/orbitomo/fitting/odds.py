@@ -11,7 +11,7 @@ PER_LOG_RANK = -1.5
 ONE_OF_A_DEGENERATE_LEVEL = -4.0
 # The score itself charges these for their freedom, so their odds are nearly even.
 WIDE_ERRORS = -0.2
-LOPSIDED = -0.45
+LOPSIDED = -0.55
 FREE_PI = -1.0
 # For a free orbital, times the square of the part of it that is not its nearest level.
 UNLIKE_ANY_LEVEL = -16.0

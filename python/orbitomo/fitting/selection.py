@@ -29,13 +29,13 @@ class Selection:
     def costs(self, fits: Sequence[Fitted]) -> Floats:
         """The scores, with the prior odds in their units. Lower is likelier."""
         weight = _WEIGHT_OF_ODDS_AT_ONE_ENERGY if self.fitter.dataset.energies == 1 else 1.0
-        price = weight * self._temperature(fits)
+        price = weight * self.temperature(fits)
         return np.array([fit.score - price * fit.log_odds for fit in fits])
 
     def log_posteriors(self, fits: Sequence[Fitted]) -> Floats:
         """Relative to the likeliest."""
         costs = self.costs(fits)
-        relative: Floats = (costs.min() - costs) / self._temperature(fits)
+        relative: Floats = (costs.min() - costs) / self.temperature(fits)
         return relative
 
     def ranked(self, fits: Sequence[Fitted]) -> list[Fitted]:
@@ -53,7 +53,8 @@ class Selection:
     def rules_out(self, fit: Fitted, other: Fitted) -> bool:
         return self.lead(fit, other) > DECISIVE
 
-    def _temperature(self, fits: Sequence[Fitted]) -> float:
+    def temperature(self, fits: Sequence[Fitted]) -> float:
+        """The step in the score that changes the posterior odds by the factor e."""
         closest = min(fits, key=lambda fit: fit.score)
         discrepancy = self.discrepancy or self.fitter.discrepancy(closest)
         systematic = math.sqrt(discrepancy.share_of_variance(self.fitter.dataset.power))

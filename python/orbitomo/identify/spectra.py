@@ -127,7 +127,10 @@ def _with_all(fitter: Fitter, fit: Fitted, candidates: Sequence[Prior]) -> Fitte
     known = dict(zip(fit.hypothesis.priors, parameters.coefficients, strict=True))
     faint = _FAINT * math.hypot(*parameters.coefficients)
     start = replace(parameters, coefficients=[known.get(one, faint) for one in candidates])
-    hypothesis = Hypothesis(tuple(candidates), fit.hypothesis.placement)
+    priors = (
+        one if one in known else replace(one, spreads=_FAINT * one.spreads) for one in candidates
+    )
+    hypothesis = Hypothesis(tuple(priors), fit.hypothesis.placement)
     whole = Fitted(hypothesis, replace(fit.solution, parameters=start), polished=True)
     return fitter.polish([whole], fitter.discrepancy(fit), 8)[0]
 

@@ -21,6 +21,8 @@ __all__ = [
     "Trial",
 ]
 
+LEAST_GAIN = 0.05
+
 Matrix = list[list[float]]
 
 
@@ -93,6 +95,8 @@ class Descent:
     match_scales: bool = False
     with_posterior: bool = False
     least_blur: float = 0.0
+    least_gain: float = LEAST_GAIN
+    """A step that gains less, in the score, is the last."""
 
 
 class Posterior(NamedTuple):

@@ -90,6 +90,7 @@ pub struct Descent {
     model_error: f64,
     correlated_pixels: f64,
     steps: usize,
+    least_gain: f64,
     match_scales: bool,
     with_posterior: bool,
     least_blur: f64,
@@ -168,11 +169,17 @@ impl Measurement {
         threads: Option<usize>,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Vec<Vec<Solution>>> {
-        let Descent { model_error, correlated_pixels, steps, .. } = descent;
+        let Descent { model_error, correlated_pixels, steps, least_gain, .. } = descent;
         let Descent { match_scales, with_posterior, least_blur, .. } = descent;
         let discrepancy = Discrepancy { model_error, correlated_pixels };
-        let descent =
-            core::Descent { discrepancy, steps, match_scales, with_posterior, least_blur };
+        let descent = core::Descent {
+            discrepancy,
+            steps,
+            least_gain,
+            match_scales,
+            with_posterior,
+            least_blur,
+        };
         let (sources, rest): (Vec<_>, Vec<_>) = trials
             .into_iter()
             .map(|(sources, spreads, starts)| (sources, (spreads, starts)))

@@ -14,11 +14,14 @@ from orbitomo.fitting.atomic_priors import Free, OnAtoms, Theory, likely_levels,
 from orbitomo.fitting.fitter import Fitted, Hypothesis
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.search import HypothesisSearch, Outcome
+from orbitomo.fitting.selection import Selection
 from orbitomo.molecule import Molecule
 from orbitomo.result import MOST_ORBITALS, Result
 from orbitomo.sample import Sample
 
 _FINALISTS, _NEAR_THE_GAP = 3, 6
+# A polish ends when a step changes the logarithm of the posterior odds by less than this.
+_LEAST_GAIN = 0.1
 # Several orbitals are found one after another, from this many of the best fits so far.
 _BEAM = 4
 # Unless it is asked for, a level is tried in parts only this near the gap.
@@ -125,7 +128,10 @@ class AtomSearch:
         finalists[2:] = [fit for fit in finalists[2:] if not search.selection.rules_out(lead, fit)]
         starts = {fit: fit for fit in finalists if fit is not lead}
         starts |= dict.fromkeys([first, *self._wider(first)], lead)
-        polished = fitter.polish(list(starts), discrepancy, 8, part_of(progress, 0.2, 1))
+        least_gain = _LEAST_GAIN * Selection(fitter, discrepancy).temperature([first])
+        polished = fitter.polish(
+            list(starts), discrepancy, 8, part_of(progress, 0.2, 1), least_gain
+        )
         origins = {start.hypothesis: origin for start, origin in starts.items()}
         return search.outcome(polished, discrepancy, lambda fit: origins[fit.hypothesis], refined)
 

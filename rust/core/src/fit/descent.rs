@@ -10,8 +10,6 @@ use crate::dense::Cholesky;
 use crate::error::require;
 use crate::{Result, Watch};
 
-/// A step that gains less than this, in the log of the posterior, is the last.
-const CONVERGED: f64 = 0.05;
 /// The damping, relative to the curvature's diagonal. The least covers single precision.
 const FIRST_DAMPING: f64 = 1e-2;
 const LEAST_DAMPING: f64 = 2e-6;
@@ -32,6 +30,8 @@ pub struct Trial<'a> {
 pub struct Descent {
     pub discrepancy: Discrepancy,
     pub steps: usize,
+    /// A step that gains less than this, in the log of the posterior, is the last.
+    pub least_gain: f64,
     /// Whether the starts' scales are not yet known.
     pub match_scales: bool,
     pub with_posterior: bool,
@@ -105,7 +105,7 @@ impl Descent {
                 }
                 _ => damping = 10.0 * damping.max(FIRST_DAMPING / 10.0),
             }
-            if damping > MOST_DAMPING || gains.last().is_some_and(|&gain| gain < CONVERGED) {
+            if damping > MOST_DAMPING || gains.last().is_some_and(|&gain| gain < self.least_gain) {
                 break;
             }
         }
