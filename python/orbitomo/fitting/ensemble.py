@@ -48,7 +48,7 @@ class Ensemble:
         ranked = selection.ranked(fitter.polish(starts, discrepancy, _STEPS, progress))
         shares = np.exp(selection.log_posteriors(ranked))
         shares = shares[shares >= _LEAST_SHARE * shares.sum()]
-        outcome = search.outcome(ranked, discrepancy, lambda fit: origins[fit.hypothesis], refined)
+        outcome = search.outcome(ranked, discrepancy, origins, refined)
         return cls(outcome, ranked[: len(shares)], shares / shares.sum())
 
     @cached_property

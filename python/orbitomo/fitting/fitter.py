@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -171,7 +171,7 @@ class Fitter:
             trials.append(Trial(sources, spreads, own))
         descent = Descent(*_FIRST_LOOK, steps, match_scales=True)
         ends = self.dataset.sparse.descend(trials, descent, progress)
-        return _ranked(
+        return by_score(
             [Fitted(h, end) for (h, _), own in zip(starts, ends, strict=True) for end in own]
         )
 
@@ -192,7 +192,9 @@ class Fitter:
             spreads = replace(spreads, blur=0.0, shares=(0.0,) * len(start.shares))
             trials.append(Trial(fit.sources, spreads, [start]))
         ends = (on or self.dataset.sparse).descend(trials, Descent(*_SECOND_LOOK, 12), progress)
-        return _ranked([replace(fit, solution=end) for fit, (end,) in zip(fits, ends, strict=True)])
+        return by_score(
+            [replace(fit, solution=end) for fit, (end,) in zip(fits, ends, strict=True)]
+        )
 
     def polish(
         self,
@@ -205,20 +207,17 @@ class Fitter:
         """On all pixels, with all functions and all parameters."""
         trials = []
         for fit in fits:
-            padded = [
-                np.pad(coefficients, (0, len(prior.spreads) - len(coefficients)))
-                for prior, coefficients in zip(fit.hypothesis.priors, fit.coefficients, strict=True)
-            ]
-            start = replace(fit.solution.parameters, coefficients=np.concatenate(padded).tolist())
+            own = zip(fit.hypothesis.priors, fit.coefficients, strict=True)
+            start = replace(fit, polished=True).restarted(*own)
             spreads = self._spreads(fit.hypothesis, discrepancy, polished=True)
-            trials.append(Trial(replace(fit, polished=True).sources, spreads, [start]))
+            trials.append(Trial(start.sources, spreads, [start.solution.parameters]))
         least = self.dataset.least_blur
         tempered = discrepancy.with_hidden_errors(self.dataset.power)
         descent = Descent(
             *tempered, steps, with_posterior=True, least_blur=least, least_gain=least_gain
         )
         ends = self.dataset.full.descend(trials, descent, progress)
-        return _ranked(
+        return by_score(
             [Fitted(f.hypothesis, end, True) for f, (end,) in zip(fits, ends, strict=True)]
         )
 
@@ -261,5 +260,6 @@ class Fitter:
         return spreads
 
 
-def _ranked(fits: list[Fitted]) -> list[Fitted]:
+def by_score(fits: Iterable[Fitted]) -> list[Fitted]:
+    """The best first. `Selection.ranked` also weighs their prior odds."""
     return sorted(fits, key=lambda fit: fit.score)

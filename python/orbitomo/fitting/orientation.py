@@ -7,7 +7,7 @@ from typing import Any
 from orbitomo.base.checks import one_of, whole_number
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
-from orbitomo.fitting.fitter import Fitted, Freedom
+from orbitomo.fitting.fitter import Fitted, Freedom, by_score
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.prior import Prior
 from orbitomo.fitting.search import HypothesisSearch, by_category
@@ -90,7 +90,7 @@ def in_placements(
     better = (fit.hypothesis.priors[0] for fit in found if _PROMISE * fit.score < fits[0].score)
     if others := dict.fromkeys(one for one in better if one not in scanned):
         found += _scan(search, list(others)[:_FURTHER_SCANS], sample, part_of(progress, 0.8, 1))
-    return sorted(fits + found, key=lambda fit: fit.score)
+    return by_score(fits + found)
 
 
 def _scan(
@@ -106,4 +106,4 @@ def _scan(
         way for seed in seeds for way in search.placements.tilted(seed, known)
     )
     tilted = search.each(priors, ways, _SCANNING_EFFORT, part_of(progress, 0.5, 1))
-    return sorted(tilted if known.tilted else fits + tilted, key=lambda fit: fit.score)
+    return by_score(tilted if known.tilted else fits + tilted)

@@ -1,14 +1,14 @@
 """From many rough fits to the few that deserve all pixels."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
-from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis
+from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis, by_score
 from orbitomo.fitting.placement import Placement, Placements
 from orbitomo.fitting.prior import Prior, normalised
 from orbitomo.fitting.selection import Selection
@@ -89,7 +89,7 @@ class HypothesisSearch:
         hypotheses = dict.fromkeys(fit.hypothesis for fit in leaders)
         starts = [(one, self.starts.of(one.priors[0], 0.5)) for one in hypotheses]
         others = [fit for k in _K_STARTS for fit in self.fitter.search(starts, k_excess=k)]
-        return sorted([*fits, *others], key=lambda fit: fit.score)
+        return by_score([*fits, *others])
 
     def with_another(self, fits: Sequence[Fitted], levels: Sequence[Prior]) -> list[Fitted]:
         """Rough fits in which each of these fixed levels joins each fit that lacks it."""
@@ -102,7 +102,7 @@ class HypothesisSearch:
                 if level not in own
             ]
             found += self.fitter.search(starts, k_excess=fit.solution.parameters.k_excess)
-        return sorted(found, key=lambda fit: fit.score)
+        return by_score(found)
 
     def promising(self, fits: Sequence[Fitted]) -> list[Fitted]:
         """Of ranked rough fits: the first few of each category that beats all likelier ones, and
@@ -122,17 +122,18 @@ class HypothesisSearch:
         self,
         polished: Sequence[Fitted],
         discrepancy: Discrepancy,
-        origin: Callable[[Fitted], Fitted],
+        origins: Mapping[Hypothesis, Fitted],
         refined: Sequence[Fitted],
     ) -> Outcome:
-        """`origin` gives the one of the `refined` fits that a polished one came from."""
+        """`origins` holds, for each polished hypothesis, the `refined` fit that it came from."""
         winner, *others = Selection(self.fitter, discrepancy).ranked(polished)
         rivals: list[Fitted] = []
         for fit in others:
             if all(self.differ(fit, other) for other in (winner, *rivals)):
                 rivals.append(fit)
-        rest = [fit for fit in self.selection.ranked(refined) if fit is not origin(winner)]
-        return Outcome(winner, rivals, discrepancy, origin(winner), rest)
+        origin = origins[winner.hypothesis]
+        rest = [fit for fit in self.selection.ranked(refined) if fit is not origin]
+        return Outcome(winner, rivals, discrepancy, origin, rest)
 
     def leading(self, fits: Sequence[Fitted], count: int) -> list[Fitted]:
         """Of ranked fits, the first few that differ. The runner-up is always among them."""

@@ -9,7 +9,7 @@ from orbitomo.base.blas import serial_blas
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting import lattices, orientation
-from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis
+from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis, by_score
 from orbitomo.fitting.layer import layer_of, placement_in_words
 from orbitomo.fitting.orientation import SampleArgument
 from orbitomo.fitting.placement import Known
@@ -138,7 +138,7 @@ def _each_alone(
     if isinstance(sample, Known):
         # With few parameters, a rough fit says too little to choose on.
         best = {(f.hypothesis.priors, f.placement.log_odds): f for f in reversed(rough)}
-        rough = fitter.refine(sorted(best.values(), key=lambda fit: fit.score)[:_REFINED])
+        rough = fitter.refine(by_score(best.values())[:_REFINED])
     likeliest = selection.best(rough).placement
     # All compete on equal terms: with no more domains or tilt than the best one needs.
     own = {

@@ -4,7 +4,6 @@ Each function gives independent changes of one standard deviation, as `[orbital,
 All orbitals of a level share each change.
 """
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -39,6 +38,7 @@ def errors_of_hamiltonian(molecule: Molecule, level: Eigenspace, members: Sequen
     atoms, bonds = np.arange(len(geometry.numbers)), np.argwhere(np.triu(geometry.bonded))
     on_atom = functions.atoms[functions.valence, None] == atoms
     sites, (a, b) = on_atom @ geometry.equivalent(atoms[:, None]), bonds.T
+    alike_bonds = geometry.equivalent(bonds)
     is_d = functions.degrees[functions.valence] == 2
     on_metal = on_atom @ functions.is_metal
     found = []
@@ -47,9 +47,7 @@ def errors_of_hamiltonian(molecule: Molecule, level: Eigenspace, members: Sequen
         from_atom = theory.overlap @ (on_atom * own[:, None])
         by_sites = sites * from_atom.sum(axis=1)[:, None] + theory.overlap @ (sites * own[:, None])
         by_bonds = on_atom[:, a] * from_atom[:, b] + on_atom[:, b] * from_atom[:, a]
-        pushes = np.hstack(
-            [_SITE_ERROR / 2 * by_sites, _BOND_ERROR * by_bonds @ geometry.equivalent(bonds)]
-        )
+        pushes = np.hstack([_SITE_ERROR / 2 * by_sites, _BOND_ERROR * by_bonds @ alike_bonds])
         in_metals = _LIGAND_FIELD * np.linalg.norm(own[is_d]) * np.eye(len(own))[on_metal]
         changes = np.vstack([(response @ (theory.coefficients.T @ pushes)).T, in_metals])
         found.append(changes @ symmetry.sums[:, functions.valence].T @ symmetry.sums)
@@ -74,20 +72,20 @@ def by_shell(functions: Functions, weights: Floats, role: str) -> Floats:
 
 def even_envelopes(molecule: Molecule, weights: Floats) -> Floats:
     """Factors that draw it towards the middle, as the hole of an exciton does, or to the rim."""
-    return _times(molecule, weights, list(itertools.product(range(3), (2,))))
+    return _times(molecule, weights, range(3), 2)
 
 
 def odd_envelopes(molecule: Molecule, weights: Floats, axis: int) -> Floats:
     """Factors that draw it towards one end, as a field or a neighbour does."""
-    return _times(molecule, weights, [(axis, 1)])
+    return _times(molecule, weights, [axis], 1)
 
 
-def _times(molecule: Molecule, weights: Floats, terms: Sequence[tuple[int, int]]) -> Floats:
-    """Each term is an axis and a power. A short axis leaves an envelope less room."""
+def _times(molecule: Molecule, weights: Floats, axes: Sequence[int], power: int) -> Floats:
+    """One change for each axis. A short axis leaves an envelope less room."""
     places = molecule.geometry.positions[molecule.functions.atoms]
     shares = (weights**2).sum(axis=0) / (weights**2).sum()
     places = places - shares @ places
     length = max(float(np.sqrt(shares @ places**2).max()), 1.0)
-    factors = np.array([(places[:, axis] / length) ** power for axis, power in terms])
+    factors = np.array([(places[:, axis] / length) ** power for axis in axes])
     changes: Floats = _ENVELOPE * weights[:, None] * factors
     return changes

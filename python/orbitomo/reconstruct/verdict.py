@@ -60,7 +60,7 @@ class Evidence(NamedTuple):
 def judged(result: Result, evidence: Evidence) -> Result:
     """The result with its verdict, its reasons and its expected error."""
     found, remarks = result.diagnostics, list(evidence.remarks)
-    estimate = math.hypot(*(term.error for term in evidence.terms))
+    estimate = total_error(evidence.terms)
     low, high = (min(factor * estimate, _UNRELATED) for factor in _ERROR_RANGE)
     if evidence.cut_off > _MOST_CUT_OFF:
         text = f"The support cuts off {evidence.cut_off:.0%} of the orbital. Make it larger."
@@ -103,9 +103,14 @@ def judged(result: Result, evidence: Evidence) -> Result:
     return replace(result, verdict=verdict, reasons=reasons, diagnostics=diagnostics)
 
 
+def total_error(terms: Sequence[ErrorTerm]) -> float:
+    """The terms count as independent."""
+    return math.hypot(*(term.error for term in terms))
+
+
 def most_error(terms: Sequence[ErrorTerm]) -> float:
     """The upper end of the range of E that these terms alone give."""
-    return _ERROR_RANGE[1] * math.hypot(*(term.error for term in terms))
+    return _ERROR_RANGE[1] * total_error(terms)
 
 
 def noise_term(result: Result, factor: float) -> ErrorTerm:

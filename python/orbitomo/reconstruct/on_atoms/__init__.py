@@ -94,7 +94,7 @@ def _result(findings: Findings, on_atoms: AtomSearch, calibrated: bool) -> Resul
         *checks.error_terms(),
         verdict.aperture_term(result, findings.dataset.counts, _PER_HIDDEN),
     ]
-    systematic = math.hypot(*(term.error for term in terms))
+    systematic = verdict.total_error(terms)
     coefficients = (
         coefficients_of(molecule, one, 2 * systematic, n) for n, one in enumerate(expansions)
     )

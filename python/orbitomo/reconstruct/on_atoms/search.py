@@ -11,7 +11,7 @@ from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting import orientation
 from orbitomo.fitting.atomic_priors import Free, OnAtoms, Theory, likely_levels, priors_of
-from orbitomo.fitting.fitter import Fitted, Hypothesis
+from orbitomo.fitting.fitter import Fitted, Hypothesis, by_score
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.search import HypothesisSearch, Outcome
 from orbitomo.fitting.selection import Selection
@@ -103,7 +103,7 @@ class AtomSearch:
             complete += [fit for fit in fits if len(_orbitals(fit)) == count]
             short = [fit for fit in fits if len(_orbitals(fit)) < count]
             fits = self.search.with_another(self.search.leading(short, _BEAM), levels)
-        return sorted(complete, key=lambda fit: fit.score)
+        return by_score(complete)
 
     def refine(self, rough: Sequence[Fitted]) -> list[Fitted]:
         """The promising fits, with each fixed level now free within the theory's errors."""
@@ -133,7 +133,7 @@ class AtomSearch:
             list(starts), discrepancy, 8, part_of(progress, 0.2, 1), least_gain
         )
         origins = {start.hypothesis: origin for start, origin in starts.items()}
-        return search.outcome(polished, discrepancy, lambda fit: origins[fit.hypothesis], refined)
+        return search.outcome(polished, discrepancy, origins, refined)
 
     def _wider(self, fit: Fitted) -> Iterator[Fitted]:
         """Starts near a fit of levels, under the priors by which the maps can overrule them."""
@@ -171,7 +171,7 @@ class AtomSearch:
         starts = [(Hypothesis((nearest,), way), nearest.nearest(weights)[None]) for way in ways]
         fits = search.fitter.search(starts, k_excess=k_excess)
         fits += search.each(priors, ways, progress=progress, k_excess=k_excess)
-        return sorted(fits, key=lambda fit: fit.score)
+        return by_score(fits)
 
 
 def _tight(prior: OnAtoms) -> OnAtoms:

@@ -10,7 +10,7 @@ from orbitomo.base.progress import Progress, part_of
 from orbitomo.fitting import lattices, sites
 from orbitomo.fitting.bending import with_best_bend
 from orbitomo.fitting.ensemble import Ensemble
-from orbitomo.fitting.fitter import Fitted, Fitter, Freedom
+from orbitomo.fitting.fitter import Fitted, Fitter, Freedom, by_score
 from orbitomo.fitting.placement import Placement, Placements
 from orbitomo.fitting.search import HypothesisSearch, Starts
 from orbitomo.gridding import support
@@ -95,7 +95,7 @@ def _search(
             placements = [Placement(rotation(-angle - a, 0, 1), turn=turn) for a in _AZIMUTHS]
         fits += lattices.without_mirrors(search, fits)
         fits += lattices.on_lattices(search, placements, reach, none, effort=0.4)
-    return sorted(fits, key=lambda fit: fit.score), excluded, reach
+    return by_score(fits), excluded, reach
 
 
 def _reach(dataset: Dataset, settings: Settings, angle: float) -> list[float]:
