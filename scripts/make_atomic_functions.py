@@ -1,4 +1,4 @@
-"""Compute the valence orbitals of free atoms, and store their radial transforms in the package.
+"""Compute free atoms, and store their valence orbitals and their densities in the package.
 
 Each atom is neutral and spherical, in the local-density approximation (Slater's exchange and
 Chachiyo's correlation, J. Chem. Phys. 145, 021101), without spin. Relativity, which draws in the s
@@ -16,11 +16,14 @@ from scipy.special import spherical_jn
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.units import BOHR, HARTREE
+from orbitomo.molecule.radial import ATOM_REACH
 
 TARGET = Path(__file__).resolve().parents[1] / "python/orbitomo/data/atomic_functions.npz"
 MOMENTA = np.linspace(0, 16, 161)  # Å⁻¹
 LOG_RADII, STEP = np.linspace(-11, 3.6, 3500, retstep=True)
 RADII = np.exp(LOG_RADII)  # bohr
+# In Å. On these radii a wave has even steps of phase near the nucleus.
+STORED_RADII = ATOM_REACH * ((np.arange(256) + 0.5) / 256) ** 2
 
 Shell = tuple[int, int]
 LIGHT_SPEED = 137.036  # in atomic units
@@ -81,16 +84,17 @@ def screening(charge: Floats) -> Floats:
     return potential
 
 
-def potential_of(number: int) -> Floats:
-    """Self-consistent, in hartree."""
+def atom_of(number: int) -> tuple[Floats, Floats]:
+    """The self-consistent potential in hartree, and the electrons per bohr of radius."""
     filled = occupations(number)
     field = (number - 1) * (1 - np.exp(-RADII * np.cbrt(number))) / RADII
     for _ in range(200):
         potential: Floats = field - number / RADII
         charges = [count * eigenstate(potential, shell)[1] ** 2 for shell, count in filled.items()]
-        change = screening(np.sum(charges, axis=0)) - field
+        charge: Floats = np.sum(charges, axis=0)
+        change = screening(charge) - field
         if np.abs(change).max() < 1e-4:
-            return potential
+            return potential, charge
         field += 0.3 * change
     raise RuntimeError(f"The atom with Z = {number} did not converge.")
 
@@ -103,16 +107,24 @@ def transform(u: Floats, degree: int) -> Floats:
 
 
 def main() -> None:
-    shells, energies, values = [], [], []
-    for number in sorted(set(range(1, BISMUTH + 1)) - set(LANTHANIDES)):
-        potential = potential_of(number)
+    shells, energies, values, charges = [], [], [], []
+    elements = sorted(set(range(1, BISMUTH + 1)) - set(LANTHANIDES))
+    for number in elements:
+        potential, charge = atom_of(number)
+        charges.append(np.interp(STORED_RADII / BOHR, RADII, charge) / BOHR)
         for shell in valence(number):
             energy, u = eigenstate(potential, shell)
             shells.append((number, *shell, occupations(number).get(shell, 0)))
             energies.append(energy * HARTREE)
             values.append(transform(u, shell[1]))
     np.savez_compressed(
-        TARGET, momenta=MOMENTA, shells=shells, energies=energies, values=np.float32(values)
+        TARGET,
+        momenta=MOMENTA,
+        shells=shells,
+        energies=energies,
+        values=np.float32(values),
+        elements=elements,
+        charges=np.float32(charges),
     )
     print(f"{TARGET.name}: {len(shells)} shells, {TARGET.stat().st_size / 1000:.0f} kB")
 

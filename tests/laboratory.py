@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import orbitomo as ot
+from grid_solver import scattered_maps
 from orbitomo.base.elements import symbol
 from orbitomo.data.compact import read_compact
 from orbitomo.simulate.laboratory import measure
@@ -24,15 +25,11 @@ def orbital(name="naphthalene_homo"):
 
 @cache
 def exact(name="naphthalene_homo", light=LIGHT, sample=None, scattering=0):
+    """The solver on a grid scatters them, since `simulate` has the fit's own model."""
+    if scattering:
+        return scattered_maps(orbital(name), ENERGIES, AXIS, light, sample, scattering)
     detector = ot.Detector(AXIS, AXIS)
-    return ot.simulate(
-        orbital(name),
-        ENERGIES,
-        light=light,
-        sample=sample,
-        detector=detector,
-        scattering=scattering,
-    )
+    return ot.simulate(orbital(name), ENERGIES, light=light, sample=sample, detector=detector)
 
 
 def counted(maps, effects=None, counts=1e6):

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import orbitomo as ot
+from grid_solver import scattered_maps
 from orbitals import CHARGES, FOLDER, Case
 from orbitomo.base.elements import symbol
 from orbitomo.grids.fourier import on_paper_grid, onto_axes
@@ -38,18 +39,18 @@ def exact_maps(
     scattering: float = 0.0,
     sample: ot.Sample | None = None,
 ) -> ot.MomentumMaps:
-    """On pixels of 0.05 Å⁻¹. Delete the cache after a change to `simulate`."""
+    """On pixels of 0.05 Å⁻¹. The grid solver scatters them, since `simulate` has the fit's model.
+
+    Delete the cache after a change to that solver.
+    """
+    if not scattering or light is None:
+        detector = ot.Detector(AXIS, AXIS)
+        return ot.simulate(loaded(case), energies, light=light, detector=detector, sample=sample)
     key = repr((case.name, list(energies), light, scattering, sample))
     file = CACHE / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}.h5"
-    if scattering and file.exists():
-        return ot.read_maps(file)
-    detector = ot.Detector(AXIS, AXIS)
-    maps = ot.simulate(
-        loaded(case), energies, light=light, detector=detector, scattering=scattering, sample=sample
-    )
-    if scattering:
-        maps.save(file)
-    return maps
+    if not file.exists():
+        scattered_maps(loaded(case), energies, AXIS, light, sample, scattering).save(file)
+    return ot.read_maps(file)
 
 
 def xyz_file(case: Case, folder: str | Path) -> Path:

@@ -6,7 +6,14 @@ from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
-from orbitomo.measurement.model import AtomicFunctions, Descent, Parameters, Sources, Trial
+from orbitomo.measurement.model import (
+    AtomicFunctions,
+    Descent,
+    Parameters,
+    Potential,
+    Sources,
+    Trial,
+)
 from orbitomo.measurement.pixels import Pixels
 from orbitomo.solver.fit import Counts, FitRequest
 from orbitomo.solver.solve import Request
@@ -93,6 +100,23 @@ class Basis:
     def on_voxels(
         functions: AtomicFunctions, axes: Sequence[Floats], threads: int | None
     ) -> NDArray[np.float32]: ...
+
+@final
+class Scatterer:
+    def __new__(
+        cls,
+        potentials: Sequence[Potential],
+        reach: float,
+        atoms: Sequence[tuple[int, Sequence[float]]],
+        span: float,
+        strength: float,
+        absorption: float,
+    ) -> Scatterer: ...
+    def moved(self, positions: Sequence[Sequence[float]]) -> Scatterer: ...
+    def on_atoms(self, functions: AtomicFunctions) -> Basis: ...
+    def on_voxels(
+        self, direct: Basis, voxels: NDArray[np.float32], limit: float, threads: int | None
+    ) -> Basis: ...
 
 @final
 class Measurement:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMaps
+from orbitomo.orbital import Atom
 from orbitomo.result import Verdict
 from orbitomo.sample import Sample
 
@@ -45,6 +47,13 @@ class Identification:
     maps: MomentumMaps
     models: dict[str, MomentumMaps]
     """The maps of the best few candidates alone, best first, to compare with `maps`."""
+    final_state: str = field(default="", kw_only=True)
+    bend: float = field(default=math.nan, kw_only=True)
+    bend_uncertainty: float = field(default=math.nan, kw_only=True)
+    bend_has_sign: bool = field(default=False, kw_only=True)
+    """These four are as in a `Result`. Only the levels of a molecule bend."""
+    atoms: tuple[Atom, ...] = field(default=(), kw_only=True)
+    """Those of that molecule, as bent."""
 
     @property
     def best(self) -> str:

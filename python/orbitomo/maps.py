@@ -93,6 +93,11 @@ class MomentumMap:
         inside = parallel <= momentum(self.kinetic_energy) ** 2 * (1 + 1e-9)
         return np.where(inside, np.sqrt(np.maximum(self.radius**2 - parallel, 0)), np.nan)
 
+    @property
+    def is_difference(self) -> bool:
+        """Whether it is a CDAD map: that in C+ light less that in C-."""
+        return self.light is not None and self.light.polarisation == "CDAD"
+
     def on_detector(self, kx: Floats, ky: Floats) -> tuple[Floats, Floats]:
         """Where momenta on this map's axes were before its `turn`."""
         before = (kx + 1j * ky) * np.exp(1j * np.radians(self.turn))
@@ -101,7 +106,11 @@ class MomentumMap:
     def noise(self) -> tuple[Floats, Floats]:
         """`(variance, gain)` for each pixel, with the defaults filled in."""
         if self.variance is None:
-            return np.maximum(self.intensity, 0), np.ones_like(self.intensity)
+            variance = np.maximum(self.intensity, 0)
+            if self.is_difference:
+                # Its noise is that of the sum, which is not known, but nowhere less than itself.
+                variance = 0 * variance + np.nan_to_num(np.abs(self.intensity)).max()
+            return variance, np.ones_like(self.intensity)
         return self.variance, np.zeros_like(self.intensity) if self.gain is None else self.gain
 
     def plot(self, ax: Axes | None = None) -> Axes:

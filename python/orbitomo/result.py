@@ -62,6 +62,10 @@ class Diagnostics:
     """The range in which the error E to the true orbital most likely lies."""
     departure_limit: float = math.nan
     """The departure that the errors of the fit and of the theory's functions can explain."""
+    bend_uncertainty: float = math.nan
+    """The standard deviation of `Result.bend` in Å, if it was fitted."""
+    bend_has_sign: bool = False
+    """Whether the maps rule out that the ends point the other way."""
 
 
 class Coefficient(NamedTuple):
@@ -185,6 +189,10 @@ class Result:
     """E between the result and `level`. It is significant above `diagnostics.departure_limit`."""
     fit: Fit | None = None
     """`reconstruct(initial=result)` starts from it."""
+    final_state: str = ""
+    """The one that the maps chose: "plane wave", "two channels" or "multiple scattering"."""
+    bend: float = math.nan
+    """On atoms: the sag of the ends of the long axis in Å, positive towards the surface."""
 
     @property
     def orbitals(self) -> tuple[Orbital, ...]:

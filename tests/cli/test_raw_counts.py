@@ -49,7 +49,8 @@ def test_the_result_has_the_coefficients_and_the_comparison(folder, capsys):
     direct = ot.reconstruct(scattered(), light=LIGHT, molecule="molecule.xyz")
     assert ot.error(stored.orbital, direct.orbital) < 0.005
     page = (folder / "out" / "report.html").read_text(encoding="utf-8")
-    assert page[: page.index("<script")].count("<circle") == 2 * len(orbital().atoms)
+    # The coefficients, their uncertainties, and the views from the side and from the end.
+    assert page[: page.index("<script")].count("<circle") == 4 * len(orbital().atoms)
     assert f"E = {stored.theory_error:.3f}" in page
     assert facts(capsys, "compare", "out", "homo.cube")["error"] == pytest.approx(
         stored.theory_error, abs=0.003

@@ -64,12 +64,13 @@ def test_the_expected_counts_are_those_of_the_formula(polarisation):
     given = Parameters(
         [0.5, -1, 0.3, 0.8],
         [0.2],
-        [(0.3, -0.4, 0.1, 0.2)],
+        [(0.3, -0.4, 0.1, 0.2, 0, 0, 0.1, -0.2)],
         [(0.1, 0.2, 0.3)],
         (0.1, -0.3),
         0.03,
         (0.1, 0.2, 0.3),
         0.01,
+        -0.4,
     )
     (found,) = Measurement([pixels], 1).predict(sources, given)
 
@@ -80,14 +81,24 @@ def test_the_expected_counts_are_those_of_the_formula(polarisation):
     signal = 0
     for step, share in zip(steps, 0.5 * np.exp(given.shares), strict=True):
         for part, field in light.vectors(kx, ky):
-            damped, to = (field * (k + np.array([0, 0, 0.2j]))).sum(axis=-1), (turned @ step).T
+            to = (turned @ step).T
             for own, coefficients in zip(
                 weights, np.reshape(given.coefficients, (2, 2)), strict=True
             ):
                 summed = np.tensordot(coefficients, own, 1)
-                amplitude = plain_amplitude(
-                    summed, positions, k @ to, field @ to, damped, 0.3 - 0.4j, 0.1 + 0.2j
+                up, down = (
+                    plain_amplitude(
+                        summed,
+                        positions,
+                        way @ to,
+                        field @ to,
+                        (field * (way + np.array([0, 0, 0.2j]))).sum(axis=-1),
+                        0.3 - 0.4j,
+                        0.1 + 0.2j,
+                    )
+                    for way in (k, k * (1, 1, -1))
                 )
+                amplitude = up + (0.1 - 0.2j) * np.exp(2j * k[:, 2] * (3 - 0.4)) * down
                 signal = signal + np.exp(0.2) * share * part * np.abs(amplitude) ** 2
     blurred = gaussian_filter(signal.reshape(61, 61), 0.1 / 0.05).ravel()
     expected = exposure * (blurred + np.array([0.1, 0.2, 0.3]) @ pixels.shapes) + background

@@ -8,6 +8,7 @@ from laboratory import LIGHT, orbital
 from orbitomo.data import pentacene_homo
 from orbitomo.plan.coverage import Coverage, evenly_spaced
 from orbitomo.plan.instrument import Instrument
+from orbitomo.simulate.sample import Scattering
 from orbitomo.trials.ground_truth import GroundTruth
 
 RADII = np.linspace(1.0, 5.4, 12)
@@ -53,7 +54,7 @@ def test_coverage_knows_what_the_aperture_hides_and_scattering_blurs(ground_trut
         return Coverage(ground_truth, RADII, 1e6, Instrument(**settings)).error([2, 5, 9], 0.5)
 
     assert error() < 0.5 * error(aperture=1.5)
-    assert error() < 0.7 * error(light=LIGHT, scattering=1)
+    assert error() < 0.7 * error(light=LIGHT, scattering=Scattering(1, 2.5))
 
 
 def test_scattering_raises_the_expected_error():

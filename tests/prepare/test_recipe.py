@@ -52,7 +52,6 @@ def test_prepare_offers_every_field_with_its_default():
         ({"reference": "a.tif"}, "must be maps"),
         ({"reference_scale": 2}, "needs a `reference`"),
         ({"reference": ot.MomentumMaps.from_arrays([np.eye(20)], 2 * AXIS, AXIS, 9)}, "same pix"),
-        ({"polarisation": "CDAD", "incidence": 45}, "difference"),
         ({"k_max": 0.5, "background": "smooth"}, "too few pixels"),
     ],
 )

@@ -17,7 +17,7 @@ def test_scattered_maps_from_a_laboratory_give_the_orbital(result):
     assert (result.symmetry, result.huckel_name) == (("odd", "odd", "odd"), "HOMO")
     assert found.expected_error[0] < error < min(0.06, found.expected_error[1])
     assert found.misfit > 1.5 * found.noise_misfit
-    assert (found.z_profile, found.z_parity) == ("prior", "prior")
+    assert (found.z_profile, found.z_parity) == ("prior", "data")
 
 
 def test_each_carbon_has_its_coefficient(result):
@@ -210,7 +210,7 @@ def test_sigma_functions_do_not_win_by_imitation_where_an_aperture_hides_the_hor
     maps = ot.simulate(
         orbital(), [45, 55], light=LIGHT, scattering=1, counts=1e6, detector=detector
     )
-    found = ot.reconstruct(maps, molecule=molecule)
+    found = ot.reconstruct(maps, molecule=molecule, scattering=0)
     assert (found.symmetry[2], found.diagnostics.z_parity) == ("odd", "prior")
 
 

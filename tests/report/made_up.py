@@ -33,13 +33,16 @@ def tiny():
 
 def with_level(result):
     """As a fit on atoms has it."""
-    blocks = {"coefficients": np.array([1.0, 0.1]), "final_states": np.eye(2, 4)}
+    blocks = {"coefficients": np.array([1.0, 0.1]), "final_states": np.eye(2, 8)}
     return replace(
         result,
         level="HOMO",
         level_source="GFN2-xTB",
         level_orbitals=(replace(result.orbital, title="HOMO"),),
         departure=0.03,
+        final_state="multiple scattering",
+        bend=0.4,
+        diagnostics=replace(result.diagnostics, bend_uncertainty=0.05, bend_has_sign=True),
         fit=Fit("the theory's HOMO, tight", blocks, blocks, np.eye(2), 210.0, -1.0, 0.1, 12.0),
     )
 

@@ -10,12 +10,28 @@ from pathlib import Path
 from orbitomo.cli.inputs import add_input_arguments, load_inputs, naming_flags
 from orbitomo.cli.layer import add_sample_arguments, given_sample, layer_facts
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, progress_bar, show
-from orbitomo.cli.results import add_charge_flag, given, verdict_lines
+from orbitomo.cli.results import (
+    add_charge_flag,
+    add_model_arguments,
+    given,
+    model_lines,
+    verdict_lines,
+)
 from orbitomo.errors import InputError
 from orbitomo.identification import Deconvolution, Identification
 from orbitomo.identify import identify
 from orbitomo.identify.candidates import Source
 from orbitomo.io.molecule import read_cube
+
+_SETTINGS = ("charge", "bend", "scattering")
+_FIGURES = (
+    "azimuth_uncertainty",
+    "tilt_uncertainty",
+    "final_state",
+    "bend",
+    "bend_uncertainty",
+    "bend_has_sign",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_force_flag(parser)
     add_json_flag(parser)
     add_sample_arguments(parser)
+    add_model_arguments(parser)
     add_input_arguments(parser)
 
 
@@ -40,7 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
         page = page if page.suffix.casefold() in (".html", ".htm") else page / "identification.html"
         check_output(arguments, page, [*map(Path, arguments.inputs), *(arguments.candidates or ())])
     inputs = load_inputs(arguments)
-    settings = inputs.settings | given(arguments, "charge") | given_sample(arguments)
+    settings = inputs.settings | given(arguments, *_SETTINGS) | given_sample(arguments)
     files = arguments.candidates or [settings[key] for key in ("molecule",) if key in settings]
     if not files:
         raise InputError(
@@ -55,8 +72,7 @@ def run(arguments: argparse.Namespace) -> None:
         found = identify(
             spectra or inputs.maps,
             _candidates(files, arguments.orbital),
-            sample=settings.get("sample"),
-            charge=settings.get("charge"),
+            **{name: settings[name] for name in ("sample", *_SETTINGS) if name in settings},
             threads=arguments.threads,
             progress=progress,
         )
@@ -70,8 +86,7 @@ def run(arguments: argparse.Namespace) -> None:
         "ranking": found.ranking,
         **{name: getattr(found, name).tolist() for name in ("weights", "uncertainties", "scores")},
         **layer_facts(found),
-        "azimuth_uncertainty": found.azimuth_uncertainty,
-        "tilt_uncertainty": found.tilt_uncertainty,
+        **{name: getattr(found, name) for name in _FIGURES},
         "output": page and str(page),
     }
     if isinstance(found, Deconvolution):
@@ -109,4 +124,6 @@ def _text(found: Identification) -> str:
         for n in map(found.names.index, found.ranking)
     ]
     heading = f"{'Candidate':{width}}  Score  {title}"
-    return "\n".join([f"Best: {found.best}", *verdict_lines(found), heading, *rows])
+    return "\n".join(
+        [f"Best: {found.best}", *verdict_lines(found), *model_lines(found), heading, *rows]
+    )

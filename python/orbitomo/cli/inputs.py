@@ -63,14 +63,14 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--azimuth", type=_angles, metavar="DEG", help="of the plane of incidence, from kx")
 
     add = parser.add_argument_group("preparation (default: none)").add_argument
-    add("--background", type=_number_or_word, metavar="LEVEL", help="per pixel; or auto or smooth")
-    add("--centre", nargs="+", type=_number_or_word, metavar="K",
+    add("--background", type=number_or_word, metavar="LEVEL", help="per pixel; or auto or smooth")
+    add("--centre", nargs="+", type=number_or_word, metavar="K",
         help="kx and ky of normal emission; or auto")  # fmt: skip
-    add("--normal-emission", nargs="+", type=_number_or_word, metavar="DEG",
+    add("--normal-emission", nargs="+", type=number_or_word, metavar="DEG",
         help="the two angles of a misaligned sample; or auto")  # fmt: skip
-    add("--k-scale", nargs="+", type=_number_or_word, metavar="S",
+    add("--k-scale", nargs="+", type=number_or_word, metavar="S",
         help="1/Angstrom in one unit of the axes; or auto, from the horizon")  # fmt: skip
-    add("--rotation", type=_number_or_word, metavar="DEG",
+    add("--rotation", type=number_or_word, metavar="DEG",
         help="of the molecule's x axis from kx; or auto")  # fmt: skip
 
 
@@ -81,7 +81,7 @@ def add_spectra_arguments(parser: argparse.ArgumentParser) -> None:
         help="their number, or auto; or the kinetic energy of each, as in 29.6")  # fmt: skip
     add("--line-shape", metavar="WORD", help="gaussian, voigt or asymmetric (default: auto)")
     add("--along", metavar="AXIS", help="follow the states along this axis, such as delay")
-    add("--time-zero", type=_number_or_word, metavar="T",
+    add("--time-zero", type=number_or_word, metavar="T",
         help="subtract the steps before it (default: 0 for a delay); or none")  # fmt: skip
     add("--window", type=int, metavar="N", help="steps to sum for each orbital (default: 1)")
 
@@ -171,13 +171,13 @@ def _angles(text: str) -> list[float]:
         ) from None
 
 
-def _number_or_word(text: str) -> float | str:
+def number_or_word(text: str) -> float | str:
     number = to_number(text)
     return text if number is None else number
 
 
 def _count_or_place(text: str) -> int | float | str:
-    return int(text) if text.isdecimal() else _number_or_word(text)
+    return int(text) if text.isdecimal() else number_or_word(text)
 
 
 def _selection(text: str) -> tuple[str, list[float]]:

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
-from orbitomo.cli.emission import add_emission_arguments, given_light
+from orbitomo.cli.emission import add_emission_arguments, given_light, given_orbital
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, progress_bar, show
 from orbitomo.errors import InputError
-from orbitomo.io.molecule import read_cube
 from orbitomo.plan import plan
 from orbitomo.plan.estimates import Estimate
 from orbitomo.plan.plot import plan_axes
@@ -24,7 +23,7 @@ _MOST_STEPS = 100_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("cube", metavar="CUBE", type=Path, help="the orbital: a cube, Molden, fchk or XSF file")
+    add("cube", metavar="CUBE", type=Path, help="a cube, Molden, fchk, XSF or xyz file")
     add("--photon-energies", nargs="+", type=_energies, metavar="EV", required=True,
         help="those that the source offers; 20:110:5 is 20 to 110 in steps of 5")  # fmt: skip
     add_binding_arguments(parser, required=True)
@@ -35,7 +34,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--samples", type=int, default=5, metavar="N", help="experiments an estimate (default: 5)")
     add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
     add("--threads", type=int, metavar="N", help="cores to use (default: all)")
-    add("--orbital", metavar="N", help="of several in the file: its number, or such as LUMO+1")
     add("-o", "--output", metavar="PNG", type=Path, default=Path("plan.png"),
         help="the plot (default: plan.png)")  # fmt: skip
     add("--aperture", type=float, metavar="K", help="the largest k that the detector sees, in 1/A")
@@ -48,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.output.suffix.lower() != ".png":
         raise InputError(f"{arguments.output}: the plot is a PNG file. End its name in .png.")
     check_output(arguments, arguments.output, [arguments.cube])
-    orbital = read_cube(arguments.cube, orbital=arguments.orbital)
+    orbital = given_orbital(arguments, arguments.cube)
     # The file is opened first, so that a folder that cannot be written costs no waiting.
     with picture(arguments.output) as figure, progress_bar("Experiments") as progress:
         found = plan(
@@ -66,6 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
             light=given_light(arguments),
             aperture=arguments.aperture,
             scattering=arguments.scattering,
+            absorption=arguments.absorption,
         )
         found.plot(plan_axes(figure, found))
     groups = {"recommended": list(found.recommended.values()), "proposed": list(found.proposed)}

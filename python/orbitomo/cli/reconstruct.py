@@ -13,6 +13,7 @@ from orbitomo.cli.layer import add_sample_arguments, given_sample
 from orbitomo.cli.output import show
 from orbitomo.cli.results import (
     add_charge_flag,
+    add_model_arguments,
     add_run_arguments,
     facts_of,
     given,
@@ -64,6 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--initial", type=Path, metavar="DIR", help="the result of similar maps, to start from"
     )
     add_sample_arguments(parser)
+    add_model_arguments(parser)
     add_run_arguments(parser)
     paper = parser.add_argument_group("for the methods cp and dr")
     paper.add_argument(
@@ -85,7 +87,8 @@ def run(arguments: argparse.Namespace) -> None:
     check_folder(folder, force=arguments.force)
     inputs = load_inputs(arguments)
     names = ("support", "molecule", "symmetry", "prior", "orbitals", "sparsity", "lowpass_radius")
-    settings = inputs.settings | given(arguments, *names, "charge") | given_sample(arguments)
+    flags = given(arguments, *names, "charge", "bend", "scattering")
+    settings = inputs.settings | flags | given_sample(arguments)
     if arguments.initial is not None:
         settings["initial"] = load_result(arguments.initial)
     if arguments.scheduler is not None and not (inputs.scans and inputs.scans.spectra.steps):

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from orbitomo.base.elements import symbol
+from orbitomo.cli.inputs import number_or_word
 from orbitomo.cli.layer import layer_facts
 from orbitomo.cli.output import add_json_flag, progress_bar
 from orbitomo.identification import Identification
 from orbitomo.maps import MomentumMaps
 from orbitomo.reconstruct import reconstruct
-from orbitomo.report.facts import significance
+from orbitomo.report.facts import model_facts, significance
 from orbitomo.report.folder import REPORT_FILE
 from orbitomo.result import Result
 
@@ -34,6 +35,21 @@ def add_run_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_charge_flag(group: argparse._ActionsContainer) -> None:
     group.add_argument("--charge", type=int, metavar="Q", help="of the molecule, such as -1")
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("on known atoms (default: the maps choose)").add_argument
+    add("--bend", nargs="?", type=_switch, const="auto", metavar="auto|false",
+        help="whether the maps may bend the molecule")  # fmt: skip
+    add("--no-bend", dest="bend", action="store_const", const=False,
+        help="keep the geometry as it is given")  # fmt: skip
+    add("--scattering", nargs="?", type=number_or_word, const=1.0, metavar="auto|0|1",
+        help="0 rules multiple scattering out, and 1 imposes it")  # fmt: skip
+
+
+def _switch(text: str) -> bool | str:
+    words = dict.fromkeys(("true", "yes", "on", "1"), True)
+    return (words | dict.fromkeys(("false", "no", "off", "0"), False)).get(text.casefold(), text)
 
 
 def run_reconstruction(
@@ -68,6 +84,8 @@ def facts_of(result: Result, folder: Path) -> dict[str, Any]:
             {"element": symbol(result.orbital.atoms[one.atom].number), **one._asdict()}
             for one in result.coefficients
         ],
+        "final_state": result.final_state,
+        "bend": result.bend,
         "level": result.level,
         "level_source": result.level_source,
         "departure": result.departure,
@@ -92,6 +110,7 @@ def text_of(result: Result, folder: Path) -> str:
         lines.append(f"Level: {result.level}, from {result.level_source}")
         departure = f"Departure from it: E = {result.departure:.3f}. {significance(result)}"
         lines.append(textwrap.fill(departure, 96, subsequent_indent="    "))
+    lines += model_lines(result)
     if result.weaker_orbitals:
         names = (one.title for one in result.level_orbitals)
         shares = (
@@ -104,6 +123,12 @@ def text_of(result: Result, folder: Path) -> str:
         errors = ", ".join(f"{error:.3f}" for error in result.theory_errors)
         lines.append(f"That is E to their span. To each alone: {errors}")
     return "\n".join([*lines, f"Report: {folder / REPORT_FILE}"])
+
+
+def model_lines(found: Result | Identification) -> list[str]:
+    """The final state and the bend."""
+    lines = (f"{one.name}: {one.value}. {one.remark}" for one in model_facts(found))
+    return [textwrap.fill(line, 96, subsequent_indent="    ") for line in lines]
 
 
 def verdict_lines(found: Result | Identification) -> list[str]:

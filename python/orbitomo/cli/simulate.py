@@ -9,10 +9,9 @@ import numpy as np
 
 from orbitomo.base.checks import number, whole_number
 from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
-from orbitomo.cli.emission import add_emission_arguments, given_light
+from orbitomo.cli.emission import add_emission_arguments, given_light, given_orbital
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
 from orbitomo.errors import InputError
-from orbitomo.io.molecule import read_cube
 from orbitomo.simulate import Detector, Sample, simulate, simulate_spectra
 from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS
 
@@ -21,7 +20,7 @@ _LINES = ("positions", "line_widths", "shares", "inelastic", "fermi_level", "ene
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("cube", metavar="CUBE", type=Path, help="the orbital: a cube, Molden, fchk or XSF file")
+    add("cube", metavar="CUBE", type=Path, help="a cube, Molden, fchk, XSF or xyz file")
     add("others", nargs="*", default=[], metavar="CUBE", type=Path, help="more, with --positions")
     add(
         "-o",
@@ -31,7 +30,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="HDF5 file to write; for spectra, a folder",
     )
-    add("--orbital", metavar="N", help="of several in the file: its number, or such as LUMO+1")
     add_force_flag(parser)
     add_json_flag(parser)
 
@@ -82,7 +80,7 @@ def run(arguments: argparse.Namespace) -> None:
         _run_spectra(arguments, lines)
         return
     check_output(arguments, arguments.output, [arguments.cube])
-    orbital = read_cube(arguments.cube, orbital=arguments.orbital)
+    orbital = given_orbital(arguments, arguments.cube)
     maps = simulate(orbital, arguments.energies, **_instrument(arguments))
     maps.save(arguments.output)
     pixels = maps[0].intensity.shape
@@ -109,7 +107,7 @@ def _run_spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> None:
     files = scan_files(len(arguments.energies or arguments.photon_energies), arguments.output)
     for file in files:
         check_output(arguments, file, cubes)
-    orbitals = [read_cube(cube, orbital=arguments.orbital) for cube in cubes]
+    orbitals = [given_orbital(arguments, cube) for cube in cubes]
     spectra = simulate_spectra(orbitals, arguments.energies, **lines | _instrument(arguments))
     spectra.save(arguments.output)
     slices, *pixels = spectra[0].shape
@@ -131,6 +129,7 @@ def _instrument(arguments: argparse.Namespace) -> dict[str, Any]:
         light=given_light(arguments),
         detector=Detector(_axis(arguments), **_given(arguments, Detector)),
         scattering=arguments.scattering,
+        absorption=arguments.absorption,
         work_function=arguments.work_function,
     )
 

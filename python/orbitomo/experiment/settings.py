@@ -7,6 +7,8 @@ from typing import Any
 from orbitomo.base.checks import number, one_of, whole_number
 from orbitomo.errors import InputError
 from orbitomo.experiment.paths import located
+from orbitomo.fitting.bend_search import checked_bend
+from orbitomo.fitting.final_states import checked_scattering
 from orbitomo.io.stored.result import load_result
 from orbitomo.molecule import MOST_CHARGE
 
@@ -22,6 +24,8 @@ SETTING_NAMES = (
     "sample",
     "orbitals",
     "initial",
+    "bend",
+    "scattering",
     "sparsity",
     "lowpass_radius",
 )
@@ -55,6 +59,10 @@ def _checked(name: str, value: Any, folder: Path) -> Any:
             return str(located(value, folder, label))
         case "charge":
             return whole_number(value, label, least=-MOST_CHARGE, most=MOST_CHARGE)
+        case "bend":
+            return "auto" if checked_bend(value) else False
+        case "scattering":
+            return "auto" if (strength := checked_scattering(value)) is None else strength
         case "initial":
             return load_result(located(value, folder, label))
         case "lowpass_radius":

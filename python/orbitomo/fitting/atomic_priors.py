@@ -13,6 +13,7 @@ from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.prior import Prior, normalised
 from orbitomo.measurement.model import Basis
 from orbitomo.molecule import Molecule, perturbation
+from orbitomo.molecule.bend import Bend
 from orbitomo.molecule.classes import SymmetryClass
 from orbitomo.molecule.levels import Eigenspace
 
@@ -34,9 +35,10 @@ class OnAtoms(Prior):
     classes: tuple[SymmetryClass, ...]
     """Of each orbital. Only a lopsided one leaves its own."""
 
-    def bases_of(self, count: int) -> list[Basis]:
-        functions = self.molecule.functions
-        return [Basis.on_atoms(functions.in_momentum(own[:count])) for own in self.sums]
+    def bases_of(self, count: int, bend: Bend, strength: float) -> list[Basis]:
+        molecule = self.molecule
+        make = molecule.scatterer(strength, bend).on_atoms if strength else Basis.on_atoms
+        return [make(molecule.functions.in_momentum(own[:count], bend)) for own in self.sums]
 
     def weights(self, coefficients: Floats) -> Floats:
         """`[orbital, function]`, for the first few coefficients."""
@@ -56,6 +58,28 @@ class OnAtoms(Prior):
         """With these further ones, beyond the valence ones."""
         spreads = np.append(self.spreads, np.full(sums.shape[1], spread))
         return replace(self, sums=np.concatenate([self.sums, sums], axis=1), spreads=spreads)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Held(OnAtoms):
+    """The orbitals that a fit has found, of which only the strength is fitted again."""
+
+    @classmethod
+    def of(cls, prior: OnAtoms, coefficients: Floats) -> tuple["Held", Floats]:
+        """And its one coefficient."""
+        held = cls(
+            spreads=np.ones(1),
+            valence=1,
+            kind=prior.kind,
+            molecule=prior.molecule,
+            sums=prior.weights(normalised(coefficients))[:, None],
+            classes=prior.classes,
+        )
+        return held, np.array([np.linalg.norm(coefficients)])
+
+    @property
+    def log_odds(self) -> float:
+        return 0.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.search import HypothesisSearch, by_category
-from orbitomo.fitting.sites import Bend, pattern_of, sites_of
+from orbitomo.fitting.sites import Curvatures, pattern_of, sites_of
 
 # In Å, as the rms height over the orbital: the bend that is tried first, and those after it.
 _FIRST_HEIGHT, _HEIGHTS = 0.07, (0.1, 0.14, 0.19, 0.25)
@@ -35,7 +35,7 @@ def with_best_bend(search: HypothesisSearch, refined: Sequence[Fitted]) -> list[
     return curved if search.selection.best([*refined, *curved]) in curved else list(refined)
 
 
-def _bend(fit: Fitted, axis: int, height: float) -> Bend:
+def _bend(fit: Fitted, axis: int, height: float) -> Curvatures:
     pattern = pattern_of(fit)
     parabola, shares = pattern.positions[:, axis] ** 2 / 2, pattern.weights**2 + 1e-300
     variance = np.average((parabola - np.average(parabola, weights=shares)) ** 2, weights=shares)
@@ -44,6 +44,6 @@ def _bend(fit: Fitted, axis: int, height: float) -> Bend:
     return (0.0, curvature) if axis else (curvature, 0.0)
 
 
-def bent(fit: Fitted, bend: Bend) -> Fitted:
+def bent(fit: Fitted, bend: Curvatures) -> Fitted:
     """A start."""
     return fit.restarted((replace(sites_of(fit), bend=bend), fit.coefficients[0]))

@@ -5,6 +5,7 @@ import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from orbitomo.fitting.placement import Placement
 from orbitomo.fitting.prior import Prior
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.discrepancy import Discrepancy, discrepancy_of
-from orbitomo.measurement.final_state import TWO_CHANNELS, FinalState
+from orbitomo.measurement.final_state import PLANE_WAVE, TWO_CHANNELS, FinalState
 from orbitomo.measurement.model import (
+    CHANNELS,
     LEAST_GAIN,
     Descent,
     Measurement,
@@ -27,6 +29,7 @@ from orbitomo.measurement.model import (
     Trial,
 )
 from orbitomo.measurement.pixels import BACKGROUNDS
+from orbitomo.molecule.bend import FLAT, Bend
 from orbitomo.result import Fit
 
 # What the priors allow, as standard deviations.
@@ -34,6 +37,7 @@ _SCALE = 1.0  # of the logarithm of a map's scale
 _SHARE = 1.0  # of the logarithm of a domain's share
 _K_EXCESS = 0.05
 _BLUR = 0.005  # Å⁻²: an FWHM of 0.17 Å⁻¹
+_HEIGHT = 0.5  # Å
 _BACKGROUND = (
     1.0,
     0.3,
@@ -45,15 +49,22 @@ _FIRST_LOOK, _SECOND_LOOK = Discrepancy(0.3, 1.0), Discrepancy(0.1, 3.0)
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
-    """A prior for each level whose intensities add, and how the molecules lie."""
+    """A prior for each level whose intensities add, how the molecules lie, and the final state."""
 
     priors: tuple[Prior, ...]
     placement: Placement
+    final_state: FinalState = TWO_CHANNELS
+    bend: Bend = FLAT
+    """Beyond the geometry that was given."""
 
     @property
     def category(self) -> Hashable:
         """Those of one category take the same kinds of freedom, and so their rough fits compare."""
         return tuple(one.category for one in self.priors), self.placement.log_odds
+
+    def sources(self, polished: bool) -> Sources:
+        strength = self.final_state.strength
+        return self.placement.sources([a.bases(polished, self.bend, strength) for a in self.priors])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +86,14 @@ class Fitted:
         """Of its hypothesis, before the maps."""
         priors, placement = self.hypothesis.priors, self.hypothesis.placement
         own = (one.log_odds_at(c) for one, c in zip(priors, self.coefficients, strict=True))
-        return sum(own) + odds.FURTHER_LEVEL * (len(priors) - 1) + placement.log_odds
+        maps = len(self.solution.parameters.scales)
+        return (
+            sum(own)
+            + odds.FURTHER_LEVEL * (len(priors) - 1)
+            + placement.log_odds
+            + odds.BENT * int(np.count_nonzero(self.hypothesis.bend))
+            + odds.BEYOND_PLANE_WAVE * maps * (self.hypothesis.final_state != PLANE_WAVE)
+        )
 
     @cached_property
     def placement(self) -> Placement:
@@ -99,6 +117,16 @@ class Fitted:
         hypothesis = replace(self.hypothesis, priors=tuple(prior for prior, _ in starts))
         return Fitted(hypothesis, replace(self.solution, parameters=parameters), self.polished)
 
+    def under(self, **changes: Any) -> "Fitted":
+        """A start with these fields of the hypothesis changed. A new final state begins afresh."""
+        hypothesis, parameters = replace(self.hypothesis, **changes), self.solution.parameters
+        if hypothesis.final_state != self.hypothesis.final_state:
+            channels = [hypothesis.final_state.start] * len(parameters.scales)
+            parameters = replace(parameters, final_states=channels)
+        if len(parameters.shares) != (domains := len(hypothesis.placement.steps)):
+            parameters = replace(parameters, shares=(0.0,) * domains)
+        return Fitted(hypothesis, replace(self.solution, parameters=parameters), self.polished)
+
     def stored(self, discrepancy: Discrepancy, **blocks: Floats) -> Fit:
         """Of a polished fit, with these further blocks of parameters."""
         posterior = self.solution.posterior
@@ -119,8 +147,7 @@ class Fitted:
 
     @property
     def sources(self) -> Sources:
-        bases = [one.full if self.polished else one.rough for one in self.hypothesis.priors]
-        return self.hypothesis.placement.sources(bases)
+        return self.hypothesis.sources(self.polished)
 
 
 @dataclass(frozen=True)
@@ -132,7 +159,6 @@ class Freedom:
     tilt: float = 0.0
     k_excess: float = _K_EXCESS
     scale: float = _SCALE
-    final_state: FinalState = TWO_CHANNELS
     refinement: float = 1.0
     """A factor on the spreads of the functions beyond the valence ones."""
 
@@ -149,7 +175,7 @@ class Fitter:
         progress: Progress | None = None,
         k_excess: float = 0.0,
     ) -> list[Fitted]:
-        """From `[start, coefficient]` under each hypothesis, on few pixels and a plane wave."""
+        """From `[start, coefficient]` under each hypothesis, on few pixels and with η = 0."""
         count = len(self.dataset.maps)
         faint = (0.1,) + (0.0,) * (BACKGROUNDS - 1)
         origin = replace(Parameters.plain((), count), backgrounds=[faint] * count)
@@ -167,8 +193,7 @@ class Fitter:
                 replace(origin, coefficients=one, shares=shares, k_excess=k_excess)
                 for one in coefficients.tolist()
             ]
-            sources = hypothesis.placement.sources([one.rough for one in hypothesis.priors])
-            trials.append(Trial(sources, spreads, own))
+            trials.append(Trial(hypothesis.sources(polished=False), spreads, own))
         descent = Descent(*_FIRST_LOOK, steps, match_scales=True)
         ends = self.dataset.sparse.descend(trials, descent, progress)
         return by_score(
@@ -180,21 +205,31 @@ class Fitter:
         fits: Sequence[Fitted],
         progress: Progress | None = None,
         on: Measurement | None = None,
+        match_scales: bool = False,
     ) -> list[Fitted]:
         """Still on few pixels, but with the final state, the angles and the scale of k."""
         trials = []
         for fit in fits:
             start = fit.solution.parameters
             if not np.any(start.final_states):
-                channels = [self.freedom.final_state.start] * len(start.scales)
+                channels = [fit.hypothesis.final_state.start] * len(start.scales)
                 start = replace(start, final_states=channels)
             spreads = self._spreads(fit.hypothesis, _SECOND_LOOK, polished=False)
             spreads = replace(spreads, blur=0.0, shares=(0.0,) * len(start.shares))
             trials.append(Trial(fit.sources, spreads, [start]))
-        ends = (on or self.dataset.sparse).descend(trials, Descent(*_SECOND_LOOK, 12), progress)
+        ends = (on or self.dataset.sparse).descend(
+            trials, Descent(*_SECOND_LOOK, 12, match_scales), progress
+        )
         return by_score(
             [replace(fit, solution=end) for fit, (end,) in zip(fits, ends, strict=True)]
         )
+
+    def beside(self, fits: Sequence[Fitted], other: Fitted) -> list[Fitted]:
+        """Refined fits, each with the final state and the bend of `other`, so that they compare."""
+        state, bend = other.hypothesis.final_state, other.hypothesis.bend
+        same = [a for a in fits if (a.hypothesis.final_state, a.hypothesis.bend) == (state, bend)]
+        starts = [fit.under(final_state=state, bend=bend) for fit in fits if fit not in same]
+        return by_score([*same, *self.refine(starts, match_scales=True)])
 
     def polish(
         self,
@@ -236,12 +271,12 @@ class Fitter:
         # Maps that the model fits closely show no sign of scattering, and so get none.
         scattering = min(1.0, discrepancy.model_error / _SECOND_LOOK.model_error)
         has_s = any(one.kind != "π" for one in hypothesis.priors)
-        channels = freedom.final_state.spreads(has_s, scattering)
+        channels = hypothesis.final_state.spreads(has_s, scattering)
         tilts = [freedom.tilt * (placement.tilt_axis == axis) for axis in (0, 1)]
         return Parameters(
             self._coefficient_spreads(hypothesis, polished),
             scales=[freedom.scale if polished else _SCALE] * len(maps),
-            final_states=[channels if one.light else (0.0,) * 4 for one in maps],
+            final_states=[channels if one.light else (0.0,) * CHANNELS for one in maps],
             backgrounds=[
                 (*_BACKGROUND[:2], _BACKGROUND[2] * (m.subtracted is not None)) for m in maps
             ],
@@ -249,6 +284,7 @@ class Fitter:
             k_excess=freedom.k_excess,
             angles=[math.radians(angle) for angle in (*tilts, freedom.azimuth)],
             blur=_BLUR,
+            height=_HEIGHT * bool(hypothesis.final_state.reflection_spread),
         )
 
     def _coefficient_spreads(self, hypothesis: Hypothesis, polished: bool) -> list[float]:

@@ -24,6 +24,7 @@ from orbitomo.fitting.sites import (
     sites_of,
     square_grids,
 )
+from orbitomo.measurement.final_state import TWO_CHANNELS
 from orbitomo.result import Fit
 
 Lattices = Callable[[Sequence[float], Parities], list[Floats]]
@@ -50,7 +51,7 @@ def on_lattices(
     """Rough fits, best first."""
     families = [Sites.at(positions, one) for one in parities for positions in lattices(reach, one)]
     starts = [
-        (Hypothesis((family,), placement), search.starts.of(family, effort))
+        (Hypothesis((family,), placement, search.final_state), search.starts.of(family, effort))
         for placement in placements
         for family in families
         if family is not None
@@ -88,6 +89,8 @@ def without_mirrors(search: HypothesisSearch, fits: Sequence[Fitted]) -> list[Fi
 def best_honeycomb(search: HypothesisSearch, placement: Placement, reach: Floats) -> Fitted | None:
     """A refined fit with two mirrors that reaches one bond beyond a molecule, to check it by."""
     parities = all_parities([(1, -1)] * 2, mirrors=2)
+    if search.final_state.strength:  # only known atoms scatter
+        search = replace(search, final_state=TWO_CHANNELS)
     rough = on_lattices(search, [placement], (reach + LONGEST_BOND).tolist(), parities, effort=0.5)
     return next(iter(search.fitter.refine(rough[:2])), None)
 

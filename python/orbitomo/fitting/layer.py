@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis
+from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.search import HypothesisSearch
 from orbitomo.fitting.selection import Selection
@@ -65,7 +65,7 @@ def _room_for_tilt(search: HypothesisSearch, fit: Fitted, axis: int) -> float:
     changes = {}
     for change in (sign * step for step in _TILT_STEPS for sign in (1, -1)):
         placement = fit.placement.moved(np.radians(change * np.eye(3)[axis]).tolist())
-        changes[Hypothesis(fit.hypothesis.priors, placement)] = abs(change)
+        changes[replace(fit.hypothesis, placement=placement)] = abs(change)
     start = replace(fit.solution, parameters=replace(fit.solution.parameters, angles=(0.0,) * 3))
     ends = fixed.refine([Fitted(hypothesis, start) for hypothesis in changes])
     selection = Selection(search.fitter, search.fitter.discrepancy(fit))

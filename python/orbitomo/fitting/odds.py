@@ -25,7 +25,16 @@ FURTHER_LEVEL = -5.0
 # Without atoms. The plainest is a flat honeycomb with two mirrors.
 MISSING_MIRROR = -3.0
 OFF_LATTICE = -3.0
+
+# The geometry. The plainest is the one that was given, or else a flat one.
+# For each way in which it is bent. It includes the price of the bend's size.
 BENT = -2.0
+# The surface draws a molecule's ends towards it more often than it pushes them away.
+ENDS_UP = -0.5
+
+# The final state. The plainest is the plane wave. Each other has this for each map, as the price
+# of that map's own parameters, which the score leaves out.
+BEYOND_PLANE_WAVE = -1.0
 
 # The layer. The plainest is one flat orientation, along the axes of the molecule's file. The
 # features are rotational domains, mirror domains, a tilt and other axes; they often come together.

@@ -19,6 +19,7 @@ _AZIMUTH_STEP = 6
 _TILTS = (12, 24, 36, 50)
 # Matrices that differ by no more than a turn of 2° are one orientation.
 _SAME = math.radians(2)
+_HALF_TURN = np.diag([-1.0, -1.0, 1.0])
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,7 @@ class Placements:
         # A real orbital has |ψ̂(−k)| = |ψ̂(k)|.
         both = np.concatenate([symmetries, np.negative(symmetries)])
         self._symmetries = np.unique(both.round(9), axis=0)
+        self._has_half_turn = any(np.allclose(one, _HALF_TURN, atol=0.1) for one in symmetries)
 
     @classmethod
     def of(cls, geometry: Geometry, turn: float) -> "Placements":
@@ -139,6 +141,13 @@ class Placements:
         for kind, axis, tilt, sign in itertools.product(kinds, (0, 1), _TILTS, (1, -1)):
             turned = rotation(sign * tilt, *((1, 2), (2, 0))[axis])
             yield replace(kind, first=turned @ flat.first, tilt_axis=axis)
+
+    def half_turned(self, placement: Placement) -> list[Placement]:
+        """It after half a turn, and both together, if only scattering tells those from it."""
+        turned = replace(placement, first=placement.first @ _HALF_TURN, is_guess=True)
+        if self._has_half_turn or placement.domains % 2 == 0 or not self.same(turned, placement):
+            return []
+        return [turned, replace(placement, domains=2 * placement.domains)]
 
     def distinct(self, placements: Iterable[Placement]) -> list[Placement]:
         """Each but those that are the `same` as an earlier one."""

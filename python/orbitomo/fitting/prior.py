@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.measurement.model import Basis
 from orbitomo.measurement.tabulated import tabulated
+from orbitomo.molecule.bend import Bend
+from orbitomo.molecule.scatterer import atoms_in_box, scattered, scatterer_of
 from orbitomo.orbital import Orbital
 
 
@@ -23,6 +24,7 @@ class Prior(ABC):
     valence: int
     """The first this many functions are enough for a search."""
     kind: str = "π"
+    _bases: dict[tuple[int, Bend, float], list[Basis]] = field(default_factory=dict, init=False)
 
     @property
     @abstractmethod
@@ -35,8 +37,11 @@ class Prior(ABC):
         return type(self), self.log_odds
 
     @abstractmethod
-    def bases_of(self, count: int) -> list[Basis]:
-        """The first `count` functions of each orbital. All orbitals share their coefficients."""
+    def bases_of(self, count: int, bend: Bend, strength: float) -> list[Basis]:
+        """The first `count` functions of each orbital. All orbitals share their coefficients.
+
+        Only known atoms can bend, and scatter with this `strength`.
+        """
 
     def log_odds_at(self, coefficients: Floats) -> float:
         """With what depends on where its fit has ended."""
@@ -50,31 +55,36 @@ class Prior(ABC):
         """`[guess, valence]`: likely orbitals, the likeliest first."""
         return np.zeros((0, self.valence))
 
-    @cached_property
-    def rough(self) -> list[Basis]:
-        return self.bases_of(self.valence)
-
-    @cached_property
-    def full(self) -> list[Basis]:
-        return self.rough if self.valence == len(self.spreads) else self.bases_of(len(self.spreads))
+    def bases(self, polished: bool, bend: Bend, strength: float) -> list[Basis]:
+        """All functions, or the valence ones. Each keeps the waves that it has solved for."""
+        key = len(self.spreads) if polished else self.valence, bend, strength
+        if key not in self._bases:
+            self._bases[key] = self.bases_of(*key)
+        return self._bases[key]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Given(Prior):
     """An orbital on voxels, of which only the strength is fitted."""
 
+    orbital: Orbital
     basis: Basis
+    threads: int | None
 
     @classmethod
-    def of(cls, orbital: Orbital, widest_momentum: float) -> "Given":
-        return cls(spreads=np.ones(1), valence=1, basis=tabulated(orbital, widest_momentum))
+    def of(cls, orbital: Orbital, widest_momentum: float, threads: int | None) -> "Given":
+        basis = tabulated(orbital, widest_momentum)
+        return cls(spreads=np.ones(1), valence=1, orbital=orbital, basis=basis, threads=threads)
 
     @property
     def log_odds(self) -> float:
         return 0.0
 
-    def bases_of(self, count: int) -> list[Basis]:
-        return [self.basis]
+    def bases_of(self, count: int, bend: Bend, strength: float) -> list[Basis]:
+        if not strength:
+            return [self.basis]
+        atoms = scatterer_of(atoms_in_box(self.orbital), strength)
+        return [scattered(self.orbital, self.basis, atoms, self.threads)]
 
 
 def normalised(weights: Floats) -> Floats:

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
+from orbitomo.fitting.bend_search import BendFound
 from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis, by_score
 from orbitomo.fitting.placement import Placement, Placements
 from orbitomo.fitting.prior import Prior, normalised
 from orbitomo.fitting.selection import Selection
 from orbitomo.measurement.discrepancy import Discrepancy
+from orbitomo.measurement.final_state import TWO_CHANNELS, FinalState
 
 # Fits whose orbitals are this far apart, as the error E, or whose angles are, differ.
 DIFFERENT = 0.15
@@ -52,6 +54,7 @@ class Outcome:
     """The winner as it was before the polish."""
     others: list[Fitted]
     """The other refined fits, the likeliest first."""
+    bend: BendFound = BendFound()  # noqa: RUF009
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,8 @@ class HypothesisSearch:
     starts: Starts
     distance: Callable[[Fitted, Fitted], float]
     """About the error E between the orbitals of two fits."""
+    final_state: FinalState = TWO_CHANNELS
+    """That of the fits which it begins."""
 
     @property
     def selection(self) -> Selection:
@@ -77,7 +82,7 @@ class HypothesisSearch:
     ) -> list[Fitted]:
         """Rough fits under each prior, in each placement."""
         starts = [
-            (Hypothesis((prior,), placement), self.starts.of(prior, effort))
+            (Hypothesis((prior,), placement, self.final_state), self.starts.of(prior, effort))
             for placement in placements
             for prior in priors
         ]
@@ -97,7 +102,10 @@ class HypothesisSearch:
         for fit in fits:
             own, start = fit.hypothesis.priors, normalised(np.concatenate(fit.coefficients))
             starts = [
-                (Hypothesis((*own, level), fit.placement), np.append(start, _JOINING)[None])
+                (
+                    replace(fit.hypothesis, priors=(*own, level), placement=fit.placement),
+                    np.append(start, _JOINING)[None],
+                )
                 for level in levels
                 if level not in own
             ]
@@ -111,7 +119,7 @@ class HypothesisSearch:
         for group in by_category(fits):
             if all(group[0].score < fit.score for fit in chosen):
                 chosen += self.leading(group, _REFINED)
-            elif _is_close(group[0], fits[0]):
+            elif is_close(group[0], fits[0]):
                 chosen.append(group[0])
         return chosen
 
@@ -139,7 +147,7 @@ class HypothesisSearch:
         """Of ranked fits, the first few that differ. The runner-up is always among them."""
         kept: list[Fitted] = []
         for fit in fits:
-            if len(kept) == count or (len(kept) > 1 and not _is_close(fit, kept[0])):
+            if len(kept) == count or (len(kept) > 1 and not is_close(fit, kept[0])):
                 break
             if all(self.differ(fit, other) for other in kept):
                 kept.append(fit)
@@ -159,5 +167,5 @@ def by_category(fits: Sequence[Fitted]) -> list[list[Fitted]]:
     return sorted(groups.values(), key=lambda group: -group[0].log_odds)
 
 
-def _is_close(fit: Fitted, best: Fitted) -> bool:
+def is_close(fit: Fitted, best: Fitted) -> bool:
     return fit.score <= _WINDOW * best.score + _MARGIN

@@ -15,14 +15,15 @@ from orbitomo.fitting.pattern import Pattern, mirror_images
 from orbitomo.fitting.prior import Prior, normalised
 from orbitomo.measurement.model import AtomicFunctions, Basis
 from orbitomo.molecule import radial
+from orbitomo.molecule.bend import Bend
 from orbitomo.molecule.functions import site_radials
 from orbitomo.molecule.harmonics import NAMES
 
 # Along x and y: 1 for even, −1 for odd, and 0 for no mirror.
 Parities = tuple[int, int]
 # In Å⁻¹: the curvatures along x and y with which the ends of a sheet sink below its middle.
-Bend = tuple[float, float]
-FLAT: Bend = (0.0, 0.0)
+Curvatures = tuple[float, float]
+FLAT: Curvatures = (0.0, 0.0)
 
 BOND, LONGEST_BOND = 1.41, 1.7  # Å, between the carbons of a π system
 # Orbitals are stationary states. One with an imbalance of ½, which none has, must fit 6% better.
@@ -49,12 +50,16 @@ class Sites(Prior):
     parities: Parities
     sums: Floats
     """`[sum, site]`, orthonormal."""
-    bend: Bend = FLAT
+    bend: Curvatures = FLAT
     is_off_lattice: bool = False
 
     @classmethod
     def at(
-        cls, positions: Floats, parities: Parities, bend: Bend = FLAT, is_off_lattice: bool = False
+        cls,
+        positions: Floats,
+        parities: Parities,
+        bend: Curvatures = FLAT,
+        is_off_lattice: bool = False,
     ) -> "Sites | None":
         """None if that parity leaves no site."""
         sums = symmetric_sums(positions, parities)
@@ -81,7 +86,7 @@ class Sites(Prior):
     def __str__(self) -> str:
         return "free sites" if self.is_off_lattice else "sites of a honeycomb"
 
-    def bases_of(self, count: int) -> list[Basis]:
+    def bases_of(self, count: int, bend: Bend, strength: float) -> list[Basis]:
         return [Basis.on_atoms(in_momentum(self.positions, self.sums[:, None], self.bend))]
 
     def pattern(self, coefficients: Floats) -> Pattern:
@@ -167,7 +172,7 @@ class Movable(Sites):
     moves: Floats
     """`[move, site, 2]`: a site and its mirror images, along x or y."""
 
-    def bases_of(self, count: int) -> list[Basis]:
+    def bases_of(self, count: int, bend: Bend, strength: float) -> list[Basis]:
         return [Basis.on_atoms(in_momentum(self.positions, self.functions, self.bend))]
 
     def pattern(self, coefficients: Floats) -> Pattern:
@@ -197,7 +202,7 @@ def distance(a: Fitted, b: Fitted) -> float:
     return pattern_of(a).distance(pattern_of(b).turned(b.placement.first @ a.placement.first.T))
 
 
-def in_momentum(positions: Floats, weights: Floats, bend: Bend = FLAT) -> AtomicFunctions:
+def in_momentum(positions: Floats, weights: Floats, bend: Curvatures = FLAT) -> AtomicFunctions:
     """`weights[function, shape, site]` of the first few of these shapes: carbon's pz, its change
     towards oxygen's, and its derivatives along x and y."""
     carbon, narrowing = site_radials(radial.in_momentum)
@@ -208,7 +213,7 @@ def in_momentum(positions: Floats, weights: Floats, bend: Bend = FLAT) -> Atomic
 
 
 def in_space(
-    positions: Floats, weights: Floats, voxel: float, bend: Bend = FLAT
+    positions: Floats, weights: Floats, voxel: float, bend: Curvatures = FLAT
 ) -> AtomicFunctions:
     """The same for the first two shapes, on voxels of this size in Å."""
     radials = site_radials(lambda one: radial.in_space(one, math.pi / voxel))
@@ -216,7 +221,7 @@ def in_space(
 
 
 def _on_sites(
-    positions: Floats, weights: Floats, bend: Bend, radials: Floats, step: float
+    positions: Floats, weights: Floats, bend: Curvatures, radials: Floats, step: float
 ) -> AtomicFunctions:
     shapes = [(0, _PZ), (1, _PZ), (2, _DZX), (2, _DYZ)][: weights.shape[1]]
     heights = -(positions**2) @ bend / 2

@@ -9,17 +9,22 @@ from orbitomo.base.blas import serial_blas
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting import lattices, orientation
-from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis, by_score
+from orbitomo.fitting.bend_search import checked_bend, modes_of
+from orbitomo.fitting.final_states import FinalStates, checked_scattering
+from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.fitting.layer import layer_of, placement_in_words
 from orbitomo.fitting.orientation import SampleArgument
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.search import HypothesisSearch, Starts
+from orbitomo.fitting.shape import Shape
 from orbitomo.identification import Identification
 from orbitomo.identify.candidates import Candidates, Source, different, read_candidates
-from orbitomo.identify.mixture import best_mixture, shares_of
+from orbitomo.identify.choice import Choice
+from orbitomo.identify.mixture import shares_of
 from orbitomo.identify.spectra import Merged, deconvolved
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
+from orbitomo.measurement.binning import COARSEST_WITH_BLUR
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
 from orbitomo.measurement.final_state import PLANE_WAVE
@@ -32,7 +37,7 @@ from orbitomo.spectra import Spectra
 
 __all__ = ["identify"]
 
-_MODELS_KEPT, _REFINED = 3, 30
+_MODELS_KEPT = 3
 # The prior on the scale of k is narrow, since neighbouring orbitals differ by little more.
 _K_EXCESS = 0.02
 # The shares' error beyond their noise, for a model error of 1.
@@ -51,6 +56,8 @@ def identify(
     threads: int | None = None,
     progress: Progress | None = None,
     charge: int | None = None,
+    bend: bool | str = "auto",
+    scattering: float | str = "auto",
 ) -> Identification:
     """Rank the candidates by how well each explains centred maps, and find their shares.
 
@@ -61,6 +68,8 @@ def identify(
         metal `levels` near its gap.
     light, sample, threads, progress, charge
         As in `reconstruct`. With `sample="auto"` the orientation is found too.
+    bend, scattering
+        As in `reconstruct`. Only the levels of a molecule bend, and only atoms scatter.
     """
     if not isinstance(maps, MomentumMaps | Spectra):
         raise InputError(
@@ -72,15 +81,19 @@ def identify(
         merged = Merged.of(maps)
         maps = merged.maps
     lying = orientation.checked_sample(sample)
+    may_bend, strength = checked_bend(bend), checked_scattering(scattering)
     maps = orientation.with_sample(with_light(maps, light), lying)
-    dataset = Dataset.of(maps, thread_count(threads))
-    offered = read_candidates(candidates, charge, max(one.radius for one in maps), maps[0].turn)
+    dataset = Dataset.of(maps, thread_count(threads), COARSEST_WITH_BLUR)
+    offered = read_candidates(candidates, charge, dataset)
+    final_states, molecule = FinalStates.of(maps, strength, offered.scatterers), offered.molecule
     fitter = Fitter(dataset, replace(orientation.freedom_for(lying), k_excess=_K_EXCESS))
+    starts = Starts(DEFAULT_STARTS["fit"], 0)
     search = HypothesisSearch(
-        fitter, offered.placements, Starts(DEFAULT_STARTS["fit"], 0), different
+        fitter, offered.placements, starts, different, final_states.allowed[0]
     )
-    alone = _each_alone(search, offered, lying, part_of(progress, 0, 0.8))
-    mixture, larger = best_mixture(search, alone[0], offered.all)
+    modes = modes_of(molecule) if molecule and may_bend else ()
+    choice = Choice(search, offered, final_states, lying)
+    (alone, mixture, larger), bent = choice.best(modes, part_of(progress, 0, 0.8))
     (rough,) = fitter.polish([mixture], fitter.discrepancy(mixture), 3)
     (polished,) = fitter.polish([rough], fitter.discrepancy(rough), 6, part_of(progress, 0.9, 1))
     error = fitter.discrepancy(polished).model_error
@@ -103,6 +116,11 @@ def identify(
     remarks = list(_remarks(search, offered, alone, mixture, error, lying))
     if isinstance(lying, Known) or layer.sample != (lying or Sample()):
         remarks.append(Remark("note", f"The layer has {placement_in_words(polished, layer)}."))
+    final_state = mixture.hypothesis.final_state
+    shape = Shape.of(bent, polished) if molecule else Shape()
+    remarks += [
+        Remark("note", text) for text in (*shape.notes(), *final_states.notes(maps, final_state))
+    ]
     verdict, reasons = weighed(remarks)
     found = Identification(
         names=tuple(offered.names.values()),
@@ -121,38 +139,13 @@ def identify(
             offered.named(fit): dataset.model_maps(fit.sources, fit.solution.parameters)
             for fit in alone[:_MODELS_KEPT]
         },
+        final_state=final_state.name,
+        bend=shape.along.sag,
+        bend_uncertainty=shape.along.deviation,
+        bend_has_sign=shape.along.has_sign,
+        atoms=molecule.bent_atoms(mixture.hypothesis.bend) if molecule else (),
     )
     return found if merged is None else deconvolved(merged, found, fitter, polished, offered.all)
-
-
-def _each_alone(
-    search: HypothesisSearch,
-    offered: Candidates,
-    sample: Sample | Known | None,
-    progress: Progress | None,
-) -> list[Fitted]:
-    """A refined fit for each candidate, the likeliest first, in the placement that suits it."""
-    fitter, selection = search.fitter, search.selection
-    scanned = [one for one in offered.all if one.kind == "π"] or offered.all
-    rough = orientation.in_placements(search, offered.all, scanned, sample, progress)
-    if isinstance(sample, Known):
-        # With few parameters, a rough fit says too little to choose on.
-        best = {(f.hypothesis.priors, f.placement.log_odds): f for f in reversed(rough)}
-        rough = fitter.refine(by_score(best.values())[:_REFINED])
-    likeliest = selection.best(rough).placement
-    # All compete on equal terms: with no more domains or tilt than the best one needs.
-    own = {
-        fit.hypothesis.priors[0]: [fit.placement]
-        for fit in reversed(rough)
-        if fit.hypothesis.placement.log_odds >= likeliest.log_odds
-    }
-    starts = [
-        (Hypothesis((one,), placement), np.ones((1, 1)))
-        for one in offered.all
-        for placement in search.placements.distinct([likeliest, *own.get(one, [])])
-    ]
-    fits = selection.ranked(fitter.refine(fitter.search(starts, steps=6)))
-    return selection.ranked(list({fit.hypothesis.priors: fit for fit in reversed(fits)}.values()))
 
 
 def _remarks(
@@ -205,8 +198,8 @@ def _remarks(
         )
     if (count := len(best.sources.levels[0])) > 1:
         yield Remark("note", f"The {named(best)} is a degenerate level of {count} orbitals.")
-    if offered.theory and offered.theory.is_fallback:
-        yield Remark("note", f"The levels come from {offered.theory.source}.")
+    if offered.molecule and offered.molecule.theory.is_fallback:
+        yield Remark("note", f"The levels come from {offered.molecule.theory.source}.")
     if dataset.energies == 1:
         yield Remark(
             "note",
@@ -215,8 +208,7 @@ def _remarks(
 
 
 def _free_fit_is_better(search: HypothesisSearch, offered: Candidates, fit: Fitted) -> bool:
-    if offered.theory is None:
-        plane_waves = replace(search.fitter.freedom, final_state=PLANE_WAVE)
-        search = replace(search, fitter=Fitter(search.fitter.dataset, plane_waves))
+    if offered.molecule is None:
+        search = replace(search, final_state=PLANE_WAVE)
     free = lattices.best_honeycomb(search, fit.placement, offered.reach)
     return free is not None and free.score < _FREE_FIT * fit.score

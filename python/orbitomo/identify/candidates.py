@@ -18,9 +18,10 @@ from orbitomo.fitting.placement import Placements
 from orbitomo.fitting.prior import Given, Prior
 from orbitomo.grids.metrics import distance
 from orbitomo.io.molecule import has_levels, holds_orbitals, read_cube
+from orbitomo.measurement.dataset import Dataset
 from orbitomo.molecule import Molecule
-from orbitomo.molecule.theory import ElectronicStructure
-from orbitomo.orbital import Orbital
+from orbitomo.molecule.scatterer import atoms_in_box
+from orbitomo.orbital import Atom, Orbital
 
 Source = str | PathLike[str] | Orbital
 
@@ -38,8 +39,10 @@ class Candidates:
     placements: Placements
     reach: Floats
     """How far the atoms, or else the orbitals, extend along the own x and y axes, in Å."""
-    theory: ElectronicStructure | None
-    """If they are its levels. Only on atoms can the final state be more than a plane wave."""
+    molecule: Molecule | None
+    """If they are its levels."""
+    scatterers: Sequence[Atom] | str
+    """The atoms of the largest, if all can scatter; or else why not."""
 
     @property
     def all(self) -> list[Prior]:
@@ -50,9 +53,8 @@ class Candidates:
 
 
 def read_candidates(
-    given: Source | Sequence[Source], charge: int | None, radius: float, turn: float
+    given: Source | Sequence[Source], charge: int | None, dataset: Dataset
 ) -> Candidates:
-    """For maps that reach |k| = `radius`, and were turned by `turn`."""
     sources = [given] if isinstance(given, str | PathLike | Orbital) else given
     if (
         not isinstance(sources, Sequence)
@@ -64,7 +66,7 @@ def read_candidates(
         )
     paths = [one for one in sources if not isinstance(one, Orbital)]
     if len(sources) == len(paths) == 1 and has_levels(paths[0]):
-        return _from_levels(Molecule.read(paths[0], charge), turn)
+        return _from_levels(Molecule.read(paths[0], charge), dataset.maps[0].turn)
     if geometries := [one for one in paths if not holds_orbitals(one)]:
         raise InputError(
             f"{fspath(geometries[0])}: holds atoms and no orbital. Give it alone for the levels "
@@ -74,7 +76,7 @@ def read_candidates(
         raise InputError(
             "The charge is for a file of atoms, whose levels are computed. Leave it out."
         )
-    return _from_orbitals(sources, radius, turn)
+    return _from_orbitals(sources, dataset)
 
 
 def different(a: Fitted, b: Fitted) -> float:
@@ -90,11 +92,12 @@ def _from_levels(molecule: Molecule, turn: float) -> Candidates:
         {Theory.fixed(molecule, one): one.name for one in levels},
         Placements.of(geometry, turn),
         np.abs(geometry.positions[geometry.skeleton, :2]).max(axis=0),
-        molecule.theory,
+        molecule,
+        molecule.atoms,
     )
 
 
-def _from_orbitals(sources: Sequence[Source], radius: float, turn: float) -> Candidates:
+def _from_orbitals(sources: Sequence[Source], dataset: Dataset) -> Candidates:
     orbitals = [one if isinstance(one, Orbital) else read_cube(one) for one in sources]
     names = _distinct([_name(one, n) for n, one in enumerate(sources, start=1)])
     for name, orbital in zip(names, orbitals, strict=True):
@@ -105,10 +108,21 @@ def _from_orbitals(sources: Sequence[Source], radius: float, turn: float) -> Can
         for signs in itertools.product((1.0, -1.0), repeat=3)
         if all(_is_symmetric(one, signs) for one in orbitals)
     ]
-    priors = (Given.of(orbital, _BEYOND_SHELL * radius) for orbital in orbitals)
+    radius = _BEYOND_SHELL * max(one.radius for one in dataset.maps)
+    priors = (Given.of(orbital, radius, dataset.threads) for orbital in orbitals)
     reach = np.max([_reach(one) for one in orbitals], axis=0)
     named: dict[Prior, str] = dict(zip(priors, names, strict=True))
-    return Candidates(named, Placements(np.eye(3), mirrors, turn), reach, None)
+    placements = Placements(np.eye(3), mirrors, dataset.maps[0].turn)
+    return Candidates(named, placements, reach, None, _scatterers(names, orbitals))
+
+
+def _scatterers(names: Sequence[str], orbitals: Sequence[Orbital]) -> Sequence[Atom] | str:
+    for name, orbital in zip(names, orbitals, strict=True):
+        try:
+            atoms_in_box(orbital)
+        except InputError as error:
+            return f"the candidate {name!r} cannot scatter. {error}"
+    return max((one.atoms for one in orbitals), key=len)
 
 
 def _is_symmetric(orbital: Orbital, signs: Sequence[float]) -> bool:

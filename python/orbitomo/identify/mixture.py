@@ -29,13 +29,11 @@ def best_mixture(
 def shares_of(fitter: Fitter, fit: Fitted) -> dict[Prior, tuple[float, float]]:
     """Each orbital's share of the signal's electrons, and its standard deviation, or 0."""
     parameters, posterior = fit.solution.parameters, fit.solution.posterior
-    coefficients, pixels = np.array(parameters.coefficients), fitter.dataset.full
+    coefficients, dataset = np.array(parameters.coefficients), fitter.dataset
 
     def electrons(own: Floats) -> float:
-        predictions = pixels.predict(fit.sources, replace(parameters, coefficients=own.tolist()))
-        return sum(
-            float(p.signal @ m.exposure) for p, m in zip(predictions, pixels.maps, strict=True)
-        )
+        alone = replace(parameters, coefficients=own.tolist())
+        return dataset.electrons(dataset.full.predict(fit.sources, alone))
 
     yields = np.array([electrons(unit) for unit in np.eye(len(coefficients))])
     total = max(float(yields @ coefficients**2), 1e-300)

@@ -15,7 +15,7 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
-from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis
+from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.fitting.prior import Prior
 from orbitomo.identification import Deconvolution, Identification
 from orbitomo.maps import MomentumMap, MomentumMaps
@@ -130,7 +130,7 @@ def _with_all(fitter: Fitter, fit: Fitted, candidates: Sequence[Prior]) -> Fitte
     priors = (
         one if one in known else replace(one, spreads=_FAINT * one.spreads) for one in candidates
     )
-    hypothesis = Hypothesis(tuple(priors), fit.hypothesis.placement)
+    hypothesis = replace(fit.hypothesis, priors=tuple(priors))
     whole = Fitted(hypothesis, replace(fit.solution, parameters=start), polished=True)
     return fitter.polish([whole], fitter.discrepancy(fit), 8)[0]
 

@@ -84,6 +84,21 @@ def levels(molecule: str | PathLike[str], *, charge: int | None = None) -> Level
     return Levels(Molecule.read(molecule, charge))
 
 
+Emitter = Orbital | Level | str | PathLike[str]
+
+
+def emitting_orbitals(given: Emitter, level: str | None) -> tuple[Orbital, ...]:
+    """The orbital itself; or those of a level, which for a molecule's file has this name."""
+    if isinstance(given, str | PathLike) and isinstance(level, str):
+        return levels(given)[level].orbitals
+    if isinstance(given, Orbital | Level) and level is None:
+        return given.orbitals if isinstance(given, Level) else (given,)
+    raise InputError(
+        "This needs an Orbital, or a molecule's file with the name of a `level`, such as "
+        '"HOMO". For the orbital that a file holds, pass read_cube(path).'
+    )
+
+
 def _respelt(name: str) -> str:
     word = re.sub(r"\s", "", name).lower().replace("−", "-").replace("–", "-")
     return re.sub("^pi", "π", re.sub("^sigma", "σ", word))

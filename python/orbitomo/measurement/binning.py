@@ -15,6 +15,8 @@ from orbitomo.solver.fit import Counts
 
 # Averaging over such a pixel, in Å⁻¹, dims the fringes between atoms 10 Å apart by 4%.
 COARSEST_STEP = 0.1
+# For a fit whose model has that averaging, as a blur.
+COARSEST_WITH_BLUR = 0.12
 # Valence orbitals have nothing left at a larger k∥, in Å⁻¹.
 WIDEST_MOMENTUM = 8.0
 # In eV. The paper's method then needs a grid of 256³ voxels.
@@ -23,13 +25,13 @@ HIGHEST_ENERGY = 550.0
 _MOST_ELECTRONS = 1e12
 
 
-def count_electrons(maps: MomentumMaps) -> Counts:
-    """The maps on pixels of about `COARSEST_STEP`, unless their own are larger.
+def count_electrons(maps: MomentumMaps, step: float = COARSEST_STEP) -> Counts:
+    """The maps on pixels of about `step` Å⁻¹, unless their own are larger.
 
     The number of electrons comes from the noise itself, so the maps' unit does not matter.
     """
     _check_maps(maps)
-    kx, ky = (_common_axis(maps, name) for name in ("kx", "ky"))
+    kx, ky = (_common_axis(maps, name, step) for name in ("kx", "ky"))
     unit = max(np.abs(one.intensity[usable(one)]).max(initial=0) for one in maps)
     sums, meter = np.zeros((6, len(maps), len(kx), len(ky))), NoiseMeter()
     for index, one in enumerate(maps):
@@ -43,7 +45,11 @@ def count_electrons(maps: MomentumMaps) -> Counts:
         terms = electrons, exposure, background, dose * np.nan_to_num(one.kz) ** 2, dose, subtracted
         sums[:, index] = [along_x @ term @ along_y.T for term in terms]
     electrons, exposure, background, kz_squares, dose, subtracted = sums
-    signal = (electrons - background).sum()
+    images = zip(maps, electrons - background, strict=True)
+    strengths = np.array(
+        [(abs(image) if one.is_difference else image).sum() for one, image in images]
+    )
+    signal = strengths.sum()
     if signal <= 0:
         raise InputError(
             "The maps add up to nothing above zero near normal emission, so there is no orbital "
@@ -61,11 +67,12 @@ def count_electrons(maps: MomentumMaps) -> Counts:
         dose=dose / most,
         subtracted=subtracted / per_electron,
         unit=unit * per_electron / most,
+        strengths=strengths / per_electron,
     )
 
 
 def _with_and_without_light(one: MomentumMap, exposure: Floats) -> tuple[Floats, Floats]:
-    if one.light is None:
+    if one.light is None or one.is_difference:
         return exposure, exposure
     factor = np.nan_to_num(one.light.factor_on(one))
     if one.light_divided:
@@ -89,12 +96,12 @@ def _check_maps(maps: MomentumMaps) -> None:
         raise InputError("Every measured pixel is zero or negative, so there is nothing to find.")
 
 
-def _common_axis(maps: MomentumMaps, name: str) -> Floats:
+def _common_axis(maps: MomentumMaps, name: str, step: float) -> Floats:
     """Whole pixels of the finest map, placed so that they coincide where they can."""
     axes = [getattr(one, name) for one in maps]
     finest = min(axes, key=lambda axis: np.diff(axis).mean())
     pixel = float(np.diff(finest).mean())
-    merged = max(1, math.floor(COARSEST_STEP / pixel + 0.1))
+    merged = max(1, math.floor(step / pixel + 0.1))
     # Whether zero is nearer to the edge of a merged pixel than to its middle.
     on_edge = (np.abs(finest).min() > pixel / 4) == (merged % 2 == 1)
     reach = max(min(one.radius, np.abs(axis).max()) for one, axis in zip(maps, axes, strict=True))
@@ -124,7 +131,7 @@ def _as_poisson(one: MomentumMap, unit: float) -> tuple[Floats, Floats, Floats]:
     """
     measured = usable(one)
     intensity = np.where(measured, one.intensity / unit, 0.0)
-    if one.variance is None:
+    if one.variance is None and not one.is_difference:
         gain = np.ones_like(intensity)
         variance = intensity + _subtracted_level(intensity, measured)
     else:

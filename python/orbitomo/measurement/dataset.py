@@ -10,7 +10,7 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.grids.fourier import along_axes
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.measurement.binning import count_electrons
+from orbitomo.measurement.binning import COARSEST_STEP, count_electrons
 from orbitomo.measurement.model import Measurement, Parameters, Prediction, Sources
 from orbitomo.measurement.pixels import Pixels, background_shapes
 from orbitomo.solver.fit import Counts
@@ -26,13 +26,13 @@ class Dataset:
 
     def __init__(self, maps: MomentumMaps, counts: Counts, threads: int | None) -> None:
         self.maps, self.counts, self.threads = maps, counts, threads
-        doses, signals = counts.dose.sum(axis=(1, 2)), counts.signal.sum(axis=(1, 2))
-        self._levels = np.maximum(signals, 1) / np.where(doses > 0, doses, 1)
+        doses = counts.dose.sum(axis=(1, 2))
+        self._levels = np.maximum(counts.strengths, 1) / np.where(doses > 0, doses, 1)
         self.full = Measurement([self._pixels(index) for index in range(len(maps))], threads)
 
     @classmethod
-    def of(cls, maps: MomentumMaps, threads: int | None) -> "Dataset":
-        return cls(maps, count_electrons(maps), threads)
+    def of(cls, maps: MomentumMaps, threads: int | None, step: float = COARSEST_STEP) -> "Dataset":
+        return cls(maps, count_electrons(maps, step), threads)
 
     @cached_property
     def power(self) -> float:
@@ -42,7 +42,7 @@ class Dataset:
     @cached_property
     def sparse(self) -> Measurement:
         measured = sum(len(one.electrons) for one in self.full.maps)
-        effective = self.counts.signal.sum() ** 2 / self.counts.electrons.sum()
+        effective = self.counts.strengths.sum() ** 2 / self.counts.electrons.sum()
         wanted = max(_SEARCHED_PIXELS, 60 * len(self.maps))
         share = max(wanted / measured, _SEARCHED_ELECTRONS / effective)
         # Steps of the plastic number spread any share of the pixels evenly, and differently in
@@ -63,6 +63,11 @@ class Dataset:
     def least_blur(self) -> float:
         """The fitted blur can take back the known one, but no more."""
         return -min(one.blur for one in self.full.maps)
+
+    def electrons(self, predictions: Sequence[Prediction]) -> float:
+        """Those of the molecules in all of `full`. In a difference, both signs count."""
+        pairs = zip(predictions, self.full.maps, strict=True)
+        return sum(float(np.abs(one.signal) @ pixels.exposure) for one, pixels in pairs)
 
     def on_grid(self, values: Sequence[Floats]) -> Floats:
         """One value for each pixel of `full`, as `[map, kx, ky]` like the counts."""

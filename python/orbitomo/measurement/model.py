@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from orbitomo import _core
-from orbitomo._core import Basis
+from orbitomo._core import Basis, Scatterer
 from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
 from orbitomo.measurement.pixels import BACKGROUNDS, Pixels
@@ -16,12 +16,15 @@ __all__ = [
     "Descent",
     "Measurement",
     "Parameters",
+    "Potential",
+    "Scatterer",
     "Solution",
     "Sources",
     "Trial",
 ]
 
 LEAST_GAIN = 0.05
+CHANNELS = 8  # the numbers of each map's final state
 
 Matrix = list[list[float]]
 
@@ -37,6 +40,18 @@ class AtomicFunctions:
     """`[function, primitive]`."""
     radials: Floats
     step: float
+
+
+@dataclass(frozen=True, eq=False)
+class Potential:
+    """A spherical atom, on the radii of `molecule.radial.radial_charge`."""
+
+    electrostatic: list[float]
+    """U = 2mV/ħ² in Å⁻²."""
+    density: list[float]
+    """Electrons per Å³."""
+    degree: int
+    """The highest angular momentum that it scatters."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +75,7 @@ class Parameters:
     scales: Sequence[float]
     """The logarithm of each map's scale."""
     final_states: Sequence[Sequence[float]]
-    """For each map, the real and imaginary parts of η and of ζ."""
+    """For each map, the real and imaginary parts of η, of ζ, of λ − 1 and of r."""
     backgrounds: Sequence[Sequence[float]]
     """For each map, the height of each shape."""
     shares: Sequence[float] = (0.0,)
@@ -71,11 +86,15 @@ class Parameters:
     """In radians: tilts about the molecule's x and y axes, and a turn about the normal."""
     blur: float = 0.0
     """What the blur's variance has beyond the known one, in Å⁻²."""
+    height: float = 0.0
+    """Of the molecule above the plane that reflects, less the usual 3 Å."""
 
     @classmethod
     def plain(cls, coefficients: Sequence[float], maps: int) -> "Parameters":
-        """Plane waves, with all scales 1 and no background."""
-        return cls(coefficients, [0.0] * maps, [(0.0,) * 4] * maps, [(0.0,) * BACKGROUNDS] * maps)
+        """With the final state of the basis as it is, all scales 1 and no background."""
+        return cls(
+            coefficients, [0.0] * maps, [(0.0,) * CHANNELS] * maps, [(0.0,) * BACKGROUNDS] * maps
+        )
 
 
 class Trial(NamedTuple):

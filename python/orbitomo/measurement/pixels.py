@@ -30,6 +30,8 @@ class Pixels:
     """`[shape, pixel]`: the backgrounds whose heights are fitted."""
     light: NDArray[np.complex128]
     """`[part, pixel, 3]`: the polarisations whose intensities add; none if not known."""
+    signs: list[float]
+    """Of each part. A difference of two maps has a negative one."""
     damping: float
     blur: float
     """The known blur's variance along each axis, in Å⁻²."""
@@ -43,7 +45,7 @@ class Pixels:
         cells[:, 0] += rows.start or 0
         x, y = one.on_detector(kx[cells[:, 0]], ky[cells[:, 1]])
         parts = [] if one.light is None else one.light.vectors(x, y)
-        light = [np.broadcast_to(math.sqrt(share) * a, (len(x), 3)) for share, a in parts if share]
+        light = [np.broadcast_to(math.sqrt(abs(w)) * a, (len(x), 3)) for w, a in parts if w]
         return cls(
             cells,
             (float(kx[1] - kx[0]), float(ky[1] - ky[0])),
@@ -54,6 +56,7 @@ class Pixels:
             background=np.zeros(len(x)),
             shapes=np.zeros((BACKGROUNDS, len(x))),
             light=np.array(light, dtype=np.complex128).reshape(len(light), len(x), 3),
+            signs=[math.copysign(1, share) for share, _ in parts if share],
             damping=one.light.damping if one.light else 0.0,
             blur=((one.resolution or 0.0) / FWHM) ** 2,
         )

@@ -1,7 +1,7 @@
 """What is known of an orbital before the maps: its functions, its symmetry and a theory."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import fspath
 from pathlib import Path
@@ -9,26 +9,27 @@ from pathlib import Path
 import numpy as np
 
 from orbitomo.base.checks import Floats, whole_number
-from orbitomo.base.elements import symbol
 from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
 from orbitomo.gridding.support import LARGEST_SIDE, around_atoms
 from orbitomo.io.files import FilePath, naming
 from orbitomo.io.molecule import read_molecule
 from orbitomo.io.molecule.calculation import Calculation
+from orbitomo.measurement.model import Scatterer
+from orbitomo.molecule.bend import FLAT, Bend
 from orbitomo.molecule.classes import SymmetryClass, mirror_across, symmetry_classes
 from orbitomo.molecule.functions import Functions, functions_on
-from orbitomo.molecule.geometry import Geometry, Indices, covalent_radii
+from orbitomo.molecule.geometry import Geometry, Indices, Signs
 from orbitomo.molecule.levels import Eigenspace, levels_of
-from orbitomo.molecule.radial import valence_shells
+from orbitomo.molecule.obstacles import not_in_angstrom, overlapping, without_functions
+from orbitomo.molecule.scatterer import scatterer_of
 from orbitomo.molecule.theory import ElectronicStructure, computed
 from orbitomo.molecule.theory.from_file import projected
 from orbitomo.orbital import Atom
 
 _FUNCTIONS_PER_ATOM = 17
-_CLOSEST = 0.6  # Å; the shortest bond, that of H₂, is 0.74
-# Times the sum of the covalent radii. Most atoms have a nearer neighbour, but not if read in bohr.
-_FARTHEST = 1.5
+# No bend that is tried moves two atoms apart by more than this part of the length.
+_ROOM_TO_BEND = 0.2
 MOST_CHARGE = 10**6
 _PARITIES = {1.0: "even", -1.0: "odd"}
 
@@ -45,6 +46,7 @@ class Molecule:
     """As asked for. "none" leaves that mirror unused."""
     calculation: Calculation | None = None
     """If the file's own orbitals are the theory."""
+    _scatterers: dict[tuple[float, Bend], Scatterer] = field(default_factory=dict, init=False)
 
     @classmethod
     def read(
@@ -74,36 +76,9 @@ class Molecule:
     @cached_property
     def obstacle(self) -> str | None:
         """Why no orbital can be built on these atoms, if that is so, and what to do."""
-        numbers, places = np.array([one.number for one in self.atoms]), np.array(self.atoms)[:, 1:]
-
-        def named(index: int) -> str:
-            return f"atom {index + 1} ({symbol(numbers[index])})"
-
-        if lacking := [
-            n for n, number in enumerate(numbers.tolist()) if not valence_shells(number)
-        ]:
-            return (
-                f"there are no atomic functions for {symbol(numbers[lacking[0]])}, atom "
-                f"{lacking[0] + 1}. They cover H to Bi, but for the lanthanides from Ce on. Put a "
-                "similar element in its place, such as La or Y for a lanthanide."
-            )
-        if len(places) == 1:
-            return None
-        gaps = np.array([np.linalg.norm(places - one, axis=1) for one in places])
-        np.fill_diagonal(gaps, np.inf)
-        if gaps.min() < _CLOSEST:
-            a, b = np.argwhere(gaps == gaps.min())[0].tolist()
-            return (
-                f"{named(a)} and {named(b)} are only {gaps.min():.2f} Å apart. Remove one if it "
-                "is listed twice, and check that the file holds one molecule in Å."
-            )
-        radii = covalent_radii(numbers)
-        if np.median((gaps / np.add.outer(radii, radii)).min(axis=1)) > _FARTHEST:
-            return (
-                "most atoms have no neighbour within a bond's length, so the file is not in Å. "
-                "If it is in bohr, multiply the positions by 0.529."
-            )
-        return None
+        return (
+            without_functions(self.atoms) or overlapping(self.atoms) or not_in_angstrom(self.atoms)
+        )
 
     @property
     def geometry(self) -> Geometry:
@@ -117,6 +92,24 @@ class Molecule:
         check_memory(size, f"A fit on {len(self.atoms)} atoms", "Give the atoms of one molecule.")
         return functions_on(tuple(self.atoms))
 
+    def bent_atoms(self, bend: Bend) -> tuple[Atom, ...]:
+        """In the file's frame."""
+        places = np.array(self.atoms)[:, 1:] + bend.shifts(self.geometry) @ self.geometry.axes
+        return tuple(Atom(a.number, *at) for a, at in zip(self.atoms, places.tolist(), strict=True))
+
+    def scatterer(self, strength: float, bend: Bend) -> Scatterer:
+        """In its own frame. Each keeps what it has solved, and all bends share their tables."""
+        geometry = self.geometry
+        if (strength, bend) not in self._scatterers:
+            places = (geometry.positions + bend.shifts(geometry)).tolist()
+            atoms = [Atom(one.number, *at) for one, at in zip(self.atoms, places, strict=True)]
+            self._scatterers[strength, bend] = (
+                scatterer_of(atoms, strength, room=_ROOM_TO_BEND * np.ptp(geometry.positions))
+                if bend == FLAT
+                else self.scatterer(strength, FLAT).moved(places)
+            )
+        return self._scatterers[strength, bend]
+
     @cached_property
     def classes(self) -> list[SymmetryClass]:
         return symmetry_classes(self.functions, self.parities)
@@ -126,24 +119,27 @@ class Molecule:
         pairs = zip(self.parities, self.parities_of(symmetry.sums[0]), strict=True)
         return all(asked in ("auto", own) for asked, own in pairs)
 
-    def parities_of(self, weights: Floats) -> tuple[str, str, str]:
+    def parities_of(self, weights: Floats, bend: Bend = FLAT) -> tuple[str, str, str]:
         """Of an orbital, along the axes of the molecule's file."""
-        overlaps = (weights @ (signs * weights[images]) for images, signs in self._mirrors)
+        overlaps = (
+            weights @ (signs * weights[images]) * bend.keeps(mirror)
+            for mirror, images, signs in self._mirrors
+        )
         x, y, z = (
             _PARITIES.get(round(float(one / (weights @ weights)), 4), "none") for one in overlaps
         )
         return x, y, z
 
     @cached_property
-    def _mirrors(self) -> list[tuple[Indices, Floats]]:
-        """What each does to the functions. One that the atoms lack, or is not used, gives 0."""
+    def _mirrors(self) -> list[tuple[Signs, Indices, Floats]]:
+        """Each, and what it does to the functions. One that is absent or unused gives 0."""
         operations, mirrors = self.geometry.operations, []
         for axis, asked in enumerate(self.parities):
             signs = mirror_across(self.geometry, axis)
             exists = signs in operations and asked != "none"
             signs = signs if exists else (1, 1, 1)
             images, factors = self.functions.images(operations[signs], signs)
-            mirrors.append((images, factors * exists))
+            mirrors.append((signs, images, factors * exists))
         return mirrors
 
     @cached_property

@@ -10,6 +10,7 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.measurement.model import AtomicFunctions
 from orbitomo.molecule import harmonics, radial
+from orbitomo.molecule.bend import FLAT, Bend
 from orbitomo.molecule.geometry import Geometry, Indices, Operation
 from orbitomo.molecule.harmonics import d_along, p_along
 from orbitomo.molecule.radial import Radial
@@ -69,12 +70,11 @@ class Functions:
         self.valence = self.with_role("valence")
         terms = [(n, term) for n, function in enumerate(self.all) for term in function.terms]
         self._radials = list(dict.fromkeys(term.radial for _, term in terms))
-        shells = dict.fromkeys((term.atom, self._radials.index(term.radial)) for _, term in terms)
-        self._shells = np.array(list(shells))
-        places = {shell: place for place, shell in enumerate(shells)}
-        # [term]: its function and shell, and its weights.
+        # [term], by atom and radial function: its function and its weights.
+        terms.sort(key=lambda one: (one[1].atom, self._radials.index(one[1].radial)))
+        shells = [(term.atom, self._radials.index(term.radial)) for _, term in terms]
+        self._shells, self._firsts = np.unique(shells, axis=0, return_index=True)
         self._owners = np.array([n for n, _ in terms])
-        self._places = np.array([places[t.atom, self._radials.index(t.radial)] for _, t in terms])
         self._angular = np.array([term.angular for _, term in terms])
 
     def with_role(self, role: str) -> Indices:
@@ -92,18 +92,24 @@ class Functions:
         is_normal = [(one.role, one.shape) == ("valence", "n") for one in self.all]
         return np.bincount(self.atoms, weights * is_normal).astype(np.float64)
 
-    def in_momentum(self, sums: Floats) -> AtomicFunctions:
-        """The sums `[sum, function]` of the functions, for the model of the measurement."""
-        positions, radials = self.geometry.positions, self._in_momentum
-        return self._combined(sums, positions, np.eye(9), radials, radial.MOMENTUM_STEP)
+    def in_momentum(self, sums: Floats, bend: Bend = FLAT) -> AtomicFunctions:
+        """The sums `[sum, function]` of the functions, for the model of the measurement.
 
-    def in_space(self, sums: Floats, voxel: float) -> AtomicFunctions:
+        A bend moves each atom, and turns its functions with the sheet.
+        """
+        positions, turns = (
+            self.geometry.positions + bend.shifts(self.geometry),
+            bend.turns(self.geometry),
+        )
+        return self._combined(sums, positions, turns, self._in_momentum, radial.MOMENTUM_STEP)
+
+    def in_space(self, sums: Floats, voxel: float, bend: Bend = FLAT) -> AtomicFunctions:
         """The same in the file's frame, for voxels of this size in Å."""
         geometry = self.geometry
         radials = np.array([radial.in_space(one, math.pi / voxel) for one in self._radials])
-        positions = geometry.positions @ geometry.axes + geometry.centre
-        turn = harmonics.turned(geometry.axes.T)
-        return self._combined(sums, positions, turn, radials, radial.DISTANCE_STEP)
+        positions = (geometry.positions + bend.shifts(geometry)) @ geometry.axes + geometry.centre
+        turns = geometry.axes.T @ bend.turns(geometry)
+        return self._combined(sums, positions, turns, radials, radial.DISTANCE_STEP)
 
     def images(self, to: Indices, signs: tuple[int, ...]) -> tuple[Indices, Floats]:
         """The function that an operation makes of each, and the sign; 0 where there is none."""
@@ -130,17 +136,16 @@ class Functions:
         return np.array([radial.in_momentum(one) for one in self._radials])
 
     def _combined(
-        self, sums: Floats, positions: Floats, turn: Floats, radials: Floats, step: float
+        self, sums: Floats, positions: Floats, turns: Floats, radials: Floats, step: float
     ) -> AtomicFunctions:
-        weights = np.zeros((len(sums), len(self._shells), 9))
-        rows, terms = np.nonzero(sums[:, self._owners])
-        parts = sums[rows, self._owners[terms], None] * (self._angular[terms] @ turn.T)
-        np.add.at(weights, (rows, self._places[terms]), parts)
-        weights[np.abs(weights) < 1e-7 * np.abs(weights).max(axis=(1, 2), keepdims=True)] = 0
-        shells, angles = np.nonzero(weights.any(axis=0))
+        parts = sums[:, self._owners].T[:, None] * self._angular[:, :, None]
+        weights = np.add.reduceat(parts, self._firsts)
+        weights = harmonics.turned(turns)[self._shells[:, 0]] @ weights
+        weights[np.abs(weights) < 1e-7 * np.abs(weights).max(axis=(0, 1))] = 0
+        shells, angles = np.nonzero(weights.any(axis=2))
         primitives = np.column_stack([self._shells[shells], angles]).tolist()
         return AtomicFunctions(
-            positions.tolist(), primitives, weights[:, shells, angles], radials, step
+            positions.tolist(), primitives, weights[shells, angles].T, radials, step
         )
 
 

@@ -38,8 +38,8 @@ def d_along(first: Floats, second: Floats) -> Floats:
 
 
 def turned(matrix: Floats) -> Floats:
-    """`[new, old]`: what an orthogonal matrix, acting on vectors, does to the weights."""
-    result = np.zeros((9, 9))
-    result[0, 0], result[1:4, 1:4] = 1, matrix
-    result[4:, 4:] = np.einsum("aij,bij->ab", _FORMS, matrix @ _FORMS @ matrix.T)
+    """`[..., new, old]`: what orthogonal matrices, acting on vectors, do to the weights."""
+    result, each = np.zeros((*matrix.shape[:-2], 9, 9)), matrix[..., None, :, :]
+    result[..., 0, 0], result[..., 1:4, 1:4] = 1, matrix
+    result[..., 4:, 4:] = np.einsum("aij,...bij->...ab", _FORMS, each @ _FORMS @ each.mT)
     return result

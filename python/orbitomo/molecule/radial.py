@@ -18,6 +18,8 @@ _MOMENTA = np.arange(801) * MOMENTUM_STEP
 DISTANCE_STEP = 0.02  # Å
 # A valence function has 10⁻⁵ of its weight beyond this, in Å.
 _DISTANCES = np.arange(226) * DISTANCE_STEP
+# In Å: where the table of each atom's electrons ends.
+ATOM_REACH = 4.0
 
 
 class Radial(NamedTuple):
@@ -44,27 +46,34 @@ class AtomicShell(NamedTuple):
 
 
 @cache
-def _tables() -> tuple[Floats, dict[tuple[int, int], AtomicShell]]:
+def _stored() -> dict[str, Floats]:
     path = files("orbitomo") / "data" / "atomic_functions.npz"
     with path.open("rb") as file, np.load(file) as stored:
-        rows = zip(stored["shells"].tolist(), stored["energies"], stored["values"], strict=True)
-        return stored["momenta"], {
-            (element, degree): AtomicShell(n, electrons, float(energy), values.astype(np.float64))
-            for (element, n, degree, electrons), energy, values in rows
-        }
+        return dict(stored)
 
 
 @cache
 def valence_shells(element: int) -> Mapping[int, AtomicShell]:
     """By angular momentum. Empty if there are no functions."""
-    return {degree: shell for (z, degree), shell in _tables()[1].items() if z == element}
+    stored = _stored()
+    rows = zip(stored["shells"].tolist(), stored["energies"], stored["values"], strict=True)
+    return {
+        degree: AtomicShell(n, electrons, float(energy), values.astype(np.float64))
+        for (number, n, degree, electrons), energy, values in rows
+        if number == element
+    }
+
+
+def radial_charge(element: int) -> Floats:
+    """Electrons per Å of radius, at `ATOM_REACH` t² for the middles t of equal steps up to 1."""
+    charge: Floats = _stored()["charges"][_stored()["elements"].tolist().index(element)]
+    return charge.astype(np.float64)
 
 
 @cache
 def in_momentum(radial: Radial) -> Floats:
     """f(k) in steps of `MOMENTUM_STEP`, with ∫f² k² dk = 1."""
-    momenta, shells = _tables()
-    stored = shells[radial.element, radial.degree].values
+    momenta, stored = _stored()["momenta"], valence_shells(radial.element)[radial.degree].values
     values = np.interp(_MOMENTA / radial.squeeze, momenta, stored, right=0)
     values = values * _MOMENTA**radial.polarising
     normalised: Floats = values / math.sqrt(_product(values, values))

@@ -12,14 +12,15 @@ from orbitomo.base.jobs import run_jobs
 from orbitomo.base.progress import Progress
 from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
+from orbitomo.levels import Emitter, emitting_orbitals
 from orbitomo.light import Light
-from orbitomo.orbital import Orbital
 from orbitomo.plan.coverage import Coverage, evenly_spaced
 from orbitomo.plan.estimates import Estimate, Plan
 from orbitomo.plan.instrument import Instrument
 from orbitomo.simulate import Detector
 from orbitomo.simulate.laboratory import check_countable
 from orbitomo.simulate.measurement import below_vacuum, checked_energies
+from orbitomo.simulate.sample import Scattering
 from orbitomo.solver.threads import thread_count
 from orbitomo.trials.ground_truth import GroundTruth
 from orbitomo.trials.seeds import MOST_SEED, sample_seed
@@ -37,7 +38,7 @@ _MOST_OFFERED = 60
 
 
 def plan(
-    orbital: Orbital,
+    orbital: Emitter,
     photon_energies: ArrayLike,
     binding_energy: float,
     *,
@@ -52,9 +53,13 @@ def plan(
     light: Light | None = None,
     aperture: float | None = None,
     scattering: float = 0.0,
+    absorption: float | None = None,
+    level: str | None = None,
 ) -> Plan:
     """Choose among the `photon_energies` on offer, in eV, and say what error to expect.
 
+    orbital, level
+        As in `simulate`: an orbital, or a molecule's file and the name of a level.
     binding_energy
         Of the orbital, in eV below the vacuum level; or below the Fermi level, if the sample's
         `work_function` is given.
@@ -66,9 +71,10 @@ def plan(
         Sets of photon energies of your own, to be judged in the same way.
     samples
         How many simulated experiments each estimate rests on.
-    light, aperture, scattering
-        The light; the largest k∥ that the detector sees, in Å⁻¹; and the strength with which the
-        orbital's atoms scatter the electron, as in `simulate`.
+    aperture
+        The largest k∥ that the detector sees, in Å⁻¹.
+    light, scattering, absorption
+        As in `simulate`.
     """
     binding_energy = below_vacuum(binding_energy, work_function) or binding_energy
     offered = np.unique(_checked(photon_energies, binding_energy))
@@ -78,11 +84,17 @@ def plan(
     samples = whole_number(samples, "The number of samples", least=1, most=_MOST_SAMPLES)
     seed = whole_number(seed, "The seed", least=0, most=MOST_SEED)
     cores = thread_count(threads)
-    truth = GroundTruth.of(orbital)
+    first, *others = emitting_orbitals(orbital, level)
+    if others:
+        raise InputError(
+            f"The level is degenerate, with {len(others) + 1} orbitals, and a plan is for one. "
+            "Give one of them, such as levels(molecule)[name].orbitals[0]."
+        )
+    truth = GroundTruth.of(first)
     if not isinstance(light, Light | None):
         raise InputError(f"`light` must be one Light, such as Light('p', 60), not {light!r}.")
     check_countable(light, Detector(aperture=aperture), counts)
-    instrument = Instrument(light, aperture, number(scattering, "The scattering", least=0))
+    instrument = Instrument(light, aperture, Scattering.checked(scattering, absorption, light))
     highest = max([offered[-1], *(one[-1] for one in own)]) - binding_energy
     shortlists = _shortlists(truth, instrument, offered, binding_energy, counts, sizes)
 

@@ -33,7 +33,8 @@ class Coverage:
         self, truth: GroundTruth, radii: Floats, counts: float, instrument: Instrument | None = None
     ) -> None:
         instrument = instrument or Instrument()
-        self._counts, self._model_error = counts, _SCATTERED * min(instrument.scattering, 1)
+        strength = instrument.scattering.strength if instrument.scattering else 0.0
+        self._counts, self._model_error = counts, _SCATTERED * min(strength, 1)
         rings = heights = (np.arange(round(_REACH / _STEP)) + 0.5) * _STEP
         power = _ring_power(truth, heights)
         self._weights = power / power.sum()

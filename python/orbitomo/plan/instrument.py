@@ -13,6 +13,7 @@ from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.simulate import Detector, simulate
 from orbitomo.simulate.laboratory import measure
+from orbitomo.simulate.sample import Scattering
 
 _PIXEL = 0.08  # Å⁻¹, a little finer than a fit needs
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(12) / 12)
@@ -20,11 +21,11 @@ _DIRECTIONS = np.exp(2j * np.pi * np.arange(12) / 12)
 
 @dataclass(frozen=True, eq=False)
 class Instrument:
-    """`aperture` is the largest k∥ in Å⁻¹, and `scattering` the strength of the potential."""
+    """`aperture` is the largest k∥ in Å⁻¹."""
 
     light: Light | None = None
     aperture: float | None = None
-    scattering: float = 0.0
+    scattering: Scattering | None = None
     _scattered: dict[float, MomentumMap] = field(default_factory=dict, init=False)
 
     def efficiency(self, rings: Floats, kz: Floats) -> Floats:
@@ -37,12 +38,18 @@ class Instrument:
         return passed * mean
 
     def scatter(self, orbital: Orbital, energies: Iterable[float], highest: float) -> None:
-        """Scattered maps are slow, so those at these kinetic energies are made once, beforehand."""
+        """Many experiments share the scattered maps at these kinetic energies."""
         if self.scattering and (new := sorted(set(energies) - set(self._scattered))):
             reach = math.ceil(min(momentum(highest), self.aperture or math.inf) / _PIXEL)
             detector = Detector(_PIXEL * np.arange(-reach, reach + 1))
+            strength, absorption = self.scattering
             maps = simulate(
-                orbital, new, light=self.light, detector=detector, scattering=self.scattering
+                orbital,
+                new,
+                light=self.light,
+                detector=detector,
+                scattering=strength,
+                absorption=absorption,
             )
             self._scattered.update(zip(new, maps, strict=True))
 

@@ -1,7 +1,7 @@
 """Estimating the background from the darkest parts of a map, where the orbital gives nothing.
 
 The darkest pixels of a noisy map are those whose noise is lowest. So one half of the pixels
-chooses the places, and the other half is read there.
+chooses the places, and the other half is read there. In a difference, the background has cancelled.
 """
 
 import math
@@ -33,6 +33,8 @@ def constant_floors(maps: MomentumMaps) -> tuple[float, ...]:
 def smooth_floor(one: MomentumMap) -> Floats:
     """A quadratic surface, never negative, through the darkest parts of each zone of a map."""
     inside = usable(one)
+    if one.is_difference:
+        return np.zeros_like(one.intensity)
     if inside.sum() < _FEWEST_PIXELS:
         raise InputError(
             f"The map at {one.kinetic_energy:.4g} eV has too few pixels inside its horizon for a "
@@ -59,7 +61,7 @@ def _constant_floor(one: MomentumMap) -> float:
     Around a node, the second is several times brighter.
     """
     inside = usable(one)
-    if inside.sum() < _FEWEST_PIXELS:
+    if inside.sum() < _FEWEST_PIXELS or one.is_difference:
         return 0.0
     order = np.argsort(_neighbours_mean(one, one.intensity, inside)[inside], kind="stable")
     values, count = one.intensity[inside][order], round(_DARKEST * len(order))

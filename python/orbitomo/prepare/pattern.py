@@ -30,8 +30,11 @@ class Pattern:
 
 
 def patterns(maps: MomentumMaps) -> tuple[list[Pattern], Floats]:
-    """The pattern of each centred map that has one, and the axis that they share."""
-    lit = [one for one in maps if np.any(one.intensity[usable(one)])]
+    """The pattern of each centred map that has one, and the axis that they share.
+
+    The symmetry of a difference is the light's, and not the molecule's.
+    """
+    lit = [one for one in maps if np.any(one.intensity[usable(one)]) and not one.is_difference]
     reach = max((parallel_momentum(one)[usable(one)].max() for one in lit), default=0.0)
     finest = min(pixel_sizes(one).max() for one in maps)
     axis = square_axis(reach, max(_STEP, reach / _MOST_STEPS, finest / 1.5))

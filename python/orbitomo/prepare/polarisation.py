@@ -27,11 +27,6 @@ def with_light(maps: MomentumMaps, light: Light | Sequence[Light] | None) -> Mom
             )
         lights = for_each_map(lights_of(light), maps, "light")
         maps = MomentumMaps(map(_lit, maps, lights), maps.history)
-    if any(one.light and one.light.polarisation == "CDAD" for one in maps):
-        raise InputError(
-            "A CDAD map is a difference, and cannot be reconstructed. "
-            'Use the sum of the two helicities, with the polarisation "circular".'
-        )
     return maps
 
 
@@ -54,7 +49,7 @@ def _lit(one: MomentumMap, light: Light) -> MomentumMap:
 
 
 def _divided(one: MomentumMap) -> MomentumMap:
-    if one.light is None or one.light_divided:
+    if one.light is None or one.light_divided or one.is_difference:
         return one
     factor = np.nan_to_num(one.light.factor_on(one))
     divided = scaled(one, 1 / np.where(factor > WEAKEST * factor.max(), factor, np.nan))

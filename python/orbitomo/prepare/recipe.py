@@ -9,7 +9,7 @@ import numpy as np
 
 from orbitomo.base.checks import one_of
 from orbitomo.errors import InputError
-from orbitomo.light import LIGHT_KEYS, Light, light_from, lights_of
+from orbitomo.light import LIGHT_KEYS, Light, light_from
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.averaging import check_room_for
 from orbitomo.prepare.background import subtract_constant, subtract_reference, subtract_smooth
@@ -23,7 +23,7 @@ from orbitomo.prepare.inner_potential import set_inner_potential
 from orbitomo.prepare.keys import checked
 from orbitomo.prepare.masks import mask_beyond, mask_beyond_horizon, mask_regions
 from orbitomo.prepare.pixels import for_each_map, noted, usable
-from orbitomo.prepare.polarisation import divide_by_polarisation
+from orbitomo.prepare.polarisation import divide_by_polarisation, with_light
 from orbitomo.prepare.rotation import find_rotation, turn_back
 from orbitomo.prepare.solid_angle import correct_solid_angle
 from orbitomo.prepare.tilt import find_tilt, level
@@ -94,6 +94,7 @@ class Recipe:
     def run(self, maps: MomentumMaps) -> Prepared:
         """`apply`, with the centre, the rotation and the constant background that it used."""
         check_room_for(max(maps, key=lambda one: one.intensity.size))
+        maps = with_light(maps, self.light)
         maps, centre = self._calibrated(maps, self._cleaned(maps))
         centred, centre, angles = self._centred(maps, centre)
         maps, background = self._corrected(centred, angles)
@@ -131,8 +132,7 @@ class Recipe:
         if self.k_scale == "none":
             return maps, centre
         if self.k_scale is None and not in_pixels(raw):
-            lights = lights_of(self.light) if self.light else [one.light for one in raw]
-            toroidal = any(light and light.polarisation == "toroidal" for light in lights)
+            toroidal = any(one.light and one.light.polarisation == "toroidal" for one in raw)
             stated = (_ORIGIN,) if self.centre == "none" else centre
             warning = check_horizon(raw, stated, toroidal)
             return noted(maps, warning) if warning else maps, centre

@@ -12,6 +12,7 @@ from orbitomo.fitting.orientation import SampleArgument, with_sample
 from orbitomo.fitting.placement import Known
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
+from orbitomo.measurement.binning import COARSEST_WITH_BLUR
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.reconstruct.by_projections import reconstruct_by_projections
@@ -45,6 +46,8 @@ def reconstruct(
     orbitals: int | None = None,
     charge: int | None = None,
     initial: Result | None = None,
+    bend: bool | str = "auto",
+    scattering: float | str = "auto",
 ) -> Result:
     """The 3D orbital behind centred maps, raw or prepared. What is not given is found from them.
 
@@ -74,6 +77,11 @@ def reconstruct(
         level, with all its orbitals if it is degenerate.
     initial
         The result of similar maps. The search starts from its fit, and is shorter.
+    bend
+        By default the maps may bend the molecule. False keeps the geometry as it is given.
+    scattering
+        By default the maps choose the final state, with multiple scattering among the choices if
+        `molecule` and the light are known. 0 rules that out, and 1 imposes it.
     sparsity, lowpass_radius
         The paper's, in voxels, for "cp" and "dr". By default no limit, and 56 or the highest shell.
     progress
@@ -99,6 +107,8 @@ def reconstruct(
         orbitals=orbitals,
         charge=charge,
         initial=initial,
+        bend=bend,
+        scattering=scattering,
     )
     dataset = _dataset(with_sample(with_light(maps, light), settings.sample), settings)
     if settings.method == "fit":
@@ -112,12 +122,14 @@ def reconstruct(
 def _dataset(maps: MomentumMaps, settings: Settings) -> Dataset:
     """Meanwhile another thread computes the theory, which the molecule keeps."""
     molecule = settings.molecule
-    if molecule is None or settings.prior != "atoms" or settings.threads == 1:
+    if molecule is None or settings.prior != "atoms" or molecule.obstacle:
         return Dataset.of(maps, settings.threads)
+    if settings.threads == 1:
+        return Dataset.of(maps, 1, COARSEST_WITH_BLUR)
     with serial_blas(), ThreadPoolExecutor(1) as beside:
         # If that fails, the fit asks again and gets the error.
         beside.submit(lambda: molecule.levels)
-        return Dataset.of(maps, settings.threads)
+        return Dataset.of(maps, settings.threads, COARSEST_WITH_BLUR)
 
 
 def _fit(dataset: Dataset, settings: Settings, progress: Progress | None) -> Result:

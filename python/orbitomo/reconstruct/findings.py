@@ -14,6 +14,7 @@ from orbitomo.fitting.layer import Layer, layer_of
 from orbitomo.fitting.search import HypothesisSearch, Outcome
 from orbitomo.gridding.support import Box
 from orbitomo.measurement.dataset import Dataset
+from orbitomo.measurement.final_state import PLANE_WAVE, FinalState
 from orbitomo.measurement.model import Prediction
 from orbitomo.measurement.pixels import FWHM
 from orbitomo.orbital import Orbital
@@ -60,15 +61,19 @@ class Findings:
     @cached_property
     def signal_share(self) -> float:
         """The part of the electrons that the fit gives to the molecules."""
-        pairs = zip(self.predictions, self.dataset.full.maps, strict=True)
-        signal = sum(float(predicted.signal @ pixels.exposure) for predicted, pixels in pairs)
-        return signal / float(self.dataset.counts.signal.sum())
+        return self.dataset.electrons(self.predictions) / float(self.dataset.counts.strengths.sum())
+
+    @property
+    def final_state(self) -> FinalState:
+        """Without the light, its channels have nothing to act on."""
+        is_lit = any(one.light for one in self.dataset.maps)
+        return self.winner.hypothesis.final_state if is_lit else PLANE_WAVE
 
     @property
     def shows_scattering(self) -> bool:
         """Whether the fit needs another final state than the plane wave."""
         channels = np.linalg.norm(self.winner.solution.parameters.final_states, axis=1)
-        return bool(channels.mean() > _WEAK_SCATTERING)
+        return bool(self.final_state.strength or channels.mean() > _WEAK_SCATTERING)
 
     @property
     def shows_laboratory(self) -> bool:
@@ -83,7 +88,8 @@ class Findings:
     def better_excluded(self) -> Fitted | None:
         """A fit with a symmetry that was ruled out, if it is likelier than the winner."""
         selection, own = self.search.selection, self.outcome.refined
-        best = selection.best([own, *self.excluded]) if self.excluded else own
+        rivals = [selection.best(self.excluded)] if self.excluded else []
+        best = selection.best([own, *self.search.fitter.beside(rivals, own)])
         return best if selection.rules_out(best, own) else None
 
     def result(
@@ -143,5 +149,6 @@ class Findings:
             expected_counts=dataset.expected_counts(expected),
             sample=self.layer.sample,
             domain_shares=self.layer.shares,
+            final_state=self.final_state.name,
             fit=self.winner.stored(outcome.discrepancy, **blocks),
         )

@@ -12,6 +12,7 @@ from orbitomo.fitting.search import DIFFERENT
 from orbitomo.gridding import support
 from orbitomo.gridding.voxels import VOXEL, centred_orbital
 from orbitomo.measurement.dataset import Dataset
+from orbitomo.measurement.final_state import PLANE_WAVE
 from orbitomo.reconstruct import residuals, verdict
 from orbitomo.reconstruct.plane_wave_checks import Checks, lead_over
 from orbitomo.reconstruct.settings import Settings
@@ -70,6 +71,7 @@ def reconstruct_from_plane_waves(
         estimated=settings.estimated(),
         version=VERSION,
         expected_counts=compared.expected_counts,
+        final_state=PLANE_WAVE.name,
         fit=Fit(
             f"a free orbital, {settings.prior}",
             {"scales": np.log(diagnostics.scales)},

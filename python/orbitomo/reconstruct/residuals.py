@@ -47,7 +47,7 @@ def compare(orbital: Orbital, scales: Floats, dataset: Dataset) -> Comparison:
         Parameters.plain([1.0], len(maps)), scales=np.log(scales).tolist(), blur=-1
     )
     signal = dataset.on_grid([one.signal for one in dataset.full.predict(sources, parameters)])
-    factor = counts.signal.sum() / max((counts.dose * signal).sum(), 1e-100)
+    factor = counts.strengths.sum() / max((counts.dose * signal).sum(), 1e-100)
     parameters = replace(parameters, coefficients=[math.sqrt(factor)])
     electrons = factor * counts.dose * signal
     return Comparison(
@@ -61,7 +61,7 @@ def compare(orbital: Orbital, scales: Floats, dataset: Dataset) -> Comparison:
 def misfits(counts: Counts, mean: Floats) -> tuple[float, float]:
     """The misfit of the expected counts `mean`, and what noise alone would leave."""
     found, expected = _squares(counts, mean, counts.dose > 0)
-    return math.sqrt(found / counts.signal.sum()), math.sqrt(expected / counts.signal.sum())
+    return math.sqrt(found / counts.strengths.sum()), math.sqrt(expected / counts.strengths.sum())
 
 
 def over_noise(counts: Counts, intensity: Floats, where: NDArray[np.bool_]) -> float:
@@ -78,12 +78,12 @@ def asymmetry(counts: Counts) -> float:
     mean = np.maximum(signal, 0) / np.where(exposure > 0, exposure, 1)
     found, expected = _squares(counts, counts.mean(mean), counts.exposure > 0)
     # The mean has taken up half of the noise.
-    return math.sqrt(max(found - NOISE_ALLOWANCE * expected / 2, 0) / counts.signal.sum())
+    return math.sqrt(max(found - NOISE_ALLOWANCE * expected / 2, 0) / counts.strengths.sum())
 
 
 def effective_electrons(counts: Counts) -> float:
     """How many electrons would give the same ratio of signal to noise with no background."""
-    return float(counts.signal.sum() ** 2 / counts.electrons.sum())
+    return float(counts.strengths.sum() ** 2 / counts.electrons.sum())
 
 
 def widest_momentum(counts: Counts) -> float:
@@ -112,7 +112,7 @@ def _floor(counts: Counts, intensity: Floats) -> float:
         least, measured = np.full(rings.max() + 1, np.inf), exposure > 0
         np.minimum.at(least, rings[measured], image[measured])
         floor += least[rings[measured]] @ exposure[measured]
-    return float(floor / counts.signal.sum())
+    return float(floor / counts.strengths.sum())
 
 
 def _squares(counts: Counts, mean: Floats, where: NDArray[np.bool_]) -> tuple[float, float]:

@@ -6,6 +6,8 @@ from os import PathLike
 
 from orbitomo.base.checks import number, one_of, real_array, three_words, whole_number
 from orbitomo.errors import InputError
+from orbitomo.fitting.bend_search import checked_bend
+from orbitomo.fitting.final_states import checked_scattering
 from orbitomo.fitting.orientation import SampleArgument, as_setting, checked_sample
 from orbitomo.fitting.placement import Known
 from orbitomo.gridding.support import LARGEST_SIDE, Box
@@ -45,6 +47,8 @@ class Settings:
     orbitals: int | None
     initial: Result | None
     """An earlier result, if its fit can serve as a start."""
+    bend: bool
+    scattering: float | None
 
     @classmethod
     def checked(
@@ -64,6 +68,8 @@ class Settings:
         orbitals: int | None,
         charge: int | None,
         initial: Result | None,
+        bend: bool | str,
+        scattering: float | str,
     ) -> "Settings":
         method = one_of(method, "method", METHODS)
         if sparsity is not None:
@@ -102,6 +108,12 @@ class Settings:
                 f"{'Several orbitals' if several else 'The orientation'} can be found only "
                 "on known atoms. Give `molecule`, and leave `prior` out."
             )
+        strength = checked_scattering(scattering)
+        if strength and prior != "atoms":
+            raise InputError(
+                "Only known atoms can scatter. Give `molecule` and leave `prior` and `method` out, "
+                "or leave out `scattering`."
+            )
         parities = three_words(symmetry, "symmetry", SYMMETRY_WORDS)
         known = None if molecule is None else Molecule.read(molecule, charge, parities)
         initial = _checked_initial(initial, known if prior == "atoms" else None)
@@ -125,6 +137,8 @@ class Settings:
             sample=lying,
             orbitals=orbitals,
             initial=initial,
+            bend=checked_bend(bend),
+            scattering=strength,
         )
 
     @property
@@ -150,6 +164,8 @@ class Settings:
             "lowpass_radius": self.lowpass_radius,
             "sample": as_setting(self.sample),
             "orbitals": self.orbitals,
+            "bend": None if self.bend else False,
+            "scattering": self.scattering,
         }
         return {name: value for name, value in values.items() if value is not None}
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
+from orbitomo.fitting.final_states import NO_ATOMS, FinalStates
 from orbitomo.fitting.fitter import Fitter, Freedom, Hypothesis
 from orbitomo.fitting.placement import Placement
 from orbitomo.fitting.prior import Given
@@ -32,6 +33,8 @@ def reconstruct_without_atoms(
     dataset: Dataset, settings: Settings, progress: Progress | None
 ) -> Result:
     """On the basis that the settings allow, or else on the one that explains the maps better."""
+    # This refuses maps that only scattering explains.
+    FinalStates.of(dataset.maps, None, NO_ATOMS)
     if settings.prior == "smooth" or settings.symmetry[2] == "even":
         if settings.sample is not None:
             raise InputError(
@@ -77,9 +80,9 @@ def _misfit_to_plane_waves(dataset: Dataset) -> float:
 def _fits_better(orbital: Orbital, on_sites: Findings) -> bool:
     """Under the common likelihood, at even odds, and only if the maps are its plane waves."""
     dataset = on_sites.dataset
-    fitter = Fitter(dataset, Freedom(k_excess=0.0, final_state=PLANE_WAVE))
-    prior = Given.of(orbital, max(one.radius for one in dataset.maps))
-    hypothesis = Hypothesis((prior,), Placement(np.eye(3), turn=dataset.maps[0].turn))
+    fitter = Fitter(dataset, Freedom(k_excess=0.0))
+    prior = Given.of(orbital, max(one.radius for one in dataset.maps), dataset.threads)
+    hypothesis = Hypothesis((prior,), Placement(np.eye(3), turn=dataset.maps[0].turn), PLANE_WAVE)
     rough = fitter.search([(hypothesis, np.ones((1, 1)))])
     (fit,) = fitter.polish(rough, on_sites.outcome.discrepancy, 8)
     is_closer = fit.solution.loss < on_sites.winner.solution.loss

@@ -120,7 +120,8 @@ def _map_pair(measured: MomentumMap, model: MomentumMap, side: int) -> Drawing:
     peak = brightest(pair[0][0])
     # One hot pixel must not use up the range of the packed values.
     first, second = (_field(np.clip(values / peak, -8, 8), axes) for values, axes in pair)
-    return {"measured": first, "model": second, "energy": measured.kinetic_energy}
+    energy, is_signed = measured.kinetic_energy, measured.is_difference
+    return {"measured": first, "model": second, "energy": energy, "isSigned": is_signed}
 
 
 def _search(search: Search) -> Drawing:

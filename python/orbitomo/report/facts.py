@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 from orbitomo.base.elements import symbol
 from orbitomo.fitting.search import DIFFERENT
+from orbitomo.identification import Identification
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
+from orbitomo.measurement.final_state import MULTIPLE_SCATTERING, PLANE_WAVE, TWO_CHANNELS
 from orbitomo.reconstruct.plane_wave_checks import MOST_EXCESS, MOST_EXCESS_OF_ONE
 from orbitomo.reconstruct.verdict import misfit_beyond_noise
 from orbitomo.report.domains import domains
@@ -28,6 +30,11 @@ _RIVALS = {
     "reliable": ("none", "No different orbital comes close."),
     "ambiguous": ("possible", "The verdict says what is left open."),
     "poor_fit": ("not judged", "That means nothing while the best fit is poor."),
+}
+_FINAL_STATES = {
+    PLANE_WAVE.name: "The electron leaves as if the atoms were not there.",
+    TWO_CHANNELS.name: "A fitted η changes each atom's s wave against its d wave.",
+    MULTIPLE_SCATTERING.name: "The atoms scatter the electron on its way out.",
 }
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -66,6 +73,7 @@ def findings(result: Result) -> Iterator[Fact]:
         yield Fact("Nearest level", name, result.level_source)
     if result.level:
         yield Fact("Departure from it", f"{result.departure:.3f}", significance(result))
+    yield from model_facts(result)
     if result.weaker_orbitals:
         shares = ", ".join(f"{share:.0%}" for share in result.orbital_shares)
         yield Fact("Orbitals", shares, "The share of each in the signal.")
@@ -75,6 +83,25 @@ def findings(result: Result) -> Iterator[Fact]:
         yield Fact(f"Domain {rank}", f"{one.share:.0%}", remark)
     if result.theory is not None:
         yield Fact("Error E to theory", f"{result.theory_error:.3f}", result.theory.title)
+
+
+def model_facts(found: Result | Identification) -> Iterator[Fact]:
+    """The final state and the bend, where they are known."""
+    if found.final_state in _FINAL_STATES:
+        yield Fact("Final state", found.final_state, _FINAL_STATES[found.final_state])
+    if math.isfinite(found.bend):
+        errors = found.diagnostics if isinstance(found, Result) else found
+        size, deviation = f"{found.bend:z.2f}", errors.bend_uncertainty
+        if not math.isfinite(deviation):
+            yield Fact("Bend", f"{size} Å", "As it was given.")
+        elif errors.bend_has_sign:
+            way = "towards" if found.bend > 0 else "away from"
+            remark = f"The maps fix its sign: the ends point {way} the surface."
+            yield Fact("Bend", f"{size} ± {deviation:.2f} Å", remark)
+        else:
+            is_flat = abs(found.bend) <= deviation
+            remark = "The maps show none." if is_flat else "The maps do not fix its sign."
+            yield Fact("Bend", f"{size} ± {deviation:.2f} Å", remark)
 
 
 def significance(result: Result) -> str:

@@ -10,8 +10,10 @@ from orbitomo.measurement.discrepancy import SMOOTH
 from orbitomo.orbital import Orbital
 from orbitomo.report import facts
 from orbitomo.report.diagram import diagrams
+from orbitomo.report.dichroism import dichroism_pictures
 from orbitomo.report.domains import domains
 from orbitomo.report.drawings import drawings, shown_maps
+from orbitomo.report.side_view import side_views
 from orbitomo.report.templates import fill
 from orbitomo.result import Result
 
@@ -36,6 +38,9 @@ def render_page(result: Result, name: str = "") -> bytes:
         drawings=drawings(result, orbitals, indices),
         diagrams=diagrams(result),
         domains=domains(result.sample, result.domain_shares, result.orbital.atoms),
+        model_facts=list(facts.model_facts(result)),
+        sides=side_views(result.orbital.atoms, result.sample) if result.coefficients else [],
+        dichroism=dichroism_pictures(result.maps, result.model),
         beside_level=_beside(result.orbital, next(iter(result.level_orbitals), None), "Theory"),
         significance=facts.significance(result),
         comparison=_comparison(result),

@@ -2,13 +2,13 @@
 
 import base64
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from orbitomo.maps import MomentumMaps
+from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.report import style
 from orbitomo.report.drawings import visible_box
@@ -24,13 +24,19 @@ def maps_beside_models(maps: MomentumMaps, models: Mapping[str, MomentumMaps], i
     data, _ = beside_model(maps[index], maps[index])
     panels = [(f"Data, {data.kinetic_energy:.4g} eV", data)]
     panels += [(name, beside_model(maps[index], model[index])[1]) for name, model in models.items()]
+    return maps_in_a_row(panels)
+
+
+def maps_in_a_row(panels: Sequence[tuple[str, MomentumMap]]) -> str:
+    """Under their names, and all in the colours of the first."""
+    first = panels[0][1]
     figure = Figure((_MAP_SIZE[0] * len(panels), _MAP_SIZE[1]), layout="compressed")
     axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for ax, (name, one) in zip(axes, panels, strict=True):
-        mesh = draw_map(ax, one, brightest(data.intensity))
+        mesh = draw_map(ax, one, brightest(first.intensity))
         ax.set_title(style.printable(name), fontsize="medium", parse_math=False, usetex=False)
         ax.label_outer()
-    colour_bar(ax, mesh, "Intensity")
+    colour_bar(ax, mesh, "Difference" if first.is_difference else "Intensity")
     return as_address(figure)
 
 

@@ -32,7 +32,7 @@ def plot_map(one: MomentumMap, ax: Axes | None = None) -> Axes:
 
 
 def draw_map(ax: Axes, one: MomentumMap, peak: float) -> QuadMesh:
-    """The pixels, in colours from 0 to `peak`, and the axes' labels."""
+    """The pixels and the axes' labels. The colours run to `peak`, and for a CDAD map to −`peak`."""
     along_x, along_y = measured_window(one.intensity)
     ax.set(xlabel="$k_x$ (Å$^{-1}$)", ylabel="$k_y$ (Å$^{-1}$)", aspect="equal")
     return ax.pcolormesh(
@@ -40,8 +40,8 @@ def draw_map(ax: Axes, one: MomentumMap, peak: float) -> QuadMesh:
         one.ky[along_y],
         one.intensity[along_x, along_y].T,
         shading="nearest",
-        cmap=_colour_map(style.INTENSITY_COLOURS),
-        vmin=0,
+        cmap=_colour_map(style.SIGNED_COLOURS if one.is_difference else style.INTENSITY_COLOURS),
+        vmin=-peak if one.is_difference else 0,
         vmax=peak,
         rasterized=True,
     )

@@ -1,7 +1,7 @@
 """From an orbital to counted electrons, on one hemisphere for each energy."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,24 +12,22 @@ from orbitomo.base.memory import check_memory
 from orbitomo.base.units import kinetic_energy, momentum
 from orbitomo.errors import InputError
 from orbitomo.grids.fourier import nyquist_limit
+from orbitomo.levels import Emitter, emitting_orbitals
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.molecule.scatterer import untested
 from orbitomo.orbital import Orbital
 from orbitomo.sample import Sample
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable, recorded
-from orbitomo.simulate.sample import PlaneWaveEmission
-from orbitomo.simulate.scattering import ScatteredEmission, checked_strength
+from orbitomo.simulate.sample import Emission, Scattering
 
 _BYTES_PER_PIXEL = 64  # eight arrays of floats at once
 _log = logging.getLogger(__name__)
 
-# The sharp image for each of some blank maps that share their axes.
-_Emitter = Callable[[Sequence[MomentumMap]], list[Floats]]
-
 
 def simulate(
-    orbital: Orbital,
+    orbital: Emitter,
     kinetic_energies: ArrayLike | None = None,
     *,
     counts: float | None = None,
@@ -42,8 +40,13 @@ def simulate(
     detector: Detector | None = None,
     scattering: float = 0.0,
     work_function: float | None = None,
+    absorption: float | None = None,
+    level: str | None = None,
 ) -> MomentumMaps:
     """The momentum maps of an orbital, one for each energy in eV.
+
+    The orbital may also be one of `levels`, or a molecule's file with the name of a `level`. The
+    orbitals of a degenerate level add.
 
     Give `kinetic_energies`, or `photon_energies` with the orbital's `binding_energy` below the
     vacuum level; with the sample's `work_function`, it counts from the Fermi level instead.
@@ -54,10 +57,9 @@ def simulate(
 
     The final state is a plane wave, I = |A·k|² |ψ̂(k)|², unless `scattering` is given. That is the
     strength of the potential by which the orbital's atoms scatter the electron: 1 for the
-    molecule as it is. It needs a `light`.
+    molecule as it is. It needs a `light`. The potential has an `absorption`, by default 2.5 eV.
     """
-    if not isinstance(orbital, Orbital):
-        raise InputError("simulate needs an Orbital. For a file, pass read_cube(path).")
+    orbitals = emitting_orbitals(orbital, level)
     for given, kind in ((sample, Sample), (light, Light), (detector, Detector)):
         if not isinstance(given, kind | None):
             raise InputError(f"`{kind.__name__.lower()}` must be a {kind.__name__}, not {given!r}.")
@@ -72,17 +74,14 @@ def simulate(
     _check_memory(len(energies), len(kx), len(ky))
     centred = kx - detector.centre[0], ky - detector.centre[1]
     blanks = [_blank(*centred, energy, sample) for energy in energies]
-    _warn_of_coarse_voxels(orbital, blanks)
-    emitter: _Emitter
-    if strength := checked_strength(scattering):
-        emitter = ScatteredEmission(orbital, sample, light, strength).images
-    else:
-        radius = max(one.radius for one in blanks)
-        emitter = PlaneWaveEmission(orbital, sample, light, radius).images
-    if detector.resolution:
-        images = [_blurred(emitter, sample, detector, one) for one in blanks]
-    else:
-        images = emitter(blanks)
+    _warn_of_coarse_voxels(orbitals[0], blanks)
+    potential = Scattering.checked(scattering, absorption, light)
+    if potential and (warning := untested(energies)):
+        _log.warning(warning)
+    emission = Emission(orbitals, sample, light, potential, max(one.radius for one in blanks))
+    images = (
+        _blurred(emission, detector, blanks) if detector.resolution else emission.images(blanks)
+    )
     arriving = [
         replace(one, intensity=gain * image, light=light, photon_energy=photon)
         for one, gain, image, photon in zip(blanks, gains, images, photons, strict=True)
@@ -154,11 +153,11 @@ def _blank(kx: Floats, ky: Floats, energy: float, sample: Sample) -> MomentumMap
     return MomentumMap(pixels, kx, ky, energy, inner_potential=sample.inner_potential)
 
 
-def _blurred(emitter: _Emitter, sample: Sample, detector: Detector, one: MomentumMap) -> Floats:
-    (kx, along_x), (ky, along_y) = detector.blur(one.kx), detector.blur(one.ky)
+def _blurred(emission: Emission, detector: Detector, maps: Sequence[MomentumMap]) -> list[Floats]:
+    (kx, along_x), (ky, along_y) = detector.blur(maps[0].kx), detector.blur(maps[0].ky)
     _check_memory(1, len(kx), len(ky))
-    (image,) = emitter([_blank(kx, ky, one.kinetic_energy, sample)])
-    return along_x @ image @ along_y.T
+    finer = (replace(one, intensity=np.zeros((len(kx), len(ky))), kx=kx, ky=ky) for one in maps)
+    return [along_x @ emission.images([one])[0] @ along_y.T for one in finer]
 
 
 def _warn_of_coarse_voxels(orbital: Orbital, blanks: Sequence[MomentumMap]) -> None:

@@ -1,52 +1,122 @@
-"""The plane waves that a sample's molecules send to each pixel, by the model of the fits."""
+"""The waves that a sample's molecules send to each pixel, by the model of the fits."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, number
+from orbitomo.errors import InputError
 from orbitomo.grids.fourier import step_of
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap
 from orbitomo.measurement.model import Measurement, Parameters, Sources
 from orbitomo.measurement.pixels import Pixels
 from orbitomo.measurement.tabulated import tabulated
+from orbitomo.molecule.scatterer import (
+    ABSORPTION,
+    atoms_in_box,
+    checked_strength,
+    scattered,
+    scatterer_of,
+)
 from orbitomo.orbital import Orbital
 from orbitomo.sample import Sample
 
 # Stored pickles look for Sample here.
-__all__ = ["PlaneWaveEmission", "Sample"]
+__all__ = ["Emission", "Sample", "Scattering"]
 
 _OVERSAMPLING = 3  # the maps are then right to 10⁻⁶ of their peak
-_PIXELS_AT_ONCE = 2**16  # a fine detector would need gigabytes
+# A fine detector would need gigabytes. So it goes in strips, of which several share the threads.
+_PIXELS_IN_A_STRIP, _STRIPS_AT_ONCE = 2**15, 8
+_MOST_ABSORPTION = 20.0  # eV
 
 
-class PlaneWaveEmission:
-    """The intensity from one orbital, sample and light, up to |k| = `radius`."""
+class Scattering(NamedTuple):
+    """A factor on the atoms' potential, and its absorption in eV."""
 
-    def __init__(self, orbital: Orbital, sample: Sample, light: Light | None, radius: float):
-        orientations, basis = sample.orientations(), tabulated(orbital, radius, _OVERSAMPLING)
+    strength: float
+    absorption: float
+
+    @classmethod
+    def checked(cls, strength: Any, absorption: Any, light: Light | None) -> "Scattering | None":
+        """None for the plane wave. A strength of True is 1."""
+        strength = checked_strength(strength)
+        if not strength:
+            if absorption is not None:
+                raise InputError("`absorption` is part of the atoms' potential. Add `scattering`.")
+            return None
+        if light is None:
+            raise InputError(
+                "A scattered final state depends on the light's direction. Give its `polarisation` "
+                "and `incidence`."
+            )
+        if light.damping:
+            raise InputError(
+                "`damping` and `scattering` are two models of the final state. Give only one."
+            )
+        absorption = number(
+            ABSORPTION if absorption is None else absorption, "`absorption`", least=0
+        )
+        if absorption > _MOST_ABSORPTION:
+            raise InputError(
+                f"`absorption` is in eV, from 0 to {_MOST_ABSORPTION:g}, not {absorption:g}. Real "
+                f"layers have about {ABSORPTION:g}."
+            )
+        return cls(strength, absorption)
+
+
+class Emission:
+    """The intensity from orbitals on the same atoms and voxels, up to |k| = `radius`."""
+
+    def __init__(
+        self,
+        orbitals: Sequence[Orbital],
+        sample: Sample,
+        light: Light | None,
+        scattering: Scattering | None,
+        radius: float,
+    ) -> None:
+        bases = [tabulated(one, radius, _OVERSAMPLING) for one in orbitals]
+        if scattering:
+            atoms = scatterer_of(atoms_in_box(orbitals[0]), *scattering)
+            bases = [scattered(*pair, atoms) for pair in zip(orbitals, bases, strict=True)]
+        orientations, first = sample.orientations(), orbitals[0]
         domains = [(one.tolist(), 1 / len(orientations)) for one in orientations]
-        self._sources, self._light = Sources([[basis]], np.eye(3).tolist(), domains), light
-        self._parameters = replace(Parameters.plain([1.0], 1), shares=[0.0] * len(domains))
+        self._sources = Sources([bases], np.eye(3).tolist(), domains)
+        # For a plane wave the light is only a factor, which is exact outside the core.
+        self._light_inside = light if scattering else None
+        self._light_outside = None if scattering else light
         # The table is that of ∫ψ² = 1, and lacks the transform's factor (2π)^(−3/2).
-        voxel = math.prod(map(step_of, orbital.axes))
-        self._factor = float(np.vdot(orbital.values, orbital.values)) * voxel / math.tau**3
+        voxel = math.prod(map(step_of, first.axes))
+        self._factor = float(np.vdot(first.values, first.values)) * voxel / math.tau**3
 
     def images(self, maps: Sequence[MomentumMap]) -> list[Floats]:
         """The intensity on the pixels of each centred map; 0 beyond the horizon."""
-        return [self._image(one) for one in maps]
-
-    def _image(self, one: MomentumMap) -> Floats:
-        image, kz = np.zeros(one.intensity.shape), one.kz
-        count = max(1, _PIXELS_AT_ONCE // len(one.ky))
-        for start in range(0, len(one.kx), count):
-            pixels = Pixels.of(one, one.kx, one.ky, kz, slice(start, start + count))
+        images = [np.zeros(one.intensity.shape) for one in maps]
+        strips = (
+            (image, strip)
+            for image, one in zip(images, maps, strict=True)
+            for strip in _strips(replace(one, light=self._light_inside))
+        )
+        while batch := list(itertools.islice(strips, _STRIPS_AT_ONCE)):
             # On one cell they have no neighbours, and so no blur.
-            sharp = Measurement([replace(pixels, cells=np.zeros_like(pixels.cells))], None)
-            (found,) = sharp.predict(self._sources, self._parameters)
-            image[tuple(pixels.cells.T)] = self._factor * found.signal
-        # For a plane wave the light is a factor, which may be negative as that of CDAD is.
-        return image * np.nan_to_num(self._light.factor_on(one)) if self._light else image
+            sharp = [replace(strip, cells=np.zeros_like(strip.cells)) for _, strip in batch]
+            shares = [0.0] * len(self._sources.domains)
+            parameters = replace(Parameters.plain([1.0], len(batch)), shares=shares)
+            predictions = Measurement(sharp, None).predict(self._sources, parameters)
+            for (image, strip), found in zip(batch, predictions, strict=True):
+                image[tuple(strip.cells.T)] = self._factor * found.signal
+        if self._light_outside:
+            for image, one in zip(images, maps, strict=True):
+                image *= np.nan_to_num(self._light_outside.factor_on(one))
+        return images
+
+
+def _strips(one: MomentumMap) -> Iterator[Pixels]:
+    kz, count = one.kz, max(1, _PIXELS_IN_A_STRIP // len(one.ky))
+    for start in range(0, len(one.kx), count):
+        yield Pixels.of(one, one.kx, one.ky, kz, slice(start, start + count))

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from orbitomo.base.checks import Floats, as_list, number, whole_number
 from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
+from orbitomo.levels import Level
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.simulate.detector import Detector
@@ -27,7 +28,7 @@ _EDGE_WIDTH = 0.035
 
 
 def simulate_spectra(
-    orbitals: Sequence[Orbital],
+    orbitals: Sequence[Orbital | Level],
     kinetic_energies: ArrayLike | None = None,
     *,
     positions: ArrayLike,

@@ -31,6 +31,8 @@ class Counts:
     """The part of the background that `prepare` estimated or was given."""
     unit: float
     """What an intensity of 1 is in the maps that these counts come from."""
+    strengths: Floats
+    """The sum of each map's signal; for a difference, that of its size."""
 
     @property
     def signal(self) -> Floats:

@@ -1,5 +1,7 @@
 //! The functions that an orbital is a sum of.
 
+use std::sync::Arc;
+
 use numpy::{
     Complex32, IntoPyArray, PyArray4, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3,
 };
@@ -19,7 +21,7 @@ pub struct AtomicFunctions<'py> {
 }
 
 impl AtomicFunctions<'_> {
-    fn checked(self) -> PyResult<Atoms> {
+    pub fn checked(self) -> PyResult<Atoms> {
         let primitive = |[atom, radial, harmonic]: [usize; 3]| Primitive { atom, radial, harmonic };
         Atoms::new(
             self.positions,
@@ -32,13 +34,13 @@ impl AtomicFunctions<'_> {
 }
 
 #[pyclass(frozen, module = "orbitomo._core")]
-pub struct Basis(pub Box<dyn core::Basis>);
+pub struct Basis(pub Arc<dyn core::Basis>);
 
 #[pymethods]
 impl Basis {
     #[staticmethod]
     fn on_atoms(functions: AtomicFunctions) -> PyResult<Self> {
-        Ok(Self(Box::new(functions.checked()?)))
+        Ok(Self(Arc::new(functions.checked()?)))
     }
 
     #[staticmethod]
@@ -48,7 +50,7 @@ impl Basis {
         limits: [f64; 3],
     ) -> PyResult<Self> {
         let table = Tabulated::new(knots.as_array().to_owned(), steps, limits);
-        Ok(Self(Box::new(table.map_err(to_python)?)))
+        Ok(Self(Arc::new(table.map_err(to_python)?)))
     }
 
     #[staticmethod]

@@ -5,6 +5,7 @@ mod call;
 mod fit;
 mod measurement;
 mod projections;
+mod scattering;
 
 #[pyo3::pymodule]
 mod _core {
@@ -15,7 +16,7 @@ mod _core {
     use super::fit::{Candidate, FreeOrbital, fit, plane_wave_misfit};
 
     #[pymodule_export]
-    use super::{basis::Basis, measurement::Measurement};
+    use super::{basis::Basis, measurement::Measurement, scattering::Scatterer};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -5,7 +5,7 @@ use numpy::{
     PyReadonlyArray3,
 };
 use orbitomo_core::fit::measurement::{
-    self as model, CountedMap, Emitters, MapArrays, MapParameters, Matrix, Orientations,
+    self as model, CountedMap, Emitters, Layout, MapArrays, MapParameters, Matrix, Orientations,
 };
 use orbitomo_core::fit::{self as core, Discrepancy, Objective};
 use pyo3::prelude::*;
@@ -24,6 +24,7 @@ pub struct Pixels<'py> {
     background: PyReadonlyArray1<'py, f64>,
     shapes: PyReadonlyArray2<'py, f64>,
     light: PyReadonlyArray3<'py, Complex64>,
+    signs: Vec<f32>,
     damping: f64,
     blur: f64,
 }
@@ -34,30 +35,32 @@ pub struct Parameters {
     k_excess: f64,
     angles: [f64; 3],
     blur: f64,
+    height: f64,
     shares: Vec<f64>,
     coefficients: Vec<f64>,
     scales: Vec<f64>,
-    final_states: Vec<[f64; 4]>,
+    final_states: Vec<[f64; Layout::FINAL_STATE]>,
     backgrounds: Vec<Vec<f64>>,
 }
 
 impl From<Parameters> for model::Parameters {
     fn from(all: Parameters) -> Self {
-        let Parameters { k_excess, angles, blur, shares, coefficients, .. } = all;
+        let Parameters { k_excess, angles, blur, height, shares, coefficients, .. } = all;
         let maps = all.scales.into_iter().zip(all.final_states).zip(all.backgrounds);
         let map =
             |((scale, final_state), backgrounds)| MapParameters { scale, final_state, backgrounds };
-        Self { k_excess, angles, blur, shares, coefficients, maps: maps.map(map).collect() }
+        Self { k_excess, angles, blur, height, shares, coefficients, maps: maps.map(map).collect() }
     }
 }
 
 impl From<model::Parameters> for Parameters {
     fn from(all: model::Parameters) -> Self {
-        let model::Parameters { k_excess, angles, blur, shares, coefficients, maps } = all;
+        let model::Parameters { k_excess, angles, blur, height, shares, coefficients, maps } = all;
         Self {
             k_excess,
             angles,
             blur,
+            height,
             shares,
             coefficients,
             scales: maps.iter().map(|map| map.scale).collect(),
@@ -135,6 +138,7 @@ impl Measurement {
                 background: map.background.as_array(),
                 shapes: map.shapes.as_array(),
                 light: map.light.as_array(),
+                signs: &map.signs,
                 damping: map.damping,
                 blur: map.blur,
             })

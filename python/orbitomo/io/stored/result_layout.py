@@ -21,8 +21,9 @@ from orbitomo.sample import Sample
 
 FORMAT = "orbitomo result"
 # Version 1 lacks all that `_write_layer` and `_write_atoms` store, the optional maps, the theory
-# and the later diagnostics. Version 2 lacks the level and the fit. All read as their defaults.
-VERSION = 3
+# and the later diagnostics. Version 2 lacks the level and the fit, and version 3 the final state
+# and the bend. All read as their defaults.
+VERSION = 4
 
 _FIGURES = ("misfit", "free_misfit", "noise_misfit", "margin", "resolution")
 _LATER_FIGURES = (
@@ -31,6 +32,7 @@ _LATER_FIGURES = (
     "azimuth_uncertainty",
     "tilt_uncertainty",
     "departure_limit",
+    "bend_uncertainty",
 )
 _FIT_FIGURES = ("score", "log_odds", "model_error", "correlated_pixels")
 _OPTIONAL_MAPS = ("expected_counts", "freed_maps")
@@ -47,9 +49,11 @@ def write_result_group(root: h5py.Group, result: Result) -> None:
         "settings": result.settings,
         "estimated": result.estimated,
         "command": result.command,
+        "final_state": result.final_state,
     }
     _write_json(root, "summary", summary)
     _write_orbital(root.create_group("orbital"), result.orbital)
+    root["orbital"].attrs["bend"] = result.bend
     if result.uncertainty is not None:
         _write_array(root, "uncertainty", result.uncertainty)
     write_maps_group(root.create_group("maps"), result.maps)
@@ -114,6 +118,8 @@ def read_result_group(root: h5py.Group) -> Result:
         estimated=tuple(summary["estimated"]),
         version=summary["orbitomo"],
         command=summary["command"],
+        final_state=str(summary.get("final_state", "")),
+        bend=float(root["orbital"].attrs.get("bend", math.nan)),
         **later,
     )
 
@@ -255,6 +261,7 @@ def _write_diagnostics(group: h5py.Group, diagnostics: Diagnostics) -> None:
         "z_profile",
         "z_parity",
         "in_plane_only",
+        "bend_has_sign",
         "expected_error",
     ):
         group.attrs[name] = getattr(diagnostics, name)
@@ -272,6 +279,7 @@ def _read_diagnostics(group: h5py.Group) -> Diagnostics:
         z_parity=z_parity,
         expected_error=(low, high),
         z_profile=z_profile,
+        bend_has_sign=bool(group.attrs.get("bend_has_sign", False)),
         in_plane_only=bool(group.attrs["in_plane_only"]),
         scales=tuple(_read_array(group, "scales", 1).tolist()),
     )

@@ -10,9 +10,12 @@ import numpy as np
 from orbitomo.base.blas import serial_blas
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.fitting import atomic_priors, orientation
+from orbitomo.fitting.bend_search import modes_of
+from orbitomo.fitting.final_states import FinalStates
 from orbitomo.fitting.fitter import Fitter
 from orbitomo.fitting.placement import Placements
 from orbitomo.fitting.search import HypothesisSearch, Starts
+from orbitomo.fitting.shape import Shape
 from orbitomo.fitting.smooth_maps import is_calibrated, with_finer_shape
 from orbitomo.gridding import voxels
 from orbitomo.gridding.support import around_atoms
@@ -25,11 +28,14 @@ from orbitomo.reconstruct.on_atoms.departure import departure_of
 from orbitomo.reconstruct.on_atoms.expansion import coefficients_of, expansions_of
 from orbitomo.reconstruct.on_atoms.search import AtomSearch
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.verdict import Evidence
+from orbitomo.reconstruct.verdict import ErrorTerm, Evidence, Remark
 from orbitomo.result import Result
+from orbitomo.sample import Sample
 
 # The error E for an orbital that lies wholly beyond the aperture: the atoms fill in most.
 _PER_HIDDEN = 0.05
+# The error E for each Å by which the sag is wrong.
+_PER_BEND = 0.25
 # The error E up to which the theory's π and σ levels miss Kohn-Sham orbitals.
 _THEORY_ERROR = 0.075
 
@@ -42,17 +48,23 @@ def reconstruct_on_atoms(
 ) -> Result:
     """Choose among the levels, their priors and the placements, and judge the choice."""
     _log.info("Fitting %d maps on %d atoms.", len(dataset.maps), len(molecule.atoms))
+    final_states = FinalStates.of(dataset.maps, settings.scattering, molecule.atoms)
     search = HypothesisSearch(
         Fitter(dataset, orientation.freedom_for(settings.sample)),
         Placements.of(molecule.geometry, dataset.maps[0].turn),
         Starts(settings.starts, settings.seed),
         atomic_priors.distance,
+        final_states.allowed[0],
     )
-    on_atoms = AtomSearch(search, molecule, settings.orbitals)
+    on_atoms = AtomSearch(search, molecule, settings.orbitals, final_states)
     searched, excluded = on_atoms.rough(
         settings.sample, settings.initial, part_of(progress, 0, 0.5)
     )
-    outcome = on_atoms.decide(on_atoms.refine(searched), part_of(progress, 0.5, 0.9))
+    modes = modes_of(molecule) if settings.bend else ()
+    may_turn = not isinstance(settings.sample, Sample)
+    outcome = on_atoms.decide(
+        on_atoms.refine(searched), modes, may_turn, part_of(progress, 0.5, 0.9)
+    )
     winner, discrepancy = outcome.winner, search.fitter.discrepancy(outcome.winner)
     if calibrated := is_calibrated(search.fitter, winner, discrepancy):
         winner = with_finer_shape(search.fitter, winner, discrepancy)
@@ -65,33 +77,40 @@ def reconstruct_on_atoms(
 
 def _result(findings: Findings, on_atoms: AtomSearch, calibrated: bool) -> Result:
     settings, molecule = findings.settings, on_atoms.molecule
-    expansions = expansions_of(findings.winner)
+    expansions, bend = expansions_of(findings.winner), findings.winner.hypothesis.bend
+    atoms = molecule.bent_atoms(bend)
     first, rivals = expansions[0], findings.outcome.rivals[:RIVALS_KEPT]
     sums = [one.weights for one in (*expansions, *(expansions_of(fit)[0] for fit in rivals))]
     functions = molecule.functions.in_space(
-        np.concatenate([sums, first.deviations[: voxels.DIRECTIONS]]), voxels.VOXEL
+        np.concatenate([sums, first.deviations[: voxels.DIRECTIONS]]), voxels.VOXEL, bend
     )
-    whole = around_atoms(molecule.atoms, hydrogens=True)
+    whole = around_atoms(atoms, hydrogens=True)
     box = settings.support or whole
-    drawn = voxels.rendered(functions, len(sums), box, whole, molecule.atoms, settings.threads)
+    drawn = voxels.rendered(functions, len(sums), box, whole, atoms, settings.threads)
     own, drawn_rivals = drawn.orbitals[: len(expansions)], drawn.orbitals[len(expansions) :]
     levels = [one.level for one in expansions]
-    departure = departure_of(molecule, own, levels, box, settings.threads)
+    departure = departure_of(molecule, own, levels, box, settings.threads, bend)
     checks = Checks(findings, on_atoms, expansions, departure.errors)
     z_parity: Literal["data", "prior"] = "data" if checks.kind_is_measured() else "prior"
     result = findings.result(
         [own[0], *drawn_rivals],
         drawn.uncertainty,
-        molecule.parities_of(first.weights),
+        molecule.parities_of(first.weights, bend),
         box,
         z_parity,
         weights=np.array(sums[: len(expansions)]),
+        bend=np.array(bend),
     )
+    shape = Shape.of(findings.outcome.bend, findings.winner)
 
     noise, *others = fit_checks.error_terms(result, findings)
     terms = [
         *others,
         *checks.error_terms(),
+        ErrorTerm(
+            _PER_BEND * findings.outcome.bend.doubt,
+            "The maps leave the molecule's bend open. Add higher photon energies.",
+        ),
         verdict.aperture_term(result, findings.dataset.counts, _PER_HIDDEN),
     ]
     systematic = verdict.total_error(terms)
@@ -104,6 +123,8 @@ def _result(findings: Findings, on_atoms: AtomSearch, calibrated: bool) -> Resul
         diagnostics=replace(
             result.diagnostics,
             z_profile="data" if calibrated else "prior",
+            bend_uncertainty=shape.along.deviation,
+            bend_has_sign=shape.along.has_sign,
             departure_limit=math.hypot(verdict.most_error([noise, *terms]), _THEORY_ERROR),
         ),
         coefficients=tuple(one for orbital in coefficients for one in orbital),
@@ -113,8 +134,11 @@ def _result(findings: Findings, on_atoms: AtomSearch, calibrated: bool) -> Resul
         level=first.level.name,
         level_orbitals=departure.orbitals,
         level_source=molecule.theory.source,
+        bend=shape.along.sag,
         departure=departure.errors[first.level],
     )
     remarks = [*checks.remarks(result), *fit_checks.remarks(result, findings)]
+    notes = [*shape.notes(), *on_atoms.final_states.notes(result.maps, findings.final_state)]
+    remarks += [Remark("note", text) for text in notes]
     evidence = Evidence(remarks, [noise, *terms], fit_checks.close_rival(findings), drawn.cut_off)
     return verdict.judged(result, evidence)

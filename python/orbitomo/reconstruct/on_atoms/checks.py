@@ -147,13 +147,15 @@ class Checks:
         if settings.sample is None:
             turning = Fitter(findings.dataset, orientation.freedom_for(Known()))
             best = replace(on_atoms, search=replace(search, fitter=turning)).in_any_layer()
+            (best,) = turning.beside([best], own)
             if not search.placements.same(best.placement, own.placement, math.radians(5)):
                 advice = 'Fit with sample="auto" (--sample auto).'
                 rivals[best] = f"{placement_in_words(best)}. {advice}"
         # Two orbitals can draw any single map.
         if len(self.expansions) == 1 and findings.dataset.energies > 1:
             advice = "Fit with orbitals=2 (--orbitals 2), or separate the states by energy."
-            for pair in on_atoms.refine(on_atoms.several(findings.searched, 2))[:1]:
+            pairs = on_atoms.refine(on_atoms.several(findings.searched, 2))
+            for pair in search.fitter.beside(pairs[:1], own):
                 rivals[pair] = f"two orbitals at once. {advice}"
         others = [own, *findings.outcome.others, *filter(None, [self._on_honeycomb])]
         best = search.selection.best([*others, *rivals])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from orbitomo.gridding.support import Box
 from orbitomo.grids.metrics import error_of_spans, nearest_in_span
 from orbitomo.molecule import Molecule
+from orbitomo.molecule.bend import Bend
 from orbitomo.molecule.drawing import orbitals_of
 from orbitomo.molecule.levels import Eigenspace
 from orbitomo.orbital import Orbital
@@ -24,9 +25,12 @@ def departure_of(
     levels: Sequence[Eigenspace],
     box: Box,
     threads: int,
+    bend: Bend,
 ) -> Departure:
-    """`levels` are the nearest to each of the `orbitals`."""
-    drawn = {level: orbitals_of(molecule, level, box, threads) for level in dict.fromkeys(levels)}
+    """`levels` are the nearest to each of the `orbitals`, and are bent as those are."""
+    drawn = {
+        level: orbitals_of(molecule, level, box, threads, bend) for level in dict.fromkeys(levels)
+    }
     pairs = list(zip(orbitals, levels, strict=True))
     return Departure(
         tuple(nearest_in_span(orbital, drawn[level]) for orbital, level in pairs),

@@ -1,7 +1,7 @@
 """Which levels and priors to try on known atoms."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,10 +11,12 @@ from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
 from orbitomo.fitting import orientation
 from orbitomo.fitting.atomic_priors import Free, OnAtoms, Theory, likely_levels, priors_of
+from orbitomo.fitting.bend_search import best_bend
+from orbitomo.fitting.final_states import FinalStates
 from orbitomo.fitting.fitter import Fitted, Hypothesis, by_score
 from orbitomo.fitting.placement import Known
-from orbitomo.fitting.search import HypothesisSearch, Outcome
-from orbitomo.fitting.selection import Selection
+from orbitomo.fitting.search import HypothesisSearch, Outcome, is_close
+from orbitomo.fitting.selection import DECISIVE, Selection
 from orbitomo.molecule import Molecule
 from orbitomo.result import MOST_ORBITALS, Result
 from orbitomo.sample import Sample
@@ -34,6 +36,7 @@ class AtomSearch:
     molecule: Molecule
     orbitals: int | None
     """As asked for. None is one level, however many it has."""
+    final_states: FinalStates
 
     @cached_property
     def free(self) -> list[Free]:
@@ -116,24 +119,46 @@ class AtomSearch:
         ]
         return self.search.fitter.refine(starts)
 
-    def decide(self, refined: Sequence[Fitted], progress: Progress | None) -> Outcome:
-        """Polish the likeliest fits, and the best level under each wider prior."""
+    def decide(
+        self,
+        refined: Sequence[Fitted],
+        modes: Sequence[int],
+        may_turn: bool,
+        progress: Progress | None,
+    ) -> Outcome:
+        """Choose the final state and the bend with the best level. Then polish the likeliest fits,
+        and that level under each wider prior. `modes` are the ways in which it may bend."""
         search, fitter = self.search, self.search.fitter
         ranked = search.selection.ranked(refined)
-        lead = next((fit for fit in ranked if isinstance(priors_of(fit)[0], Theory)), ranked[0])
+        close = [fit for fit in search.leading(ranked, _FINALISTS) if is_close(fit, ranked[0])]
+        tried = self.final_states.tried(
+            search, list(dict.fromkeys([_lead(ranked), *close])), may_turn
+        )
+        ranked = search.selection.ranked([*refined, *tried])
+        lead = _lead(ranked)
         (first,) = fitter.polish([lead], fitter.discrepancy(lead), 3, part_of(progress, 0, 0.2))
+        found = best_bend(fitter, first, modes)
+        starts: dict[Fitted, Fitted] = {}
+        if found.lead < DECISIVE:
+            starts |= dict.fromkeys([first, *self._wider(first)], lead)
+        if found.lead > 0:
+            bent = [fit.under(bend=found.bend) for fit in search.leading(ranked, _FINALISTS)]
+            ranked = search.selection.ranked([*ranked, *fitter.refine(bent)])
+            (lead,) = fitter.refine([lead.under(bend=found.bend)])
+            (first,) = fitter.polish([first.under(bend=found.bend)], fitter.discrepancy(lead), 3)
+            starts |= dict.fromkeys([first, *self._wider(first)], lead)
         discrepancy = fitter.discrepancy(first)
-        finalists = search.leading(ranked, _FINALISTS)
+        finalists = search.leading([lead, *ranked], _FINALISTS)[1:]
         # The runner-up is reported in any case.
-        finalists[2:] = [fit for fit in finalists[2:] if not search.selection.rules_out(lead, fit)]
-        starts = {fit: fit for fit in finalists if fit is not lead}
-        starts |= dict.fromkeys([first, *self._wider(first)], lead)
+        finalists[1:] = [fit for fit in finalists[1:] if not search.selection.rules_out(lead, fit)]
+        starts |= {fit: fit for fit in finalists}
         least_gain = _LEAST_GAIN * Selection(fitter, discrepancy).temperature([first])
         polished = fitter.polish(
             list(starts), discrepancy, 8, part_of(progress, 0.2, 1), least_gain
         )
         origins = {start.hypothesis: origin for start, origin in starts.items()}
-        return search.outcome(polished, discrepancy, origins, refined)
+        outcome = search.outcome(polished, discrepancy, origins, ranked)
+        return replace(outcome, bend=found.given(outcome.winner.hypothesis.bend))
 
     def _wider(self, fit: Fitted) -> Iterator[Fitted]:
         """Starts near a fit of levels, under the priors by which the maps can overrule them."""
@@ -168,10 +193,16 @@ class AtomSearch:
         ways = search.placements.given(sample if isinstance(sample, Sample) else initial.sample)
         k_excess, weights = float(earlier["k_excess"][0]), earlier["weights"][:1]
         nearest = max(self.free, key=lambda one: float(np.linalg.norm(one.nearest(weights))))
-        starts = [(Hypothesis((nearest,), way), nearest.nearest(weights)[None]) for way in ways]
+        start = nearest.nearest(weights)[None]
+        starts = [(Hypothesis((nearest,), way, search.final_state), start) for way in ways]
         fits = search.fitter.search(starts, k_excess=k_excess)
         fits += search.each(priors, ways, progress=progress, k_excess=k_excess)
         return by_score(fits)
+
+
+def _lead(ranked: Sequence[Fitted]) -> Fitted:
+    """The likeliest level of the theory, if there is one."""
+    return next((fit for fit in ranked if isinstance(priors_of(fit)[0], Theory)), ranked[0])
 
 
 def _tight(prior: OnAtoms) -> OnAtoms:

@@ -138,7 +138,7 @@ def _freed(findings: Findings) -> MomentumMaps:
     plain = replace(Parameters.plain([1.0], len(dataset.maps)), blur=-1)
     fitted = replace(plain, scales=parameters.scales, final_states=parameters.final_states)
     unlit = Measurement(
-        [replace(one, light=one.light[:0]) for one in dataset.full.maps], dataset.threads
+        [replace(one, light=one.light[:0], signs=[]) for one in dataset.full.maps], dataset.threads
     )
     seen, bare = (
         dataset.on_grid([one.signal for one in measurement.predict(sources, own)])

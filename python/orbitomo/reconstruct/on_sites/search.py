@@ -52,7 +52,7 @@ def find_on_sites(
     refined = search.refine(searched)
     # One map cannot show heights, and those of a tilted molecule would need a sign.
     is_open = settings.symmetry[2] != "odd" and settings.sample is None and not settings.atoms
-    if is_open and dataset.energies > 1:
+    if settings.bend and is_open and dataset.energies > 1:
         refined = with_best_bend(search, refined)
     # Moving the sites cannot mend maps that are far from any orbital.
     if search.fitter.discrepancy(refined[0]).model_error < 1.5 * MOST_MODEL_ERROR:

@@ -120,9 +120,10 @@ function drawMap(pair, index) {
   const [measured, model] = [pair.measured, pair.model].map(unpack);
   const residual = { ...measured, values: measured.values.map((value, n) => value - model.values[n]) };
   const [kx, ky] = measured.axes;
+  const scale = pair.isSigned ? [data.colours.signed, -1, 1] : [data.colours.intensity, 0, 1];
   const panels = [
-    ["Data", image(measured, data.colours.intensity, 0, 1, colourBar("Intensity"))],
-    ["Model", image(model, data.colours.intensity, 0, 1)],
+    ["Data", image(measured, ...scale, colourBar("Intensity"))],
+    ["Model", image(model, ...scale)],
     ["Residual", image(residual, data.colours.signed, -data.residualRange, data.residualRange, colourBar("Residual", 1))],
   ];
   const [width, gap] = [0.32, 0.02];

@@ -1,6 +1,7 @@
 //! The default method: a model of the orbital, fitted to the counts at their own momenta.
 //!
 //! On known or guessed atoms, `descent` fits a `basis` through the model of the `measurement`.
+//! `scattering` gives a basis on known atoms its final state.
 //!
 //! Maps that are plane waves also allow a free orbital, whose signs must be searched for:
 //!
@@ -28,6 +29,7 @@ mod posterior;
 mod profile;
 mod refine;
 mod render;
+pub mod scattering;
 mod search;
 mod site_sums;
 mod sites;

@@ -71,7 +71,8 @@ impl<'a> Objective<'a> {
         let free: Vec<bool> = spreads.iter().map(|&spread| spread > 0.0).collect();
         let unknowns = (0..free.len()).filter(|&index| free[index]).collect();
         let model = |(index, map)| MapModel::new(map, index, emitters, layout);
-        let models = maps.iter().enumerate().map(model).collect();
+        let models =
+            maps.par_iter().enumerate().with_max_len(1).map(model).collect::<Result<_>>()?;
         Ok(Self { layout, models, discrepancy, spreads, free, unknowns })
     }
 
@@ -79,16 +80,17 @@ impl<'a> Objective<'a> {
         flatten(&self.layout, parameters)
     }
 
-    /// Speeds up the work from these starts, if they all keep one geometry and plane waves.
+    /// Speeds up the work from these starts, if they all keep one geometry and one final state.
     pub fn store_waves(&mut self, starts: &[Vec<f64>]) -> bool {
         let Some(first) = starts.first() else { return false };
         let is_fixed = |n: usize| !self.free[n] && starts.iter().all(|start| start[n] == first[n]);
         let bytes: usize = self.models.iter().map(MapModel::bytes_to_store).sum();
-        let mut final_states =
-            (0..4 * self.layout.maps).map(|n| self.layout.final_state(n / 4, n % 4));
-        let is_plane = final_states.all(|n| is_fixed(n) && first[n] == 0.0);
-        let can_store =
-            bytes <= MOST_STORED_BYTES && is_plane && Layout::GEOMETRY.into_iter().all(is_fixed);
+        let final_state = |map| self.layout.final_state(map, 0)..self.layout.background(map, 0);
+        let mut held = (0..self.layout.maps)
+            .flat_map(final_state)
+            .chain(Layout::GEOMETRY)
+            .chain([Layout::HEIGHT]);
+        let can_store = bytes <= MOST_STORED_BYTES && held.all(is_fixed);
         if can_store {
             self.models.iter_mut().for_each(|model| model.store_waves(first));
         }

@@ -31,13 +31,13 @@ pub struct Primitive {
 #[derive(Debug, Clone)]
 pub struct Atoms {
     /// In Å.
-    pub(super) positions: Vec<[f64; 3]>,
-    pub(super) primitives: Vec<Primitive>,
+    pub(in crate::fit) positions: Vec<[f64; 3]>,
+    pub(in crate::fit) primitives: Vec<Primitive>,
     /// `[function, primitive]`.
-    pub(super) weights: Array2<f64>,
+    pub(in crate::fit) weights: Array2<f64>,
     /// `[radial, sample]`, from zero in steps of `step`.
-    pub(super) radials: Array2<f64>,
-    pub(super) step: f64,
+    pub(in crate::fit) radials: Array2<f64>,
+    pub(in crate::fit) step: f64,
 }
 
 impl Atoms {
@@ -57,7 +57,7 @@ impl Atoms {
     }
 
     /// Linear between the samples, and zero beyond them.
-    fn radial(&self, index: usize, at: f64) -> f64 {
+    pub(in crate::fit) fn radial(&self, index: usize, at: f64) -> f64 {
         let place = at / self.step;
         let (below, rest) = (place as usize, place - (place as usize) as f64);
         match self.radials.get([index, below.saturating_add(1)]) {
@@ -81,7 +81,7 @@ impl Basis for Atoms {
         self.weights.nrows()
     }
 
-    fn on_shell(&self, radius: f64) -> Box<dyn Shell + '_> {
+    fn on_shell(&self, radius: f64) -> Result<Box<dyn Shell + '_>> {
         let radials: Vec<f64> = (0..self.radials.nrows()).map(|n| self.radial(n, radius)).collect();
         let turns = self.positions.iter().map(|place| place.map(|r| (-r / TAU) as f32));
         let mut atoms: Vec<(_, Vec<Channel>)> = turns.map(|turns| (turns, Vec::new())).collect();
@@ -102,7 +102,7 @@ impl Basis for Atoms {
             }
         }
         atoms.retain(|(_, channels)| !channels.is_empty());
-        Box::new(OnShell(atoms))
+        Ok(Box::new(OnShell(atoms)))
     }
 }
 
@@ -115,27 +115,24 @@ impl Shell for OnShell<Channel> {
         Box::new(OnShell::<(usize, f32)>(atoms.collect()))
     }
 
-    fn differentiate(&self, emission: &Emission, slopes: &Waves, derivatives: &mut [Row]) {
+    fn differentiate(&self, slopes: &[(&Emission, Waves)], derivatives: &mut [Row]) {
         vectorized(
             #[inline(always)]
             || {
-                let angular = harmonics_along(&emission.momentum);
-                // The slopes times the waves of each harmonic on an atom at the origin.
-                let mut at_origin = [ComplexRow::ZERO; HARMONICS];
-                for (harmonic, sum) in at_origin.iter_mut().enumerate() {
-                    let (own, factor) = (&angular[harmonic], FACTORS[harmonic]);
-                    sum.update(|i, _| slopes.plane.at(i) * emission.dipole.at(i) * factor * own[i]);
-                }
-                at_origin[0].update(|i, sum| sum + slopes.from_s.at(i) * emission.dipole.at(i));
-                for (sum, field) in at_origin[1..4].iter_mut().zip(&emission.field) {
-                    sum.update(|i, sum| sum + slopes.s_wave.at(i) * field.at(i) * S_WAVE);
+                let mut pulls = Vec::with_capacity(slopes.len());
+                for (emission, slopes) in slopes {
+                    pulls.push((ComplexRow::ZERO, at_origin(emission, slopes)));
                 }
                 derivatives.fill([0.0; BLOCK]);
                 for (turns, channels) in &self.0 {
-                    let phase = phase_of(turns, &emission.momentum);
+                    for ((phase, _), (emission, _)) in pulls.iter_mut().zip(slopes) {
+                        *phase = phase_of(turns, &emission.momentum);
+                    }
                     for Channel { harmonic, weights } in channels {
-                        let slope = &at_origin[*harmonic];
-                        let own = row(|i| (slope.at(i) * phase.at(i)).re);
+                        let mut own = [0.0; BLOCK];
+                        for (phase, at_origin) in &pulls {
+                            own = row(|i| own[i] + (at_origin[*harmonic].at(i) * phase.at(i)).re);
+                        }
                         for &(function, weight) in weights {
                             add_scaled(&mut derivatives[function], weight, &own);
                         }
@@ -144,6 +141,22 @@ impl Shell for OnShell<Channel> {
             },
         );
     }
+}
+
+/// The slopes times the waves of each harmonic on an atom at the origin.
+#[inline(always)]
+fn at_origin(emission: &Emission, slopes: &Waves) -> [ComplexRow; HARMONICS] {
+    let angular = harmonics::<HARMONICS, BLOCK>(&emission.momentum);
+    let mut sums = [ComplexRow::ZERO; HARMONICS];
+    for (harmonic, sum) in sums.iter_mut().enumerate() {
+        let (own, factor) = (&angular[harmonic], FACTORS[harmonic]);
+        sum.update(|i, _| slopes.plane.at(i) * emission.dipole.at(i) * factor * own[i]);
+    }
+    sums[0].update(|i, sum| sum + slopes.from_s.at(i) * emission.dipole.at(i));
+    for (sum, field) in sums[1..4].iter_mut().zip(&emission.field) {
+        sum.update(|i, sum| sum + slopes.s_wave.at(i) * field.at(i) * S_WAVE);
+    }
+    sums
 }
 
 impl Orbital for OnShell<(usize, f32)> {
@@ -161,7 +174,8 @@ impl Orbital for OnShell<(usize, f32)> {
                         used[harmonic] = true;
                     }
                 }
-                let (angular, mut waves) = (harmonics_along(&emission.momentum), Waves::ZERO);
+                let (angular, mut waves) =
+                    (harmonics::<HARMONICS, BLOCK>(&emission.momentum), Waves::ZERO);
                 for harmonic in (0..HARMONICS).filter(|&harmonic| used[harmonic]) {
                     let (own, factor) = (&sums[harmonic], FACTORS[harmonic]);
                     waves.plane.update(|i, sum| sum + own.at(i) * factor * angular[harmonic][i]);
@@ -179,22 +193,9 @@ impl Orbital for OnShell<(usize, f32)> {
 
 /// e^(−ik·r) for `turns` = −r/2π.
 #[inline(always)]
-fn phase_of([a, b, c]: &[f32; 3], [x, y, z]: &[Row; 3]) -> ComplexRow {
+pub fn phase_of([a, b, c]: &[f32; 3], [x, y, z]: &[Row; 3]) -> ComplexRow {
     ComplexRow::new(
         #[inline(always)]
         |i| phasor(a * x[i] + b * y[i] + c * z[i]),
     )
-}
-
-#[inline(always)]
-fn harmonics_along([x, y, z]: &[Row; 3]) -> [Row; HARMONICS] {
-    let inverse = row(|i| 1.0 / (x[i] * x[i] + y[i] * y[i] + z[i] * z[i] + 1e-20).sqrt());
-    let mut rows = [[0.0; BLOCK]; HARMONICS];
-    for i in 0..BLOCK {
-        let values = harmonics([x[i] * inverse[i], y[i] * inverse[i], z[i] * inverse[i]]);
-        for (row, value) in rows.iter_mut().zip(values) {
-            row[i] = value;
-        }
-    }
-    rows
 }

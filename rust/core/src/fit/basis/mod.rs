@@ -1,15 +1,18 @@
 //! The functions that an orbital is a sum of, and the electron waves that each sends out.
 
 mod atoms;
-mod harmonics;
+pub(super) mod harmonics;
 mod rows;
 mod tabulated;
 mod voxels;
 
+pub(super) use atoms::phase_of;
 pub use atoms::{Atoms, Primitive};
-pub use rows::{BLOCK, ComplexRow, Row, add_scaled, row};
+pub use rows::{BLOCK, ComplexRow, Row, add_scaled, phasor, row};
 pub use tabulated::Tabulated;
 pub use voxels::on_voxels;
+
+use crate::Result;
 
 /// A block of outgoing electrons and the light that freed them, in the molecule's frame.
 pub struct Emission {
@@ -21,7 +24,7 @@ pub struct Emission {
     pub field: [ComplexRow; 3],
 }
 
-/// The three channels of an amplitude M = `plane` + η `s_wave` + ζ `from_s`.
+/// The channels of an amplitude M = `plane` + η `s_wave` + ζ `from_s` + λ `scattered`.
 #[derive(Clone, Copy)]
 pub struct Waves {
     /// (A·k) ψ̂(k).
@@ -30,11 +33,17 @@ pub struct Waves {
     pub s_wave: ComplexRow,
     /// The part of it that comes from s functions.
     pub from_s: ComplexRow,
+    /// What the atoms add, if the basis has them scatter.
+    pub scattered: ComplexRow,
 }
 
 impl Waves {
-    pub const ZERO: Self =
-        Self { plane: ComplexRow::ZERO, s_wave: ComplexRow::ZERO, from_s: ComplexRow::ZERO };
+    pub const ZERO: Self = Self {
+        plane: ComplexRow::ZERO,
+        s_wave: ComplexRow::ZERO,
+        from_s: ComplexRow::ZERO,
+        scattered: ComplexRow::ZERO,
+    };
 }
 
 pub trait Basis: Send + Sync {
@@ -42,17 +51,18 @@ pub trait Basis: Send + Sync {
     fn size(&self) -> usize;
 
     /// The functions at |k| = `radius`.
-    fn on_shell(&self, radius: f64) -> Box<dyn Shell + '_>;
+    fn on_shell(&self, radius: f64) -> Result<Box<dyn Shell + '_>>;
 }
 
 pub trait Shell: Send + Sync {
     /// The functions' sum with these coefficients.
     fn orbital(&self, coefficients: &[f64]) -> Box<dyn Orbital + '_>;
 
-    /// Overwrites each function's row with Re Σ slope · wave, summed over the three channels.
+    /// Overwrites each function's row with Re Σ slope · wave, over the channels and the emissions.
     ///
     /// That is real, and so far cheaper than the function's waves themselves.
-    fn differentiate(&self, emission: &Emission, slopes: &Waves, derivatives: &mut [Row]);
+    /// The emissions must share their `field`.
+    fn differentiate(&self, slopes: &[(&Emission, Waves)], derivatives: &mut [Row]);
 }
 
 pub trait Orbital {

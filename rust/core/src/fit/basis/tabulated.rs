@@ -3,7 +3,7 @@
 use faer::c32;
 use ndarray::Array3;
 
-use super::{Basis, ComplexRow, Emission, Orbital, Row, Shell, Waves, row};
+use super::{BLOCK, Basis, ComplexRow, Emission, Orbital, Row, Shell, Waves, row};
 use crate::Result;
 use crate::error::require;
 
@@ -70,8 +70,8 @@ impl Basis for Tabulated {
         1
     }
 
-    fn on_shell(&self, _: f64) -> Box<dyn Shell + '_> {
-        Box::new(Scaled(self, 1.0))
+    fn on_shell(&self, _: f64) -> Result<Box<dyn Shell + '_>> {
+        Ok(Box::new(Scaled(self, 1.0)))
     }
 }
 
@@ -80,9 +80,11 @@ impl Shell for Scaled<'_> {
         Box::new(Scaled(self.0, coefficients[0] as f32))
     }
 
-    fn differentiate(&self, emission: &Emission, slopes: &Waves, derivatives: &mut [Row]) {
-        let wave = self.emit(emission).plane;
-        derivatives[0] = row(|i| (slopes.plane.at(i) * wave.at(i)).re);
+    fn differentiate(&self, slopes: &[(&Emission, Waves)], derivatives: &mut [Row]) {
+        derivatives[0] = slopes.iter().fold([0.0; BLOCK], |sums, (emission, slopes)| {
+            let wave = self.emit(emission).plane;
+            row(|i| sums[i] + (slopes.plane.at(i) * wave.at(i)).re)
+        });
     }
 }
 

@@ -89,8 +89,7 @@ impl Contribution {
             let rest = distance * per_step - sample as f32;
             let start = sample as usize * count;
             let Some(around) = self.radials.get(start..start + 2 * count) else { continue };
-            let inverse = 1.0 / distance.max(1e-12);
-            let angular = harmonics([x * inverse, y * inverse, z * inverse]);
+            let angular = harmonics::<HARMONICS, 1>(&[[x], [y], [z]]).map(|[value]| value);
             let mut total = *sum;
             for (n, &harmonic) in self.harmonics.iter().enumerate() {
                 let (below, above) = (angular[harmonic] * (1.0 - rest), angular[harmonic] * rest);

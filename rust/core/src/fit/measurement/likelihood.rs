@@ -68,7 +68,7 @@ impl MapModel<'_> {
     /// The logarithm of the factor by which the signal at `point` is short of the map's electrons.
     pub fn shortfall(&self, point: &[f64]) -> Option<f64> {
         let signal = self.predict(point).signal;
-        let counted = signal.iter().zip(&self.map.exposure).map(|(s, e)| f64::from(s * e));
+        let counted = signal.iter().zip(&self.map.exposure).map(|(s, e)| f64::from(s.abs() * e));
         Some((self.map.signal / counted.sum::<f64>()).ln()).filter(|log| log.is_finite())
     }
 

@@ -26,6 +26,8 @@ pub struct MapArrays<'a> {
     pub shapes: ArrayView2<'a, f64>,
     /// `[part, pixel, 3]`: A of each part whose intensities add. No part if the light is not known.
     pub light: ArrayView3<'a, c64>,
+    /// Of each part. A difference of two maps has a negative one.
+    pub signs: &'a [f32],
     /// γ, which makes kz + iγ of kz in A·k.
     pub damping: f64,
     /// The variance of the known blur, in Å⁻².
@@ -40,6 +42,8 @@ struct Block {
 pub struct CountedMap {
     blocks: Vec<Block>,
     damping: f32,
+    /// Of each part of the light. Light that is not known has one part.
+    pub(super) signs: Vec<f32>,
     pub(super) radius: f64,
     /// The counts on a scale where their noise is even.
     pub(super) amplitude: Vec<f32>,
@@ -50,7 +54,7 @@ pub struct CountedMap {
     pub(super) shapes: Vec<Vec<f32>>,
     pub(super) blur: Blur,
     pub(super) known_blur: f64,
-    /// The electrons that are not known to be background.
+    /// The electrons that are not known to be background; of a difference, without their sign.
     pub(super) signal: f64,
 }
 
@@ -61,7 +65,7 @@ impl CountedMap {
         require!(
             lengths == [size; 3]
                 && (map.cells.dim(), map.momenta.dim()) == ((size, 2), (size, 3))
-                && map.light.shape()[1..] == [size, 3],
+                && map.light.dim() == (map.signs.len(), size, 3),
             "The counts do not have the shape of their pixels."
         );
         for array in [map.electrons.view(), map.exposure.view(), map.background.view()] {
@@ -72,9 +76,11 @@ impl CountedMap {
         let cells: Vec<_> = map.cells.outer_iter().map(|cell| [cell[0], cell[1]]).collect();
         let amplitude: Vec<f32> = map.electrons.iter().map(|&n| stabilised(n)).collect();
         let squares: f64 = amplitude.iter().map(|&a| f64::from(a).powi(2)).sum();
+        let (signal, is_difference) = (&map.electrons - &map.background, map.signs.contains(&-1.0));
         Ok(Self {
             blocks: (0..size).step_by(BLOCK).map(|first| Block::new(map, first)).collect(),
             damping: map.damping as f32,
+            signs: if map.signs.is_empty() { vec![1.0] } else { map.signs.to_vec() },
             radius: map.radius,
             amplitude,
             power: squares / size.max(1) as f64,
@@ -83,7 +89,7 @@ impl CountedMap {
             shapes: map.shapes.outer_iter().map(single).collect(),
             blur: Blur::new(&cells, map.steps)?,
             known_blur: map.blur,
-            signal: map.electrons.sum() - map.background.sum(),
+            signal: if is_difference { signal.abs().sum() } else { signal.sum() },
         })
     }
 
@@ -96,23 +102,20 @@ impl CountedMap {
         self.blocks.len()
     }
 
-    /// The number of polarisations whose intensities add.
-    pub(super) fn part_count(&self) -> usize {
-        self.blocks.first().map_or(0, |block| block.light.len()).max(1)
-    }
-
     /// One block in one part of the light, if the true k∥ is `k_scale` times that of the axes.
+    ///
+    /// With a `sense` of −1 they are the electrons that start towards the substrate. Also gives |kz|.
     #[inline(always)]
     pub(super) fn emission(
         &self,
         [block, part]: [usize; 2],
-        k_scale: f32,
+        [k_scale, sense]: [f32; 2],
         to: &Matrix,
-    ) -> Emission {
+    ) -> (Emission, Row) {
         let Block { momentum: [x, y, z], light } = &self.blocks[block];
         let lost = k_scale * k_scale - 1.0;
-        let z = row(|i| (z[i] * z[i] - lost * (x[i] * x[i] + y[i] * y[i])).max(0.0).sqrt());
-        let (x, y) = (row(|i| k_scale * x[i]), row(|i| k_scale * y[i]));
+        let kz = row(|i| (z[i] * z[i] - lost * (x[i] * x[i] + y[i] * y[i])).max(0.0).sqrt());
+        let (x, y, z) = (row(|i| k_scale * x[i]), row(|i| k_scale * y[i]), row(|i| sense * kz[i]));
         let mut emission = Emission {
             momentum: [[0.0; BLOCK]; 3],
             dipole: ComplexRow { re: [1.0; BLOCK], im: [0.0; BLOCK] },
@@ -134,7 +137,7 @@ impl CountedMap {
                 turned.update(|i, _| ax.at(i) * a + ay.at(i) * b + az.at(i) * c);
             }
         }
-        emission
+        (emission, kz)
     }
 }
 

@@ -2,9 +2,11 @@
 //!
 //! μ = exposure · (s_m blur[Σ_d w_d Σ_n |M_mn(R_d k, R_d A)|²] + Σ_b β_mb B_b) + background.
 //!
-//! `signal` has the sums over domains and orbitals, `blur` the blur, and `likelihood` the rest.
+//! `final_state` has M, `signal` the sums over domains and orbitals, `blur` the blur, and
+//! `likelihood` the rest.
 
 mod blur;
+mod final_state;
 mod jacobian;
 mod likelihood;
 mod map;

@@ -9,6 +9,8 @@ pub struct Parameters {
     pub angles: [f64; 3],
     /// What the blur's variance has beyond the known one, in Å⁻².
     pub blur: f64,
+    /// The molecule's height above the plane that reflects, less the usual one, in Å.
+    pub height: f64,
     /// The logarithm of the factor on each domain's share.
     pub shares: Vec<f64>,
     pub maps: Vec<MapParameters>,
@@ -20,8 +22,8 @@ pub struct Parameters {
 pub struct MapParameters {
     /// log s.
     pub scale: f64,
-    /// The real and imaginary parts of η, and then of ζ. All zero is the plane wave.
-    pub final_state: [f64; 4],
+    /// The real and imaginary parts of η, of ζ, of λ − 1 and of r.
+    pub final_state: [f64; Layout::FINAL_STATE],
     /// β.
     pub backgrounds: Vec<f64>,
 }
@@ -39,9 +41,12 @@ impl Layout {
     /// The scale of k and the three angles.
     pub const GEOMETRY: [usize; 4] = [0, 1, 2, 3];
     pub const BLUR: usize = 4;
+    pub const HEIGHT: usize = 5;
+    /// The number of those of each map's final state.
+    pub const FINAL_STATE: usize = 8;
 
     pub fn share(&self, domain: usize) -> usize {
-        Self::BLUR + 1 + domain
+        Self::HEIGHT + 1 + domain
     }
 
     pub fn coefficient(&self, index: usize) -> usize {
@@ -50,7 +55,7 @@ impl Layout {
 
     /// The first of a map's own parameters. All before that of map 0 are shared.
     pub fn scale(&self, map: usize) -> usize {
-        self.coefficient(self.coefficients) + map * (5 + self.backgrounds)
+        self.coefficient(self.coefficients) + map * (1 + Self::FINAL_STATE + self.backgrounds)
     }
 
     pub fn final_state(&self, map: usize, index: usize) -> usize {
@@ -58,7 +63,7 @@ impl Layout {
     }
 
     pub fn background(&self, map: usize, index: usize) -> usize {
-        self.final_state(map, 4) + index
+        self.final_state(map, Self::FINAL_STATE) + index
     }
 
     pub fn size(&self) -> usize {
@@ -67,7 +72,8 @@ impl Layout {
 
     /// None if the parameters have another shape.
     pub fn flatten(&self, all: &Parameters) -> Option<Vec<f64>> {
-        let mut flat = [&[all.k_excess][..], &all.angles, &[all.blur], &all.shares].concat();
+        let mut flat =
+            [&[all.k_excess][..], &all.angles, &[all.blur, all.height], &all.shares].concat();
         flat.extend(&all.coefficients);
         for map in &all.maps {
             flat.extend([map.scale].iter().chain(&map.final_state).chain(&map.backgrounds));
@@ -79,13 +85,14 @@ impl Layout {
     pub fn unflatten(&self, flat: &[f64]) -> Parameters {
         let map = |map| MapParameters {
             scale: flat[self.scale(map)],
-            final_state: [0, 1, 2, 3].map(|index| flat[self.final_state(map, index)]),
+            final_state: std::array::from_fn(|index| flat[self.final_state(map, index)]),
             backgrounds: flat[self.background(map, 0)..self.scale(map + 1)].to_vec(),
         };
         Parameters {
             k_excess: flat[0],
             angles: [flat[1], flat[2], flat[3]],
             blur: flat[Self::BLUR],
+            height: flat[Self::HEIGHT],
             shares: flat[self.share(0)..self.coefficient(0)].to_vec(),
             maps: (0..self.maps).map(map).collect(),
             coefficients: flat[self.coefficient(0)..self.scale(0)].to_vec(),

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use faer::c32;
 
+use super::final_state::{FinalState, Ray};
 use super::jacobian::Jacobian;
 use super::map::CountedMap;
 use super::orientation::{Matrix, Orientations};
 use super::parameters::Layout;
-use crate::fit::basis::{
-    BLOCK, Basis, ComplexRow, Emission, Orbital, Row, Shell, Waves, add_scaled, row,
-};
+use crate::Result;
+use crate::fit::basis::{BLOCK, Basis, ComplexRow, Orbital, Row, Shell, add_scaled, row};
 use crate::simd::vectorized;
 
 /// For derivatives by the scale of k and the angles. Round-off and curvature each cost 10⁻³.
@@ -45,7 +45,7 @@ pub struct MapModel<'a> {
     emitters: &'a Emitters<'a>,
     /// Of each orbital, with the places of its coefficients.
     shells: Vec<(Box<dyn Shell + 'a>, Range<usize>)>,
-    /// The plane wave of each function of each orbital on each path, at a fixed geometry.
+    /// The amplitude of each function of each orbital on each path, at a fixed geometry.
     stored: Vec<ComplexRow>,
 }
 
@@ -61,10 +61,15 @@ struct Path {
 }
 
 impl<'a> MapModel<'a> {
-    pub fn new(map: &'a CountedMap, index: usize, emitters: &'a Emitters, layout: Layout) -> Self {
-        let shells =
-            emitters.orbitals().map(|(one, own)| (one.on_shell(map.radius), own)).collect();
-        Self { map, index, layout, emitters, shells, stored: Vec::new() }
+    pub fn new(
+        map: &'a CountedMap,
+        index: usize,
+        emitters: &'a Emitters,
+        layout: Layout,
+    ) -> Result<Self> {
+        let shells = emitters.orbitals().map(|(one, own)| Ok((one.on_shell(map.radius)?, own)));
+        let shells = shells.collect::<Result<_>>()?;
+        Ok(Self { map, index, layout, emitters, shells, stored: Vec::new() })
     }
 
     /// What `store_waves` would take.
@@ -72,17 +77,19 @@ impl<'a> MapModel<'a> {
         self.paths().count() * self.function_count() * size_of::<ComplexRow>()
     }
 
-    /// Keeps the plane waves for the geometry in `point`, which from now on must not change.
+    /// Keeps the waves for the geometry and the final state in `point`, which must not change again.
     pub fn store_waves(&mut self, point: &[f64]) {
-        let geometry = self.geometry(point, None);
+        let (geometry, final_state) = (self.geometry(point, None), self.final_state(point));
         let mut stored = Vec::with_capacity(self.paths().count() * self.function_count());
         let mut parts = [(); 2].map(|()| vec![[0.0; BLOCK]; self.layout.coefficients]);
+        let mut rays = Vec::new();
         for path in self.paths() {
-            let emission = self.emission(path, &geometry);
+            self.trace(path, &geometry, (&final_state, final_state.reflects()), &mut rays);
             for (shell, own) in &self.shells {
                 for (part, slope) in parts.iter_mut().zip([c32::ONE, -c32::I]) {
-                    let slopes = Waves { plane: ComplexRow::new(|_| slope), ..Waves::ZERO };
-                    shell.differentiate(&emission, &slopes, &mut part[own.clone()]);
+                    let slope = ComplexRow::new(|_| slope);
+                    let slopes = rays.iter().map(|ray| final_state.by_channel(ray, &slope));
+                    shell.differentiate(&slopes.collect::<Vec<_>>(), &mut part[own.clone()]);
                 }
                 stored.extend(own.clone().map(|n| ComplexRow { re: parts[0][n], im: parts[1][n] }));
             }
@@ -113,7 +120,7 @@ impl<'a> MapModel<'a> {
     fn add_stored(&self, point: &[f64], intensity: &mut [Row], jacobian: &mut Jacobian) {
         let layout = &self.layout;
         for (path, mut rest) in self.paths().zip(self.stored.chunks(self.function_count())) {
-            let weight = self.weight(point, path.domain);
+            let weight = self.weight(point, path);
             for (_, own) in &self.shells {
                 let (first, waves) = (layout.coefficient(own.start), &rest[..own.len()]);
                 rest = &rest[own.len()..];
@@ -136,29 +143,35 @@ impl<'a> MapModel<'a> {
         let orbitals: Vec<_> = (self.shells.iter())
             .map(|(shell, own)| shell.orbital(&point[layout.coefficient(own.start)..]))
             .collect();
-        let [eta, zeta] = self.final_state(point);
+        let (final_state, first) = (self.final_state(point), layout.final_state(self.index, 0));
+        let reflects = final_state.reflects() || jacobian.has(first + Layout::FINAL_STATE - 1);
         let mut derivatives = vec![[0.0; BLOCK]; layout.coefficients];
+        let (mut rays, mut waves) = (Vec::new(), Vec::new());
         for path in self.paths() {
-            let (emission, block) = (self.emission(path, &geometry), path.block);
-            let weight = self.weight(point, path.domain);
+            self.trace(path, &geometry, (&final_state, reflects), &mut rays);
+            let (weight, block) = (self.weight(point, path), path.block);
             for ((shell, own), orbital) in self.shells.iter().zip(&orbitals) {
-                let waves = orbital.emit(&emission);
-                let amplitude = amplitude(&waves, [eta, zeta]);
+                let mut amplitude = ComplexRow::ZERO;
+                waves.clear();
+                for ray in &rays {
+                    waves.push(orbital.emit(&ray.emission));
+                    final_state.add(ray, &waves[waves.len() - 1], &mut amplitude);
+                }
                 let slope = self.add_amplitude(&amplitude, weight, path, intensity, jacobian);
                 if jacobian.is_empty() {
                     continue;
                 }
-                for (index, channel) in [(0, &waves.s_wave), (2, &waves.from_s)] {
-                    let real = layout.final_state(self.index, index);
-                    jacobian.add(real, block, |i| (slope.at(i) * channel.at(i)).re);
-                    jacobian.add(real + 1, block, |i| -(slope.at(i) * channel.at(i)).im);
+                let mut slopes = Vec::with_capacity(rays.len());
+                for (ray, waves) in rays.iter().zip(&waves) {
+                    let [complex @ .., by_height] = &final_state.derivatives(ray, waves);
+                    for (real, change) in (first..).step_by(2).zip(complex) {
+                        jacobian.add(real, block, |i| (slope.at(i) * change.at(i)).re);
+                        jacobian.add(real + 1, block, |i| -(slope.at(i) * change.at(i)).im);
+                    }
+                    jacobian.add(Layout::HEIGHT, block, |i| (slope.at(i) * by_height.at(i)).re);
+                    slopes.push(final_state.by_channel(ray, &slope));
                 }
-                let slopes = Waves {
-                    plane: slope,
-                    s_wave: ComplexRow::new(|i| slope.at(i) * eta),
-                    from_s: ComplexRow::new(|i| slope.at(i) * zeta),
-                };
-                shell.differentiate(&emission, &slopes, &mut derivatives[own.clone()]);
+                shell.differentiate(&slopes, &mut derivatives[own.clone()]);
                 for function in own.clone() {
                     let values = &derivatives[function];
                     jacobian.add(layout.coefficient(function), block, |i| values[i]);
@@ -202,24 +215,40 @@ impl<'a> MapModel<'a> {
             for (block, unmoved) in intensity.iter().enumerate() {
                 jacobian.add(parameter, block, |i| -per_step * unmoved[i]);
             }
+            let mut rays = Vec::new();
             for path in self.paths() {
-                let emission = self.emission(path, &geometry);
-                let weight = per_step * self.weight(point, path.domain);
+                self.trace(path, &geometry, (&final_state, final_state.reflects()), &mut rays);
+                let weight = per_step * self.weight(point, path);
                 for orbital in orbitals {
-                    let moved = amplitude(&orbital.emit(&emission), final_state);
+                    let mut moved = ComplexRow::ZERO;
+                    for ray in &rays {
+                        final_state.add(ray, &orbital.emit(&ray.emission), &mut moved);
+                    }
                     jacobian.add(parameter, path.block, |i| weight * moved.at(i).norm_sqr());
                 }
             }
         }
     }
 
+    /// Replaces `rays` by those of a path: the direct one, and if asked the reflected one.
     #[inline(always)]
-    fn emission(&self, path: Path, Geometry(k_scale, matrices): &Geometry) -> Emission {
-        self.map.emission([path.block, path.part], *k_scale, &matrices[path.domain])
+    fn trace(
+        &self,
+        Path { block, domain, part }: Path,
+        Geometry(k_scale, matrices): &Geometry,
+        (final_state, reflects): (&FinalState, bool),
+        rays: &mut Vec<Ray>,
+    ) {
+        let (place, to) = ([block, part], &matrices[domain]);
+        rays.clear();
+        rays.push(final_state.upwards(self.map.emission(place, [*k_scale, 1.0], to)));
+        if reflects {
+            rays.push(final_state.downwards(self.map.emission(place, [*k_scale, -1.0], to)));
+        }
     }
 
     fn paths(&self) -> impl Iterator<Item = Path> + use<> {
-        let (domains, parts) = (self.layout.domains, self.map.part_count());
+        let (domains, parts) = (self.layout.domains, self.map.signs.len());
         (0..self.map.block_count() * domains * parts).map(move |n| Path {
             block: n / (domains * parts),
             domain: n / parts % domains,
@@ -237,20 +266,14 @@ impl<'a> MapModel<'a> {
         Geometry(1.0 + at(0) as f32, self.emitters.orientations.matrices([at(1), at(2), at(3)]))
     }
 
-    /// s w_d.
-    fn weight(&self, point: &[f64], domain: usize) -> f32 {
+    /// s w_d, with the sign of the light's part.
+    fn weight(&self, point: &[f64], Path { domain, part, .. }: Path) -> f32 {
         let logarithm = point[self.layout.scale(self.index)] + point[self.layout.share(domain)];
         (self.emitters.orientations.domains[domain].1 * logarithm.exp()) as f32
+            * self.map.signs[part]
     }
 
-    /// η and ζ.
-    fn final_state(&self, point: &[f64]) -> [c32; 2] {
-        let at = |index| point[self.layout.final_state(self.index, index)] as f32;
-        [c32::new(at(0), at(1)), c32::new(at(2), at(3))]
+    fn final_state(&self, point: &[f64]) -> FinalState {
+        FinalState::new(&point[self.layout.final_state(self.index, 0)..], point[Layout::HEIGHT])
     }
-}
-
-#[inline(always)]
-fn amplitude(waves: &Waves, [eta, zeta]: [c32; 2]) -> ComplexRow {
-    ComplexRow::new(|i| waves.plane.at(i) + eta * waves.s_wave.at(i) + zeta * waves.from_s.at(i))
 }

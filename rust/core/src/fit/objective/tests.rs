@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use faer::{c32, c64};
 use ndarray::{Array1, Array2, Array3};
 use rand::RngExt;
@@ -5,6 +7,7 @@ use rand::RngExt;
 use super::*;
 use crate::fit::basis::{Atoms, BLOCK, Basis, ComplexRow, Emission, Primitive, Tabulated, Waves};
 use crate::fit::measurement::{MapArrays, MapParameters, Orientations};
+use crate::fit::scattering::{Potential, Scattered, Scatterer, Source};
 use crate::random::generator;
 
 const DISCREPANCY: Discrepancy = Discrepancy { model_error: 0.1, correlated_pixels: 2.0 };
@@ -35,6 +38,7 @@ fn map(radius: f64, stream: usize) -> CountedMap {
         background: background.view(),
         shapes: Array2::from_shape_simple_fn((2, size), || 2.0 + draw()).view(),
         light: Array3::from_shape_simple_fn((2, size, 3), || c64::new(draw(), draw())).view(),
+        signs: &[1.0, 1.0],
         damping: 0.2,
         blur: 0.012,
     })
@@ -51,6 +55,18 @@ fn atoms(stream: usize) -> Atoms {
     Atoms::new(positions, primitives.collect(), weights, (radials, 0.1)).unwrap()
 }
 
+/// Those functions, scattered by a Gaussian well on each atom.
+fn scattered(stream: usize) -> Scattered {
+    let (functions, bell) =
+        (atoms(stream), (0..60).map(|n| (-(f64::from(n) / 30.0).powi(4)).exp()));
+    let electrostatic = bell.clone().map(|height| -5.0 * height).collect();
+    let potential = Potential { electrostatic, density: bell.collect(), degree: 3 };
+    let places = functions.positions.iter().map(|&position| (0, position)).collect();
+    let scatterer = Scatterer::new((vec![potential], 3.0), (places, 2.0), [1.0, 0.5]).unwrap();
+    let source = Source::on_atoms(functions.clone(), &scatterer).unwrap();
+    Scattered::new(Arc::new(functions), source, Arc::new(scatterer))
+}
+
 fn table() -> Tabulated {
     let smooth = |(x, y, z): (usize, usize, usize)| {
         c32::new((0.4 * x as f32).sin(), (0.3 * y as f32 + 0.2 * z as f32).cos())
@@ -61,7 +77,7 @@ fn table() -> Tabulated {
 fn parameters(mut value: impl FnMut() -> f64) -> Parameters {
     let mut map = || MapParameters {
         scale: value() / 50.0,
-        final_state: [(); 4].map(|()| value()),
+        final_state: [(); 8].map(|()| value()),
         backgrounds: vec![1.0 + value(), 1.0 + value()],
     };
     Parameters {
@@ -69,17 +85,19 @@ fn parameters(mut value: impl FnMut() -> f64) -> Parameters {
         k_excess: value() / 20.0,
         angles: [(); 3].map(|()| value()),
         blur: value() / 1000.0,
+        height: value(),
         shares: vec![value(), value()],
         coefficients: (0..4).map(|_| value()).collect(),
     }
 }
 
 fn with_objective(check: impl FnOnce(&mut Objective, Vec<f64>), spreads: &Parameters) {
-    let (maps, pair, table) = ([map(2.5, 0), map(3.0, 1)], [atoms(10), atoms(11)], table());
+    let (maps, table) = ([map(2.5, 0), map(3.0, 1)], table());
+    let pair = (atoms(10), scattered(11));
     let mirror = [[1.0, 0.0, 0.0], [0.0, -1.0, 0.0], [0.0, 0.0, 1.0]];
     let turn = [[0.6, -0.8, 0.0], [0.8, 0.6, 0.0], [0.0, 0.0, 1.0]];
     let emitters = Emitters {
-        levels: vec![vec![&pair[0] as &dyn Basis, &pair[1]], vec![&table]],
+        levels: vec![vec![&pair.0 as &dyn Basis, &pair.1], vec![&table]],
         orientations: Orientations { first: turn, domains: vec![(turn, 0.3), (mirror, 0.7)] },
     };
     let mut objective = Objective::new(&maps, &emitters, spreads, DISCREPANCY).unwrap();
@@ -111,8 +129,7 @@ fn the_gradient_by_every_parameter_is_the_finite_difference() {
 
 #[test]
 fn stored_waves_give_the_same_objective() {
-    let check = |objective: &mut Objective, mut point: Vec<f64>| {
-        (0..8).for_each(|n| point[objective.layout.final_state(n / 4, n % 4)] = 0.0);
+    let check = |objective: &mut Objective, point: Vec<f64>| {
         let precisions = objective.precisions(&point);
         let fresh = objective.at(&point, &precisions);
         assert!(objective.store_waves(std::slice::from_ref(&point)));
@@ -121,8 +138,9 @@ fn stored_waves_give_the_same_objective() {
         assert!((stored.gradient - &fresh.gradient).norm_l2() < 1e-5 * fresh.gradient.norm_l2());
         assert!((stored.curvature - &fresh.curvature).norm_l2() < 1e-5 * fresh.curvature.norm_l2());
     };
-    let mut spreads = Parameters { k_excess: 0.0, angles: [0.0; 3], ..parameters(|| 1.0) };
-    spreads.maps.iter_mut().for_each(|map| map.final_state = [0.0; 4]);
+    let mut spreads =
+        Parameters { k_excess: 0.0, angles: [0.0; 3], height: 0.0, ..parameters(|| 1.0) };
+    spreads.maps.iter_mut().for_each(|map| map.final_state = [0.0; 8]);
     with_objective(check, &spreads);
 }
 
@@ -133,16 +151,19 @@ fn differentiating_a_basis_is_the_adjoint_of_emitting() {
     let momentum = [real(), real(), real()];
     let mut complex = || ComplexRow { re: real(), im: real() };
     let emission = Emission { momentum, dipole: complex(), field: [(); 3].map(|()| complex()) };
-    let slopes = Waves { plane: complex(), s_wave: complex(), from_s: complex() };
-    for basis in [&atoms(10) as &dyn Basis, &table()] {
-        let (shell, coefficients) = (basis.on_shell(2.5), &[0.3, -0.8, 0.5][..basis.size()]);
+    let slopes =
+        Waves { plane: complex(), s_wave: complex(), from_s: complex(), scattered: complex() };
+    for basis in [&atoms(10) as &dyn Basis, &table(), &scattered(11)] {
+        let (shell, coefficients) =
+            (basis.on_shell(2.5).unwrap(), &[0.3, -0.8, 0.5][..basis.size()]);
         let waves = shell.orbital(coefficients).emit(&emission);
         let mut derivatives = vec![[0.0; BLOCK]; basis.size()];
-        shell.differentiate(&emission, &slopes, &mut derivatives);
+        shell.differentiate(&[(&emission, slopes)], &mut derivatives);
         for i in 0..BLOCK {
             let forward = slopes.plane.at(i) * waves.plane.at(i)
                 + slopes.s_wave.at(i) * waves.s_wave.at(i)
-                + slopes.from_s.at(i) * waves.from_s.at(i);
+                + slopes.from_s.at(i) * waves.from_s.at(i)
+                + slopes.scattered.at(i) * waves.scattered.at(i);
             let back: f32 =
                 derivatives.iter().zip(coefficients).map(|(d, &c)| d[i] * c as f32).sum();
             assert!((forward.re - back).abs() < 1e-4, "{forward} for {back}");

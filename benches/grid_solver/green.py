@@ -9,14 +9,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.errors import InputError
-
 # Single precision halves the time, and its round-off is far below the tolerance.
 Wave = NDArray[np.complex64]
 
 _SPLIT = 12.0  # G's smooth part has fallen by exp(−12) at the grid's Nyquist limit
 _TOLERANCE = 1e-3  # of the equation's residual; the voxels leave errors ten times as large
-KEPT_ITERATES = 200  # large molecules need about half as many, and a restart slows GMRES greatly
+_KEPT_ITERATES = 200  # large molecules need about half as many, and a restart slows GMRES greatly
 _MOST_RESTARTS = 4
 
 
@@ -85,11 +83,8 @@ def induced_source(green: Green, potential: Callable[[Wave], Wave], arriving: Wa
     first = potential(arriving).ravel()
     source: Wave
     source, failed = gmres(
-        operator, first, rtol=_TOLERANCE, restart=KEPT_ITERATES, maxiter=_MOST_RESTARTS
+        operator, first, rtol=_TOLERANCE, restart=_KEPT_ITERATES, maxiter=_MOST_RESTARTS
     )
     if failed:
-        raise InputError(
-            "The scattered wave does not converge. Check that the atoms are in Å and do not "
-            "overlap, or choose a weaker `scattering` or a higher energy."
-        )
+        raise RuntimeError("The scattered wave does not converge.")
     return source.reshape(arriving.shape)

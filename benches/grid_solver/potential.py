@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from grid_solver.green import Wave
+from grid_solver.pseudo_atoms import PSEUDO_ATOMS, PseudoAtom
 from orbitomo.base.checks import Floats
 from orbitomo.base.units import BOHR, momentum
 from orbitomo.orbital import Atom
-from orbitomo.simulate.scattering.green import Wave
-from orbitomo.simulate.scattering.pseudo_atoms import PSEUDO_ATOMS, PseudoAtom
 
 REACH = 2.0  # Å; every atom's potential has fallen below 0.2 eV there
 _HARTREE = 2 / BOHR**2  # Å⁻²

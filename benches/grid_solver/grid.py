@@ -5,23 +5,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from grid_solver.green import Green, Wave, induced_source
+from grid_solver.potential import REACH, Potential
+from grid_solver.pseudo_atoms import PSEUDO_ATOMS
 from orbitomo.base.checks import Floats
-from orbitomo.base.memory import check_memory
 from orbitomo.base.units import BOHR
-from orbitomo.errors import InputError
 from orbitomo.grids.fourier import Complexes, along_axes, transfer_matrix
 from orbitomo.grids.paper import centred_axis
 from orbitomo.orbital import Atom, Orbital
-from orbitomo.simulate.scattering.green import KEPT_ITERATES, Green, Wave, induced_source
-from orbitomo.simulate.scattering.potential import REACH, Potential
-from orbitomo.simulate.scattering.pseudo_atoms import PSEUDO_ATOMS
 
 _ORBITAL_REACH = 4.0  # Å from the atoms; what lies beyond still emits, but is not scattered
 # With these three, finer voxels change a π orbital's amplitudes by about 1%, off resonance.
 _COARSEST_VOXEL = 0.2  # Å
 _VOXEL_PER_CORE_RADIUS = 1.2
 _VOXELS_PER_WAVELENGTH = 5.0
-_BYTES_PER_VOXEL = 8 * (KEPT_ITERATES + 100)  # GMRES's iterates, and the padded grids
 
 
 def voxel_for(atoms: Sequence[Atom], k: float) -> float:
@@ -32,18 +29,13 @@ def voxel_for(atoms: Sequence[Atom], k: float) -> float:
     return min(_COARSEST_VOXEL, 2 * math.pi / (_VOXELS_PER_WAVELENGTH * k), *cores)
 
 
-class Molecule:
+class Grid:
     """What all energies and all light have in common, on voxels of `voxel` Å."""
 
     def __init__(self, orbital: Orbital, voxel: float) -> None:
         places = np.array(orbital.atoms)[:, 1:]
         centre = (places.min(axis=0) + places.max(axis=0)) / 2
         sizes = np.ceil((np.ptp(places, axis=0) + 2 * REACH) / voxel)
-        check_memory(
-            _BYTES_PER_VOXEL * sizes.prod(),
-            "Scattering by this molecule",
-            "Check that its atoms are in Å, or choose lower energies.",
-        )
         self.voxel = voxel
         self.axes = [
             mid + centred_axis(int(n), voxel) for mid, n in zip(centre, sizes, strict=True)
@@ -71,11 +63,6 @@ def _gradient(orbital: Orbital, axes: Sequence[Floats], voxel: float) -> Floats:
     moves, slopes = [], []
     for old, new in zip(orbital.axes, axes, strict=True):
         inside = (old >= new[0]) & (old <= new[-1])
-        if inside.sum() < 2:
-            raise InputError(
-                "The orbital's voxels do not cover its atoms, so these cannot scatter. Check that "
-                "both are in Å and in the same frame."
-            )
         move = np.zeros((len(new), len(old)))
         move[:, inside] = transfer_matrix(old[inside], new)
         momenta = 2 * math.pi * fft.fftfreq(len(new), voxel)[:, None]

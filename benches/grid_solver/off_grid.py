@@ -8,11 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
-from orbitomo.base.memory import check_memory
 from orbitomo.grids.fourier import Complexes, along_axes, nyquist_limit, step_of
 
 _ORDER = 5
-_BYTES_PER_POINT = 32  # a complex number, and the copy that SciPy makes
 _OVERSAMPLING = 3  # a voxel at the box's edge is then off by 5⁻⁶, and the others by far less
 
 
@@ -37,8 +35,6 @@ class OffGridTransform:
             matrices.append(np.exp(-1j * np.outer(momenta, places)) * weights)
             starts.append([momenta[0]])
             steps.append([step])
-        size = _BYTES_PER_POINT * math.prod(len(matrix) for matrix in matrices)
-        check_memory(size, "Turning this orbital", "Cut its box down, or choose lower energies.")
         self._starts, self._steps = np.array(starts), np.array(steps)
         self._coefficients = along_axes(values, matrices)
 

@@ -1,0 +1,198 @@
+"""The argument `bend`, and the search for the bend of known atoms.
+
+Each bend has its own scattered wave, so the score is sampled along one mode at a time. That also
+serves a plane wave, whose score has no slope at a flat molecule and is the same for either sign.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from orbitomo.base.checks import one_of
+from orbitomo.errors import InputError
+from orbitomo.fitting import odds
+from orbitomo.fitting.atomic_priors import Held, priors_of
+from orbitomo.fitting.fitter import Fitted, Fitter
+from orbitomo.fitting.selection import DECISIVE, Selection
+from orbitomo.molecule import Molecule
+from orbitomo.molecule.bend import FLAT, Bend, reach_of
+from orbitomo.molecule.classes import mirror_across
+
+# In Å. The score has one minimum on either side of flat, and each is wider than this step.
+_STEP = 0.27
+_FINE_STEP = _STEP / 3
+# As parts of the half length: the steepest bend that is tried, and the thickest sheet.
+_STEEPEST, _THICKEST = 0.4, 0.25
+# In Å: the least half length or half width that can bend. It is that of a ring with its hydrogens.
+_SHORTEST = 2.0
+# In Å, for a model error of 1. That error moves the minimum, which its width cannot know.
+_BIAS = 0.5
+_STEPS, _LEAST_GAIN = 4, 0.5
+
+
+def checked_bend(value: Any) -> bool:
+    """Whether to fit it."""
+    if isinstance(value, str):
+        return bool(one_of(value, "`bend`, if it is not true or false,", ("auto",)))
+    if not isinstance(value, bool | np.bool_ | int) or value not in (0, 1):
+        raise InputError(
+            f'`bend` is "auto" or False, not {value!r}. For a bend that you know, give bent atoms.'
+        )
+    return bool(value)
+
+
+def modes_of(molecule: Molecule) -> tuple[int, ...]:
+    """The fields of `Bend` that it can change, if it is to keep the mirrors that were asked for."""
+    geometry = molecule.geometry
+    length, width = reach_of(geometry)
+    if geometry.positions[:, 2].std() > _THICKEST * length:
+        return ()
+    asked = [n for n, word in enumerate(molecule.parities) if word in ("even", "odd")]
+    mirrors = [signs for axis in asked if (signs := mirror_across(geometry, axis))]
+    return tuple(
+        mode
+        for mode, size in enumerate((length, width, width))
+        if size > _SHORTEST and all(map(_with(FLAT, mode, 1.0).keeps, mirrors))
+    )
+
+
+class Estimate(NamedTuple):
+    """Of one field of `Bend`, in Å."""
+
+    change: float = 0.0
+    """From the geometry that was given."""
+    deviation: float = math.nan
+    """NaN if it was not fitted."""
+    has_sign: bool = False
+    """Whether the maps rule out that the molecule is bent the other way."""
+
+
+class BendFound(NamedTuple):
+    estimates: tuple[Estimate, ...] = (Estimate(),) * 3
+    lead: float = 0.0
+    """The logarithm of the posterior odds against the geometry that was given."""
+
+    @property
+    def bend(self) -> Bend:
+        return Bend(*(one.change for one in self.estimates))
+
+    @property
+    def doubt(self) -> float:
+        """In Å: how far the ways in which it was bent may be off, all together."""
+        return math.hypot(*(one.deviation for one in self.estimates if one.change))
+
+    def given(self, chosen: Bend) -> "BendFound":
+        """As it is if this bend was `chosen` in the end; or else with it in the deviations."""
+        if chosen == self.bend:
+            return self
+        return BendFound(tuple(Estimate(0.0, math.hypot(*one[:2])) for one in self.estimates))
+
+
+def best_bend(fitter: Fitter, fit: Fitted, modes: Sequence[int]) -> BendFound:
+    """For a polished fit on atoms. A mode stays as given unless the maps prefer a change."""
+    estimates, left, lead = list(BendFound().estimates), list(modes), 0.0
+    if left:
+        fit = fit.restarted(*map(Held.of, priors_of(fit), fit.coefficients))
+    # The angles and the scale of k do not trade against a bend, and are slow to fit.
+    fitter = Fitter(fitter.dataset, replace(fitter.freedom, azimuth=0.0, tilt=0.0, k_excess=0.0))
+    while left:
+        profile = _Profile(fitter, fit)
+        profile.sample([bend for mode in left for bend in profile.around(mode, _STEP)])
+        mode = min(left, key=lambda one: min(profile.scores(one).values()))
+        best, gain = profile.descend(mode, _STEP)
+        if gain <= 0:
+            for one in left:
+                estimates[one] = profile.estimate(one, _STEP, is_moved=False)
+            break
+        # The bend was part of the model's error, which is now smaller.
+        profile = _Profile(fitter, best)
+        profile.sample(profile.around(mode, _FINE_STEP))
+        best, _ = profile.descend(mode, _FINE_STEP)
+        estimates[mode], lead = profile.estimate(mode, _FINE_STEP, is_moved=True), lead + gain
+        fit = best.under(bend=BendFound(tuple(estimates)).bend)
+        left.remove(mode)
+    return BendFound(tuple(estimates), lead)
+
+
+class _Profile:
+    """The score near the bend of one fit, with the orbital held and all else fitted."""
+
+    def __init__(self, fitter: Fitter, fit: Fitted) -> None:
+        self._fitter, self._start, self._origin = fitter, fit, fit.hypothesis.bend
+        self._discrepancy, geometry = fitter.discrepancy(fit), priors_of(fit)[0].molecule.geometry
+        self._selection = Selection(fitter, self._discrepancy)
+        self._given, (length, width) = Bend.of(geometry), reach_of(geometry)
+        self._limits = _STEEPEST * np.array([length, width, math.sqrt(length * width)])
+        self._fits: dict[Bend, Fitted] = {}
+
+    def around(self, mode: int, step: float) -> list[Bend]:
+        """Its own bend, one step to either side, and the whole bend the other way."""
+        own, given = self._origin[mode], self._given[mode]
+        values = [own, own - step, own + step, *[-own - 2 * given] * (abs(own + given) > step / 2)]
+        return [_with(self._origin, mode, value) for value in values]
+
+    def sample(self, bends: Sequence[Bend]) -> None:
+        starts = [
+            self._start.under(bend=one) for one in dict.fromkeys(bends) if one not in self._fits
+        ]
+        fits = self._fitter.polish(starts, self._discrepancy, _STEPS, least_gain=_LEAST_GAIN)
+        self._fits |= {fit.hypothesis.bend: fit for fit in fits}
+
+    def scores(self, mode: int) -> dict[float, float]:
+        """Along one mode. Ends that point away from the surface pay their prior odds."""
+        side = self._start.placement.first[2, 2] * (mode < 2)
+        price = -odds.ENDS_UP * self._temperature
+        return {
+            bend[mode]: fit.score + price * (side * (bend[mode] + self._given[mode]) < -_STEP / 2)
+            for bend, fit in self._fits.items()
+            if bend == _with(self._origin, mode, bend[mode])
+        }
+
+    def descend(self, mode: int, step: float) -> tuple[Fitted, float]:
+        """The best fit along a mode; and the log posterior odds of the minimum near it."""
+        while True:
+            scores = self.scores(mode)
+            best = min(scores, key=scores.__getitem__)
+            sides = [_with(self._origin, mode, best + way) for way in (-step, step)]
+            new = [one for one in sides if one not in self._fits]
+            if not new or abs(best + self._given[mode]) > self._limits[mode]:
+                break
+            self.sample(new)
+        fit = self._fits[_with(self._origin, mode, best)]
+        _, _, lower = self._parabola(mode, best, step)
+        lead = self._selection.lead(fit, self._fits[self._origin])
+        return fit, lead + lower / self._temperature if best != self._origin[mode] else 0.0
+
+    def estimate(self, mode: int, step: float, is_moved: bool) -> Estimate:
+        """At the minimum; or else at its own bend, with the distance to that in the deviation."""
+        scores = self.scores(mode)
+        best = min(scores, key=scores.__getitem__)
+        least, width, _ = self._parabola(mode, best, step)
+        change = round(least, 3) if is_moved else self._origin[mode]
+        deviation = math.hypot(width, least - change, _BIAS * self._discrepancy.model_error)
+        whole = change + self._given[mode]
+        others = [score for at, score in scores.items() if whole * (at + self._given[mode]) < 0]
+        own = scores[best if is_moved else change]
+        has_sign = bool(others) and min(others) - own > DECISIVE * self._temperature
+        return Estimate(change, deviation, has_sign and abs(whole) > deviation)
+
+    def _parabola(self, mode: int, at: float, step: float) -> tuple[float, float, float]:
+        """Through a sample and its neighbours: its minimum, its width, and how much lower it is."""
+        bends = [_with(self._origin, mode, at + way) for way in (-step, 0.0, step)]
+        below, own, above = (self._fits.get(one, self._fits[bends[1]]).score for one in bends)
+        # One that is flatter than this says only that the minimum is within a step or so.
+        curvature = max(below + above - 2 * own, self._temperature * (step / _STEP) ** 2)
+        shift = float(np.clip((below - above) / (2 * curvature), -0.5, 0.5))
+        width = step * math.sqrt(self._temperature / curvature)
+        return at + shift * step, width, curvature * shift**2 / 2
+
+    @property
+    def _temperature(self) -> float:
+        return self._selection.temperature([self._fits[self._origin]])
+
+
+def _with(bend: Bend, mode: int, value: float) -> Bend:
+    return Bend(*(round(value, 6) + 0.0 if n == mode else own for n, own in enumerate(bend)))

@@ -1,0 +1,101 @@
+"""The argument `scattering`, and the final states among which the maps may choose."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from orbitomo.base.checks import one_of
+from orbitomo.errors import InputError
+from orbitomo.fitting.fitter import Fitted
+from orbitomo.fitting.search import HypothesisSearch
+from orbitomo.maps import MomentumMaps
+from orbitomo.measurement.final_state import (
+    MULTIPLE_SCATTERING,
+    PLANE_WAVE,
+    TWO_CHANNELS,
+    FinalState,
+)
+from orbitomo.molecule.scatterer import checked_strength, untested
+from orbitomo.orbital import Atom
+
+# Beyond hydrogen. The solve grows with the cube of the atoms, and here takes seconds.
+MOST_SCATTERERS = 80
+NO_ATOMS = "the fit is not on known atoms. Give `molecule`, and leave `prior` and `method` out."
+
+
+def checked_scattering(value: Any) -> float | None:
+    """The factor on the potential; None for "auto"."""
+    if isinstance(value, str):
+        one_of(value, "`scattering`, if it is no number,", ("auto",))
+        return None
+    return checked_strength(value)
+
+
+@dataclass(frozen=True)
+class FinalStates:
+    """The search begins with the first that is `allowed`."""
+
+    allowed: tuple[FinalState, ...]
+    obstacle: str | None = None
+    """Why multiple scattering is not among them, if a user would not expect that."""
+
+    @classmethod
+    def of(
+        cls, maps: MomentumMaps, scattering: float | None, atoms: Sequence[Atom] | str
+    ) -> "FinalStates":
+        """`atoms` are those that could scatter, or else why there are none."""
+        is_lit = all(one.light for one in maps)
+        plain = (TWO_CHANNELS, PLANE_WAVE) if any(one.light for one in maps) else (PLANE_WAVE,)
+        obstacle = atoms if isinstance(atoms, str) else _obstacle(maps, atoms)
+        if any(one.is_difference for one in maps):
+            if cause := "`scattering` is 0." if scattering == 0 else obstacle:
+                raise InputError(
+                    "A CDAD map is a difference that only multiple scattering explains, but "
+                    f"{cause} Or give the C+ and the C- map themselves."
+                )
+            scattering = scattering or 1.0
+        if scattering and obstacle:
+            raise InputError(f"There can be no `scattering`, since {obstacle} Or leave it out.")
+        if scattering:
+            return cls((replace(MULTIPLE_SCATTERING, strength=scattering),))
+        if scattering is None and obstacle is None:
+            return cls((*plain, MULTIPLE_SCATTERING))
+        is_news = scattering is None and is_lit and atoms != NO_ATOMS
+        return cls(plain, obstacle if is_news else None)
+
+    def tried(
+        self, search: HypothesisSearch, fits: Sequence[Fitted], may_turn: bool
+    ) -> list[Fitted]:
+        """Refined fits, the likeliest first, again under the other final states.
+
+        Only scattering tells a flat molecule from itself after half a turn, which it `may_turn`.
+        """
+        starts = []
+        for state in self.allowed[1:]:
+            starts += [
+                fit.under(final_state=state) for fit in fits[: None if state.strength else 1]
+            ]
+        if may_turn and (state := self.allowed[-1]).strength:
+            ways = search.placements.half_turned(fits[0].hypothesis.placement)
+            starts += [fits[0].under(final_state=state, placement=way) for way in ways]
+        return search.fitter.refine(starts, match_scales=True)
+
+    def notes(self, maps: MomentumMaps, chosen: FinalState) -> list[str]:
+        """What a user should know of the choice."""
+        if self.obstacle:
+            return [f"Multiple scattering was not tried, since {self.obstacle}"]
+        warning = untested([one.kinetic_energy for one in maps])
+        return [warning] if warning and chosen.strength else []
+
+
+def _obstacle(maps: MomentumMaps, atoms: Sequence[Atom]) -> str | None:
+    if any(one.light is None for one in maps):
+        return "it depends on the light. Give its `polarisation` and `incidence`."
+    if any(one.light and one.light.damping for one in maps):
+        return "the light's `damping` is another model of the final state. Leave that out."
+    if (count := sum(one.number > 1 for one in atoms)) > MOST_SCATTERERS:
+        return (
+            f"the molecule has {count} atoms beyond hydrogen, and the limit is {MOST_SCATTERERS}. "
+            "The two channels, with η, stand in for it."
+        )
+    return None
