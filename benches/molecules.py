@@ -1,9 +1,10 @@
-"""Any molecule, on its true atoms: the error of the fit beside that of the theory alone.
+"""Any molecule, on its atoms: the error of the fit beside that of the theory alone.
 
-    python benches/molecules.py [layers] [own] [--seed 0] [--only NAME] [--huckel]
+    python benches/molecules.py [layers] [own] [bent] [--lowest] [--seed 0] [--only NAME] [--huckel]
 
-All maps are simulated. Those of `layers` come from ../shared/data, where other programs scattered
-them. `own` are the repository's orbitals, scattered by `simulate` where it has their elements.
+All maps are simulated, and none by the fit's own model. Those of `layers` come from ../shared/data,
+where other programs scattered them. `own` are the repository's orbitals, scattered by the solver on
+a grid where it has their elements. `bent` are those of both that are bent, given flat atoms.
 "Theory alone" is the level of `levels` that is nearest to the truth, which never saw a map.
 """
 
@@ -18,9 +19,13 @@ from typing import NamedTuple
 import numpy as np
 
 import orbitomo as ot
+from grid_solver.pseudo_atoms import PSEUDO_ATOMS
+from one_run import peak_megabytes
 from orbitals import SHARED_DATA, Case, any_molecule_cases, held_out_cases
 from orbitals.exact_maps import exact_maps, loaded, theory_alone, true_error, xyz_file
-from raw_counts import ENERGIES, LIGHT, counted, line, timed
+from orbitomo.molecule.bend import Bend
+from orbitomo.molecule.geometry import Geometry
+from raw_counts import ENERGIES, LIGHT, case_of, counted, line, stored, timed
 
 LAYERS = (
     "tetracene_homo",
@@ -34,7 +39,6 @@ LAYERS = (
     "tetracene_contracted",
     "tetracene_lopsided",
 )
-SCATTERING_ELEMENTS = {1, 6, 7, 8, 16}
 
 
 class Trial(NamedTuple):
@@ -42,6 +46,7 @@ class Trial(NamedTuple):
     truths: Sequence[Case]
     exact: Callable[[], ot.MomentumMaps]
     laboratory: bool = True
+    is_flattened: bool = False
 
 
 def shared_trial(folder: str, name: str, laboratory: bool = True) -> Trial:
@@ -70,28 +75,51 @@ def layers() -> Iterator[Trial]:
 
 def own() -> Iterator[Trial]:
     for case in (*held_out_cases(), *any_molecule_cases()):
-        scatters = {atom.number for atom in loaded(case).atoms} <= SCATTERING_ELEMENTS
+        scatters = {atom.number for atom in loaded(case).atoms} <= set(PSEUDO_ATOMS)
         name = case.name + ", plane wave" * (not scatters)
         yield Trial(name, [case], partial(exact_maps, case, ENERGIES[::2], LIGHT, float(scatters)))
 
 
-def row(trial: Trial, folder: Path, seed: int) -> str:
+def bent() -> Iterator[Trial]:
+    trials = [one for one in own() if "bent" in one.name]
+    if SHARED_DATA.exists():
+        name = "tetracene_bent_homo"
+        trials += [Trial(name, [case_of(name)], partial(stored, name))]
+        trials += [shared_trial("layers", name) for name in ("ptcda_lumo", "tcnq_lumo")]
+    yield from (one._replace(is_flattened=True) for one in trials)
+
+
+def true_bend(orbital: ot.Orbital) -> float:
+    geometry = Geometry.of(orbital.atoms)
+    return float(Bend.of(geometry).along * np.sign(geometry.axes[2, 2]))
+
+
+def row(trial: Trial, folder: Path, seed: int, maps_used: slice) -> str:
     truths, first = [loaded(case) for case in trial.truths], trial.truths[0]
-    maps, molecule = counted(trial.exact(), seed, trial.laboratory), xyz_file(first, folder)
+    maps = counted(trial.exact()[maps_used], seed, trial.laboratory)
+    molecule = xyz_file(first, folder, trial.is_flattened)
     result, pairs = timed(lambda: ot.reconstruct(maps, light=LIGHT, molecule=molecule, threads=2))
     assert result.fit is not None
+    found = result.diagnostics
+    sign = ", sign fixed" * found.bend_has_sign
+    bend = f"{result.bend:z.2f} ± {found.bend_uncertainty:.2f}{sign}".replace(" ± nan", "")
     return line(
         trial.name,
         f"{true_error(result.orbitals, truths):.3f}",
         f"{theory_alone(molecule, truths):.3f}",
-        result.fit.prior,
-        f"{result.departure:.3f} ({result.diagnostics.departure_limit:.2f})",
+        result.fit.prior.removeprefix("the theory's "),
+        result.final_state,
+        f"{bend} ({true_bend(truths[0]):z.2f})",
+        f"{result.departure:.3f} ({found.departure_limit:.2f})",
         result.verdict,
         f"{pairs:.0f}",
     )
 
 
-SETS = {"layers": layers, "own": own}
+SETS = {"layers": layers, "own": own, "bent": bent}
+TITLES = (
+    "Maps, E, Theory alone, Chosen, Final state, Bend (true), Departure (limit), Verdict, Pairs"
+)
 
 
 def main() -> None:
@@ -99,17 +127,19 @@ def main() -> None:
     parser.add_argument("sets", nargs="*", help=", ".join(SETS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="a part of the names to run")
+    parser.add_argument("--lowest", action="store_true", help="only the map of the lowest energy")
     parser.add_argument("--huckel", action="store_true", help="as if tblite were not installed")
     arguments = parser.parse_args()
     if arguments.huckel:
         sys.modules["tblite.interface"] = None  # type: ignore[assignment]
-    titles = ("Maps", "E", "Theory alone", "Chosen", "Departure (limit)", "Verdict", "Pairs")
+    titles, maps_used = TITLES.split(", "), slice(1 if arguments.lowest else None)
     print(line(*titles), "|---" * len(titles) + "|", sep="\n")
     with TemporaryDirectory() as folder:
         for name in arguments.sets or list(SETS)[not SHARED_DATA.exists() :]:
             for trial in SETS[name]():
                 if arguments.only in trial.name:
-                    print(row(trial, Path(folder), arguments.seed), flush=True)
+                    print(row(trial, Path(folder), arguments.seed, maps_used), flush=True)
+    print(f"\nThe process took at most {peak_megabytes():.0f} MB.")
 
 
 if __name__ == "__main__":

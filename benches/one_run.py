@@ -33,9 +33,13 @@ def main(change: str, method: str) -> None:
     start = time.perf_counter()
     result = ot.reconstruct(maps, method=method, starts=starts, threads=2, **known)
     seconds = time.perf_counter() - start
-    # Linux only. Unlike getrusage, it does not inherit the peak of the process that started this.
+    print(seconds, peak_megabytes(), ot.error(result.orbital, truth))
+
+
+def peak_megabytes() -> float:
+    """Linux only. Unlike getrusage, it does not inherit the peak of the parent process."""
     kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    print(seconds, int(kilobytes) * 1024 / 1e6, ot.error(result.orbital, truth))
+    return int(kilobytes) * 1024 / 1e6
 
 
 if __name__ == "__main__":

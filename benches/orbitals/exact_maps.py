@@ -53,9 +53,10 @@ def exact_maps(
     return ot.read_maps(file)
 
 
-def xyz_file(case: Case, folder: str | Path) -> Path:
+def xyz_file(case: Case, folder: str | Path, is_flattened: bool = False) -> Path:
     """Its atoms alone, so that a reconstruction cannot see the orbital."""
-    lines = [f"{symbol(number)} {x} {y} {z}\n" for number, x, y, z in loaded(case).atoms]
+    atoms = [one._replace(z=0.0) if is_flattened else one for one in loaded(case).atoms]
+    lines = [f"{symbol(number)} {x} {y} {z}\n" for number, x, y, z in atoms]
     path, comment = Path(folder) / f"{case.name}.xyz", f"charge={CHARGES.get(case.name, 0)}"
     path.write_text(f"{len(lines)}\n{comment}\n{''.join(lines)}", encoding="utf-8")
     return path

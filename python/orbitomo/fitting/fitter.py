@@ -89,7 +89,7 @@ class Fitted:
         maps = len(self.solution.parameters.scales)
         return (
             sum(own)
-            + odds.FURTHER_LEVEL * (len(priors) - 1)
+            + sum(odds.FURTHER_LEVEL if a.valence > 1 else odds.FURTHER_SHARE for a in priors[1:])
             + placement.log_odds
             + odds.BENT * int(np.count_nonzero(self.hypothesis.bend))
             + odds.BEYOND_PLANE_WAVE * maps * (self.hypothesis.final_state != PLANE_WAVE)
@@ -161,6 +161,8 @@ class Freedom:
     scale: float = _SCALE
     refinement: float = 1.0
     """A factor on the spreads of the functions beyond the valence ones."""
+    odds_at_one_energy: float = 3.0
+    """The weight of the prior odds there: one map cannot tell a free shape from the model's error."""
 
 
 class Fitter:

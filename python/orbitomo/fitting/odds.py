@@ -21,6 +21,8 @@ FREE_SIGMA = -6.0
 MADE_OF_S_FUNCTIONS = -20.0
 # For each level beyond the first.
 FURTHER_LEVEL = -5.0
+# In its place if the level is fixed: the price of a share that is known to a twentieth.
+FURTHER_SHARE = -2.0
 
 # Without atoms. The plainest is a flat honeycomb with two mirrors.
 MISSING_MIRROR = -3.0

@@ -15,8 +15,6 @@ DECISIVE = 3.5
 # The score is tempered, since a wrong hypothesis can imitate some of what the model lacks. The
 # temperature is the first number, plus the second times the part of the score that is no noise.
 _NOISE_TEMPERATURE, _PER_SYSTEMATIC_SCORE = 1.5, 0.03
-# A single map cannot tell more freedom from the model's error, so there the odds weigh more.
-_WEIGHT_OF_ODDS_AT_ONE_ENERGY = 3.0
 
 
 @dataclass(frozen=True)
@@ -28,8 +26,8 @@ class Selection:
 
     def costs(self, fits: Sequence[Fitted]) -> Floats:
         """The scores, with the prior odds in their units. Lower is likelier."""
-        weight = _WEIGHT_OF_ODDS_AT_ONE_ENERGY if self.fitter.dataset.energies == 1 else 1.0
-        price = weight * self.temperature(fits)
+        is_single, freedom = self.fitter.dataset.energies == 1, self.fitter.freedom
+        price = (freedom.odds_at_one_energy if is_single else 1.0) * self.temperature(fits)
         return np.array([fit.score - price * fit.log_odds for fit in fits])
 
     def log_posteriors(self, fits: Sequence[Fitted]) -> Floats:

@@ -86,7 +86,9 @@ def identify(
     dataset = Dataset.of(maps, thread_count(threads), COARSEST_WITH_BLUR)
     offered = read_candidates(candidates, charge, dataset)
     final_states, molecule = FinalStates.of(maps, strength, offered.scatterers), offered.molecule
-    fitter = Fitter(dataset, replace(orientation.freedom_for(lying), k_excess=_K_EXCESS))
+    # The shapes are fixed, so one energy needs no more caution than several.
+    freedom = replace(orientation.freedom_for(lying), k_excess=_K_EXCESS, odds_at_one_energy=1.0)
+    fitter = Fitter(dataset, freedom)
     starts = Starts(DEFAULT_STARTS["fit"], 0)
     search = HypothesisSearch(
         fitter, offered.placements, starts, different, final_states.allowed[0]

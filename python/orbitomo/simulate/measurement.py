@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from orbitomo.base.blas import serial_blas
 from orbitomo.base.checks import Floats, number, real_array, whole_number
 from orbitomo.base.memory import check_memory
 from orbitomo.base.units import kinetic_energy, momentum
@@ -26,6 +27,7 @@ _BYTES_PER_PIXEL = 64  # eight arrays of floats at once
 _log = logging.getLogger(__name__)
 
 
+@serial_blas()
 def simulate(
     orbital: Emitter,
     kinetic_energies: ArrayLike | None = None,

@@ -112,10 +112,11 @@ class AtomSearch:
         """The promising fits, with each fixed level now free within the theory's errors."""
         # A free orbital can lead by far while the final state and the angles are still rough.
         of_theory = [fit for fit in rough if isinstance(fit.hypothesis.priors[0], Theory)]
-        chosen = dict.fromkeys([*self.search.promising(rough), *self.search.leading(of_theory, 2)])
+        chosen = [*self.search.promising(rough), *self.search.leading(of_theory, 2)]
+        chosen += _of_each_kind(self.search.selection.ranked(rough)) if rough else []
         starts = [
             fit.restarted(*zip(map(_tight, priors_of(fit)), fit.coefficients, strict=True))
-            for fit in chosen
+            for fit in dict.fromkeys(chosen)
         ]
         return self.search.fitter.refine(starts)
 
@@ -132,7 +133,7 @@ class AtomSearch:
         ranked = search.selection.ranked(refined)
         close = [fit for fit in search.leading(ranked, _FINALISTS) if is_close(fit, ranked[0])]
         tried = self.final_states.tried(
-            search, list(dict.fromkeys([_lead(ranked), *close])), may_turn
+            search, list(dict.fromkeys([_lead(ranked), *close, *_of_each_kind(ranked)])), may_turn
         )
         ranked = search.selection.ranked([*refined, *tried])
         lead = _lead(ranked)
@@ -203,6 +204,13 @@ class AtomSearch:
 def _lead(ranked: Sequence[Fitted]) -> Fitted:
     """The likeliest level of the theory, if there is one."""
     return next((fit for fit in ranked if isinstance(priors_of(fit)[0], Theory)), ranked[0])
+
+
+def _of_each_kind(ranked: Sequence[Fitted]) -> list[Fitted]:
+    """The likeliest π, σ and metal level, if close. Slow electrons hide them all from a plane wave."""
+    levels = (fit for fit in reversed(ranked) if isinstance(priors_of(fit)[0], Theory))
+    likeliest = {priors_of(fit)[0].kind: fit for fit in levels}
+    return [fit for fit in likeliest.values() if is_close(fit, ranked[0])]
 
 
 def _tight(prior: OnAtoms) -> OnAtoms:

@@ -14,7 +14,7 @@ const FADING: f64 = 14.0;
 const ORBITAL_REACH: f64 = 4.5;
 const POTENTIAL_REACH: f64 = 2.5;
 /// In Å. A cubic through such samples has a wave of 100 eV to 10⁻³.
-const DISTANCE_STEP: f64 = 0.08;
+pub const DISTANCE_STEP: f64 = 0.08;
 const DEGREES: usize = 7;
 
 pub struct Quadrature {

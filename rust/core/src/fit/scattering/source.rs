@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::PARTIAL_WAVES;
 use super::gaunt::{self, WITH_GRADIENT};
-use super::quadrature::cubic_at;
+use super::quadrature::{DISTANCE_STEP, cubic_at};
 use super::scatterer::{AtEnergy, GRADIENTS, Scatterer};
 use super::two_centre::{LANES, Pairs, Table};
 use crate::error::require;
@@ -156,34 +156,41 @@ fn from_parts(parts: &[Mat<f32>], scatterer: &Scatterer, energy: &AtEnergy) -> M
 /// `WITH_GRADIENT`, filled up to whole registers.
 const PADDED: usize = 32;
 
+/// Voxels are first sorted into shells this thin, in Å. That moves the wave by less than 10⁻³.
+const THIN_SHELL: f32 = 0.005;
+
 /// `[distance][harmonic]`: Σ w Y about a place, shared out among the quadrature's distances.
 fn on_spheres(blocks: &[[[f32; BLOCK]; 4]], place: [f64; 3], count: usize) -> Vec<[f32; PADDED]> {
-    let (mut shells, place) = (vec![[0.0; PADDED]; count], place.map(|part| part as f32));
+    let reach = (count - 3) as f32 * DISTANCE_STEP as f32;
+    let mut shells = vec![[0.0; PADDED]; count];
     vectorized(
         #[inline(always)]
         || {
-            let mut angular = [[0.0; PADDED]; BLOCK];
-            for block in blocks {
-                let mut offsets = [block[0], block[1], block[2]];
-                for (offsets, origin) in offsets.iter_mut().zip(place) {
-                    offsets.iter_mut().for_each(|offset| *offset -= origin);
-                }
-                let [x, y, z] = &offsets;
-                let distances = row(|i| (x[i] * x[i] + y[i] * y[i] + z[i] * z[i]).sqrt());
-                for (n, values) in harmonics::<WITH_GRADIENT, BLOCK>(&offsets).iter().enumerate() {
-                    (0..BLOCK).for_each(|i| angular[i][n] = values[i]);
-                }
-                for ((angular, distance), value) in angular.iter().zip(distances).zip(block[3]) {
-                    let (first, weights) = cubic_at(distance);
-                    let Some(around) = shells.get_mut(first..first + 4) else { continue };
-                    for (sums, weight) in around.iter_mut().zip(weights) {
-                        let (mut own, weight) = (*sums, weight * value);
-                        (0..PADDED).for_each(|n| own[n] += weight * angular[n]);
-                        *sums = own;
-                    }
+            for (n, thin) in on_thin_shells(blocks, place, reach).iter().enumerate() {
+                let (first, weights) = cubic_at(n as f32 * THIN_SHELL);
+                for (sums, weight) in shells[first..].iter_mut().zip(weights) {
+                    *sums = std::array::from_fn(|n| sums[n] + weight * thin[n]);
                 }
             }
         },
     );
+    shells
+}
+
+#[inline(always)]
+fn on_thin_shells(blocks: &[[[f32; BLOCK]; 4]], place: [f64; 3], reach: f32) -> Vec<[f32; PADDED]> {
+    let mut shells = vec![[0.0; PADDED]; (reach / THIN_SHELL) as usize];
+    for [x, y, z, values] in blocks {
+        let [a, b, c] = place.map(|part| part as f32);
+        let offsets = [row(|i| x[i] - a), row(|i| y[i] - b), row(|i| z[i] - c)];
+        let ([x, y, z], angular) = (&offsets, harmonics::<WITH_GRADIENT, BLOCK>(&offsets));
+        let steps = row(|i| (x[i] * x[i] + y[i] * y[i] + z[i] * z[i]).sqrt() / THIN_SHELL + 0.5);
+        for i in 0..BLOCK {
+            let Some(sums) = shells.get_mut(steps[i] as u32 as usize) else { continue };
+            for n in 0..WITH_GRADIENT {
+                sums[n] += values[i] * angular[n][i];
+            }
+        }
+    }
     shells
 }
