@@ -78,7 +78,7 @@ class FinalStates:
         if may_turn and (state := self.allowed[-1]).strength:
             ways = search.placements.half_turned(fits[0].hypothesis.placement)
             starts += [fits[0].under(final_state=state, placement=way) for way in ways]
-        return search.fitter.refine(starts, match_scales=True)
+        return search.fitter.refine(starts, match_scales=True, goal=fits[0].score)
 
     def notes(self, maps: MomentumMaps, chosen: FinalState) -> list[str]:
         """What a user should know of the choice."""

@@ -162,7 +162,7 @@ class Freedom:
     refinement: float = 1.0
     """A factor on the spreads of the functions beyond the valence ones."""
     odds_at_one_energy: float = 3.0
-    """The weight of the prior odds there: one map cannot tell a free shape from the model's error."""
+    """Their weight there: one map cannot tell a free shape from the model's error."""
 
 
 class Fitter:
@@ -208,6 +208,7 @@ class Fitter:
         progress: Progress | None = None,
         on: Measurement | None = None,
         match_scales: bool = False,
+        goal: float = math.inf,
     ) -> list[Fitted]:
         """Still on few pixels, but with the final state, the angles and the scale of k."""
         trials = []
@@ -220,7 +221,7 @@ class Fitter:
             spreads = replace(spreads, blur=0.0, shares=(0.0,) * len(start.shares))
             trials.append(Trial(fit.sources, spreads, [start]))
         ends = (on or self.dataset.sparse).descend(
-            trials, Descent(*_SECOND_LOOK, 12, match_scales), progress
+            trials, Descent(*_SECOND_LOOK, 12, match_scales, goal=goal), progress
         )
         return by_score(
             [replace(fit, solution=end) for fit, (end,) in zip(fits, ends, strict=True)]
@@ -240,6 +241,7 @@ class Fitter:
         steps: int,
         progress: Progress | None = None,
         least_gain: float = LEAST_GAIN,
+        goal: float = math.inf,
     ) -> list[Fitted]:
         """On all pixels, with all functions and all parameters."""
         trials = []
@@ -251,7 +253,12 @@ class Fitter:
         least = self.dataset.least_blur
         tempered = discrepancy.with_hidden_errors(self.dataset.power)
         descent = Descent(
-            *tempered, steps, with_posterior=True, least_blur=least, least_gain=least_gain
+            *tempered,
+            steps,
+            with_posterior=True,
+            least_blur=least,
+            least_gain=least_gain,
+            goal=goal,
         )
         ends = self.dataset.full.descend(trials, descent, progress)
         return by_score(

@@ -1,5 +1,6 @@
 """What the model is given, what it fits, and the calls into the core."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -116,6 +117,8 @@ class Descent:
     least_blur: float = 0.0
     least_gain: float = LEAST_GAIN
     """A step that gains less, in the score, is the last."""
+    goal: float = math.inf
+    """So is one at whose pace the remaining steps would not reach this score."""
 
 
 class Posterior(NamedTuple):

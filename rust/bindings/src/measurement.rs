@@ -94,6 +94,7 @@ pub struct Descent {
     correlated_pixels: f64,
     steps: usize,
     least_gain: f64,
+    goal: f64,
     match_scales: bool,
     with_posterior: bool,
     least_blur: f64,
@@ -173,13 +174,14 @@ impl Measurement {
         threads: Option<usize>,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Vec<Vec<Solution>>> {
-        let Descent { model_error, correlated_pixels, steps, least_gain, .. } = descent;
+        let Descent { model_error, correlated_pixels, steps, least_gain, goal, .. } = descent;
         let Descent { match_scales, with_posterior, least_blur, .. } = descent;
         let discrepancy = Discrepancy { model_error, correlated_pixels };
         let descent = core::Descent {
             discrepancy,
             steps,
             least_gain,
+            goal,
             match_scales,
             with_posterior,
             least_blur,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -153,10 +153,16 @@ class AtomSearch:
         # The runner-up is reported in any case.
         finalists[1:] = [fit for fit in finalists[1:] if not search.selection.rules_out(lead, fit)]
         starts |= {fit: fit for fit in finalists}
-        least_gain = _LEAST_GAIN * Selection(fitter, discrepancy).temperature([first])
-        polished = fitter.polish(
-            list(starts), discrepancy, 8, part_of(progress, 0.2, 1), least_gain
+        temperature = Selection(fitter, discrepancy).temperature([first])
+        polish = partial(
+            fitter.polish, discrepancy=discrepancy, steps=8, least_gain=_LEAST_GAIN * temperature
         )
+        polished = polish([first])
+        goal, others = (
+            polished[0].score + DECISIVE * temperature,
+            [f for f in starts if f is not first],
+        )
+        polished += polish(others, progress=part_of(progress, 0.2, 1), goal=goal)
         origins = {start.hypothesis: origin for start, origin in starts.items()}
         outcome = search.outcome(polished, discrepancy, origins, ranked)
         return replace(outcome, bend=found.given(outcome.winner.hypothesis.bend))
@@ -207,7 +213,7 @@ def _lead(ranked: Sequence[Fitted]) -> Fitted:
 
 
 def _of_each_kind(ranked: Sequence[Fitted]) -> list[Fitted]:
-    """The likeliest π, σ and metal level, if close. Slow electrons hide them all from a plane wave."""
+    """The likeliest π, σ and metal level, if close. A plane wave may not tell them apart."""
     levels = (fit for fit in reversed(ranked) if isinstance(priors_of(fit)[0], Theory))
     likeliest = {priors_of(fit)[0].kind: fit for fit in levels}
     return [fit for fit in likeliest.values() if is_close(fit, ranked[0])]

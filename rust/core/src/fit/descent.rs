@@ -32,6 +32,8 @@ pub struct Descent {
     pub steps: usize,
     /// A step that gains less than this, in the log of the posterior, is the last.
     pub least_gain: f64,
+    /// So is one at whose pace the remaining steps would not get down to this value.
+    pub goal: f64,
     /// Whether the starts' scales are not yet known.
     pub match_scales: bool,
     pub with_posterior: bool,
@@ -95,7 +97,7 @@ impl Descent {
             "The maps' values are too extreme to fit. Check their variances."
         );
         let (mut damping, mut gains) = (FIRST_DAMPING, Vec::new());
-        for _ in 0..self.steps {
+        for left in (1..=self.steps).rev() {
             watch.check()?;
             let next = self.step(&objective.unknowns, &point, &here, damping);
             match next.map(|next| (objective.at(&next, &precisions), next)) {
@@ -105,7 +107,8 @@ impl Descent {
                 }
                 _ => damping = 10.0 * damping.max(FIRST_DAMPING / 10.0),
             }
-            if damping > MOST_DAMPING || gains.last().is_some_and(|&gain| gain < self.least_gain) {
+            let least_gain = self.least_gain.max((here.value() - self.goal) / left as f64);
+            if damping > MOST_DAMPING || gains.last().is_some_and(|&gain| gain < least_gain) {
                 break;
             }
         }

@@ -161,7 +161,6 @@ impl<'a> MapModel<'a> {
                 if jacobian.is_empty() {
                     continue;
                 }
-                let mut slopes = Vec::with_capacity(rays.len());
                 for (ray, waves) in rays.iter().zip(&waves) {
                     let [complex @ .., by_height] = &final_state.derivatives(ray, waves);
                     for (real, change) in (first..).step_by(2).zip(complex) {
@@ -169,6 +168,17 @@ impl<'a> MapModel<'a> {
                         jacobian.add(real + 1, block, |i| -(slope.at(i) * change.at(i)).im);
                     }
                     jacobian.add(Layout::HEIGHT, block, |i| (slope.at(i) * by_height.at(i)).re);
+                }
+                if let [only] = point[layout.coefficient(own.start)..][..own.len()]
+                    && only != 0.0
+                {
+                    // One function's wave is the amplitude over its coefficient.
+                    let by_function = |i| (slope.at(i) * amplitude.at(i)).re / only as f32;
+                    jacobian.add(layout.coefficient(own.start), block, by_function);
+                    continue;
+                }
+                let mut slopes = Vec::with_capacity(rays.len());
+                for ray in &rays {
                     slopes.push(final_state.by_channel(ray, &slope));
                 }
                 shell.differentiate(&slopes, &mut derivatives[own.clone()]);

@@ -16,7 +16,7 @@ use crate::fit::basis::harmonics::{degree_of, harmonics};
 use crate::fit::basis::{BLOCK, Basis, ComplexRow, Emission, Orbital, Row, Shell, Waves, phase_of};
 
 /// The real and the imaginary part of each partial wave.
-type Amplitudes = [[f32; PARTIAL_WAVES]; 2];
+type Amplitudes = [[f32; 2]; PARTIAL_WAVES];
 
 pub struct Scattered {
     direct: Arc<dyn Basis>,
@@ -56,8 +56,7 @@ impl Scattered {
             });
             let own = |column: usize| {
                 let values = &solution.col_as_slice(column)[atom * PARTIAL_WAVES..];
-                let values: [c32; PARTIAL_WAVES] = std::array::from_fn(|n| values[n] * factors[n]);
-                [values.map(|value| value.re), values.map(|value| value.im)]
+                std::array::from_fn(|n| values[n] * factors[n]).map(|value| [value.re, value.im])
             };
             Emitter {
                 turns: position.map(|r| (-r / TAU) as f32),
@@ -83,7 +82,7 @@ impl Basis for Scattered {
 impl Shell for (Box<dyn Shell + '_>, Arc<Vec<Emitter>>) {
     fn orbital(&self, coefficients: &[f64]) -> Box<dyn Orbital + '_> {
         let summed = |one: &Emitter| {
-            let mut sums = [[[0.0; PARTIAL_WAVES]; 2]; 3];
+            let mut sums = [[[0.0; 2]; PARTIAL_WAVES]; 3];
             for (own, &coefficient) in one.amplitudes.iter().zip(coefficients) {
                 let pairs = sums.as_flattened_mut().as_flattened_mut().iter_mut();
                 let pairs = pairs.zip(own.as_flattened().as_flattened());
@@ -121,11 +120,11 @@ impl WithSimd for Emit<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let angular = harmonics::<PARTIAL_WAVES, BLOCK>(&self.emission.momentum);
         for (field, weights) in polarisations(self.emission) {
-            let (mut sum, mut own) = (ComplexRow::ZERO, ComplexRow::ZERO);
+            let mut sum = ComplexRow::ZERO;
             for atom in self.atoms {
-                let [re, im] = in_light(&atom.amplitudes[0], field);
-                let factors = [&re[..atom.waves], &im[..atom.waves]];
-                weighted_sums(simd, factors, &angular, [&mut own.re, &mut own.im]);
+                let (mut own, factors) = (ComplexRow::ZERO, in_light(&atom.amplitudes[0], field));
+                let (re, rows) = (factors.as_flattened(), &angular[..atom.waves]);
+                add_products(simd, [re, &re[1..]], 2, rows, [&mut own.re, &mut own.im]);
                 let phase = phase_of(&atom.turns, &self.emission.momentum);
                 sum.update(|i, sum| sum + own.at(i) * phase.at(i));
             }
@@ -145,20 +144,33 @@ impl WithSimd for Differentiate<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        for (emission, slopes) in self.slopes {
-            let angular = harmonics::<PARTIAL_WAVES, BLOCK>(&emission.momentum);
-            for (field, weights) in polarisations(emission) {
-                let slope = ComplexRow::new(|i| slopes.scattered.at(i) * weights.at(i));
-                let mut own = ComplexRow::ZERO;
-                for atom in self.atoms {
+        let Some((first, _)) = self.slopes.first() else { return };
+        let mut angular = Vec::with_capacity(self.slopes.len());
+        for (emission, _) in self.slopes {
+            angular.push(harmonics::<PARTIAL_WAVES, BLOCK>(&emission.momentum));
+        }
+        let (mut rows, mut spare) = ([[[0.0; BLOCK]; 2]; PARTIAL_WAVES], [0.0; BLOCK]);
+        for (field, weights) in polarisations(first) {
+            for atom in self.atoms {
+                // The slope along each part of each partial wave, summed once for all functions.
+                let rows = &mut rows[..atom.waves];
+                rows.fill([[0.0; BLOCK]; 2]);
+                for ((emission, slopes), angular) in self.slopes.iter().zip(&angular) {
                     let mut pull = phase_of(&atom.turns, &emission.momentum);
-                    pull.update(|i, phase| phase * slope.at(i));
-                    for (sums, amplitudes) in self.derivatives.iter_mut().zip(&atom.amplitudes) {
-                        let [re, im] = in_light(amplitudes, field);
-                        let factors = [&re[..atom.waves], &im[..atom.waves]];
-                        weighted_sums(simd, factors, &angular, [&mut own.re, &mut own.im]);
-                        (0..BLOCK).for_each(|i| sums[i] += (own.at(i) * pull.at(i)).re);
+                    pull.update(|i, phase| phase * slopes.scattered.at(i) * weights.at(i));
+                    for ([re, im], angular) in rows.iter_mut().zip(angular) {
+                        for i in 0..BLOCK {
+                            re[i] += pull.re[i] * angular[i];
+                            im[i] -= pull.im[i] * angular[i];
+                        }
                     }
+                }
+                for (sums, own) in self.derivatives.chunks_mut(2).zip(atom.amplitudes.chunks(2)) {
+                    let [a, b] = [in_light(&own[0], field), in_light(&own[own.len() - 1], field)];
+                    let (first, rest) = sums.split_at_mut(1);
+                    let sums = [&mut first[0], rest.first_mut().unwrap_or(&mut spare)];
+                    let factors = [a.as_flattened(), b.as_flattened()];
+                    add_products(simd, factors, 1, rows.as_flattened(), sums);
                 }
             }
         }
@@ -184,32 +196,41 @@ fn polarisations(emission: &Emission) -> Vec<([c32; 3], ComplexRow)> {
 
 #[inline(always)]
 fn in_light(amplitudes: &[Amplitudes; 3], field: [c32; 3]) -> Amplitudes {
-    let [mut real, mut imaginary] = [[0.0; PARTIAL_WAVES]; 2];
-    for ([re, im], field) in amplitudes.iter().zip(field) {
-        for n in 0..PARTIAL_WAVES {
-            real[n] += field.re * re[n] - field.im * im[n];
-            imaginary[n] += field.re * im[n] + field.im * re[n];
+    let mut sums = [[0.0; 2]; PARTIAL_WAVES];
+    for (own, field) in amplitudes.iter().zip(field) {
+        for (sum, [re, im]) in sums.iter_mut().zip(own) {
+            sum[0] += field.re * re - field.im * im;
+            sum[1] += field.re * im + field.im * re;
         }
     }
-    [real, imaginary]
+    sums
 }
 
-/// Overwrites each of two `sums` with Σ weight · row. They stay in eight registers meanwhile.
+/// Adds Σ weight · row to each of two `sums`, which stay in eight registers meanwhile.
+///
+/// The weights of each lie `step` apart.
 #[inline(always)]
-fn weighted_sums<S: Simd>(simd: S, [a, b]: [&[f32]; 2], rows: &[Row], sums: [&mut Row; 2]) {
+fn add_products<S: Simd>(
+    simd: S,
+    [a, b]: [&[f32]; 2],
+    step: usize,
+    rows: &[Row],
+    sums: [&mut Row; 2],
+) {
     const WIDTH: usize = 4;
     let [first, second] = sums;
     let (first, second) = (S::as_mut_simd_f32s(first).0, S::as_mut_simd_f32s(second).0);
-    for start in (0..BLOCK / S::F32_LANES).step_by(WIDTH) {
-        let [mut with_a, mut with_b] = [[simd.splat_f32s(0.0); WIDTH]; 2];
-        for ((&a, &b), row) in a.iter().zip(b).zip(rows) {
-            let (a, b, values) = (simd.splat_f32s(a), simd.splat_f32s(b), S::as_simd_f32s(row).0);
+    let (first, second) = (first.as_chunks_mut::<WIDTH>().0, second.as_chunks_mut::<WIDTH>().0);
+    for (chunk, (first, second)) in first.iter_mut().zip(second).enumerate() {
+        let (mut with_a, mut with_b) = (*first, *second);
+        for (place, row) in rows.iter().enumerate() {
+            let (a, b) = (simd.splat_f32s(a[place * step]), simd.splat_f32s(b[place * step]));
+            let values = &S::as_simd_f32s(row).0[chunk * WIDTH..];
             for n in 0..WIDTH {
-                with_a[n] = simd.mul_add_e_f32s(a, values[start + n], with_a[n]);
-                with_b[n] = simd.mul_add_e_f32s(b, values[start + n], with_b[n]);
+                with_a[n] = simd.mul_add_e_f32s(a, values[n], with_a[n]);
+                with_b[n] = simd.mul_add_e_f32s(b, values[n], with_b[n]);
             }
         }
-        first[start..start + WIDTH].copy_from_slice(&with_a);
-        second[start..start + WIDTH].copy_from_slice(&with_b);
+        (*first, *second) = (with_a, with_b);
     }
 }
