@@ -94,11 +94,11 @@ def true_bend(orbital: ot.Orbital) -> float:
     return float(Bend.of(geometry).along * np.sign(geometry.axes[2, 2]))
 
 
-def row(trial: Trial, folder: Path, seed: int, maps_used: slice) -> str:
+def row(trial: Trial, folder: Path, seed: int, maps_used: slice, scattering: float | str = "auto") -> str:
     truths, first = [loaded(case) for case in trial.truths], trial.truths[0]
     maps = counted(trial.exact()[maps_used], seed, trial.laboratory)
     molecule = xyz_file(first, folder, trial.is_flattened)
-    result, pairs = timed(lambda: ot.reconstruct(maps, light=LIGHT, molecule=molecule, threads=2))
+    result, pairs = timed(lambda: ot.reconstruct(maps, light=LIGHT, molecule=molecule, threads=2, scattering=scattering))
     assert result.fit is not None
     found = result.diagnostics
     sign = ", sign fixed" * found.bend_has_sign
@@ -128,17 +128,19 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="a part of the names to run")
     parser.add_argument("--lowest", action="store_true", help="only the map of the lowest energy")
+    parser.add_argument("--scattering", type=float, help="0 rules multiple scattering out")
     parser.add_argument("--huckel", action="store_true", help="as if tblite were not installed")
     arguments = parser.parse_args()
     if arguments.huckel:
         sys.modules["tblite.interface"] = None  # type: ignore[assignment]
     titles, maps_used = TITLES.split(", "), slice(1 if arguments.lowest else None)
+    scattering = "auto" if arguments.scattering is None else arguments.scattering
     print(line(*titles), "|---" * len(titles) + "|", sep="\n")
     with TemporaryDirectory() as folder:
         for name in arguments.sets or list(SETS)[not SHARED_DATA.exists() :]:
             for trial in SETS[name]():
                 if arguments.only in trial.name:
-                    print(row(trial, Path(folder), arguments.seed, maps_used), flush=True)
+                    print(row(trial, Path(folder), arguments.seed, maps_used, scattering), flush=True)
     print(f"\nThe process took at most {peak_megabytes():.0f} MB.")
 
 

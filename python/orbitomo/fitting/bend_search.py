@@ -16,6 +16,7 @@ from orbitomo.errors import InputError
 from orbitomo.fitting import odds
 from orbitomo.fitting.atomic_priors import Held, priors_of
 from orbitomo.fitting.fitter import Fitted, Fitter
+from orbitomo.fitting.prior import normalised
 from orbitomo.fitting.selection import DECISIVE, Selection
 from orbitomo.molecule import Molecule
 from orbitomo.molecule.bend import FLAT, Bend, reach_of
@@ -23,7 +24,7 @@ from orbitomo.molecule.classes import mirror_across
 
 # In Å. The score has one minimum on either side of flat, and each is wider than this step.
 _STEP = 0.27
-_FINE_STEP = _STEP / 3
+_FINE_STEP = _STEP / 2
 # As parts of the half length: the steepest bend that is tried, and the thickest sheet.
 _STEEPEST, _THICKEST = 0.4, 0.25
 # In Å: the least half length or half width that can bend. It is that of a ring with its hydrogens.
@@ -94,31 +95,33 @@ class BendFound(NamedTuple):
 def best_bend(fitter: Fitter, fit: Fitted, modes: Sequence[int]) -> BendFound:
     """For a polished fit on atoms. A mode stays as given unless the maps prefer a change."""
     estimates, left, lead = list(BendFound().estimates), list(modes), 0.0
-    if left:
-        fit = fit.restarted(*map(Held.of, priors_of(fit), fit.coefficients))
     # The angles and the scale of k do not trade against a bend, and are slow to fit.
     fitter = Fitter(fitter.dataset, replace(fitter.freedom, azimuth=0.0, tilt=0.0, k_excess=0.0))
     while left:
-        profile = _Profile(fitter, fit)
-        profile.sample([bend for mode in left for bend in profile.around(mode, _STEP)])
-        mode = min(left, key=lambda one: min(profile.scores(one).values()))
-        best, gain = profile.descend(mode, _STEP)
+        # A held orbital is quick, but it has taken up some of the bend, and so understates that.
+        rough = _Profile(fitter, fit.restarted(*map(Held.of, priors_of(fit), fit.coefficients)))
+        rough.sample([bend for mode in left for bend in rough.around(mode, _STEP)])
+        mode = min(left, key=lambda one: min(rough.scores(one).values()))
+        best, gain = rough.descend(mode, _STEP), 0.0
+        if best.hypothesis.bend != fit.hypothesis.bend:
+            shapes = map(normalised, fit.coefficients)
+            freed = [shape * size for shape, size in zip(shapes, best.coefficients, strict=True)]
+            fine = _Profile(fitter, best.restarted(*zip(priors_of(fit), freed, strict=True)))
+            fine.sample([*fine.around(mode, _FINE_STEP), fit.hypothesis.bend])
+            best = fine.descend(mode, _FINE_STEP)
+            gain = fine.lead(best, fit.hypothesis.bend)
         if gain <= 0:
             for one in left:
-                estimates[one] = profile.estimate(one, _STEP, is_moved=False)
+                estimates[one] = rough.estimate(one, _STEP, is_moved=False)
             break
-        # The bend was part of the model's error, which is now smaller.
-        profile = _Profile(fitter, best)
-        profile.sample(profile.around(mode, _FINE_STEP))
-        best, _ = profile.descend(mode, _FINE_STEP)
-        estimates[mode], lead = profile.estimate(mode, _FINE_STEP, is_moved=True), lead + gain
+        estimates[mode], lead = fine.estimate(mode, _FINE_STEP, is_moved=True), lead + gain
         fit = best.under(bend=BendFound(tuple(estimates)).bend)
         left.remove(mode)
     return BendFound(tuple(estimates), lead)
 
 
 class _Profile:
-    """The score near the bend of one fit, with the orbital held and all else fitted."""
+    """The score near the bend of one fit, with all else fitted."""
 
     def __init__(self, fitter: Fitter, fit: Fitted) -> None:
         self._fitter, self._start, self._origin = fitter, fit, fit.hypothesis.bend
@@ -151,8 +154,8 @@ class _Profile:
             if bend == _with(self._origin, mode, bend[mode])
         }
 
-    def descend(self, mode: int, step: float) -> tuple[Fitted, float]:
-        """The best fit along a mode; and the log posterior odds of the minimum near it."""
+    def descend(self, mode: int, step: float) -> Fitted:
+        """The best fit along a mode."""
         while True:
             scores = self.scores(mode)
             best = min(scores, key=scores.__getitem__)
@@ -161,33 +164,34 @@ class _Profile:
             if not new or abs(best + self._given[mode]) > self._limits[mode]:
                 break
             self.sample(new)
-        fit = self._fits[_with(self._origin, mode, best)]
-        _, _, lower = self._parabola(mode, best, step)
-        lead = self._selection.lead(fit, self._fits[self._origin])
-        return fit, lead + lower / self._temperature if best != self._origin[mode] else 0.0
+        return self._fits[_with(self._origin, mode, best)]
+
+    def lead(self, fit: Fitted, other: Bend) -> float:
+        """The logarithm of its posterior odds against a bend that was sampled."""
+        return self._selection.lead(fit, self._fits[other])
 
     def estimate(self, mode: int, step: float, is_moved: bool) -> Estimate:
         """At the minimum; or else at its own bend, with the distance to that in the deviation."""
         scores = self.scores(mode)
         best = min(scores, key=scores.__getitem__)
-        least, width, _ = self._parabola(mode, best, step)
+        least, width = self._parabola(mode, best, step)
         change = round(least, 3) if is_moved else self._origin[mode]
         deviation = math.hypot(width, least - change, _BIAS * self._discrepancy.model_error)
         whole = change + self._given[mode]
         others = [score for at, score in scores.items() if whole * (at + self._given[mode]) < 0]
         own = scores[best if is_moved else change]
-        has_sign = bool(others) and min(others) - own > DECISIVE * self._temperature
-        return Estimate(change, deviation, has_sign and abs(whole) > deviation)
+        has_sign = min(others, default=own) - own > DECISIVE * self._temperature
+        return Estimate(float(change), deviation, bool(has_sign and abs(whole) > deviation))
 
-    def _parabola(self, mode: int, at: float, step: float) -> tuple[float, float, float]:
-        """Through a sample and its neighbours: its minimum, its width, and how much lower it is."""
+    def _parabola(self, mode: int, at: float, step: float) -> tuple[float, float]:
+        """Through a sample and its neighbours: its minimum and its width."""
         bends = [_with(self._origin, mode, at + way) for way in (-step, 0.0, step)]
         below, own, above = (self._fits.get(one, self._fits[bends[1]]).score for one in bends)
         # One that is flatter than this says only that the minimum is within a step or so.
         curvature = max(below + above - 2 * own, self._temperature * (step / _STEP) ** 2)
         shift = float(np.clip((below - above) / (2 * curvature), -0.5, 0.5))
         width = step * math.sqrt(self._temperature / curvature)
-        return at + shift * step, width, curvature * shift**2 / 2
+        return at + shift * step, width
 
     @property
     def _temperature(self) -> float:
