@@ -94,11 +94,17 @@ def true_bend(orbital: ot.Orbital) -> float:
     return float(Bend.of(geometry).along * np.sign(geometry.axes[2, 2]))
 
 
-def row(trial: Trial, folder: Path, seed: int, maps_used: slice, scattering: float | str = "auto") -> str:
+def row(
+    trial: Trial, folder: Path, seed: int, maps_used: slice, scattering: float | str = "auto"
+) -> str:
     truths, first = [loaded(case) for case in trial.truths], trial.truths[0]
     maps = counted(trial.exact()[maps_used], seed, trial.laboratory)
     molecule = xyz_file(first, folder, trial.is_flattened)
-    result, pairs = timed(lambda: ot.reconstruct(maps, light=LIGHT, molecule=molecule, threads=2, scattering=scattering))
+    result, pairs = timed(
+        lambda: ot.reconstruct(
+            maps, light=LIGHT, molecule=molecule, threads=2, scattering=scattering
+        )
+    )
     assert result.fit is not None
     found = result.diagnostics
     sign = ", sign fixed" * found.bend_has_sign
@@ -140,7 +146,9 @@ def main() -> None:
         for name in arguments.sets or list(SETS)[not SHARED_DATA.exists() :]:
             for trial in SETS[name]():
                 if arguments.only in trial.name:
-                    print(row(trial, Path(folder), arguments.seed, maps_used, scattering), flush=True)
+                    print(
+                        row(trial, Path(folder), arguments.seed, maps_used, scattering), flush=True
+                    )
     print(f"\nThe process took at most {peak_megabytes():.0f} MB.")
 
 

@@ -127,7 +127,11 @@ def film() -> Iterator[str]:
     run = partial(ot.reconstruct, maps, light=light, molecule=molecule, sample="auto")
     results = {"The maps choose": run()}
     for state in (PLANE_WAVE, TWO_CHANNELS, MULTIPLE_SCATTERING):
-        with patch.object(FinalStates, "of", return_value=FinalStates((state,))):
+        with patch.object(
+            FinalStates,
+            "of",
+            return_value=FinalStates((state,), TWO_CHANNELS if state.strength else state),
+        ):
             results[f"Only {state.name}"] = run()
     yield header("", "Final state", "Misfit", "Level", "Departure", "Tilt", "Bend", "Verdict")
     for title, one in results.items():

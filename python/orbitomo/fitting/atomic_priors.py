@@ -165,6 +165,10 @@ class Theory(OnAtoms):
             + _WIDTHS[self.width]
         )
 
+    def log_odds_at(self, coefficients: Floats) -> float:
+        """A fit gains nothing by shedding the s functions that the level has."""
+        return min(super().log_odds_at(coefficients), super().log_odds_at(np.ones(1)))
+
     @property
     def category(self) -> Hashable:
         return self.kind, self.is_split

@@ -33,9 +33,10 @@ def checked_scattering(value: Any) -> float | None:
 
 @dataclass(frozen=True)
 class FinalStates:
-    """The search begins with the first that is `allowed`."""
-
     allowed: tuple[FinalState, ...]
+    """Fits are refined under the first."""
+    rough: FinalState
+    """That of the search. Unless the maps need it, scattering would only slow and narrow that."""
     obstacle: str | None = None
     """Why multiple scattering is not among them, if a user would not expect that."""
 
@@ -47,7 +48,7 @@ class FinalStates:
         is_lit = all(one.light for one in maps)
         plain = (TWO_CHANNELS, PLANE_WAVE) if any(one.light for one in maps) else (PLANE_WAVE,)
         obstacle = atoms if isinstance(atoms, str) else _obstacle(maps, atoms)
-        if any(one.is_difference for one in maps):
+        if has_differences := any(one.is_difference for one in maps):
             if cause := "`scattering` is 0." if scattering == 0 else obstacle:
                 raise InputError(
                     "A CDAD map is a difference that only multiple scattering explains, but "
@@ -57,11 +58,12 @@ class FinalStates:
         if scattering and obstacle:
             raise InputError(f"There can be no `scattering`, since {obstacle} Or leave it out.")
         if scattering:
-            return cls((replace(MULTIPLE_SCATTERING, strength=scattering),))
+            imposed = replace(MULTIPLE_SCATTERING, strength=scattering)
+            return cls((imposed,), imposed if has_differences else plain[0])
         if scattering is None and obstacle is None:
-            return cls((*plain, MULTIPLE_SCATTERING))
+            return cls((*plain, MULTIPLE_SCATTERING), plain[0])
         is_news = scattering is None and is_lit and atoms != NO_ATOMS
-        return cls(plain, obstacle if is_news else None)
+        return cls(plain, plain[0], obstacle if is_news else None)
 
     def tried(
         self, search: HypothesisSearch, fits: Sequence[Fitted], may_turn: bool

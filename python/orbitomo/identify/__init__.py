@@ -20,7 +20,7 @@ from orbitomo.fitting.shape import Shape
 from orbitomo.identification import Identification
 from orbitomo.identify.candidates import Candidates, Source, different, read_candidates
 from orbitomo.identify.choice import Choice
-from orbitomo.identify.mixture import shares_of
+from orbitomo.identify.mixture import confirmed, shares_of, with_only
 from orbitomo.identify.spectra import Merged, deconvolved
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
@@ -90,14 +90,14 @@ def identify(
     freedom = replace(orientation.freedom_for(lying), k_excess=_K_EXCESS, odds_at_one_energy=1.0)
     fitter = Fitter(dataset, freedom)
     starts = Starts(DEFAULT_STARTS["fit"], 0)
-    search = HypothesisSearch(
-        fitter, offered.placements, starts, different, final_states.allowed[0]
-    )
+    search = HypothesisSearch(fitter, offered.placements, starts, different, final_states.rough)
     modes = modes_of(molecule) if molecule and may_bend else ()
     choice = Choice(search, offered, final_states, lying)
     (alone, mixture, larger), bent = choice.best(modes, part_of(progress, 0, 0.8))
-    (rough,) = fitter.polish([mixture], fitter.discrepancy(mixture), 3)
-    (polished,) = fitter.polish([rough], fitter.discrepancy(rough), 6, part_of(progress, 0.9, 1))
+    polished, larger = confirmed(fitter, mixture, larger)
+    (mixture,) = fitter.refine(
+        [with_only(mixture, polished.hypothesis.priors)], part_of(progress, 0.9, 1)
+    )
     error = fitter.discrepancy(polished).model_error
 
     shares, doubts = (
@@ -170,10 +170,8 @@ def _remarks(
             "fault",
             f"None of the candidates fits the maps. Check {listed(causes)}.",
         )
-    elif mixture is not best:
-        yield Remark(
-            "note", f"The maps hold several orbitals: {named(mixture)} fits clearly better."
-        )
+    elif len(mixture.hypothesis.priors) > 1:
+        yield Remark("note", f"The maps hold several orbitals: {named(mixture)} fits best.")
         if dataset.energies == 1:
             yield Remark(
                 "doubt",

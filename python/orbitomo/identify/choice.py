@@ -95,7 +95,7 @@ class Choice:
             if fit.hypothesis.placement.log_odds >= likeliest.log_odds
         }
         starts = [
-            (Hypothesis((one,), placement, search.final_state), np.ones((1, 1)))
+            (Hypothesis((one,), placement, self.final_states.allowed[0]), np.ones((1, 1)))
             for one in offered
             for placement in search.placements.distinct([likeliest, *own.get(one, [])])
         ]

@@ -1,14 +1,16 @@
 """Each candidate's share of the signal, where several may be in the maps."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
+from orbitomo.fitting import odds
 from orbitomo.fitting.fitter import Fitted, Fitter
-from orbitomo.fitting.prior import Prior
+from orbitomo.fitting.prior import Prior, normalised
 from orbitomo.fitting.search import HypothesisSearch
+from orbitomo.fitting.selection import Selection
 
 _TRIED = 3
 
@@ -24,6 +26,36 @@ def best_mixture(
             return best, larger
         best = larger
     return best, None
+
+
+def confirmed(
+    fitter: Fitter, mixture: Fitted, larger: Fitted | None
+) -> tuple[Fitted, Fitted | None]:
+    """It polished, less the candidates that it then can do without; and the next larger one.
+
+    Only a polish has the blur, which fills an orbital's nodes as another orbital does.
+    """
+    (rough,) = fitter.polish([mixture], fitter.discrepancy(mixture), 3)
+    discrepancy = fitter.discrepancy(rough)
+    (best,), selection = fitter.polish([rough], discrepancy, 6), Selection(fitter, discrepancy)
+    while fewer := [
+        with_only(best, set(best.hypothesis.priors) - {one}) for one in best.hypothesis.priors[1:]
+    ]:
+        smaller = fitter.polish(fewer, discrepancy, 6)[0]
+        # Each has outweighed the odds of its level by joining. What is in doubt is its share.
+        if smaller.score - best.score > -odds.FURTHER_SHARE * selection.temperature([best]):
+            break
+        best, larger = smaller, best
+    return best, larger
+
+
+def with_only(fit: Fitted, kept: Collection[Prior]) -> Fitted:
+    """A start with these of its candidates, which take over the others' electrons."""
+    pairs = [
+        (a, c) for a, c in zip(fit.hypothesis.priors, fit.coefficients, strict=True) if a in kept
+    ]
+    sizes = normalised(np.concatenate([own for _, own in pairs])) * np.linalg.norm(fit.coefficients)
+    return fit.restarted(*zip((one for one, _ in pairs), sizes[:, None], strict=True))
 
 
 def shares_of(fitter: Fitter, fit: Fitted) -> dict[Prior, tuple[float, float]]:

@@ -13,6 +13,8 @@ from orbitomo.molecule.geometry import Geometry, Signs
 
 # The norm that the refining functions are expected to have together, beside the valence ones' 1.
 _REFINEMENTS = {"breathing": 0.05, "polarising": 0.03}
+# The most for any one of them. A size trades against the errors of the final state.
+SIZE_ERROR = 0.02
 # Likewise for σ functions in the π orbital of a molecule that is not flat, and the reverse.
 _ADMIXTURE = 0.1
 
@@ -67,10 +69,12 @@ def _class(
     kind: str, characters: dict[Signs, int], sums: Floats, roles: np.ndarray
 ) -> SymmetryClass:
     norms = {"valence": 1.0, **_REFINEMENTS, "admixed": _ADMIXTURE}
-    groups = [(sums[roles == role], norm) for role, norm in norms.items() if role in roles]
-    spreads = [np.full(len(group), norm / math.sqrt(len(group))) for group, norm in groups]
-    ordered = np.concatenate([group for group, _ in groups])
-    return SymmetryClass(kind, characters, ordered, np.concatenate(spreads), len(groups[0][0]))
+    groups = {role: sums[roles == role] for role in norms if role in roles}
+    spreads = {role: norms[role] / math.sqrt(len(group)) for role, group in groups.items()}
+    spreads |= {role: min(spreads[role], SIZE_ERROR) for role in _REFINEMENTS if role in roles}
+    each = np.repeat(list(spreads.values()), list(map(len, groups.values())))
+    ordered = list(groups.values())
+    return SymmetryClass(kind, characters, np.concatenate(ordered), each, len(ordered[0]))
 
 
 def mirror_across(geometry: Geometry, axis: int) -> Signs:

@@ -10,6 +10,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.molecule import Molecule
+from orbitomo.molecule.classes import SIZE_ERROR
 from orbitomo.molecule.functions import Functions
 from orbitomo.molecule.levels import Eigenspace
 
@@ -19,9 +20,8 @@ _SITE_ERROR, _BOND_ERROR = 0.6, 0.6
 _LIGAND_FIELD = 0.1
 # In eV. Levels that are closer mix no more than this, since first order no longer holds.
 _LEAST_GAP = 0.5
-# The parts by which a shell's weight may change, and its shape. A size trades against the errors
-# of the final state, so it must stay close.
-_SHELL_ERROR, _SIZE_ERROR = 0.05, 0.02
+# The part by which a shell's weight may change.
+_SHELL_ERROR = 0.05
 # The part by which each term of a smooth envelope changes the orbital.
 _ENVELOPE = 0.3
 
@@ -57,7 +57,7 @@ def errors_of_hamiltonian(molecule: Molecule, level: Eigenspace, members: Sequen
 def errors_of_functions(functions: Functions, weights: Floats) -> Floats:
     """The theory's functions are not ours, so each shell's weight and size are a little open."""
     shells = _SHELL_ERROR * by_shell(functions, weights, "valence")
-    sizes = _SIZE_ERROR * by_shell(functions, weights, "breathing")
+    sizes = SIZE_ERROR * by_shell(functions, weights, "breathing")
     return np.concatenate([shells, sizes], axis=1)
 
 

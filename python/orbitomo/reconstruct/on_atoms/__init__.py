@@ -54,7 +54,7 @@ def reconstruct_on_atoms(
         Placements.of(molecule.geometry, dataset.maps[0].turn),
         Starts(settings.starts, settings.seed),
         atomic_priors.distance,
-        final_states.allowed[0],
+        final_states.rough,
     )
     on_atoms = AtomSearch(search, molecule, settings.orbitals, final_states)
     searched, excluded = on_atoms.rough(

@@ -118,7 +118,9 @@ class AtomSearch:
             fit.restarted(*zip(map(_tight, priors_of(fit)), fit.coefficients, strict=True))
             for fit in dict.fromkeys(chosen)
         ]
-        return self.search.fitter.refine(starts)
+        state = self.final_states.allowed[0]
+        starts = [fit.under(final_state=state) for fit in starts]
+        return self.search.fitter.refine(starts, match_scales=state != self.final_states.rough)
 
     def decide(
         self,
