@@ -44,6 +44,29 @@ def scattered():
     return counted(exact(scattering=1), EFFECTS)
 
 
+@cache
+def circular():
+    """Likewise in C+ and then in C− light, which the maps know."""
+    lights = [replace(LIGHT, polarisation=word) for word in ("C+", "C-")]
+    each = [
+        measure(exact(light=one, scattering=1), EFFECTS, 1e7, n) for n, one in enumerate(lights)
+    ]
+    return ot.MomentumMaps([*each[0], *each[1]])
+
+
+def dichroism():
+    """Their difference, at equal flux."""
+    return ot.MomentumMaps(
+        replace(
+            plus,
+            intensity=plus.intensity
+            - minus.intensity * np.nansum(plus.intensity) / np.nansum(minus.intensity),
+            light=replace(LIGHT, polarisation="CDAD"),
+        )
+        for plus, minus in zip(circular()[:3], circular()[3:], strict=True)
+    )
+
+
 def added(*parts):
     """`(share, maps)` pairs as one series, each with that share of the electrons."""
     factors = [share / sum(np.nansum(one.intensity) for one in maps) for share, maps in parts]

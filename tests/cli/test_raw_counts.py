@@ -27,6 +27,33 @@ def facts(capsys, *words):
     return json.loads(capsys.readouterr().out)
 
 
+def test_the_final_state_and_the_bend_have_flags_and_keys(folder, capsys):
+    words = ["reconstruct", "raw.h5", *FLAGS, "--molecule", "molecule.xyz"]
+    found, stored = facts(capsys, *words, "-o", "out"), ot.load_result("out")
+    assert (found["final_state"], found["bend"]) == ("multiple scattering", 0)
+    assert (stored.final_state, stored.bend) == ("multiple scattering", 0)
+    assert stored.diagnostics.bend_uncertainty > 0
+    facts(capsys, *words, "--scattering", "0", "--no-bend", "-o", "plain")
+    (folder / "run.toml").write_text(
+        '[data]\nfiles = ["raw.h5"]\n[light]\npolarisation = "p"\nincidence = 60\nazimuth = 25\n'
+        '[reconstruct]\nmolecule = "molecule.xyz"\nscattering = 0\nbend = false\n'
+    )
+    facts(capsys, "reconstruct", "run.toml", "-o", "keys")
+    for one in map(ot.load_result, ("plain", "keys")):
+        assert (one.settings["scattering"], one.settings["bend"]) == (0, False)
+        assert one.final_state != "multiple scattering"
+
+
+def test_a_level_is_simulated_in_both_helicities_and_identified(folder, capsys):
+    words = ["simulate", "molecule.xyz", "--level", "HOMO-1", "--energies", "30", *FLAGS[2:]]
+    for word in ("C+", "C-"):
+        options = ["--scattering", "--absorption", "2", "--counts", "1e6", "--polarisation", word]
+        facts(capsys, *words, *options, "-o", f"{word}.h5")
+    light = ["--polarisation", "C+,C-", *FLAGS[2:]]
+    found = facts(capsys, "identify", "C+.h5", "C-.h5", *light, "--candidates", "molecule.xyz")
+    assert (found["best"], found["final_state"]) == ("HOMO-1", "multiple scattering")
+
+
 def test_the_result_has_the_coefficients_and_the_comparison(folder, capsys):
     found = facts(
         capsys,

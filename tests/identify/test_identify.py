@@ -5,7 +5,19 @@ from dataclasses import replace
 import pytest
 
 import orbitomo as ot
-from laboratory import EFFECTS, LIGHT, added, counted, exact, orbital, says, scattered, xyz
+from laboratory import (
+    EFFECTS,
+    LIGHT,
+    added,
+    circular,
+    counted,
+    dichroism,
+    exact,
+    orbital,
+    says,
+    scattered,
+    xyz,
+)
 from report.made_up import HOSTILE
 from toy_molecules import BENZENE, benzene, other_benzene
 
@@ -35,6 +47,44 @@ def test_a_mixture_is_shared_out():
     assert (found.uncertainties < 0.03).all()
 
 
+def test_one_scattered_map_is_shared_out(tmp_path):
+    parts = (exact(name, scattering=1)[:1] for name in ("naphthalene_homo", "naphthalene_sigma"))
+    maps = counted(added(*zip((0.7, 0.3), parts, strict=True)), EFFECTS)
+    found = ot.identify(maps, xyz(tmp_path), light=LIGHT)
+    shares = dict(zip(found.names, found.weights, strict=True))
+    assert (shares["HOMO"], shares["σ-HOMO"]) == pytest.approx((0.7, 0.3), abs=0.08)
+    assert found.final_state == "multiple scattering"
+
+
+def test_scattering_can_be_ruled_out():
+    found = ot.identify(scattered(), CUBES[:2], light=LIGHT, scattering=0)
+    assert found.best == "naphthalene_homo"
+    assert found.final_state != "multiple scattering"
+
+
+def test_a_candidate_without_atoms_cannot_scatter_and_is_named():
+    found = ot.identify(scattered(), [CUBES[0], replace(CUBES[1], atoms=())], light=LIGHT)
+    assert says(found, "not tried, since the candidate 'naphthalene_homo' cannot scatter")
+
+
+@pytest.mark.parametrize("make", [circular, dichroism])
+def test_dichroism_names_the_state_and_is_shown(tmp_path, make):
+    found = ot.identify(make(), xyz(tmp_path))
+    assert (found.best, found.final_state) == ("HOMO", "multiple scattering")
+    assert found.sample == ot.Sample()
+    found.save(tmp_path / "page.html")
+    assert "The circular dichroism" in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+def test_flat_atoms_are_bent_unless_they_are_to_be_kept(tmp_path):
+    name = "acridine_bent_homo"
+    flat = xyz(tmp_path, [one._replace(z=0) for one in orbital(name).atoms])
+    maps = counted(exact(name, scattering=1), EFFECTS)
+    found, kept = (ot.identify(maps, flat, light=LIGHT, bend=bend) for bend in ("auto", False))
+    assert (found.best, found.bend_has_sign) == ("HOMO", True)
+    assert (found.bend, kept.bend) == pytest.approx((-0.58, 0), abs=0.15)
+
+
 def test_it_says_when_none_fits_and_when_two_are_alike():
     assert says(ot.identify(scattered(), CUBES[::2], light=LIGHT), "None of the candidates")
     twins = ot.identify(scattered(), [CUBES[1], CUBES[1]], light=LIGHT)
@@ -55,6 +105,8 @@ def test_the_measured_film_shows_the_homo_of_tilted_molecules(shared):
     molecule = shared / "molecules" / "pentacene.xyz"
     found = ot.identify(film, molecule, light=ot.Light("toroidal", 40), sample="auto")
     assert found.best == "HOMO"
+    # Its blur must not pass for the HOMO-1, which lies over 1 eV deeper.
+    assert found.weights.max() == 1
     # The crystal's molecules are tilted by 26° (Puschnig et al., Science 326, 702).
     assert abs(abs(found.sample.euler[1]) - 26) < 2 * found.tilt_uncertainty < 30
 

@@ -120,6 +120,12 @@ def best_bend(fitter: Fitter, fit: Fitted, modes: Sequence[int]) -> BendFound:
     return BendFound(tuple(estimates), lead)
 
 
+def other_way(fit: Fitted, bend: Bend) -> Bend:
+    """The change of the given atoms that makes the mirror image of this one."""
+    given = Bend.of(priors_of(fit)[0].molecule.geometry)
+    return Bend(*(own and -own - 2 * had for own, had in zip(bend, given, strict=True)))
+
+
 class _Profile:
     """The score near the bend of one fit, with all else fitted."""
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from orbitomo.base.checks import one_of
 from orbitomo.errors import InputError
+from orbitomo.fitting.bend_search import BendFound, best_bend, other_way
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.search import HypothesisSearch
 from orbitomo.maps import MomentumMaps
@@ -81,6 +82,33 @@ class FinalStates:
             ways = search.placements.half_turned(fits[0].hypothesis.placement)
             starts += [fits[0].under(final_state=state, placement=way) for way in ways]
         return search.fitter.refine(starts, match_scales=True, goal=fits[0].score)
+
+    def with_bend(
+        self, search: HypothesisSearch, fit: Fitted, modes: Sequence[int]
+    ) -> tuple[Fitted, Fitted, BendFound]:
+        """A refined fit, the same polished, and the bend that they are still to get.
+
+        A missing bend can hide which final state is right, so that of the fit may change.
+        """
+        fitter = search.fitter
+
+        def searched(start: Fitted) -> tuple[Fitted, Fitted, BendFound]:
+            (polished,) = fitter.polish([start], fitter.discrepancy(start), 3)
+            return start, polished, best_bend(fitter, polished, modes)
+
+        _, polished, found = searched(fit)
+        if found.lead <= 0:
+            return fit, polished, found
+        own = fit.hypothesis.final_state
+        starts = [fit.under(final_state=state, bend=found.bend) for state in self.allowed]
+        if (state := self.allowed[-1]).strength and not own.strength:
+            starts.append(fit.under(final_state=state, bend=other_way(fit, found.bend)))
+        state = search.selection.best(
+            fitter.refine(starts, match_scales=True)
+        ).hypothesis.final_state
+        if state == own:
+            return fit, polished, found
+        return searched(*fitter.refine([fit.under(final_state=state)], match_scales=True))
 
     def notes(self, maps: MomentumMaps, chosen: FinalState) -> list[str]:
         """What a user should know of the choice."""

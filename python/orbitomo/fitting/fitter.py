@@ -176,6 +176,7 @@ class Fitter:
         steps: int = 12,
         progress: Progress | None = None,
         k_excess: float = 0.0,
+        angles: Sequence[float] = (0.0, 0.0, 0.0),
     ) -> list[Fitted]:
         """From `[start, coefficient]` under each hypothesis, on few pixels and with η = 0."""
         count = len(self.dataset.maps)
@@ -192,7 +193,7 @@ class Fitter:
                 shares=shares,
             )
             own = [
-                replace(origin, coefficients=one, shares=shares, k_excess=k_excess)
+                replace(origin, coefficients=one, shares=shares, k_excess=k_excess, angles=angles)
                 for one in coefficients.tolist()
             ]
             trials.append(Trial(hypothesis.sources(polished=False), spreads, own))

@@ -102,14 +102,12 @@ class HypothesisSearch:
         for fit in fits:
             own, start = fit.hypothesis.priors, normalised(np.concatenate(fit.coefficients))
             starts = [
-                (
-                    replace(fit.hypothesis, priors=(*own, level), placement=fit.placement),
-                    np.append(start, _JOINING)[None],
-                )
+                (replace(fit.hypothesis, priors=(*own, level)), np.append(start, _JOINING)[None])
                 for level in levels
                 if level not in own
             ]
-            found += self.fitter.search(starts, k_excess=fit.solution.parameters.k_excess)
+            held = fit.solution.parameters
+            found += self.fitter.search(starts, k_excess=held.k_excess, angles=held.angles)
         return by_score(found)
 
     def promising(self, fits: Sequence[Fitted]) -> list[Fitted]:

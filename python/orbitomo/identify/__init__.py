@@ -8,7 +8,7 @@ import numpy as np
 from orbitomo.base.blas import serial_blas
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
-from orbitomo.fitting import lattices, orientation
+from orbitomo.fitting import helicity, lattices, orientation
 from orbitomo.fitting.bend_search import checked_bend, modes_of
 from orbitomo.fitting.final_states import FinalStates, checked_scattering
 from orbitomo.fitting.fitter import Fitted, Fitter
@@ -116,6 +116,8 @@ def identify(
     }
     layer = layer_of(search, mixture, polished, lying, error)
     remarks = list(_remarks(search, offered, alone, mixture, error, lying))
+    if helicity.is_exchanged(search, final_states, mixture, offered.all):
+        remarks.insert(0, Remark("fault", helicity.EXCHANGED))
     if isinstance(lying, Known) or layer.sample != (lying or Sample()):
         remarks.append(Remark("note", f"The layer has {placement_in_words(polished, layer)}."))
     final_state = mixture.hypothesis.final_state

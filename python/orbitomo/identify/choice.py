@@ -8,7 +8,7 @@ import numpy as np
 
 from orbitomo.base.progress import Progress
 from orbitomo.fitting import orientation
-from orbitomo.fitting.bend_search import BendFound, best_bend
+from orbitomo.fitting.bend_search import BendFound
 from orbitomo.fitting.final_states import FinalStates
 from orbitomo.fitting.fitter import Fitted, Hypothesis, by_score
 from orbitomo.fitting.placement import Known
@@ -39,7 +39,7 @@ class Choice:
 
     def best(self, modes: Sequence[int], progress: Progress | None) -> tuple[Ranking, BendFound]:
         """`modes` are the ways in which the molecule may bend."""
-        fitter, selection = self.search.fitter, self.search.selection
+        selection = self.search.selection
         first = self._ranked(self._each_alone(progress))
         leaders = list(dict.fromkeys([first.mixture, *first.alone[:_LEADERS]]))
         may_turn = not isinstance(self.sample, Sample)
@@ -54,10 +54,9 @@ class Choice:
         found = self._likeliest(rankings)
         if not modes:
             return found, BendFound()
-        (rough,) = fitter.polish([found.mixture], fitter.discrepancy(found.mixture), 3)
-        bend = best_bend(fitter, rough, modes)
+        fit, _, bend = self.final_states.with_bend(self.search, found.mixture, modes)
         if bend.lead > 0:
-            found = self._like(found, found.mixture.under(bend=bend.bend))
+            found = self._like(found, fit.under(bend=bend.bend))
         return found, bend.given(found.mixture.hypothesis.bend)
 
     def _likeliest(self, rankings: Sequence[Ranking]) -> Ranking:

@@ -182,6 +182,8 @@ def map_details(one: MomentumMap, scale: float | None) -> str:
     details = [f"{len(one.kx)} × {len(one.ky)} pixels"]
     if one.photon_energy is not None:
         details.insert(0, f"hν = {one.photon_energy:.4g} eV")
+    if one.light is not None:
+        details.append(f"{one.light.polarisation} light")
     if one.inner_potential:
         details.append(f"inner potential {one.inner_potential:.4g} eV")
     if scale is not None and math.isfinite(scale):

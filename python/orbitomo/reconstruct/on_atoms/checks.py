@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from orbitomo.fitting import lattices, orientation
+from orbitomo.fitting import helicity, lattices, orientation
 from orbitomo.fitting.atomic_priors import Free, Theory, priors_of, weights_of
 from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.fitting.layer import placement_in_words
@@ -76,8 +76,8 @@ class Checks:
         return is_rough and not _is_pi(findings.winner)
 
     def remarks(self, result: Result) -> list[Remark]:
-        # Under a wrong symmetry everything else looks wrong too.
-        if remarks := list(self._on_symmetry()):
+        # Under a wrong symmetry or helicity everything else looks wrong too.
+        if remarks := list(self._on_what_was_given()):
             return remarks
         remarks = [*self._on_departure(result), *self._on_other_atoms()]
         suspicious = (
@@ -95,7 +95,10 @@ class Checks:
             remarks.insert(0, explanation)
         return [*remarks, *self._on_theory()]
 
-    def _on_symmetry(self) -> Iterator[Remark]:
+    def _on_what_was_given(self) -> Iterator[Remark]:
+        search, own = self.findings.search, self.findings.outcome.refined
+        if helicity.is_exchanged(search, self.on_atoms.final_states, own, self.on_atoms.levels):
+            yield Remark("fault", helicity.EXCHANGED)
         if better := self.findings.better_excluded():
             words = " ".join(self.on_atoms.molecule.parities_of(weights_of(better)[0]))
             yield Remark("fault", f"The symmetry {words} fits clearly better than the one given.")

@@ -7,11 +7,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.base.progress import Progress, part_of
+from orbitomo.base.progress import Progress
 from orbitomo.errors import InputError
 from orbitomo.fitting import orientation
 from orbitomo.fitting.atomic_priors import Free, OnAtoms, Theory, likely_levels, priors_of
-from orbitomo.fitting.bend_search import best_bend
 from orbitomo.fitting.final_states import FinalStates
 from orbitomo.fitting.fitter import Fitted, Hypothesis, by_score
 from orbitomo.fitting.placement import Known
@@ -138,16 +137,14 @@ class AtomSearch:
             search, list(dict.fromkeys([_lead(ranked), *close, *_of_each_kind(ranked)])), may_turn
         )
         ranked = search.selection.ranked([*refined, *tried])
-        lead = _lead(ranked)
-        (first,) = fitter.polish([lead], fitter.discrepancy(lead), 3, part_of(progress, 0, 0.2))
-        found = best_bend(fitter, first, modes)
+        lead, first, found = self.final_states.with_bend(search, _lead(ranked), modes)
         starts: dict[Fitted, Fitted] = {}
         if found.lead < DECISIVE:
             starts |= dict.fromkeys([first, *self._wider(first)], lead)
         if found.lead > 0:
-            bent = [fit.under(bend=found.bend) for fit in search.leading(ranked, _FINALISTS)]
-            ranked = search.selection.ranked([*ranked, *fitter.refine(bent)])
             (lead,) = fitter.refine([lead.under(bend=found.bend)])
+            bent = fitter.beside(search.leading(ranked, _FINALISTS), lead)
+            ranked = search.selection.ranked([*ranked, *bent])
             (first,) = fitter.polish([first.under(bend=found.bend)], fitter.discrepancy(lead), 3)
             starts |= dict.fromkeys([first, *self._wider(first)], lead)
         discrepancy = fitter.discrepancy(first)
@@ -164,7 +161,7 @@ class AtomSearch:
             polished[0].score + DECISIVE * temperature,
             [f for f in starts if f is not first],
         )
-        polished += polish(others, progress=part_of(progress, 0.2, 1), goal=goal)
+        polished += polish(others, progress=progress, goal=goal)
         origins = {start.hypothesis: origin for start, origin in starts.items()}
         outcome = search.outcome(polished, discrepancy, origins, ranked)
         return replace(outcome, bend=found.given(outcome.winner.hypothesis.bend))
