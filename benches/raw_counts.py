@@ -2,8 +2,8 @@
 
     python benches/raw_counts.py [atoms] [no-atoms] [layers] [identify] [--each] [--seed 0]
 
-The maps are those of ../shared/data/raw, scattered by another program than `simulate`. Where they
-are absent, `simulate` scatters the repository's own orbitals. All have seven energies from 15 to
+The maps are those of ../shared/data/raw, scattered by another program. Where they
+are absent, the solver on a grid scatters our own orbitals. All have seven energies from 15 to
 58 eV, p light at 68° and 10⁶ electrons. Each reconstruction has two threads, and its time is in
 FFTW pairs. It takes about ten minutes.
 """

@@ -22,8 +22,8 @@ ABSORPTION = 2.5
 # The kinetic energies, in eV, at which the model was compared with other calculations.
 TESTED_ENERGIES = (10.0, 100.0)
 _STRONGEST = 2.0  # no molecule is near it
-# In Å. Finer voxels hold nothing that the core's integrals reach.
-_FINEST_VOXEL = 0.18
+# In Å. Finer voxels take longer, and change the amplitudes by about 0.5%.
+_FINEST_VOXEL = 0.25
 # Voxels below this part of the peak still emit, but send too little to the atoms to count.
 _FAINT = 1e-3
 _BYTES_PER_PAIR = 3 * 8 * 16**2  # the matrix, a copy and its factors
@@ -79,7 +79,7 @@ def scattered(
     """`direct` is its `tabulated` basis, and the `scatterer` has the atoms of `atoms_in_box`."""
     unit = float(np.abs(orbital.values).max()) or 1.0
     norm = np.linalg.norm(orbital.values / unit) * math.sqrt(math.prod(map(step_of, orbital.axes)))
-    if max(map(step_of, orbital.axes)) < _FINEST_VOXEL:
+    if max(map(step_of, orbital.axes)) < 0.99 * _FINEST_VOXEL:
         orbital = resample(orbital, _FINEST_VOXEL)
     values = orbital.values / unit
     cells = np.nonzero(np.abs(values) > _FAINT)

@@ -57,8 +57,8 @@ pub fn harmonics<const COUNT: usize, const N: usize>(vectors: &[[f32; N]; 3]) ->
     let (mut cosine, mut sine, mut first) = ([1.0; N], [0.0; N], 1.0);
     for m in 0..degree_of(COUNT) {
         let (mut legendre, mut previous) = ([first; N], [0.0; N]);
-        for l in m..degree_of(COUNT) {
-            let (norm, middle) = (NORMS[l][m], l * l + l);
+        for (l, norms) in (m..).zip(&NORMS[m..degree_of(COUNT)]) {
+            let (norm, middle) = (norms[m], l * l + l);
             let part = 1.0 / (l + 1 - m) as f32;
             let (rise, fall) = ((2 * l + 1) as f32 * part, (l + m) as f32 * part);
             for i in 0..N {
