@@ -23,7 +23,7 @@ from orbitomo.io import limits
 LIGHT = ot.Light("p", 68, 30)
 ENERGIES = np.linspace(15, 58, 7)
 AXIS = np.linspace(-4, 4, 81)
-PAIR = ("pentacene_homo", "pentacene_lumo")
+PAIR, PLACES = ("pentacene_homo", "pentacene_lumo"), np.array([-0.5, 0])
 MOLECULE = SHARED_DATA / "molecules" / "pentacene.xyz"
 WIDTH, BACKGROUND, COUNTS = 0.45, 0.3, 1e7
 
@@ -54,22 +54,23 @@ def written_out(names, places, electrons, background, offsets, rng, edge=None):
     return ot.Spectra.from_arrays(drawn, axis, axis, np.add.outer(energies, offsets - places[-1]))
 
 
-def two_states(scattering, light=LIGHT, seed=0, **settings):
-    places = np.array([-0.5, 0])
-    spectra = ot.simulate_spectra(
+def two_plane_waves(light, seed):
+    return ot.simulate_spectra(
         [cube(name) for name in PAIR],
         ENERGIES,
-        positions=places,
+        positions=PLACES,
         inelastic=BACKGROUND,
         fermi_level=0.3,
         counts=COUNTS,
         light=light,
         detector=ot.Detector(AXIS),
-        scattering=scattering,
         seed=seed,
     )
+
+
+def two_states(spectra, **settings):
     found = ot.separate(spectra, 2)
-    for name, maps, peak, place in zip(PAIR, found, found.peaks, places, strict=True):
+    for name, maps, peak, place in zip(PAIR, found, found.peaks, PLACES, strict=True):
         result = ot.reconstruct(maps, **settings)
         error = ot.error(result.orbital, cube(name), align=True)
         off = peak.kinetic_energy - ENERGIES[0] - place
@@ -81,12 +82,15 @@ def states(_):
     for light in (LIGHT, None):
         for seed in range(3):
             print(f" {light or 'no polarisation factor'}, seed {seed}")
-            two_states(0, light, seed)
+            two_states(two_plane_waves(light, seed))
 
 
 def scattered(_):
     print("The same, scattered, on atoms (E ≤ 0.06)")
-    two_states(scattering=1, molecule=MOLECULE)
+    electrons, offsets = [(1 - BACKGROUND) * COUNTS / 2] * 2, np.linspace(-1.4, 0.9, 47)
+    rng = np.random.default_rng(0)
+    spectra = written_out(PAIR, PLACES, electrons, BACKGROUND * COUNTS, offsets, rng, 0.3)
+    two_states(spectra, light=LIGHT, molecule=MOLECULE)
 
 
 def weights(_):
