@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from orbitomo.fitting.fitter import Freedom
 from orbitomo.fitting.selection import Selection
 from orbitomo.measurement.discrepancy import Discrepancy
 
@@ -13,7 +14,9 @@ def fit(score, log_odds=0.0):
 
 
 def selection(model_error, energies=3):
-    fitter = SimpleNamespace(dataset=SimpleNamespace(power=100.0, energies=energies))
+    fitter = SimpleNamespace(
+        dataset=SimpleNamespace(power=100.0, energies=energies), freedom=Freedom()
+    )
     return Selection(fitter, Discrepancy(model_error, 1.0))
 
 

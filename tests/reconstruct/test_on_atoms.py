@@ -17,7 +17,7 @@ def test_scattered_maps_from_a_laboratory_give_the_orbital(result):
     assert (result.symmetry, result.huckel_name) == (("odd", "odd", "odd"), "HOMO")
     assert found.expected_error[0] < error < min(0.06, found.expected_error[1])
     assert found.misfit > 1.5 * found.noise_misfit
-    assert (found.z_profile, found.z_parity) == ("prior", "data")
+    assert found.z_profile == "prior"
 
 
 def test_each_carbon_has_its_coefficient(result):

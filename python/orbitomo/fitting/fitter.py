@@ -45,6 +45,8 @@ _BACKGROUND = (
 )  # a constant and a bowl, as parts of the mean; and what was subtracted
 # A search assumes a rough model, which makes its landscape smooth.
 _FIRST_LOOK, _SECOND_LOOK = Discrepancy(0.3, 1.0), Discrepancy(0.1, 3.0)
+# There this part of the score that is no noise is a tenth of the temperature, and decides nothing.
+_LEAST_PART = 0.003
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,7 +199,9 @@ class Fitter:
                 for one in coefficients.tolist()
             ]
             trials.append(Trial(hypothesis.sources(polished=False), spreads, own))
-        descent = Descent(*_FIRST_LOOK, steps, match_scales=True)
+        descent = Descent(
+            *_FIRST_LOOK, steps, match_scales=True, least_part=self._least_part(_FIRST_LOOK)
+        )
         ends = self.dataset.sparse.descend(trials, descent, progress)
         return by_score(
             [Fitted(h, end) for (h, _), own in zip(starts, ends, strict=True) for end in own]
@@ -211,7 +215,10 @@ class Fitter:
         match_scales: bool = False,
         goal: float = math.inf,
     ) -> list[Fitted]:
-        """Still on few pixels, but with the final state, the angles and the scale of k."""
+        """Still on few pixels, but with the final state, the angles and the scale of k.
+
+        `on` other pixels a fit shows how far it moves, and so is followed to its end.
+        """
         trials = []
         for fit in fits:
             start = fit.solution.parameters
@@ -222,7 +229,15 @@ class Fitter:
             spreads = replace(spreads, blur=0.0, shares=(0.0,) * len(start.shares))
             trials.append(Trial(fit.sources, spreads, [start]))
         ends = (on or self.dataset.sparse).descend(
-            trials, Descent(*_SECOND_LOOK, 12, match_scales, goal=goal), progress
+            trials,
+            Descent(
+                *_SECOND_LOOK,
+                12,
+                match_scales,
+                least_part=0.0 if on else self._least_part(_SECOND_LOOK),
+                goal=goal,
+            ),
+            progress,
         )
         return by_score(
             [replace(fit, solution=end) for fit, (end,) in zip(fits, ends, strict=True)]
@@ -273,6 +288,9 @@ class Fitter:
         if fit not in self._discrepancies:
             self._discrepancies[fit] = discrepancy_of(self.dataset.full.maps, self.predict(fit))
         return self._discrepancies[fit]
+
+    def _least_part(self, assumed: Discrepancy) -> float:
+        return _LEAST_PART * assumed.share_of_variance(self.dataset.power)
 
     def _spreads(
         self, hypothesis: Hypothesis, discrepancy: Discrepancy, polished: bool

@@ -30,7 +30,12 @@ class Shape(NamedTuple):
         side = math.copysign(1, fit.placement.first[2, 2])
         return cls(
             *(
-                Sag(side * (own + one.change) + 0.0, one.deviation, one.has_sign, bool(one.change))
+                Sag(
+                    round(side * (own + one.change), 4) + 0.0,
+                    one.deviation,
+                    one.has_sign,
+                    bool(one.change),
+                )
                 for own, one in zip(given, found.estimates, strict=True)
             )
         )

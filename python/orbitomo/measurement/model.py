@@ -116,9 +116,11 @@ class Descent:
     with_posterior: bool = False
     least_blur: float = 0.0
     least_gain: float = LEAST_GAIN
-    """A step that gains less, in the score, is the last."""
+    """A step that cannot gain this much in the score ends it."""
+    least_part: float = 0.0
+    """Likewise, as a part of the score."""
     goal: float = math.inf
-    """So is one at whose pace the remaining steps would not reach this score."""
+    """So does one at whose pace the remaining steps would not reach this score."""
 
 
 class Posterior(NamedTuple):

@@ -15,6 +15,7 @@ from orbitomo.fitting.prior import Given
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.discrepancy import SMOOTH
 from orbitomo.measurement.final_state import PLANE_WAVE
+from orbitomo.measurement.model import LEAST_GAIN
 from orbitomo.orbital import Orbital
 from orbitomo.reconstruct import residuals
 from orbitomo.reconstruct.findings import Findings
@@ -85,5 +86,6 @@ def _fits_better(orbital: Orbital, on_sites: Findings) -> bool:
     hypothesis = Hypothesis((prior,), Placement(np.eye(3), turn=dataset.maps[0].turn), PLANE_WAVE)
     rough = fitter.search([(hypothesis, np.ones((1, 1)))])
     (fit,) = fitter.polish(rough, on_sites.outcome.discrepancy, 8)
-    is_closer = fit.solution.loss < on_sites.winner.solution.loss
+    # A fit ends within `LEAST_GAIN` of its minimum.
+    is_closer = fit.solution.loss < on_sites.winner.solution.loss + LEAST_GAIN
     return is_closer and fitter.discrepancy(fit).model_error < SMOOTH

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -27,7 +28,6 @@ _BYTES_PER_PIXEL = 64  # eight arrays of floats at once
 _log = logging.getLogger(__name__)
 
 
-@serial_blas()
 def simulate(
     orbital: Emitter,
     kinetic_energies: ArrayLike | None = None,
@@ -80,7 +80,9 @@ def simulate(
     potential = Scattering.checked(scattering, absorption, light)
     if potential and (warning := untested(energies)):
         _log.warning(warning)
-    emission = Emission(orbitals, sample, light, potential, max(one.radius for one in blanks))
+    # BLAS's idle threads would spin against those that scatter.
+    with serial_blas() if potential else nullcontext():
+        emission = Emission(orbitals, sample, light, potential, max(one.radius for one in blanks))
     images = (
         _blurred(emission, detector, blanks) if detector.resolution else emission.images(blanks)
     )

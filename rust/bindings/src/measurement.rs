@@ -94,6 +94,7 @@ pub struct Descent {
     correlated_pixels: f64,
     steps: usize,
     least_gain: f64,
+    least_part: f64,
     goal: f64,
     match_scales: bool,
     with_posterior: bool,
@@ -175,12 +176,13 @@ impl Measurement {
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Vec<Vec<Solution>>> {
         let Descent { model_error, correlated_pixels, steps, least_gain, goal, .. } = descent;
-        let Descent { match_scales, with_posterior, least_blur, .. } = descent;
+        let Descent { match_scales, with_posterior, least_blur, least_part, .. } = descent;
         let discrepancy = Discrepancy { model_error, correlated_pixels };
         let descent = core::Descent {
             discrepancy,
             steps,
             least_gain,
+            least_part,
             goal,
             match_scales,
             with_posterior,

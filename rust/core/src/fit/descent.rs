@@ -14,6 +14,8 @@ use crate::{Result, Watch};
 const FIRST_DAMPING: f64 = 1e-2;
 const LEAST_DAMPING: f64 = 2e-6;
 const MOST_DAMPING: f64 = 1e4;
+/// The curvature is an upper bound, so steps fall short. They are lengthened by up to this factor.
+const MOST_STRIDE: f64 = 1.5;
 /// Bond lengths can correct the scale of the k axes by this part. Beyond, lobes change places.
 const MOST_K_EXCESS: f64 = 0.12;
 /// In Å⁻²: an FWHM of 0.7 Å⁻¹, which leaves no pattern.
@@ -30,9 +32,11 @@ pub struct Trial<'a> {
 pub struct Descent {
     pub discrepancy: Discrepancy,
     pub steps: usize,
-    /// A step that gains less than this, in the log of the posterior, is the last.
+    /// A step that cannot gain this much, in the log of the posterior, ends the descent.
     pub least_gain: f64,
-    /// So is one at whose pace the remaining steps would not get down to this value.
+    /// Likewise, as a part of that log.
+    pub least_part: f64,
+    /// So does one at whose pace the remaining steps would not get down to this value.
     pub goal: f64,
     /// Whether the starts' scales are not yet known.
     pub match_scales: bool,
@@ -96,20 +100,32 @@ impl Descent {
             here.value().is_finite(),
             "The maps' values are too extreme to fit. Check their variances."
         );
-        let (mut damping, mut gains) = (FIRST_DAMPING, Vec::new());
+        let (mut damping, mut stride, mut gains) = (FIRST_DAMPING, 1.0, Vec::new());
         for left in (1..=self.steps).rev() {
             watch.check()?;
-            let next = self.step(&objective.unknowns, &point, &here, damping);
-            match next.map(|next| (objective.at(&next, &precisions), next)) {
-                Some((there, next)) if there.value() <= here.value() => {
-                    gains.push(here.value() - there.value());
-                    (point, here, damping) = (next, there, (damping / 5.0).max(LEAST_DAMPING));
-                }
-                _ => damping = 10.0 * damping.max(FIRST_DAMPING / 10.0),
-            }
-            let least_gain = self.least_gain.max((here.value() - self.goal) / left as f64);
-            if damping > MOST_DAMPING || gains.last().is_some_and(|&gain| gain < least_gain) {
+            let Some(next) = self.step(&objective.unknowns, &point, &here, [damping, stride])
+            else {
+                damping = raised(damping);
+                continue;
+            };
+            // No step gains more than the slope along it, so a poor one need not be evaluated.
+            let pairs = objective.unknowns.iter().zip(here.gradient.iter());
+            let slope: f64 = pairs.map(|(&n, gradient)| gradient * (point[n] - next[n])).sum();
+            let pace = (here.value() - self.goal) / left as f64;
+            let least = self.least_gain.max(self.least_part * here.value()).max(pace);
+            if damping > MOST_DAMPING || slope.abs() < least {
                 break;
+            }
+            let there = objective.at(&next, &precisions);
+            let gain = here.value() - there.value();
+            if gain >= 0.0 {
+                // Where a parabola along this step has its minimum.
+                stride =
+                    (stride * slope / (2.0 * (slope - gain)).max(1e-300)).clamp(1.0, MOST_STRIDE);
+                gains.push(gain);
+                (point, here, damping) = (next, there, (damping / 5.0).max(LEAST_DAMPING));
+            } else {
+                (damping, stride) = (raised(damping), 1.0);
             }
         }
         let posterior =
@@ -129,7 +145,7 @@ impl Descent {
         unknowns: &[usize],
         from: &[f64],
         at: &Quadratic,
-        damping: f64,
+        [damping, stride]: [f64; 2],
     ) -> Option<Vec<f64>> {
         let mut curvature = damped(&at.curvature, damping);
         for (n, &index) in unknowns.iter().enumerate() {
@@ -143,7 +159,7 @@ impl Descent {
         let mut next = from.to_vec();
         for (&index, uphill) in unknowns.iter().zip(uphill.col(0).iter()) {
             let [least, most] = self.bounds(index);
-            next[index] = (from[index] - uphill).max(least).min(most);
+            next[index] = (from[index] - stride * uphill).max(least).min(most);
         }
         Some(next)
     }
@@ -155,6 +171,10 @@ impl Descent {
             _ => [f64::NEG_INFINITY, f64::INFINITY],
         }
     }
+}
+
+fn raised(damping: f64) -> f64 {
+    10.0 * damping.max(FIRST_DAMPING / 10.0)
 }
 
 fn damped(curvature: &Mat<f64>, damping: f64) -> Mat<f64> {

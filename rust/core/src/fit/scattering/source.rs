@@ -157,7 +157,7 @@ fn from_parts(parts: &[Mat<f32>], scatterer: &Scatterer, energy: &AtEnergy) -> M
 const PADDED: usize = 32;
 
 /// Voxels are first sorted into shells this thin, in Å. That moves the wave by less than 10⁻³.
-const THIN_SHELL: f32 = 0.005;
+const THIN_SHELL: f32 = 0.002;
 
 /// `[distance][harmonic]`: Σ w Y about a place, shared out among the quadrature's distances.
 fn on_spheres(blocks: &[[[f32; BLOCK]; 4]], place: [f64; 3], count: usize) -> Vec<[f32; PADDED]> {
