@@ -157,10 +157,8 @@ class AtomSearch:
             fitter.polish, discrepancy=discrepancy, steps=8, least_gain=_LEAST_GAIN * temperature
         )
         polished = polish([first])
-        goal, others = (
-            polished[0].score + DECISIVE * temperature,
-            [f for f in starts if f is not first],
-        )
+        goal = polished[0].score + DECISIVE * temperature
+        others = [fit for fit in starts if fit is not first]
         polished += polish(others, progress=progress, goal=goal)
         origins = {start.hypothesis: origin for start, origin in starts.items()}
         outcome = search.outcome(polished, discrepancy, origins, ranked)
