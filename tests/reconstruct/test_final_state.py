@@ -76,6 +76,8 @@ def test_dichroism_is_fitted_and_shown(molecule, make):
     assert [one.measured.kinetic_energy for one in pairs] == [20, 32, 48]
     assert np.median([one.correlation for one in pairs]) > 0.8
     assert render_page(found).count(b"The measured and the fitted dichroism at") == 3
+    labels = {ax.get_ylabel() for ax in found.figure().axes}
+    assert ("CDAD" in labels) == (make is dichroism)
 
 
 def test_the_wrong_helicity_is_named(molecule):
@@ -102,7 +104,7 @@ def test_a_difference_keeps_its_signs_through_the_preparation(molecule):
     ("settings", "cause"),
     [
         ({"scattering": 3}, "from 0 to 2"),
-        ({"scattering": "atuo"}, "Did you mean 'auto'"),
+        ({"scattering": "atuo"}, '"auto" or a number'),
         ({"scattering": 1, "light": None}, "depends on the light"),
         ({"scattering": 1, "light": replace(LIGHT, damping=0.2)}, "another model"),
         ({"scattering": 1, "molecule": None}, "Give `molecule`"),

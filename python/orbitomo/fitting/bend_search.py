@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbitomo.base.checks import one_of
 from orbitomo.errors import InputError
 from orbitomo.fitting import odds
 from orbitomo.fitting.atomic_priors import Held, priors_of
@@ -36,8 +35,8 @@ _STEPS, _LEAST_GAIN = 4, 0.5
 
 def checked_bend(value: Any) -> bool:
     """Whether to fit it."""
-    if isinstance(value, str):
-        return bool(one_of(value, "`bend`, if it is not true or false,", ("auto",)))
+    if isinstance(value, str) and value.strip().casefold() == "auto":
+        return True
     if not isinstance(value, bool | np.bool_ | int) or value not in (0, 1):
         raise InputError(
             f'`bend` is "auto" or False, not {value!r}. For a bend that you know, give bent atoms.'

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from orbitomo.base.checks import one_of
 from orbitomo.errors import InputError
 from orbitomo.fitting.bend_search import BendFound, best_bend, other_way
 from orbitomo.fitting.fitter import Fitted
@@ -26,10 +25,13 @@ NO_ATOMS = "the fit is not on known atoms. Give `molecule`, and leave `prior` an
 
 def checked_scattering(value: Any) -> float | None:
     """The factor on the potential; None for "auto"."""
-    if isinstance(value, str):
-        one_of(value, "`scattering`, if it is no number,", ("auto",))
-        return None
-    return checked_strength(value)
+    if not isinstance(value, str):
+        return checked_strength(value)
+    if value.strip().casefold() != "auto":
+        raise InputError(
+            f'`scattering` is "auto" or a number, not {value!r}. 0 rules it out, and 1 imposes it.'
+        )
+    return None
 
 
 @dataclass(frozen=True)

@@ -170,16 +170,21 @@ def _map_panels(figure: SubFigure, result: Result, indices: Sequence[int]) -> It
         data, model = beside_model(result.maps[index], result.model[index])
         peak = brightest(data.intensity)
         row = int(np.nan_to_num(model.intensity).sum(axis=0).argmax())
+        label, dashes = ("CDAD", "black") if data.is_difference else ("Intensity", "white")
+        is_last = all(
+            result.maps[n].is_difference != data.is_difference for n in indices[place + 1 :]
+        )
         for ax, one, name in ((upper, data, "Data"), (lower, model, "Model")):
             mesh = draw_map(ax, one, peak)
-            ax.axhline(data.ky[row], color="white", linewidth=0.5, linestyle=(0, (4, 4)))
+            ax.axhline(data.ky[row], color=dashes, linewidth=0.5, linestyle=(0, (4, 4)))
             ax.set_title(f"{name}, {one.kinetic_energy:.4g} eV", size="medium")
-            if place == count - 1 or not in_columns:
-                bar = colour_bar(ax, mesh, "Intensity")
-                bar.set_ticks([0, peak], labels=["0", "1"])
+            if is_last or not in_columns:
+                ticks = {-peak: "−1"} if data.is_difference else {}
+                ticks |= {0: "0", peak: "1"}
+                colour_bar(ax, mesh, label).set_ticks(list(ticks), labels=list(ticks.values()))
         cut.plot(data.kx, data.intensity[:, row] / peak, ".", color="black", ms=1.5, label="Data")
         cut.plot(data.kx, model.intensity[:, row] / peak, color=style.POSITIVE, label="Model")
-        cut.set(xlabel=upper.get_xlabel(), ylabel="Intensity", xlim=upper.get_xlim())
+        cut.set(xlabel=upper.get_xlabel(), ylabel=label, xlim=upper.get_xlim())
         cut.set_title(f"$k_y = {data.ky[row]:z.2f}$ Å$^{{-1}}$", size="medium")
         # The legend needs room above the curves.
         cut.set_ylim(min(cut.get_ylim()[0], 0), max(cut.get_ylim()[1], 1.1) + 0.2)
