@@ -25,7 +25,7 @@ from orbitals import SHARED_DATA, Case, any_molecule_cases, held_out_cases
 from orbitals.exact_maps import exact_maps, loaded, theory_alone, true_error, xyz_file
 from orbitomo.molecule.bend import Bend
 from orbitomo.molecule.geometry import Geometry
-from raw_counts import ENERGIES, LIGHT, case_of, counted, line, stored, timed
+from raw_counts import ENERGIES, LIGHT, case_of, counted, header, line, stored, timed
 
 LAYERS = (
     "tetracene_homo",
@@ -141,7 +141,7 @@ def main() -> None:
         sys.modules["tblite.interface"] = None  # type: ignore[assignment]
     titles, maps_used = TITLES.split(", "), slice(1 if arguments.lowest else None)
     scattering = "auto" if arguments.scattering is None else arguments.scattering
-    print(line(*titles), "|---" * len(titles) + "|", sep="\n")
+    print(header(*titles))
     with TemporaryDirectory() as folder:
         for name in arguments.sets or list(SETS)[not SHARED_DATA.exists() :]:
             for trial in SETS[name]():

@@ -118,6 +118,10 @@ def line(*cells: str) -> str:
     return f"| {' | '.join(cells)} |"
 
 
+def header(*titles: str) -> str:
+    return f"{line(*titles)}\n{'|---' * len(titles)}|"
+
+
 def row(title: str, runs: Sequence[Run], each: bool) -> str:
     _, errors, reliable, pairs, theory = zip(*runs, strict=True)
     worst = sorted(runs, key=lambda run: -run.error)[:2]

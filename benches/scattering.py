@@ -15,13 +15,14 @@ import numpy as np
 
 import orbitomo as ot
 from fftw_pair import best_time, fftw_pair
+from molecules import shared_cases
 from orbitals import SHARED_DATA, held_out_cases
 from orbitals.exact_maps import AXIS, exact_maps, loaded
 from orbitomo.base.checks import Floats
 from orbitomo.data import pentacene_homo
 from orbitomo.fitting.final_states import FinalStates
 from orbitomo.measurement.final_state import MULTIPLE_SCATTERING, PLANE_WAVE, TWO_CHANNELS
-from raw_counts import ENERGIES, LIGHT, line
+from raw_counts import ENERGIES, LIGHT, header, line
 
 SETTINGS = {
     "p light": (LIGHT, ot.Sample()),
@@ -29,10 +30,6 @@ SETTINGS = {
     "p light, three tilted domains": (LIGHT, ot.Sample((0, 20, 0), domains=3)),
 }
 TESTED = (10, 15, 25, 40, 60, 80, 100)  # eV
-
-
-def header(*titles: str) -> str:
-    return f"{line(*titles)}\n{'|---' * len(titles)}|"
 
 
 def speed() -> Iterator[str]:
@@ -73,18 +70,14 @@ def agreement() -> Iterator[str]:
     layers: list[list[float]] = [[], [], []]
     for path in [*sorted(SHARED_DATA.glob("layers/*.npz")), *SHARED_DATA.glob("epolyscat/*.npz")]:
         file = dict(np.load(path))
-        cubes = [
-            *path.parent.glob(f"{path.stem}.cube.gz"),
-            *path.parent.glob(f"{path.stem}_?.cube.gz"),
-        ]
         runs = [
             partial(
                 ot.simulate,
-                ot.read_cube(cube),
+                loaded(case),
                 file["kinetic_energy"],
                 detector=ot.Detector(file["kx"]),
             )
-            for cube in cubes
+            for case in shared_cases(path.parent.name, path.stem)
         ]
         columns = []
         for strength in (1, 0):

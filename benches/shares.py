@@ -19,7 +19,7 @@ import orbitomo as ot
 from molecules import shared_trial
 from orbitals.exact_maps import LABORATORY, loaded, xyz_file
 from orbitomo.base.checks import Floats
-from raw_counts import LIGHT, counted, line, timed
+from raw_counts import LIGHT, counted, header, line, timed
 
 STATES = {"homo": "HOMO", "homo-1": "HOMO-1", "homo-2": "HOMO-2", "sigma": "σ-HOMO"}
 
@@ -58,7 +58,7 @@ def main() -> None:
     ]
     drawn = np.random.default_rng(arguments.seed).dirichlet(np.ones(4), arguments.mixtures)
     titles = ("Candidates", "Energy", "Wrong: mean", "Worst", "Alone: mean", "Within 2σ", "Pairs")
-    print(line(*titles), "|---" * len(titles) + "|", sep="\n")
+    print(header(*titles))
     with TemporaryDirectory() as folder:
         molecule = xyz_file(trials[0].truths[0], folder)
         offers: dict[str, Path | list[ot.Orbital]] = {

@@ -119,10 +119,15 @@ def best_bend(fitter: Fitter, fit: Fitted, modes: Sequence[int]) -> BendFound:
     return BendFound(tuple(estimates), lead)
 
 
+def given_bend(fit: Fitted) -> Bend:
+    """That of the atoms as they were given."""
+    return Bend.of(priors_of(fit)[0].molecule.geometry)
+
+
 def other_way(fit: Fitted, bend: Bend) -> Bend:
     """The change of the given atoms that makes the mirror image of this one."""
-    given = Bend.of(priors_of(fit)[0].molecule.geometry)
-    return Bend(*(own and -own - 2 * had for own, had in zip(bend, given, strict=True)))
+    pairs = zip(bend, given_bend(fit), strict=True)
+    return Bend(*(own and -own - 2 * given for own, given in pairs))
 
 
 class _Profile:
@@ -132,7 +137,7 @@ class _Profile:
         self._fitter, self._start, self._origin = fitter, fit, fit.hypothesis.bend
         self._discrepancy, geometry = fitter.discrepancy(fit), priors_of(fit)[0].molecule.geometry
         self._selection = Selection(fitter, self._discrepancy)
-        self._given, (length, width) = Bend.of(geometry), reach_of(geometry)
+        self._given, (length, width) = given_bend(fit), reach_of(geometry)
         self._limits = _STEEPEST * np.array([length, width, math.sqrt(length * width)])
         self._fits: dict[Bend, Fitted] = {}
 

@@ -68,6 +68,11 @@ class FinalStates:
         is_news = scattering is None and is_lit and atoms != NO_ATOMS
         return cls(plain, plain[0], obstacle if is_news else None)
 
+    @property
+    def scattered(self) -> FinalState | None:
+        """Multiple scattering, if it is allowed."""
+        return next((one for one in self.allowed if one.strength), None)
+
     def tried(
         self, search: HypothesisSearch, fits: Sequence[Fitted], may_turn: bool
     ) -> list[Fitted]:
@@ -80,9 +85,9 @@ class FinalStates:
             starts += [
                 fit.under(final_state=state) for fit in fits[: None if state.strength else 1]
             ]
-        if may_turn and (state := self.allowed[-1]).strength:
+        if may_turn and self.scattered:
             ways = search.placements.half_turned(fits[0].hypothesis.placement)
-            starts += [fits[0].under(final_state=state, placement=way) for way in ways]
+            starts += [fits[0].under(final_state=self.scattered, placement=way) for way in ways]
         return search.fitter.refine(starts, match_scales=True, goal=fits[0].score)
 
     def with_bend(
@@ -95,7 +100,7 @@ class FinalStates:
         fitter = search.fitter
 
         def searched(start: Fitted) -> tuple[Fitted, Fitted, BendFound]:
-            (polished,) = fitter.polish([start], fitter.discrepancy(start), 3)
+            polished = fitter.first_polish(start)
             return start, polished, best_bend(fitter, polished, modes)
 
         _, polished, found = searched(fit)
@@ -103,11 +108,10 @@ class FinalStates:
             return fit, polished, found
         own = fit.hypothesis.final_state
         starts = [fit.under(final_state=state, bend=found.bend) for state in self.allowed]
-        if (state := self.allowed[-1]).strength and not own.strength:
-            starts.append(fit.under(final_state=state, bend=other_way(fit, found.bend)))
-        state = search.selection.best(
-            fitter.refine(starts, match_scales=True)
-        ).hypothesis.final_state
+        if self.scattered and not own.strength:
+            starts.append(fit.under(final_state=self.scattered, bend=other_way(fit, found.bend)))
+        best = search.selection.best(fitter.refine(starts, match_scales=True))
+        state = best.hypothesis.final_state
         if state == own:
             return fit, polished, found
         return searched(*fitter.refine([fit.under(final_state=state)], match_scales=True))

@@ -281,6 +281,10 @@ class Fitter:
             [Fitted(f.hypothesis, end, True) for f, (end,) in zip(fits, ends, strict=True)]
         )
 
+    def first_polish(self, fit: Fitted) -> Fitted:
+        """A few steps for a refined fit, after which its discrepancy can be trusted."""
+        return self.polish([fit], self.discrepancy(fit), 3)[0]
+
     def predict(self, fit: Fitted) -> list[Prediction]:
         return self.dataset.full.predict(fit.sources, fit.solution.parameters)
 

@@ -24,9 +24,9 @@ def is_exchanged(
     search: HypothesisSearch, final_states: FinalStates, fit: Fitted, levels: Sequence[Prior]
 ) -> bool:
     """For a refined fit. With the wrong sign it may have missed the true one of these `levels`."""
-    dataset, state = search.fitter.dataset, final_states.allowed[-1]
+    dataset, state = search.fitter.dataset, final_states.scattered
     maps = list(map(_exchanged, dataset.maps))
-    if not state.strength or all(a is b for a, b in zip(maps, dataset.maps, strict=True)):
+    if state is None or all(a is b for a, b in zip(maps, dataset.maps, strict=True)):
         return False
     other = Dataset.of(MomentumMaps(maps), dataset.threads, COARSEST_WITH_BLUR)
     again = replace(search, fitter=Fitter(other, search.fitter.freedom))

@@ -3,10 +3,8 @@
 import math
 from typing import NamedTuple
 
-from orbitomo.fitting.atomic_priors import priors_of
-from orbitomo.fitting.bend_search import BendFound
+from orbitomo.fitting.bend_search import BendFound, given_bend
 from orbitomo.fitting.fitter import Fitted
-from orbitomo.molecule.bend import Bend
 
 
 class Sag(NamedTuple):
@@ -26,7 +24,6 @@ class Shape(NamedTuple):
 
     @classmethod
     def of(cls, found: BendFound, fit: Fitted) -> "Shape":
-        given = Bend.of(priors_of(fit)[0].molecule.geometry)
         side = math.copysign(1, fit.placement.first[2, 2])
         return cls(
             *(
@@ -36,7 +33,7 @@ class Shape(NamedTuple):
                     one.has_sign,
                     bool(one.change),
                 )
-                for own, one in zip(given, found.estimates, strict=True)
+                for own, one in zip(given_bend(fit), found.estimates, strict=True)
             )
         )
 

@@ -35,7 +35,7 @@ def confirmed(
 
     Only a polish has the blur, which fills an orbital's nodes as another orbital does.
     """
-    (rough,) = fitter.polish([mixture], fitter.discrepancy(mixture), 3)
+    rough = fitter.first_polish(mixture)
     discrepancy = fitter.discrepancy(rough)
     (best,), selection = fitter.polish([rough], discrepancy, 6), Selection(fitter, discrepancy)
     while fewer := [

@@ -42,9 +42,8 @@ class Dataset:
     @cached_property
     def sparse(self) -> Measurement:
         measured = sum(len(one.electrons) for one in self.full.maps)
-        effective = self.counts.strengths.sum() ** 2 / self.counts.electrons.sum()
         wanted = max(_SEARCHED_PIXELS, 60 * len(self.maps))
-        share = max(wanted / measured, _SEARCHED_ELECTRONS / effective)
+        share = max(wanted / measured, _SEARCHED_ELECTRONS / self.counts.effective_electrons)
         # Steps of the plastic number spread any share of the pixels evenly, and differently in
         # each map.
         steps = np.array([0.7548776662, 0.5698402910])

@@ -90,7 +90,7 @@ class Checks:
             "fills the maps' nodes."
         )
         surplus = "No orbital was found that has quite the maps' pattern. Two states may overlap."
-        effective = residuals.effective_electrons(self.counts)
+        effective = self.counts.effective_electrons
         return [
             ErrorTerm(_FLOOR),
             verdict.noise_term(result, _PER_NOISE),

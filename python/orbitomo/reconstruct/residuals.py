@@ -81,11 +81,6 @@ def asymmetry(counts: Counts) -> float:
     return math.sqrt(max(found - NOISE_ALLOWANCE * expected / 2, 0) / counts.strengths.sum())
 
 
-def effective_electrons(counts: Counts) -> float:
-    """How many electrons would give the same ratio of signal to noise with no background."""
-    return float(counts.strengths.sum() ** 2 / counts.electrons.sum())
-
-
 def widest_momentum(counts: Counts) -> float:
     """The largest k∥ that was measured, in Å⁻¹."""
     return float(np.hypot.outer(counts.kx, counts.ky)[counts.exposure.any(axis=0)].max())

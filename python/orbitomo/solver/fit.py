@@ -35,6 +35,11 @@ class Counts:
     """The sum of each map's signal; for a difference, that of its size."""
 
     @property
+    def effective_electrons(self) -> float:
+        """How many would give the same ratio of signal to noise with no background."""
+        return float(self.strengths.sum() ** 2 / self.electrons.sum())
+
+    @property
     def signal(self) -> Floats:
         """The electrons that are not background. Noise can make them negative."""
         return self.electrons - self.background
