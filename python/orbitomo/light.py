@@ -11,12 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats, number, one_of
+from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 
 if TYPE_CHECKING:
     from orbitomo.maps import MomentumMap
 
 POLARISATIONS = ("p", "s", "circular", "C+", "C-", "CDAD", "unpolarised", "toroidal")
+
+Parts = list[tuple[float, NDArray[np.complex128]]]
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Light:
     most electrons. "toroidal" is p-polarised light with the sample turned under an analyser in
     the plane of incidence. "circular" is the mean of "C+" and "C-", and "CDAD" their difference.
     `damping` is the final state's γ in Å⁻¹, and `s_share` the s part of unpolarised light.
+    For a map with a `tilt_axis`, both angles are those of the untilted sample.
     """
 
     polarisation: str
@@ -56,7 +60,7 @@ class Light:
         if self.s_share > 1:
             raise InputError(f"s_share is a fraction from 0 to 1, not {self.s_share:g}.")
 
-    def vectors(self, kx: Floats, ky: Floats) -> list[tuple[float, NDArray[np.complex128]]]:
+    def vectors(self, kx: Floats, ky: Floats) -> Parts:
         """The parts whose intensities add: each one's share, and its unit vector A as `[..., 3]`.
 
         Only toroidal light depends on the pixel. For CDAD one share is negative.
@@ -83,17 +87,41 @@ class Light:
 
         Damping makes kz complex: kz + iγ.
         """
-        damped = kz + 1j * self.damping
-        terms = [
-            share * np.abs(vector[..., 0] * kx + vector[..., 1] * ky + vector[..., 2] * damped) ** 2
-            for share, vector in self.vectors(kx, ky)
-        ]
-        factor: Floats = np.sum(terms, axis=0)
-        return factor
+        return self._factor(self.vectors(kx, ky), kx, ky, kz)
 
     def factor_on(self, one: MomentumMap) -> Floats:
         """|A·k|² for each pixel of a centred map; NaN beyond the horizon."""
-        return self.factor(*one.on_detector(one.kx[:, None], one.ky[None, :]), one.kz)
+        kx, ky = one.on_detector(one.kx[:, None], one.ky[None, :])
+        return self._factor(self.vectors_on(one, kx, ky), kx, ky, one.kz)
+
+    def vectors_on(self, one: MomentumMap, kx: Floats, ky: Floats) -> Parts:
+        """The `vectors` in the sample's frame, at these momenta on the detector of a centred map.
+
+        If the sample tilted to reach a pixel, the light has tilted the other way for it.
+        """
+        parts = self.vectors(kx, ky)
+        if one.tilt_axis is None or self.polarisation == "toroidal":
+            return parts
+        cos, sin = math.cos(math.radians(one.tilt_axis)), math.sin(math.radians(one.tilt_axis))
+        across, normal = np.array([-sin, cos, 0.0]), np.array([0.0, 0.0, 1.0])
+        kz = np.sqrt(np.maximum(momentum(one.kinetic_energy) ** 2 - kx**2 - ky**2, 0))
+        tilt = np.arctan2(ky * cos - kx * sin, kz)[..., None]
+        # Where the two directions that stand still in the laboratory lie for the sample.
+        new_across = np.cos(tilt) * across - np.sin(tilt) * normal
+        new_normal = np.sin(tilt) * across + np.cos(tilt) * normal
+        return [
+            (share, a + (a @ across) * (new_across - across) + (a @ normal) * (new_normal - normal))
+            for share, a in parts
+        ]
+
+    def _factor(self, parts: Parts, kx: Floats, ky: Floats, kz: Floats) -> Floats:
+        damped = kz + 1j * self.damping
+        terms = [
+            share * np.abs(vector[..., 0] * kx + vector[..., 1] * ky + vector[..., 2] * damped) ** 2
+            for share, vector in parts
+        ]
+        factor: Floats = np.sum(terms, axis=0)
+        return factor
 
     def __str__(self) -> str:
         details = f", damping {self.damping:g} Å⁻¹" if self.damping else ""

@@ -31,11 +31,13 @@ class MomentumMap:
     matter only up to a factor that all maps share. A map with neither is taken as proportional
     to counts; one with `variance` alone has noise that does not depend on the signal.
 
-    The last five fields say how the map was measured and prepared. `light` is None if it is not
+    The last six fields say how the map was measured and prepared. `light` is None if it is not
     known, and `light_divided` says whether its factor |A·k|² is gone from the intensity.
     `resolution` is the FWHM of the instrument's blur in Å⁻¹. `subtracted` is the background that
     was taken from each pixel, in the unit of the intensity. `turn` is the direction on the
     detector, in degrees from its kx, that is now kx; the light's azimuth stays the detector's.
+    If the sample was tilted to scan an angle, `tilt_axis` is the direction of the axis that it
+    tilted about, likewise in degrees on the detector.
     """
 
     intensity: Floats
@@ -52,6 +54,7 @@ class MomentumMap:
     resolution: float | None = None
     subtracted: Floats | None = None
     turn: float = 0.0
+    tilt_axis: float | None = None
 
     def __post_init__(self) -> None:
         kx, ky = _monotonic_axis(self.kx, "kx"), _monotonic_axis(self.ky, "ky")
@@ -79,6 +82,8 @@ class MomentumMap:
             resolution = number(self.resolution, "The resolution", least=0)
             object.__setattr__(self, "resolution", resolution)
         object.__setattr__(self, "turn", number(self.turn, "A map's turn"))
+        if self.tilt_axis is not None:
+            object.__setattr__(self, "tilt_axis", number(self.tilt_axis, "`tilt_axis`"))
 
     @property
     def radius(self) -> float:

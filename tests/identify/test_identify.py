@@ -7,6 +7,7 @@ import pytest
 import orbitomo as ot
 from laboratory import (
     EFFECTS,
+    ENERGIES,
     LIGHT,
     added,
     circular,
@@ -18,6 +19,7 @@ from laboratory import (
     scattered,
     xyz,
 )
+from orbitomo.identify.candidates import turned
 from report.made_up import HOSTILE
 from toy_molecules import BENZENE, benzene, other_benzene
 
@@ -154,3 +156,14 @@ def test_a_degenerate_level_is_one_candidate(tmp_path):
     assert found.names[:4] == ("HOMO-1", "HOMO", "LUMO", "LUMO+1")
     assert (found.best, found.weights[1]) == ("HOMO", 1)
     assert says(found, "degenerate level of 2 orbitals")
+
+
+@pytest.mark.parametrize("euler", [(0, 90, 0), (90, 90, 0), (20, 35, 50)])
+def test_candidates_are_also_laid_flat(euler):
+    axes = ot.Sample(euler).orientations()[0]
+    names = ("naphthalene_sigma", "naphthalene_homo")
+    askew = [replace(turned(orbital(name), axes), title=name) for name in names]
+    for candidates in (askew, [orbital(names[0]), askew[1]]):
+        for maps in (exact(), ot.simulate(askew[1], ENERGIES, light=LIGHT)):
+            found = ot.identify(counted(maps), candidates, light=LIGHT, scattering=0)
+            assert (found.best, found.verdict) == ("naphthalene_homo", "reliable")

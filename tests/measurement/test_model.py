@@ -18,7 +18,7 @@ from orbitomo.sample import rotation
 
 AXIS = np.linspace(-1.5, 1.5, 61)
 BLANK = ot.MomentumMap(np.zeros((61, 61)), AXIS, AXIS, 35)
-ONE_DOMAIN = np.eye(3).tolist(), [(np.eye(3).tolist(), 1.0)]
+ONE_DOMAIN = [(np.eye(3).tolist(), [np.eye(3).tolist()])]
 
 
 def harmonics(x, y, z):
@@ -57,18 +57,19 @@ def test_the_expected_counts_are_those_of_the_formula(polarisation):
         )
         for own in weights
     ]
-    first, steps = rotation(25, 1, 2), ot.Sample(mirror_domains=True).orientations()
+    mirrored = np.array(ot.Sample(mirror_domains=True).orientations())
+    molecules = [(rotation(25, 1, 2), mirrored), (rotation(70, 0, 1), mirrored[:1])]
     sources = Sources(
-        [[one] for one in bases], first.tolist(), [(step.tolist(), 0.5) for step in steps]
+        [[one] for one in bases], [(first.tolist(), steps.tolist()) for first, steps in molecules]
     )
     given = Parameters(
         [0.5, -1, 0.3, 0.8],
         [0.2],
         [(0.3, -0.4, 0.1, 0.2, 0, 0, 0.1, -0.2)],
         [(0.1, 0.2, 0.3)],
-        (0.1, -0.3),
+        (0.1, -0.3, 0.2),
         0.03,
-        (0.1, 0.2, 0.3),
+        (0.1, 0.2, 0.3, -0.2, 0.1, -0.4),
         0.01,
         -0.4,
     )
@@ -76,12 +77,19 @@ def test_the_expected_counts_are_those_of_the_formula(polarisation):
 
     kx, ky = 1.03 * pixels.momenta[:, :2].T
     k = np.column_stack([kx, ky, np.sqrt(BLANK.radius**2 - kx**2 - ky**2)])
-    a, b, c = np.degrees(given.angles)
-    turned = rotation(a, 1, 2) @ rotation(b, 2, 0) @ first @ rotation(c, 0, 1)
+    orientations = [
+        rotation(a, 1, 2) @ rotation(b, 2, 0) @ first @ rotation(c, 0, 1) @ step
+        for (first, steps), (a, b, c) in zip(
+            molecules, np.degrees(given.angles).reshape(2, 3), strict=True
+        )
+        for step in steps
+    ]
     signal = 0
-    for step, share in zip(steps, 0.5 * np.exp(given.shares), strict=True):
+    for orientation, share in zip(
+        orientations, [0.25, 0.25, 0.5] * np.exp(given.shares), strict=True
+    ):
         for part, field in light.vectors(kx, ky):
-            to = (turned @ step).T
+            to = orientation.T
             for own, coefficients in zip(
                 weights, np.reshape(given.coefficients, (2, 2)), strict=True
             ):
@@ -109,8 +117,8 @@ def test_the_expected_counts_are_those_of_the_formula(polarisation):
 
 def test_a_tabulated_orbital_has_the_maps_of_the_exact_sum():
     pixels = Pixels.of(BLANK, AXIS, AXIS, BLANK.kz)
-    sources = Sources([[tabulated(orbital(), BLANK.radius)]], *ONE_DOMAIN)
-    (found,) = Measurement([pixels], 1).predict(sources, Parameters.plain([1.0], 1))
+    sources = Sources([[tabulated(orbital(), BLANK.radius)]], ONE_DOMAIN)
+    (found,) = Measurement([pixels], 1).predict(sources, sources.plain([1.0], 1))
     (transform,) = transform_on_surfaces(orbital(), AXIS, AXIS, [BLANK.kz])
     exact = np.abs(transform.ravel()) ** 2
     np.testing.assert_allclose(found.signal / found.signal.max(), exact / exact.max(), atol=1e-4)
@@ -119,17 +127,18 @@ def test_a_tabulated_orbital_has_the_maps_of_the_exact_sum():
 def test_the_orbitals_of_a_level_share_their_coefficients():
     measurement = Measurement([Pixels.of(BLANK, AXIS, AXIS, BLANK.kz)], 1)
     pair = [tabulated(orbital(name), 4) for name in ("naphthalene_homo", "naphthalene_sigma")]
-    (shared,) = measurement.predict(Sources([pair], *ONE_DOMAIN), Parameters.plain([2.0], 1))
-    apart = Sources([pair[:1], pair[1:]], *ONE_DOMAIN)
-    (each,) = measurement.predict(apart, Parameters.plain([2.0, 2.0], 1))
+    level = Sources([pair], ONE_DOMAIN)
+    (shared,) = measurement.predict(level, level.plain([2.0], 1))
+    apart = Sources([pair[:1], pair[1:]], ONE_DOMAIN)
+    (each,) = measurement.predict(apart, apart.plain([2.0, 2.0], 1))
     np.testing.assert_array_equal(shared.signal, each.signal)
 
 
 def test_parameters_of_the_wrong_shape_are_refused():
     measurement = Measurement([Pixels.of(BLANK, AXIS, AXIS, BLANK.kz)], 1)
-    sources = Sources([[tabulated(orbital(), 3)]], *ONE_DOMAIN)
+    sources = Sources([[tabulated(orbital(), 3)]], ONE_DOMAIN)
     with pytest.raises(ot.InputError, match="do not suit"):
-        measurement.predict(sources, Parameters.plain([1.0, 2.0], 1))
+        measurement.predict(sources, sources.plain([1.0, 2.0], 1))
 
 
 @pytest.mark.parametrize(("error", "least", "most"), [(0, 0, 0.01), (0.1, 0.08, 0.2)])

@@ -47,6 +47,7 @@ def test_the_orientation_is_found(tmp_path, sample, asked):
         sample.domains,
         sample.mirror_domains,
     )
+    assert not found.sample.others
     assert np.abs(found.sample.euler) == pytest.approx(np.abs(sample.euler), abs=2)
     assert 0 < found.diagnostics.azimuth_uncertainty < 2
     assert np.isfinite(found.diagnostics.tilt_uncertainty) == (sample is TILTED)
@@ -58,6 +59,7 @@ def test_one_flat_orientation_is_found_as_just_that(tmp_path):
     sample = ot.reconstruct(scattered(), light=LIGHT, molecule=xyz(tmp_path), sample="auto").sample
     assert (sample.domains, sample.mirror_domains, sample.euler[:2]) == (1, False, (0, 0))
     assert abs(sample.euler[2]) < 2
+    assert not sample.others
 
 
 def test_a_plain_fit_that_fails_names_the_domains(tmp_path):

@@ -11,7 +11,7 @@ from grid_solver import scattered_maps
 from orbitomo.fitting.atomic_priors import Theory
 from orbitomo.gridding import voxels
 from orbitomo.gridding.support import around_atoms
-from orbitomo.measurement.model import Measurement, Parameters, Sources
+from orbitomo.measurement.model import Measurement, Sources
 from orbitomo.measurement.pixels import Pixels
 from orbitomo.molecule import Molecule, scatterer
 from orbitomo.molecule.bend import Bend
@@ -132,9 +132,9 @@ def test_functions_on_atoms_scatter_like_their_voxels(tmp_path, bend):
     bases = Theory.fixed(molecule, level).bases(False, bend, 1.0)
     blank = ot.MomentumMap(np.zeros((len(K),) * 2), K, K, 30, light=P_LIGHT)
     pixels = Pixels.of(blank, K, K, blank.kz, slice(None))
-    sources = Sources([bases], np.eye(3).tolist(), [(np.eye(3).tolist(), 1.0)])
+    sources = Sources([bases], [(np.eye(3).tolist(), [np.eye(3).tolist()])])
     sharp = replace(pixels, cells=0 * pixels.cells)
-    (found,) = Measurement([sharp], None).predict(sources, Parameters.plain([1.0], 1))
+    (found,) = Measurement([sharp], None).predict(sources, sources.plain([1.0], 1))
     atoms, functions = molecule.bent_atoms(bend), molecule.functions
     box = around_atoms(atoms, hydrogens=True)
     in_space = functions.in_space(level.weights, voxels.VOXEL, bend)

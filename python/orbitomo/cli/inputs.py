@@ -61,6 +61,8 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--polarisation", type=_words, metavar="WORD", help=f"one of {', '.join(POLARISATIONS)}")
     add("--incidence", type=_angles, metavar="DEG", help="of the light, from the surface normal")
     add("--azimuth", type=_angles, metavar="DEG", help="of the plane of incidence, from kx")
+    add("--tilt-axis", type=number_or_word, metavar="DEG",
+        help="from kx, if the sample tilted about it to scan an angle; or none")  # fmt: skip
 
     add = parser.add_argument_group("preparation (default: none)").add_argument
     add("--background", type=number_or_word, metavar="LEVEL", help="per pixel; or auto or smooth")

@@ -125,8 +125,10 @@ class Fitted:
         if hypothesis.final_state != self.hypothesis.final_state:
             channels = [hypothesis.final_state.start] * len(parameters.scales)
             parameters = replace(parameters, final_states=channels)
-        if len(parameters.shares) != (domains := len(hypothesis.placement.steps)):
+        if len(parameters.shares) != (domains := len(hypothesis.placement.shares)):
             parameters = replace(parameters, shares=(0.0,) * domains)
+        if len(parameters.angles) != (angles := 3 * len(hypothesis.placement.molecules)):
+            parameters = replace(parameters, angles=(0.0,) * angles)
         return Fitted(hypothesis, replace(self.solution, parameters=parameters), self.polished)
 
     def stored(self, discrepancy: Discrepancy, **blocks: Floats) -> Fit:
@@ -178,27 +180,29 @@ class Fitter:
         steps: int = 12,
         progress: Progress | None = None,
         k_excess: float = 0.0,
-        angles: Sequence[float] = (0.0, 0.0, 0.0),
+        angles: Sequence[float] = (),
     ) -> list[Fitted]:
         """From `[start, coefficient]` under each hypothesis, on few pixels and with η = 0."""
         count = len(self.dataset.maps)
         faint = (0.1,) + (0.0,) * (BACKGROUNDS - 1)
-        origin = replace(Parameters.plain((), count), backgrounds=[faint] * count)
         trials = []
         for hypothesis, coefficients in starts:
-            shares = (0.0,) * len(hypothesis.placement.steps)
+            sources = hypothesis.sources(polished=False)
+            origin = sources.plain((), count)
             spreads = replace(
                 origin,
                 coefficients=self._coefficient_spreads(hypothesis, polished=False),
                 scales=[_SCALE] * count,
                 backgrounds=[(*_BACKGROUND[:2], 0.0)] * count,
-                shares=shares,
             )
-            own = [
-                replace(origin, coefficients=one, shares=shares, k_excess=k_excess, angles=angles)
-                for one in coefficients.tolist()
-            ]
-            trials.append(Trial(hypothesis.sources(polished=False), spreads, own))
+            start = replace(
+                origin,
+                backgrounds=[faint] * count,
+                k_excess=k_excess,
+                angles=angles or origin.angles,
+            )
+            own = [replace(start, coefficients=one) for one in coefficients.tolist()]
+            trials.append(Trial(sources, spreads, own))
         descent = Descent(
             *_FIRST_LOOK, steps, match_scales=True, least_part=self._least_part(_FIRST_LOOK)
         )
@@ -312,9 +316,10 @@ class Fitter:
             backgrounds=[
                 (*_BACKGROUND[:2], _BACKGROUND[2] * (m.subtracted is not None)) for m in maps
             ],
-            shares=(_SHARE * (len(placement.steps) > 1),) * len(placement.steps),
+            shares=(_SHARE * (len(placement.shares) > 1),) * len(placement.shares),
             k_excess=freedom.k_excess,
-            angles=[math.radians(angle) for angle in (*tilts, freedom.azimuth)],
+            angles=[math.radians(one) for one in (*tilts, freedom.azimuth)]
+            * len(placement.molecules),
             blur=_BLUR,
             height=_HEIGHT * bool(hypothesis.final_state.reflection_spread),
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from orbitomo.fitting.fitter import Fitted, Fitter
-from orbitomo.fitting.placement import Known
+from orbitomo.fitting.placement import Known, Placement
 from orbitomo.fitting.search import HypothesisSearch
 from orbitomo.fitting.selection import Selection
 from orbitomo.sample import Sample
@@ -38,10 +38,12 @@ def layer_of(
     """Of a polished fit, and the refined one that it came from."""
     parameters, posterior = fit.solution.parameters, fit.solution.posterior
     placement, azimuth, tilt = fit.placement, math.nan, math.nan
-    if asked is None and abs(math.degrees(parameters.angles[2])) < _ALIGNED:
+    if asked is None and np.degrees(np.abs(parameters.angles)).max() < _ALIGNED:
         placement = fit.hypothesis.placement
     if isinstance(asked, Known) and posterior is not None:
-        *tilts, azimuth = np.degrees(posterior.deviations.angles).tolist()
+        *tilts, azimuth = (
+            np.degrees(posterior.deviations.angles).reshape(-1, 3).max(axis=0).tolist()
+        )
         # A blur may stand for a spread of the molecules' angles, within which no angle is the one.
         radius = max(one.radius for one in search.fitter.dataset.maps)
         spread = math.degrees(math.sqrt(max(parameters.blur, 0.0)) / radius)
@@ -50,9 +52,12 @@ def layer_of(
             tilt = math.hypot(
                 max(tilts), spread, _room_for_tilt(search, refined, placement.tilt_axis) / 2
             )
-    shares = np.exp(parameters.shares)
+    shares = placement.shares * np.exp(parameters.shares)
+    sample = placement.sample(search.placements.axes)
+    if isinstance(asked, Sample):
+        sample = replace(asked, others=asked.others or sample.others)
     return Layer(
-        asked if isinstance(asked, Sample) else placement.sample(search.placements.axes),
+        sample,
         tuple((shares / shares.sum()).tolist()),
         azimuth,
         tilt,
@@ -64,9 +69,10 @@ def _room_for_tilt(search: HypothesisSearch, fit: Fitted, axis: int) -> float:
     fixed = Fitter(search.fitter.dataset, replace(search.fitter.freedom, tilt=0.0))
     changes = {}
     for change in (sign * step for step in _TILT_STEPS for sign in (1, -1)):
-        placement = fit.placement.moved(np.radians(change * np.eye(3)[axis]).tolist())
+        placement = fit.placement.turned(axis, change)
         changes[replace(fit.hypothesis, placement=placement)] = abs(change)
-    start = replace(fit.solution, parameters=replace(fit.solution.parameters, angles=(0.0,) * 3))
+    unmoved = (0.0,) * len(fit.solution.parameters.angles)
+    start = replace(fit.solution, parameters=replace(fit.solution.parameters, angles=unmoved))
     ends = fixed.refine([Fitted(hypothesis, start) for hypothesis in changes])
     selection = Selection(search.fitter, search.fitter.discrepancy(fit))
     allowed = [changes[end.hypothesis] for end in ends if not selection.rules_out(fit, end)]
@@ -78,12 +84,20 @@ def placement_in_words(fit: Fitted, layer: Layer | None = None) -> str:
     placement = fit.placement
     kinds = [f"{placement.domains} rotational domains"] * (placement.domains > 1)
     kinds += ["mirror domains"] * placement.mirror_domains
-    long_axis = placement.first[0]
-    azimuth = (
-        math.degrees(math.atan2(long_axis[1], long_axis[0])) + placement.turn + 90
-    ) % 180 - 90
-    tilt = math.degrees(math.acos(min(abs(placement.first[2, 2]), 1.0)))
+    kind, molecules = " and ".join(kinds), placement.molecules
+    each = [_in_words(one, layer) for one in molecules]
+    if not placement.others:
+        return f"{kind or 'one orientation'}, with {each[0]}"
+    if layer:
+        ends = np.cumsum([len(one.steps) for one in molecules])
+        shares = map(sum, np.split(layer.shares, ends[:-1]))
+        each = [
+            f"{words}, {share:.0%} of the signal" for words, share in zip(each, shares, strict=True)
+        ]
+    return f"{len(each)} molecules in the cell{f', in {kind}' * bool(kind)} ({'; '.join(each)})"
 
+
+def _in_words(one: Placement, layer: Layer | None) -> str:
     def angle(value: float, uncertainty: float) -> str:
         return (
             f"{value:z.1f}° ± {uncertainty:.1f}°"
@@ -91,10 +105,12 @@ def placement_in_words(fit: Fitted, layer: Layer | None = None) -> str:
             else f"{value:z.0f}°"
         )
 
+    x, y, _ = one.first[0]
+    azimuth = (math.degrees(math.atan2(y, x)) + one.turn + 90) % 180 - 90
+    tilt = math.degrees(math.acos(min(abs(one.first[2, 2]), 1.0)))
     lying = "lying flat"
     if tilt > _ALIGNED:
-        about = {0: " about it", 1: " about the short axis", None: ""}[placement.tilt_axis]
+        about = {0: " about it", 1: " about the short axis", None: ""}[one.tilt_axis]
         lying = f"tilted{about} by {angle(tilt, layer.tilt_uncertainty if layer else math.nan)}"
     direction = angle(azimuth, layer.azimuth_uncertainty if layer else math.nan)
-    kind = " and ".join(kinds) or "one orientation"
-    return f"{kind}, with the long axis at {direction} from kx, {lying}"
+    return f"the long axis at {direction} from kx, {lying}"

@@ -39,6 +39,10 @@ ENDS_UP = -0.5
 BEYOND_PLANE_WAVE = -1.0
 
 # The layer. The plainest is one flat orientation, along the axes of the molecule's file. The
-# features are rotational domains, mirror domains, a tilt and other axes; they often come together.
+# features are domains, a tilt and other axes; they often come together.
 FIRST_FEATURE_OF_LAYER = -4.0
 FURTHER_FEATURE_OF_LAYER = -2.0
+# A substrate that has rotational domains nearly always has a mirror too.
+BOTH_KINDS_OF_DOMAINS = -0.5
+# In the cell. It has to cost more than any domains that two molecules can imitate.
+SECOND_MOLECULE = -1.0

@@ -14,12 +14,15 @@ from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.fitting.atomic_priors import Theory
 from orbitomo.fitting.fitter import Fitted
-from orbitomo.fitting.placement import Placements
+from orbitomo.fitting.placement import Placements, is_flat
 from orbitomo.fitting.prior import Given, Prior
+from orbitomo.grids.fourier import step_of
 from orbitomo.grids.metrics import distance
 from orbitomo.io.molecule import has_levels, holds_orbitals, read_cube
+from orbitomo.io.molecule.skewed_grid import on_rectangular_grid
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.molecule import Molecule
+from orbitomo.molecule.geometry import Geometry
 from orbitomo.molecule.scatterer import atoms_in_box
 from orbitomo.orbital import Atom, Orbital
 
@@ -53,8 +56,9 @@ class Candidates:
 
 
 def read_candidates(
-    given: Source | Sequence[Source], charge: int | None, dataset: Dataset
+    given: Source | Sequence[Source], charge: int | None, dataset: Dataset, may_turn: bool = True
 ) -> Candidates:
+    """Unless they `may_turn`, because the sample is not given, orbitals keep their files' axes."""
     sources = [given] if isinstance(given, str | PathLike | Orbital) else given
     if (
         not isinstance(sources, Sequence)
@@ -76,7 +80,7 @@ def read_candidates(
         raise InputError(
             "The charge is for a file of atoms, whose levels are computed. Leave it out."
         )
-    return _from_orbitals(sources, dataset)
+    return _from_orbitals(sources, dataset, may_turn)
 
 
 def different(a: Fitted, b: Fitted) -> float:
@@ -90,19 +94,22 @@ def _from_levels(molecule: Molecule, turn: float) -> Candidates:
     geometry = molecule.geometry
     return Candidates(
         {Theory.fixed(molecule, one): one.name for one in levels},
-        Placements.of(geometry, turn),
+        Placements.of(molecule, turn),
         np.abs(geometry.positions[geometry.skeleton, :2]).max(axis=0),
         molecule,
         molecule.atoms,
     )
 
 
-def _from_orbitals(sources: Sequence[Source], dataset: Dataset) -> Candidates:
+def _from_orbitals(sources: Sequence[Source], dataset: Dataset, may_turn: bool) -> Candidates:
     orbitals = [one if isinstance(one, Orbital) else read_cube(one) for one in sources]
     names = _distinct([_name(one, n) for n, one in enumerate(sources, start=1)])
     for name, orbital in zip(names, orbitals, strict=True):
         if not orbital.values.any():
             raise InputError(f"The candidate {name!r} is zero everywhere. Leave it out.")
+    scatterers = _scatterers(names, orbitals)
+    frames = [_lying_flat(one) if may_turn else np.eye(3) for one in orbitals]
+    orbitals = [turned(one, axes) for one, axes in zip(orbitals, frames, strict=True)]
     mirrors = [
         np.diag(signs)
         for signs in itertools.product((1.0, -1.0), repeat=3)
@@ -112,8 +119,21 @@ def _from_orbitals(sources: Sequence[Source], dataset: Dataset) -> Candidates:
     priors = (Given.of(orbital, radius, dataset.threads) for orbital in orbitals)
     reach = np.max([_reach(one) for one in orbitals], axis=0)
     named: dict[Prior, str] = dict(zip(priors, names, strict=True))
-    placements = Placements(np.eye(3), mirrors, dataset.maps[0].turn)
-    return Candidates(named, placements, reach, None, _scatterers(names, orbitals))
+    placements = Placements(frames[0], mirrors, dataset.maps[0].turn, other_files=frames[1:])
+    return Candidates(named, placements, reach, None, scatterers)
+
+
+def _lying_flat(orbital: Orbital) -> Floats:
+    """What takes its file's frame to one in which its molecule lies in the xy plane."""
+    axes = Geometry.of(orbital.atoms).axes if orbital.atoms else np.eye(3)
+    return np.eye(3) if is_flat(axes) else axes
+
+
+def turned(orbital: Orbital, axes: Floats) -> Orbital:
+    origin, steps = (np.array([f(axis) for axis in orbital.axes]) for f in (min, step_of))
+    values, (x, y, z) = on_rectangular_grid(orbital.values, axes @ origin, np.diag(steps) @ axes.T)
+    atoms = tuple(Atom(one.number, *(axes @ one[1:]).tolist()) for one in orbital.atoms)
+    return Orbital(values, x, y, z, atoms, orbital.title)
 
 
 def _scatterers(names: Sequence[str], orbitals: Sequence[Orbital]) -> Sequence[Atom] | str:

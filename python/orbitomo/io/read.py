@@ -51,6 +51,7 @@ def read_maps(
     unit: str | None = None,
     select: Mapping[str, ArrayLike] | None = None,
     dataset: str | None = None,
+    tilt_axis: float | str | None = None,
 ) -> MomentumMaps:
     """Read the stored values, uncorrected, from a file or an xarray object, or from several.
 
@@ -80,6 +81,10 @@ def read_maps(
         For each further axis, a value or a range to sum, as in {"delay": (0, 0.5)}.
     dataset
         Which wave, variable, column, NXdata group or HDF5 dataset, if there are several.
+    tilt_axis
+        If the sample was tilted to scan an angle: the direction of the axis that it tilted about,
+        in degrees from kx. The light then follows each pixel. It is 0 for the axes `slit` and
+        `tilt`, unless you say "none".
     """
     keywords = {name: value for name, value in locals().items() if name != "source"}
     return read_sources(listed(source, "read_maps", MomentumMaps), ReadOptions.checked(keywords))

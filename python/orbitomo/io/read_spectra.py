@@ -41,6 +41,7 @@ def read_spectra(
     unit: str | None = None,
     select: Mapping[str, ArrayLike] | None = None,
     dataset: str | None = None,
+    tilt_axis: float | str | None = None,
     along: str | None = None,
 ) -> Spectra:
     """Read as `read_maps` does, but keep the energy axis. A large scan stays in its file.

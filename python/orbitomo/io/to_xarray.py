@@ -13,6 +13,7 @@ from orbitomo.errors import InputError, import_extra
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.result import Result
+from orbitomo.sample import as_table
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
@@ -81,7 +82,7 @@ def result_to_xarray(result: Result) -> Dataset:
         **asdict(result.diagnostics),
         **result.settings,
         "symmetry": result.symmetry,
-        **asdict(result.sample),
+        **as_table(result.sample),
         "domain_shares": result.domain_shares,
         "orbital_shares": result.orbital_shares,
         "huckel_name": result.huckel_name,
@@ -108,7 +109,9 @@ def _with_coefficients(dataset: Dataset, result: Result) -> Dataset:
 
 def _attribute(value: Any) -> Any:
     """netCDF has no booleans or dictionaries, and only some of its flavours have lists of text."""
-    if isinstance(value, dict):
+    if isinstance(value, dict) or (
+        isinstance(value, tuple) and any(isinstance(item, dict) for item in value)
+    ):
         return json.dumps(value)
     if isinstance(value, tuple):
         return " ".join(value) if all(isinstance(item, str) for item in value) else list(value)

@@ -61,10 +61,20 @@ class Sources:
 
     levels: Sequence[Sequence[Basis]]
     """The orbitals of one level share their coefficients."""
-    first: Matrix
-    """Takes k from the detector's frame to that of the first domain's molecule."""
-    domains: Sequence[tuple[Matrix, float]]
-    """For each domain: what it does to k before that, and its share."""
+    molecules: Sequence[tuple[Matrix, Sequence[Matrix]]]
+    """For each: what takes k from the detector's frame to its own, in its first domain; and what
+    each domain does to k before that. They start with equal shares, as do the domains of each."""
+
+    def plain(self, coefficients: Sequence[float], maps: int) -> "Parameters":
+        """With the final state of the basis as it is, all scales 1 and no background."""
+        return Parameters(
+            coefficients,
+            scales=[0.0] * maps,
+            final_states=[(0.0,) * CHANNELS] * maps,
+            backgrounds=[(0.0,) * BACKGROUNDS] * maps,
+            shares=[0.0 for _, domains in self.molecules for _ in domains],
+            angles=[0.0] * 3 * len(self.molecules),
+        )
 
 
 @dataclass(frozen=True)
@@ -84,18 +94,11 @@ class Parameters:
     k_excess: float = 0.0
     """The true k∥ over that of the axes, less 1."""
     angles: Sequence[float] = (0.0, 0.0, 0.0)
-    """In radians: tilts about the molecule's x and y axes, and a turn about the normal."""
+    """In radians, for each molecule: tilts about its x and y axes, and a turn about the normal."""
     blur: float = 0.0
     """What the blur's variance has beyond the known one, in Å⁻²."""
     height: float = 0.0
     """Of the molecule above the plane that reflects, less the usual 3 Å."""
-
-    @classmethod
-    def plain(cls, coefficients: Sequence[float], maps: int) -> "Parameters":
-        """With the final state of the basis as it is, all scales 1 and no background."""
-        return cls(
-            coefficients, [0.0] * maps, [(0.0,) * CHANNELS] * maps, [(0.0,) * BACKGROUNDS] * maps
-        )
 
 
 class Trial(NamedTuple):

@@ -44,7 +44,7 @@ class Pixels:
         cells = np.argwhere(np.isfinite(kz[rows])).astype(np.int64)
         cells[:, 0] += rows.start or 0
         x, y = one.on_detector(kx[cells[:, 0]], ky[cells[:, 1]])
-        parts = [] if one.light is None else one.light.vectors(x, y)
+        parts = [] if one.light is None else one.light.vectors_on(one, x, y)
         light = [np.broadcast_to(math.sqrt(abs(w)) * a, (len(x), 3)) for w, a in parts if w]
         return cls(
             cells,

@@ -70,8 +70,9 @@ def reconstruct(
     light
         That of the measurement, or one for each map. By default, what the maps say.
     sample
-        How the molecules lie: a `Sample`, or "auto" to find it with `molecule`. A dictionary
-        does the same, given what is known: `domains`, `mirror_domains` or `tilted`.
+        How the molecules lie: a `Sample`, a list with one for each molecule in the cell, or "auto"
+        to find it with `molecule`. A dictionary does the same, given what is known: `domains`,
+        `mirror_domains`, `tilted` or `per_cell`. By default they lie as in the molecule's file.
     orbitals
         How many overlap in the maps, up to 6. More than one needs `molecule`. By default one
         level, with all its orbitals if it is degenerate.

@@ -21,6 +21,7 @@ _PER_NOISE, _PER_MODEL_ERROR, _PER_JACKKNIFE = 0.7, 0.2, 0.4
 _LEAST_SIGNAL = 0.02
 # Placements that differ by less than this, in radians, are no rivals.
 _OTHER_PLACEMENT = 0.1
+_RIVAL_LAYERS = 2
 
 
 def has_signal(findings: Findings) -> bool:
@@ -83,7 +84,11 @@ def remarks(result: Result, findings: Findings) -> Iterator[Remark]:
             f"By the bond lengths, the true k is {found.k_scale:.3f} times that of the axes. "
             f"The fit has corrected this k scale.{excuse}",
         )
-    if isinstance(settings.sample, Known) or (settings.sample is None and any(result.sample.euler)):
+    if (
+        isinstance(settings.sample, Known)
+        or result.sample.others
+        or (settings.sample is None and any(result.sample.euler))
+    ):
         yield Remark(
             "note", f"The layer has {placement_in_words(findings.winner, findings.layer)}."
         )
@@ -100,13 +105,12 @@ def _on_other_placements(findings: Findings) -> Iterator[Remark]:
         for fit in outcome.others
         if fit.hypothesis.priors[0].kind == kind
     ]
-    others = [
-        one
-        for one in rivals
-        if not same(one[1].placement, findings.winner.placement, _OTHER_PLACEMENT)
-    ]
-    ratios: dict[str, float] = {}
-    for ratio, fit in sorted(others, key=lambda one: one[0]):
-        ratios.setdefault(placement_in_words(fit), ratio)
-    for words, ratio in list(ratios.items())[:2]:
-        yield Remark("note", f"A rival has {words}, and {ratio:.2f} times the score.")
+    shown = [findings.winner]
+    for ratio, fit in sorted(rivals, key=lambda one: one[0]):
+        if not any(same(fit.placement, one.placement, _OTHER_PLACEMENT) for one in shown):
+            yield Remark(
+                "note", f"A rival has {placement_in_words(fit)}, and {ratio:.2f} times the score."
+            )
+            shown.append(fit)
+        if len(shown) > _RIVAL_LAYERS:
+            return

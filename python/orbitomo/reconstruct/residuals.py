@@ -13,7 +13,6 @@ from orbitomo.base.checks import Floats
 from orbitomo.fitting.placement import Placement
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.dataset import Dataset
-from orbitomo.measurement.model import Parameters
 from orbitomo.measurement.tabulated import tabulated
 from orbitomo.orbital import Orbital
 from orbitomo.solver.fit import Counts
@@ -43,9 +42,7 @@ def compare(orbital: Orbital, scales: Floats, dataset: Dataset) -> Comparison:
     maps, counts = dataset.maps, dataset.counts
     basis = tabulated(orbital, max(one.radius for one in maps))
     sources = Placement(np.eye(3), turn=maps[0].turn).sources([[basis]])
-    parameters = replace(
-        Parameters.plain([1.0], len(maps)), scales=np.log(scales).tolist(), blur=-1
-    )
+    parameters = replace(sources.plain([1.0], len(maps)), scales=np.log(scales).tolist(), blur=-1)
     signal = dataset.on_grid([one.signal for one in dataset.full.predict(sources, parameters)])
     factor = counts.strengths.sum() / max((counts.dose * signal).sum(), 1e-100)
     parameters = replace(parameters, coefficients=[math.sqrt(factor)])

@@ -16,6 +16,7 @@ _PLATE = np.array([[5.0, 2.0, 0.0], [-5.0, 2.0, 0.0], [-5.0, -2.0, 0.0], [5.0, -
 
 
 class Domain(NamedTuple):
+    name: str
     share: float
     azimuth: float
     """Of the long axis, in degrees from kx, between −90 and 90."""
@@ -38,15 +39,21 @@ def domains(sample: Sample, shares: Sequence[float], atoms: Sequence[Atom] = ())
     azimuths = [(math.degrees(math.atan2(f[0, 1], f[0, 0])) + 90) % 180 - 90 for f in frames]
     first = math.radians(azimuths[0])
     end_view = np.array([[-math.sin(first), math.cos(first), 0], [0, 0, 1]])
+    names = [
+        f"Molecule {molecule}, domain {n}" if sample.others else f"Domain {n}"
+        for molecule, one in enumerate(sample.molecules, start=1)
+        for n, _ in enumerate(one.orientations(), start=1)
+    ]
     return [
         Domain(
+            name,
             share,
             azimuth,
             math.degrees(math.acos(min(abs(frame[2, 2]), 1.0))),
             _path((lines @ frame)[..., :2]),
             _path(lines @ frame @ end_view.T),
         )
-        for share, azimuth, frame in zip(shares, azimuths, frames, strict=False)
+        for name, share, azimuth, frame in zip(names, shares, azimuths, frames, strict=False)
     ]
 
 

@@ -77,10 +77,9 @@ def findings(result: Result) -> Iterator[Fact]:
     if result.weaker_orbitals:
         shares = ", ".join(f"{share:.0%}" for share in result.orbital_shares)
         yield Fact("Orbitals", shares, "The share of each in the signal.")
-    lying = domains(result.sample, result.domain_shares, result.orbital.atoms)
-    for rank, one in enumerate(lying, start=1):
+    for one in domains(result.sample, result.domain_shares, result.orbital.atoms):
         remark = f"Long axis at {one.azimuth:z.1f}° from kx, tilted by {one.tilt:.1f}°."
-        yield Fact(f"Domain {rank}", f"{one.share:.0%}", remark)
+        yield Fact(one.name, f"{one.share:.0%}", remark)
     if result.theory is not None:
         yield Fact("Error E to theory", f"{result.theory_error:.3f}", result.theory.title)
 

@@ -28,6 +28,8 @@ class Detector:
     So are those beyond `aperture`, a distance in Å⁻¹ from normal emission. `substrate` is the
     share of each map's electrons that comes from a metal's bands. With a `flux_error` f, each map
     is off by a random factor from 1 − f to 1 + f.
+
+    With a `tilt_axis`, in degrees from kx, the sample tilts about that to reach each pixel.
     """
 
     kx: ArrayLike | None = None
@@ -39,6 +41,7 @@ class Detector:
     aperture: float | None = None
     substrate: float = 0.0
     flux_error: float = 0.0
+    tilt_axis: float | None = None
 
     def __post_init__(self) -> None:
         centre = real_array(self.centre, "The centre", 1)

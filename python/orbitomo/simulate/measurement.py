@@ -19,7 +19,7 @@ from orbitomo.light import Light
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.molecule.scatterer import untested
 from orbitomo.orbital import Orbital
-from orbitomo.sample import Sample
+from orbitomo.sample import Sample, sample_of
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable, recorded
 from orbitomo.simulate.sample import Emission, Scattering
@@ -37,7 +37,7 @@ def simulate(
     seed: int = 0,
     photon_energies: ArrayLike | None = None,
     binding_energy: float | None = None,
-    sample: Sample | None = None,
+    sample: Sample | Sequence[Sample] | None = None,
     light: Light | None = None,
     detector: Detector | None = None,
     scattering: float = 0.0,
@@ -62,10 +62,10 @@ def simulate(
     molecule as it is. It needs a `light`. The potential has an `absorption`, by default 2.5 eV.
     """
     orbitals = emitting_orbitals(orbital, level)
-    for given, kind in ((sample, Sample), (light, Light), (detector, Detector)):
+    for given, kind in ((light, Light), (detector, Detector)):
         if not isinstance(given, kind | None):
             raise InputError(f"`{kind.__name__.lower()}` must be a {kind.__name__}, not {given!r}.")
-    sample, detector = sample or Sample(), detector or Detector()
+    sample, detector = Sample() if sample is None else sample_of(sample), detector or Detector()
     binding = below_vacuum(binding_energy, work_function)
     energies, photons = checked_energies(kinetic_energies, photon_energies, binding)
     rng = np.random.default_rng(whole_number(seed, "The seed", least=0))
@@ -75,7 +75,7 @@ def simulate(
     kx, ky = detector.axes(momentum(max(energies)))
     _check_memory(len(energies), len(kx), len(ky))
     centred = kx - detector.centre[0], ky - detector.centre[1]
-    blanks = [_blank(*centred, energy, sample) for energy in energies]
+    blanks = [_blank(*centred, energy, sample, detector) for energy in energies]
     _warn_of_coarse_voxels(orbitals[0], blanks)
     potential = Scattering.checked(scattering, absorption, light)
     if potential and (warning := untested(energies)):
@@ -152,9 +152,13 @@ def _check_memory(count: int, rows: int, columns: int) -> None:
     check_memory(size, what, "Choose fewer pixels or fewer energies.")
 
 
-def _blank(kx: Floats, ky: Floats, energy: float, sample: Sample) -> MomentumMap:
+def _blank(
+    kx: Floats, ky: Floats, energy: float, sample: Sample, detector: Detector
+) -> MomentumMap:
     pixels = np.zeros((len(kx), len(ky)))
-    return MomentumMap(pixels, kx, ky, energy, inner_potential=sample.inner_potential)
+    return MomentumMap(
+        pixels, kx, ky, energy, inner_potential=sample.inner_potential, tilt_axis=detector.tilt_axis
+    )
 
 
 def _blurred(emission: Emission, detector: Detector, maps: Sequence[MomentumMap]) -> list[Floats]:

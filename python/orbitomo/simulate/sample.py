@@ -13,7 +13,7 @@ from orbitomo.errors import InputError
 from orbitomo.grids.fourier import step_of
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap
-from orbitomo.measurement.model import Measurement, Parameters, Sources
+from orbitomo.measurement.model import Measurement, Sources
 from orbitomo.measurement.pixels import Pixels
 from orbitomo.measurement.tabulated import tabulated
 from orbitomo.molecule.scatterer import (
@@ -84,9 +84,9 @@ class Emission:
         if scattering:
             atoms = scatterer_of(atoms_in_box(orbitals[0]), *scattering)
             bases = [scattered(*pair, atoms) for pair in zip(orbitals, bases, strict=True)]
-        orientations, first = sample.orientations(), orbitals[0]
-        domains = [(one.tolist(), 1 / len(orientations)) for one in orientations]
-        self._sources = Sources([bases], np.eye(3).tolist(), domains)
+        first, unturned = orbitals[0], np.eye(3).tolist()
+        molecules = [(unturned, np.array(one.orientations()).tolist()) for one in sample.molecules]
+        self._sources = Sources([bases], molecules)
         # For a plane wave the light is only a factor, which is exact outside the core.
         self._light_inside = light if scattering else None
         self._light_outside = None if scattering else light
@@ -105,8 +105,7 @@ class Emission:
         while batch := list(itertools.islice(strips, _STRIPS_AT_ONCE)):
             # On one cell they have no neighbours, and so no blur.
             sharp = [replace(strip, cells=np.zeros_like(strip.cells)) for _, strip in batch]
-            shares = [0.0] * len(self._sources.domains)
-            parameters = replace(Parameters.plain([1.0], len(batch)), shares=shares)
+            parameters = self._sources.plain([1.0], len(batch))
             predictions = Measurement(sharp, None).predict(self._sources, parameters)
             for (image, strip), found in zip(batch, predictions, strict=True):
                 image[tuple(strip.cells.T)] = self._factor * found.signal

@@ -33,7 +33,7 @@ pub struct Pixels<'py> {
 #[derive(FromPyObject, IntoPyObject)]
 pub struct Parameters {
     k_excess: f64,
-    angles: [f64; 3],
+    angles: Vec<f64>,
     blur: f64,
     height: f64,
     shares: Vec<f64>,
@@ -73,8 +73,7 @@ impl From<model::Parameters> for Parameters {
 #[derive(FromPyObject)]
 pub struct Sources {
     levels: Vec<Vec<Py<Basis>>>,
-    first: Matrix,
-    domains: Vec<(Matrix, f64)>,
+    molecules: Vec<(Matrix, Vec<Matrix>)>,
 }
 
 impl Sources {
@@ -83,7 +82,9 @@ impl Sources {
             levels: (self.levels.iter())
                 .map(|level| level.iter().map(|basis| &*basis.get().0).collect())
                 .collect(),
-            orientations: Orientations { first: self.first, domains: self.domains.clone() },
+            molecules: (self.molecules.iter().cloned())
+                .map(|(first, domains)| Orientations { first, domains })
+                .collect(),
         }
     }
 }

@@ -20,7 +20,7 @@ LIGHT = Light("C-", 60, 20, damping=0.1)
 PREPARED = MomentumMaps(
     [
         replace(MAPS[0], light=LIGHT, light_divided=True, subtracted=PIXELS / 2, turn=-17),
-        replace(MAPS[1], light=Light("s", 45), resolution=0.08),
+        replace(MAPS[1], light=Light("s", 45), resolution=0.08, tilt_axis=90),
     ]
 )
 
@@ -42,11 +42,15 @@ def test_a_file_of_version_1_still_opens():
     assert_same(read_maps(STORED), MAPS)
 
 
+def test_a_file_of_version_3_still_opens():
+    assert_same(read_maps(STORED.with_name("maps_v3.h5")), PREPARED)
+
+
 def test_a_newer_version_is_refused(tmp_path):
     MAPS.save(tmp_path / "maps.h5")
     with h5py.File(tmp_path / "maps.h5", "r+") as root:
-        root.attrs["version"] = 3
-    with pytest.raises(InputError, match=r"version 3 .* Update orbitomo"):
+        root.attrs["version"] = 4
+    with pytest.raises(InputError, match=r"version 4 .* Update orbitomo"):
         read_maps(tmp_path / "maps.h5")
 
 

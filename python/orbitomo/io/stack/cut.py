@@ -59,12 +59,16 @@ def parts_of(
     count = 1 if series is None else stack.shape[series]
     further = _further_axes(layout, series, options)
     options = _with_stored_energies(options, stack, layout, count)
+    tilt_axis = options.tilt_axis
+    if tilt_axis is None and "tilt" in layout.plane:
+        tilt_axis = 0.0
     parts = []
     for index in range(count):
         own = options.for_one(index, count, "map")
         facts: dict[str, Any] = {
             "photon_energy": own.photon_energy[0] if own.photon_energy else None,
             "name": name if count == 1 else "",
+            "tilt_axis": None if tilt_axis == "none" else tilt_axis,
         }
         if len(stack.inner_potential) == count:
             facts["inner_potential"] = stack.inner_potential[index]

@@ -30,6 +30,7 @@ class ReadOptions:
     unit: str | None = None
     select: Mapping[str, Numbers] = field(default_factory=dict)
     dataset: str | None = None
+    tilt_axis: float | str | None = None
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "ReadOptions":
@@ -75,6 +76,10 @@ def _check(name: str, value: Any) -> Any:
             return one_of(value, label, ENERGY_SCALES)
         case "kx" | "ky" | "energy_axis":
             return _numbers(value, label)
+        case "tilt_axis":
+            return (
+                one_of(value, label, ("none",)) if isinstance(value, str) else number(value, label)
+            )
         case "axes":
             names = value.replace(",", " ").split() if isinstance(value, str) else as_list(value)
             return tuple(_text(axis, label) for axis in names)

@@ -14,12 +14,12 @@ from orbitomo.light import LIGHT_KEYS, Light
 from orbitomo.maps import MomentumMap, MomentumMaps
 
 FORMAT = "orbitomo maps"
-# Version 1 lacks `light`, `light_divided`, `resolution`, `subtracted` and `turn`, and reads as
-# their defaults.
-VERSION = 2
+# Version 1 lacks `light`, `light_divided`, `resolution`, `subtracted` and `turn`, and version 2
+# `tilt_axis`. All read as their defaults.
+VERSION = 3
 
 _PIXELS = ("intensity", "variance", "gain", "subtracted")
-_NUMBERS = ("kinetic_energy", "photon_energy", "inner_potential", "resolution", "turn")
+_NUMBERS = ("kinetic_energy", "photon_energy", "inner_potential", "resolution", "turn", "tilt_axis")
 
 
 def write_maps(maps: MomentumMaps, path: FilePath) -> None:
@@ -91,6 +91,7 @@ def _read_map(group: h5py.Group) -> MomentumMap:
         resolution=group.attrs.get("resolution"),
         subtracted=arrays.get("subtracted"),
         turn=group.attrs.get("turn", 0.0),
+        tilt_axis=group.attrs.get("tilt_axis"),
     )
 
 

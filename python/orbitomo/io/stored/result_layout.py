@@ -2,7 +2,6 @@
 
 import json
 import math
-from dataclasses import asdict
 from typing import Any, get_args
 
 import h5py
@@ -17,7 +16,7 @@ from orbitomo.io.stored.maps import holds_maps, read_maps_group, write_maps_grou
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.result import Candidate, Coefficient, Diagnostics, Fit, Result, Search, Verdict
-from orbitomo.sample import Sample
+from orbitomo.sample import as_table, sample_of
 
 FORMAT = "orbitomo result"
 # Version 1 lacks all that `_write_layer` and `_write_atoms` store, the optional maps, the theory
@@ -127,7 +126,7 @@ def read_result_group(root: h5py.Group) -> Result:
 def _with_tuples(value: Any) -> Any:
     if isinstance(value, dict):
         return {name: _with_tuples(entry) for name, entry in value.items()}
-    return tuple(value) if isinstance(value, list) else value
+    return tuple(map(_with_tuples, value)) if isinstance(value, list) else value
 
 
 def _check_format(root: h5py.Group) -> None:
@@ -161,7 +160,7 @@ def _read_orbital(group: h5py.Group) -> Orbital:
 
 
 def _write_layer(group: h5py.Group, result: Result) -> None:
-    _write_json(group, "sample", asdict(result.sample))
+    _write_json(group, "sample", as_table(result.sample))
     _write_array(group, "domain_shares", result.domain_shares)
     _write_array(group, "orbital_shares", result.orbital_shares)
     for rank, orbital in enumerate(result.weaker_orbitals, start=1):
@@ -174,7 +173,7 @@ def _read_layer(group: h5py.Group) -> dict[str, Any]:
     )
     weaker = (_read_orbital(_group(group, f"orbital_{rank}")) for rank in range(1, len(orbitals)))
     return {
-        "sample": Sample(**_read_json(group, "sample")),
+        "sample": sample_of(_read_json(group, "sample")),
         "domain_shares": domains,
         "orbital_shares": orbitals,
         "weaker_orbitals": tuple(weaker),

@@ -51,7 +51,7 @@ def reconstruct_on_atoms(
     final_states = FinalStates.of(dataset.maps, settings.scattering, molecule.atoms)
     search = HypothesisSearch(
         Fitter(dataset, orientation.freedom_for(settings.sample)),
-        Placements.of(molecule.geometry, dataset.maps[0].turn),
+        Placements.of(molecule, dataset.maps[0].turn),
         Starts(settings.starts, settings.seed),
         atomic_priors.distance,
         final_states.rough,

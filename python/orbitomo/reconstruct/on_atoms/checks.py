@@ -157,8 +157,7 @@ class Checks:
         # Two orbitals can draw any single map.
         if len(self.expansions) == 1 and findings.dataset.energies > 1:
             advice = "Fit with orbitals=2 (--orbitals 2), or separate the states by energy."
-            pairs = on_atoms.refine(on_atoms.several(findings.searched, 2))
-            for pair in search.fitter.beside(pairs[:1], own):
+            for pair in search.fitter.beside(on_atoms.better_pair(findings.searched), own):
                 rivals[pair] = f"two orbitals at once. {advice}"
         others = [own, *findings.outcome.others, *filter(None, [self._on_honeycomb])]
         best = search.selection.best([*others, *rivals])

@@ -107,6 +107,16 @@ class AtomSearch:
             fits = self.search.with_another(self.search.leading(short, _BEAM), levels)
         return by_score(complete)
 
+    def better_pair(self, alone: Sequence[Fitted]) -> list[Fitted]:
+        """The best refined fit of two orbitals, if any is likelier than all rough fits of one."""
+        levels = [fit for fit in alone if fit.hypothesis.priors[0] in self.levels]
+        pairs = self.several(levels, 2)
+        return (
+            self.refine(pairs)[:1]
+            if pairs and self.search.selection.best([*levels, *pairs]) in pairs
+            else []
+        )
+
     def refine(self, rough: Sequence[Fitted]) -> list[Fitted]:
         """The promising fits, with each fixed level now free within the theory's errors."""
         # A free orbital can lead by far while the final state and the angles are still rough.

@@ -12,7 +12,7 @@ from orbitomo.fitting.pattern import Pattern, on_common_sites
 from orbitomo.fitting.placement import Placement
 from orbitomo.gridding import support, voxels
 from orbitomo.maps import MomentumMaps
-from orbitomo.measurement.model import Basis, Measurement, Parameters
+from orbitomo.measurement.model import Basis, Measurement
 from orbitomo.orbital import Atom
 from orbitomo.prepare.polarisation import WEAKEST
 from orbitomo.reconstruct import fit_checks, verdict
@@ -135,7 +135,7 @@ def _freed(findings: Findings) -> MomentumMaps:
     dataset, parameters = findings.dataset, findings.winner.solution.parameters
     site = sites.in_momentum(np.zeros((1, 2)), np.ones((1, 1, 1)))
     sources = Placement(np.eye(3)).sources([[Basis.on_atoms(site)]])
-    plain = replace(Parameters.plain([1.0], len(dataset.maps)), blur=-1)
+    plain = replace(sources.plain([1.0], len(dataset.maps)), blur=-1)
     fitted = replace(plain, scales=parameters.scales, final_states=parameters.final_states)
     unlit = Measurement(
         [replace(one, light=one.light[:0], signs=[]) for one in dataset.full.maps], dataset.threads

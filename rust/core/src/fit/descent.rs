@@ -166,7 +166,7 @@ impl Descent {
 
     fn bounds(&self, parameter: usize) -> [f64; 2] {
         match parameter {
-            0 => [-MOST_K_EXCESS, MOST_K_EXCESS],
+            Layout::K_EXCESS => [-MOST_K_EXCESS, MOST_K_EXCESS],
             Layout::BLUR => [self.least_blur, MOST_BLUR],
             _ => [f64::NEG_INFINITY, f64::INFINITY],
         }

@@ -56,7 +56,8 @@ impl<'a> Objective<'a> {
         discrepancy: Discrepancy,
     ) -> Result<Self> {
         let layout = Layout {
-            domains: emitters.orientations.domains.len(),
+            molecules: emitters.molecules.len(),
+            domains: emitters.molecules.iter().map(|one| one.domains.len()).sum(),
             maps: maps.len(),
             backgrounds: maps.first().map_or(0, CountedMap::shape_count),
             coefficients: emitters.orbitals().map(|(_, own)| own.end).max().unwrap_or(0),
@@ -88,7 +89,7 @@ impl<'a> Objective<'a> {
         let final_state = |map| self.layout.final_state(map, 0)..self.layout.background(map, 0);
         let mut held = (0..self.layout.maps)
             .flat_map(final_state)
-            .chain(Layout::GEOMETRY)
+            .chain(self.layout.geometry())
             .chain([Layout::HEIGHT]);
         let can_store = bytes <= MOST_STORED_BYTES && held.all(is_fixed);
         if can_store {

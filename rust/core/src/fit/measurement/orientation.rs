@@ -2,21 +2,22 @@
 
 pub type Matrix = [[f64; 3]; 3];
 
+/// One of the inequivalent molecules in the layer's cell, in all its domains.
 #[derive(Debug, Clone)]
 pub struct Orientations {
     /// Takes k from the surface's frame to that of the first domain's molecule.
     pub first: Matrix,
-    /// For each domain: what it does to k before that, and its share before any fit.
-    pub domains: Vec<(Matrix, f64)>,
+    /// What each domain does to k before that.
+    pub domains: Vec<Matrix>,
 }
 
 impl Orientations {
     /// R = Rx(a) Ry(b) `first` Rz(c) `domain`, for small or large `[a, b, c]` in radians.
     ///
     /// So a and b tilt the molecule about its own axes, and c turns it about the normal.
-    pub fn matrices(&self, [a, b, c]: [f64; 3]) -> Vec<Matrix> {
+    pub fn matrices(&self, [a, b, c]: [f64; 3]) -> impl Iterator<Item = Matrix> {
         let turned = [turn(b, 2, 0), self.first, turn(c, 0, 1)].iter().fold(turn(a, 1, 2), product);
-        self.domains.iter().map(|(domain, _)| product(turned, domain)).collect()
+        self.domains.iter().map(move |domain| product(turned, domain))
     }
 }
 

@@ -1,12 +1,14 @@
 //! What the model of the measurement leaves to the fit.
 
+use std::ops::Range;
+
 /// The same shape also holds each parameter's prior spread, and its uncertainty.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Parameters {
     /// The true k∥ over that of the maps' axes, less 1.
     pub k_excess: f64,
-    /// In radians, as `Orientations::matrices` takes them.
-    pub angles: [f64; 3],
+    /// In radians: three for each molecule, as `Orientations::matrices` takes them.
+    pub angles: Vec<f64>,
     /// What the blur's variance has beyond the known one, in Å⁻².
     pub blur: f64,
     /// The molecule's height above the plane that reflects, less the usual one, in Å.
@@ -31,6 +33,8 @@ pub struct MapParameters {
 /// Where each parameter is in one flat vector.
 #[derive(Debug, Clone, Copy)]
 pub struct Layout {
+    pub molecules: usize,
+    /// Of all molecules together.
     pub domains: usize,
     pub maps: usize,
     pub backgrounds: usize,
@@ -38,15 +42,24 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The scale of k and the three angles.
-    pub const GEOMETRY: [usize; 4] = [0, 1, 2, 3];
-    pub const BLUR: usize = 4;
-    pub const HEIGHT: usize = 5;
+    pub const BLUR: usize = 0;
+    pub const HEIGHT: usize = 1;
+    pub const K_EXCESS: usize = 2;
     /// The number of those of each map's final state.
     pub const FINAL_STATE: usize = 8;
 
+    /// The first of a molecule's three.
+    pub fn angle(&self, molecule: usize) -> usize {
+        Self::K_EXCESS + 1 + 3 * molecule
+    }
+
+    /// The scale of k and all angles.
+    pub fn geometry(&self) -> Range<usize> {
+        Self::K_EXCESS..self.share(0)
+    }
+
     pub fn share(&self, domain: usize) -> usize {
-        Self::HEIGHT + 1 + domain
+        self.angle(self.molecules) + domain
     }
 
     pub fn coefficient(&self, index: usize) -> usize {
@@ -73,13 +86,14 @@ impl Layout {
     /// None if the parameters have another shape.
     pub fn flatten(&self, all: &Parameters) -> Option<Vec<f64>> {
         let mut flat =
-            [&[all.k_excess][..], &all.angles, &[all.blur, all.height], &all.shares].concat();
+            [&[all.blur, all.height, all.k_excess][..], &all.angles, &all.shares].concat();
         flat.extend(&all.coefficients);
         for map in &all.maps {
             flat.extend([map.scale].iter().chain(&map.final_state).chain(&map.backgrounds));
         }
-        let counts = (all.shares.len(), all.coefficients.len(), all.maps.len(), flat.len());
-        (counts == (self.domains, self.coefficients, self.maps, self.size())).then_some(flat)
+        let counts = [all.angles.len(), all.shares.len(), all.coefficients.len(), all.maps.len()];
+        let wanted = [3 * self.molecules, self.domains, self.coefficients, self.maps];
+        (counts == wanted && flat.len() == self.size()).then_some(flat)
     }
 
     pub fn unflatten(&self, flat: &[f64]) -> Parameters {
@@ -89,8 +103,8 @@ impl Layout {
             backgrounds: flat[self.background(map, 0)..self.scale(map + 1)].to_vec(),
         };
         Parameters {
-            k_excess: flat[0],
-            angles: [flat[1], flat[2], flat[3]],
+            k_excess: flat[Self::K_EXCESS],
+            angles: flat[self.angle(0)..self.share(0)].to_vec(),
             blur: flat[Self::BLUR],
             height: flat[Self::HEIGHT],
             shares: flat[self.share(0)..self.coefficient(0)].to_vec(),

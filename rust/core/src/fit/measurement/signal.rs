@@ -20,7 +20,8 @@ const GEOMETRY_STEP: f64 = 1e-4;
 pub struct Emitters<'a> {
     /// The orbitals of a degenerate level share their coefficients.
     pub levels: Vec<Vec<&'a dyn Basis>>,
-    pub orientations: Orientations,
+    /// Before any fit they have equal shares, and so have the domains of each.
+    pub molecules: Vec<Orientations>,
 }
 
 impl Emitters<'_> {
@@ -45,6 +46,8 @@ pub struct MapModel<'a> {
     emitters: &'a Emitters<'a>,
     /// Of each orbital, with the places of its coefficients.
     shells: Vec<(Box<dyn Shell + 'a>, Range<usize>)>,
+    /// Of each domain: its molecule, and its share before any fit.
+    domains: Vec<(usize, f64)>,
     /// The amplitude of each function of each orbital on each path, at a fixed geometry.
     stored: Vec<ComplexRow>,
 }
@@ -69,7 +72,12 @@ impl<'a> MapModel<'a> {
     ) -> Result<Self> {
         let shells = emitters.orbitals().map(|(one, own)| Ok((one.on_shell(map.radius)?, own)));
         let shells = shells.collect::<Result<_>>()?;
-        Ok(Self { map, index, layout, emitters, shells, stored: Vec::new() })
+        let domains = emitters.molecules.iter().enumerate().flat_map(|(molecule, one)| {
+            let count = one.domains.len();
+            std::iter::repeat_n((molecule, 1.0 / (layout.molecules * count) as f64), count)
+        });
+        let domains = domains.collect();
+        Ok(Self { map, index, layout, emitters, shells, domains, stored: Vec::new() })
     }
 
     /// What `store_waves` would take.
@@ -146,10 +154,14 @@ impl<'a> MapModel<'a> {
         let (final_state, first) = (self.final_state(point), layout.final_state(self.index, 0));
         let reflects = final_state.reflects() || jacobian.has(first + Layout::FINAL_STATE - 1);
         let mut derivatives = vec![[0.0; BLOCK]; layout.coefficients];
+        let moved: Vec<_> = (layout.geometry().filter(|&parameter| jacobian.has(parameter)))
+            .map(|parameter| (parameter, self.geometry(point, Some(parameter))))
+            .collect();
         let (mut rays, mut waves) = (Vec::new(), Vec::new());
         for path in self.paths() {
             self.trace(path, &geometry, (&final_state, reflects), &mut rays);
             let (weight, block) = (self.weight(point, path), path.block);
+            let mut unmoved = [0.0; BLOCK];
             for ((shell, own), orbital) in self.shells.iter().zip(&orbitals) {
                 let mut amplitude = ComplexRow::ZERO;
                 waves.clear();
@@ -161,6 +173,7 @@ impl<'a> MapModel<'a> {
                 if jacobian.is_empty() {
                     continue;
                 }
+                add_scaled(&mut unmoved, 1.0, &row(|i| amplitude.at(i).norm_sqr()));
                 for (ray, waves) in rays.iter().zip(&waves) {
                     let [complex @ .., by_height] = &final_state.derivatives(ray, waves);
                     for (real, change) in (first..).step_by(2).zip(complex) {
@@ -187,8 +200,17 @@ impl<'a> MapModel<'a> {
                     jacobian.add(layout.coefficient(function), block, |i| values[i]);
                 }
             }
+            // By differences, for which each orbital is one function, and so is cheap.
+            let (molecule, per_step) = (self.domains[path.domain].0, weight / GEOMETRY_STEP as f32);
+            let angles = layout.angle(molecule)..layout.angle(molecule + 1);
+            for (parameter, geometry) in &moved {
+                if *parameter == Layout::K_EXCESS || angles.contains(parameter) {
+                    self.trace(path, geometry, (&final_state, final_state.reflects()), &mut rays);
+                    let changed = emitted(&orbitals, &rays, &final_state);
+                    jacobian.add(*parameter, block, |i| per_step * (changed[i] - unmoved[i]));
+                }
+            }
         }
-        self.differentiate_by_geometry(point, &orbitals, intensity, jacobian);
     }
 
     /// Adds the intensity of an amplitude M. A change dM changes that by Re(the result · dM).
@@ -205,39 +227,6 @@ impl<'a> MapModel<'a> {
         add_scaled(&mut intensity[path.block], 1.0, &own);
         jacobian.add(self.layout.share(path.domain), path.block, |i| own[i]);
         ComplexRow::new(|i| amplitude.at(i).conj() * (2.0 * weight))
-    }
-
-    /// By differences, for which each orbital is one function, and so is cheap.
-    #[inline(always)]
-    fn differentiate_by_geometry(
-        &self,
-        point: &[f64],
-        orbitals: &[Box<dyn Orbital + '_>],
-        intensity: &[Row],
-        jacobian: &mut Jacobian,
-    ) {
-        let (final_state, per_step) = (self.final_state(point), 1.0 / GEOMETRY_STEP as f32);
-        for parameter in Layout::GEOMETRY {
-            if !jacobian.has(parameter) {
-                continue;
-            }
-            let geometry = self.geometry(point, Some(parameter));
-            for (block, unmoved) in intensity.iter().enumerate() {
-                jacobian.add(parameter, block, |i| -per_step * unmoved[i]);
-            }
-            let mut rays = Vec::new();
-            for path in self.paths() {
-                self.trace(path, &geometry, (&final_state, final_state.reflects()), &mut rays);
-                let weight = per_step * self.weight(point, path);
-                for orbital in orbitals {
-                    let mut moved = ComplexRow::ZERO;
-                    for ray in &rays {
-                        final_state.add(ray, &orbital.emit(&ray.emission), &mut moved);
-                    }
-                    jacobian.add(parameter, path.block, |i| weight * moved.at(i).norm_sqr());
-                }
-            }
-        }
     }
 
     /// Replaces `rays` by those of a path: the direct one, and if asked the reflected one.
@@ -273,17 +262,33 @@ impl<'a> MapModel<'a> {
     /// At `point`, or a step from it along one parameter.
     fn geometry(&self, point: &[f64], moved: Option<usize>) -> Geometry {
         let at = |index| point[index] + if moved == Some(index) { GEOMETRY_STEP } else { 0.0 };
-        Geometry(1.0 + at(0) as f32, self.emitters.orientations.matrices([at(1), at(2), at(3)]))
+        let matrices = self.emitters.molecules.iter().enumerate().flat_map(|(molecule, one)| {
+            one.matrices([0, 1, 2].map(|axis| at(self.layout.angle(molecule) + axis)))
+        });
+        Geometry(1.0 + at(Layout::K_EXCESS) as f32, matrices.collect())
     }
 
     /// s w_d, with the sign of the light's part.
     fn weight(&self, point: &[f64], Path { domain, part, .. }: Path) -> f32 {
         let logarithm = point[self.layout.scale(self.index)] + point[self.layout.share(domain)];
-        (self.emitters.orientations.domains[domain].1 * logarithm.exp()) as f32
-            * self.map.signs[part]
+        (self.domains[domain].1 * logarithm.exp()) as f32 * self.map.signs[part]
     }
 
     fn final_state(&self, point: &[f64]) -> FinalState {
         FinalState::new(&point[self.layout.final_state(self.index, 0)..], point[Layout::HEIGHT])
     }
+}
+
+/// Σ_n |M|² along these rays.
+#[inline(always)]
+fn emitted(orbitals: &[Box<dyn Orbital + '_>], rays: &[Ray], final_state: &FinalState) -> Row {
+    let mut intensity = [0.0; BLOCK];
+    for orbital in orbitals {
+        let mut amplitude = ComplexRow::ZERO;
+        for ray in rays {
+            final_state.add(ray, &orbital.emit(&ray.emission), &mut amplitude);
+        }
+        add_scaled(&mut intensity, 1.0, &row(|i| amplitude.at(i).norm_sqr()));
+    }
+    intensity
 }

@@ -83,10 +83,10 @@ fn parameters(mut value: impl FnMut() -> f64) -> Parameters {
     Parameters {
         maps: vec![map(), map()],
         k_excess: value() / 20.0,
-        angles: [(); 3].map(|()| value()),
+        angles: (0..6).map(|_| value()).collect(),
         blur: value() / 1000.0,
         height: value(),
-        shares: vec![value(), value()],
+        shares: vec![value(), value(), value()],
         coefficients: (0..4).map(|_| value()).collect(),
     }
 }
@@ -98,7 +98,10 @@ fn with_objective(check: impl FnOnce(&mut Objective, Vec<f64>), spreads: &Parame
     let turn = [[0.6, -0.8, 0.0], [0.8, 0.6, 0.0], [0.0, 0.0, 1.0]];
     let emitters = Emitters {
         levels: vec![vec![&pair.0 as &dyn Basis, &pair.1], vec![&table]],
-        orientations: Orientations { first: turn, domains: vec![(turn, 0.3), (mirror, 0.7)] },
+        molecules: vec![
+            Orientations { first: turn, domains: vec![turn, mirror] },
+            Orientations { first: mirror, domains: vec![turn] },
+        ],
     };
     let mut objective = Objective::new(&maps, &emitters, spreads, DISCREPANCY).unwrap();
     let mut draw = draws(20);
@@ -139,7 +142,7 @@ fn stored_waves_give_the_same_objective() {
         assert!((stored.curvature - &fresh.curvature).norm_l2() < 1e-5 * fresh.curvature.norm_l2());
     };
     let mut spreads =
-        Parameters { k_excess: 0.0, angles: [0.0; 3], height: 0.0, ..parameters(|| 1.0) };
+        Parameters { k_excess: 0.0, angles: vec![0.0; 6], height: 0.0, ..parameters(|| 1.0) };
     spreads.maps.iter_mut().for_each(|map| map.final_state = [0.0; 8]);
     with_objective(check, &spreads);
 }
