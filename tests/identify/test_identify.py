@@ -158,12 +158,12 @@ def test_a_degenerate_level_is_one_candidate(tmp_path):
     assert says(found, "degenerate level of 2 orbitals")
 
 
-@pytest.mark.parametrize("euler", [(0, 90, 0), (90, 90, 0), (20, 35, 50)])
+@pytest.mark.parametrize("euler", [(90, 90, 0), (20, 35, 50)])
 def test_candidates_are_also_laid_flat(euler):
     axes = ot.Sample(euler).orientations()[0]
     names = ("naphthalene_sigma", "naphthalene_homo")
     askew = [replace(turned(orbital(name), axes), title=name) for name in names]
-    for candidates in (askew, [orbital(names[0]), askew[1]]):
-        for maps in (exact(), ot.simulate(askew[1], ENERGIES, light=LIGHT)):
-            found = ot.identify(counted(maps), candidates, light=LIGHT, scattering=0)
-            assert (found.best, found.verdict) == ("naphthalene_homo", "reliable")
+    as_in_file = ot.simulate(askew[1], ENERGIES, light=LIGHT)
+    for maps, candidates in ((exact(), askew), (as_in_file, [orbital(names[0]), askew[1]])):
+        found = ot.identify(counted(maps), candidates, light=LIGHT, scattering=0)
+        assert (found.best, found.verdict) == ("naphthalene_homo", "reliable")

@@ -104,7 +104,7 @@ def test_the_command_takes_a_cell(tmp_path, capsys, monkeypatch, in_file):
     words = ["maps.h5", "--euler", "0", "0", "10", "--euler", "0", "0", "-55"]
     if in_file:
         tables = "".join(f"[[reconstruct.sample]]\neuler = {list(one.euler)}\n" for one in CELL)
-        (tmp_path / "cell.toml").write_text(f'[[maps]]\nfile = "maps.h5"\n{tables}')
+        (tmp_path / "cell.toml").write_text(f'[data]\nfiles = ["maps.h5"]\n{tables}')
         words = ["cell.toml"]
     assert main(["identify", *words, "--candidates", str(xyz(tmp_path)), "--json"]) == 0
     facts = json.loads(capsys.readouterr().out)

@@ -122,7 +122,10 @@ def _scan(
     fits = search.each(priors, flat, _SCANNING_EFFORT, part_of(progress, 0, 0.5))
     if known.tilted is False:
         return fits
-    seeds = list(dict.fromkeys(fit.hypothesis.placement for fit in fits))[:_TILTED_SEEDS]
+    # Two molecules with tilts of their own would imitate any blur, so the fewest are tilted.
+    fewest = min(len(one.others) for one in flat)
+    leading = dict.fromkeys(fit.hypothesis.placement for fit in fits)
+    seeds = [one for one in leading if len(one.others) == fewest][:_TILTED_SEEDS]
     # A free orbital fits a tilted layer well enough to rank it; a fixed one may not.
     ranked = dict.fromkeys(fit.hypothesis.priors[0] for fit in fits)
     priors = [one for n, one in enumerate(ranked) if n < _TILTED_FREE or one.valence == 1]
