@@ -46,6 +46,11 @@ class Molecule:
     """As asked for. "none" leaves that mirror unused."""
     calculation: Calculation | None = None
     """If the file's own orbitals are the theory."""
+    notes: tuple[str, ...] = ()
+    """Sentences on what was removed from the file's atoms, or mended."""
+    orientations: tuple[Floats, ...] = ()
+    """Empty unless the file is a layer, whose normal is then +z. The orthogonal matrix that turns
+    `atoms` into each copy that lies differently, from the identity on."""
     _scatterers: dict[tuple[float, Bend], Scatterer] = field(default_factory=dict, init=False)
 
     @classmethod
