@@ -1,5 +1,8 @@
 """The chemical elements."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 _PERIODS = """
     H He
     Li Be B C N O F Ne
@@ -15,3 +18,10 @@ SYMBOLS = dict(enumerate(_PERIODS.split(), start=1))
 def symbol(number: int) -> str:
     """The element's symbol, or words for a number that is none."""
     return SYMBOLS.get(number, f"the atomic number {number}")
+
+
+def formula(numbers: Iterable[int]) -> str:
+    """In Hill's order, such as C24H8O6."""
+    counts = Counter(map(symbol, numbers))
+    order = sorted(counts, key=lambda name: (name != "C", name != "H" or "C" not in counts, name))
+    return "".join(f"{name}{counts[name] if counts[name] > 1 else ''}" for name in order)

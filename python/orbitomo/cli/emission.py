@@ -1,11 +1,11 @@
 """The flags on the orbital, the light and the final state, which `simulate` and `plan` share."""
 
 import argparse
-from pathlib import Path
 from typing import cast
 
 from orbitomo.cli.results import add_charge_flag
 from orbitomo.errors import InputError
+from orbitomo.io.files import FilePath
 from orbitomo.io.molecule import holds_orbitals, read_cube
 from orbitomo.levels import Level, levels
 from orbitomo.light import POLARISATIONS, Light, light_from
@@ -16,7 +16,7 @@ from orbitomo.orbital import Orbital
 def add_emission_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     add("--orbital", metavar="N", help="of several in the file: its number, or such as LUMO+1")
-    add("--level", metavar="NAME", help="of the file's molecule, such as HOMO-1 or sigma-HOMO")
+    add("--level", metavar="NAME", help="of the molecule, such as HOMO-1 or sigma-HOMO")
     add_charge_flag(parser)
     add = parser.add_argument_group("light (default: no polarisation factor)").add_argument
     add("--polarisation", metavar="WORD", help=", ".join(POLARISATIONS))
@@ -29,7 +29,7 @@ def add_emission_arguments(parser: argparse.ArgumentParser) -> None:
     add("--absorption", type=float, metavar="EV", help=f"of that potential (default: {ABSORPTION})")
 
 
-def given_orbital(arguments: argparse.Namespace, file: Path) -> Orbital | Level:
+def given_orbital(arguments: argparse.Namespace, file: FilePath) -> Orbital | Level:
     """A file of atoms alone has only levels, so there `--orbital` names one too."""
     if arguments.level is None and holds_orbitals(file):
         if arguments.charge is not None:

@@ -12,6 +12,7 @@ from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
 from orbitomo.cli.emission import add_emission_arguments, given_light, given_orbital
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
 from orbitomo.errors import InputError
+from orbitomo.io.molecule.source import source_of
 from orbitomo.simulate import Detector, Sample, simulate, simulate_spectra
 from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS
 
@@ -20,8 +21,8 @@ _LINES = ("positions", "line_widths", "shares", "inelastic", "fermi_level", "ene
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("cube", metavar="CUBE", type=Path, help="a cube, Molden, fchk, XSF or xyz file")
-    add("others", nargs="*", default=[], metavar="CUBE", type=Path, help="more, with --positions")
+    add("cube", metavar="CUBE", help="an orbital's file; or a geometry, a name or smiles:SMILES")
+    add("others", nargs="*", default=[], metavar="CUBE", help="more, with --positions")
     add(
         "-o",
         "--output",
@@ -79,7 +80,7 @@ def run(arguments: argparse.Namespace) -> None:
     if lines or arguments.others:
         _run_spectra(arguments, lines)
         return
-    check_output(arguments, arguments.output, [arguments.cube])
+    check_output(arguments, arguments.output, _input_files(arguments))
     orbital = given_orbital(arguments, arguments.cube)
     maps = simulate(orbital, arguments.energies, **_instrument(arguments))
     maps.save(arguments.output)
@@ -106,7 +107,7 @@ def _run_spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> None:
     cubes = [arguments.cube, *arguments.others]
     files = scan_files(len(arguments.energies or arguments.photon_energies), arguments.output)
     for file in files:
-        check_output(arguments, file, cubes)
+        check_output(arguments, file, _input_files(arguments))
     orbitals = [given_orbital(arguments, cube) for cube in cubes]
     spectra = simulate_spectra(orbitals, arguments.energies, **lines | _instrument(arguments))
     spectra.save(arguments.output)
@@ -115,6 +116,10 @@ def _run_spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> None:
     binding, meant = binding_as_meant(arguments)
     text = f"{len(files)} scan(s) of {slices} slices and {pixels[0]} × {pixels[1]} pixels."
     show(arguments, facts | binding, "\n".join([*meant, f"Wrote {arguments.output}: {text}"]))
+
+
+def _input_files(arguments: argparse.Namespace) -> list[Path]:
+    return [Path(source_of(one).name) for one in (arguments.cube, *arguments.others)]
 
 
 def _instrument(arguments: argparse.Namespace) -> dict[str, Any]:

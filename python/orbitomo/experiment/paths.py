@@ -7,6 +7,7 @@ from typing import Any
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath, existing_file, naming
+from orbitomo.io.molecule.source import check_known, source_of
 
 
 def located(name: Any, folder: Path, label: str) -> Path:
@@ -18,12 +19,23 @@ def located(name: Any, folder: Path, label: str) -> Path:
             f"{label} names {name}, on a drive of Windows. Give the path from the experiment "
             f'file\'s folder, such as "{PureWindowsPath(name).name}".'
         )
-    # Unlike Path's methods, these do not raise on an unknown user or an impossible name.
-    path = folder / os.path.expanduser(name.strip().replace("\\", "/"))  # noqa: PTH111
+    path = folder / _with_slashes(name)
     with naming(path):
         if "*" in name and not os.path.exists(path):  # noqa: PTH110
             raise InputError("Patterns are not expanded. List each file, in the energies' order.")
         return existing_file(path)
+
+
+def located_molecule(name: Any, folder: Path, label: str) -> str:
+    """A built-in name or a SMILES as it is; a file as `located` finds it, with its choice."""
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"{label} must name a molecule or a file, in quotes, not {name!r}.")
+    with naming(name):
+        check_known(name, folder)
+    source = source_of(_with_slashes(name), folder)
+    if not source.is_file:
+        return name
+    return str(located(source.name, folder, label)) + f"@{source.choice}" * bool(source.choice)
 
 
 def all_located(names: Any, folder: Path, label: str) -> list[Path]:
@@ -43,3 +55,8 @@ def name_from(folder: Path, path: FilePath) -> str:
         return file.as_posix()
     name = Path(os.path.relpath(file, folder.resolve())).as_posix()
     return f"./{name}" if name.startswith("~") else name
+
+
+def _with_slashes(name: str) -> str:
+    # Unlike Path's methods, those of os.path do not raise on an unknown user or an impossible name.
+    return os.path.expanduser(name.strip().replace("\\", "/"))  # noqa: PTH111

@@ -1,18 +1,30 @@
 """What a file of any known format holds, before anything is made of it."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from orbitomo.base.elements import formula
+from orbitomo.errors import InputError
 from orbitomo.io.files import FilePath, naming
-from orbitomo.io.formats import Format, identify, open_stack
+from orbitomo.io.formats import NAMED, SMILES, Format, identify, open_stack
 from orbitomo.io.molecule import read_calculation
+from orbitomo.io.molecule.calculation import Calculation
+from orbitomo.io.molecule.extraction import extracted
+from orbitomo.io.molecule.source import check_known, source_of
 from orbitomo.io.stack import Axis, labels
 from orbitomo.io.stack.projections import Projection, project
 from orbitomo.io.stored.result import load_result
 from orbitomo.maps import MomentumMap
-from orbitomo.orbital import Orbital
+from orbitomo.orbital import Atom, Orbital
+
+
+class AtomsView(NamedTuple):
+    """Atoms, to be drawn with x to the right and the axis `up` upwards."""
+
+    atoms: tuple[Atom, ...]
+    up: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +34,7 @@ class Contents:
     path: FilePath
     format: Format
     details: dict[str, Any] = field(default_factory=dict)
-    views: tuple[Projection | Orbital, ...] = ()
+    views: tuple[Projection | Orbital | AtomsView, ...] = ()
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -33,7 +45,9 @@ class Contents:
 def file_contents(path: FilePath, dataset: str | None, orbital: str | None) -> Contents:
     """Look into a file. `dataset` and `orbital` choose, where it holds several."""
     with naming(path):
-        kind = identify(path)
+        check_known(path)
+        source = source_of(path)
+        kind = identify(source.name) if source.is_file else NAMED if source.file else SMILES
         match kind.holds:
             case "molecule":
                 return _molecule(path, kind, orbital)
@@ -73,12 +87,24 @@ def _stack(path: FilePath, kind: Format, dataset: str | None) -> Contents:
 def _molecule(path: FilePath, kind: Format, wanted: str | None) -> Contents:
     found = read_calculation(path)
     if not found.numbers:
-        return Contents(path, kind, {"atoms": len(found.atoms)})
+        return _geometry(path, kind, found)
     orbital = found.chosen((found.occupied or found.numbers)[0] if wanted is None else wanted)
     facts: dict[str, Any] = {"title": found.title, "orbitals": list(found.numbers)}
     if found.occupied:
         facts |= {"homo": found.occupied[0], "shown": orbital.title}
     return Contents(path, kind, facts | _orbital_facts(orbital), (orbital,))
+
+
+def _geometry(path: FilePath, kind: Format, found: Calculation) -> Contents:
+    """To say why it gives no molecule is the job here, and no error."""
+    facts: dict[str, Any] = {"atoms": len(found.atoms), "charge": found.charge or None}
+    try:
+        found = extracted(found, source_of(path))
+    except InputError as error:
+        facts |= {"molecule": None, "notes": [str(error)]}
+    else:
+        facts |= {"molecule": formula(one.number for one in found.atoms), "notes": [*found.notes]}
+    return Contents(path, kind, facts, tuple(AtomsView(found.atoms, up) for up in "yz"))
 
 
 def _result(path: FilePath, kind: Format) -> Contents:

@@ -74,13 +74,13 @@ def levels(molecule: str | PathLike[str], *, charge: int | None = None) -> Level
     """The valence levels of a molecule, which `reconstruct` and `identify` try.
 
     molecule
-        A Molden or fchk file, for its own orbitals. For any other file with atoms, GFN2-xTB
-        computes them, or else extended Hückel theory.
+        A Molden or fchk file, for its own orbitals. For any other file with atoms, a name such as
+        "ptcda", or "smiles:" and a SMILES, GFN2-xTB computes them, or else extended Hückel theory.
     charge
-        Of an ion, such as -1. By default, what the comment of an xyz file says, or 0.
+        Of an ion, such as -1. By default, what the file or the SMILES says, or 0.
     """
     if not isinstance(molecule, str | PathLike):
-        raise InputError("`molecule` is the path of an xyz, cube, Molden or fchk file.")
+        raise InputError('`molecule` is a file, a name such as "ptcda", or "smiles:" and a SMILES.')
     return Levels(Molecule.read(molecule, charge))
 
 
@@ -88,13 +88,13 @@ Emitter = Orbital | Level | str | PathLike[str]
 
 
 def emitting_orbitals(given: Emitter, level: str | None) -> tuple[Orbital, ...]:
-    """The orbital itself; or those of a level, which for a molecule's file has this name."""
+    """The orbital itself; or those of a level, which for a molecule has this name."""
     if isinstance(given, str | PathLike) and isinstance(level, str):
         return levels(given)[level].orbitals
     if isinstance(given, Orbital | Level) and level is None:
         return given.orbitals if isinstance(given, Level) else (given,)
     raise InputError(
-        "This needs an Orbital, or a molecule's file with the name of a `level`, such as "
+        "This needs an Orbital, or a molecule with the name of a `level`, such as "
         '"HOMO". For the orbital that a file holds, pass read_cube(path).'
     )
 

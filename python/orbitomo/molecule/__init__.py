@@ -1,5 +1,6 @@
 """What is known of an orbital before the maps: its functions, its symmetry and a theory."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -32,6 +33,8 @@ _FUNCTIONS_PER_ATOM = 17
 _ROOM_TO_BEND = 0.2
 MOST_CHARGE = 10**6
 _PARITIES = {1.0: "even", -1.0: "odd"}
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +79,10 @@ class Molecule:
         if charge is not None:
             charge = whole_number(charge, "The charge", least=-MOST_CHARGE, most=MOST_CHARGE)
         stated = found.charge if charge is None else charge
-        return cls(atoms, fspath(path), stated, parities, found if found.spectrum else None)
+        for note in found.notes:
+            _log.warning("%s: %s", fspath(path), note)
+        own = found if found.spectrum else None
+        return cls(atoms, fspath(path), stated, parities, own, found.notes, found.orientations)
 
     @cached_property
     def obstacle(self) -> str | None:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
+from orbitomo.io.molecule.bonds import distances
 from orbitomo.orbital import Atom
 from orbitomo.sample import rotation
 
@@ -82,7 +83,7 @@ class Geometry:
     @cached_property
     def distances(self) -> Floats:
         """`[atom, atom]` in Å."""
-        return _distances(self.positions, self.positions)
+        return distances(self.positions, self.positions)
 
     @cached_property
     def normals(self) -> Floats:
@@ -145,7 +146,7 @@ def covalent_radii(numbers: Indices) -> Floats:
 
 def partners(numbers: Indices, places: Floats, matrix: Floats) -> Indices:
     """The atom of the same element at each atom's image, or −1."""
-    gaps = np.where(numbers[:, None] == numbers, _distances(places @ matrix.T, places), np.inf)
+    gaps = np.where(numbers[:, None] == numbers, distances(places @ matrix.T, places), np.inf)
     return np.where(gaps.min(axis=1) < _TOLERANCE, gaps.argmin(axis=1), -1)
 
 
@@ -170,7 +171,7 @@ def _candidate_operations(kinds: Indices, places: Floats) -> Iterator[Floats]:
     like_first, like_second = (
         (kinds == kinds[n]) & (np.abs(lengths - lengths[n]) < _TOLERANCE) for n in (first, second)
     )
-    apart = _distances(places, places)
+    apart = distances(places, places)
     pairs = np.outer(like_first, like_second) & (np.abs(apart - apart[first, second]) < _TOLERANCE)
 
     def frame(a: int, b: int) -> Floats:
@@ -185,12 +186,6 @@ def _candidate_operations(kinds: Indices, places: Floats) -> Iterator[Floats]:
         yield from (image * (1, 1, side) @ own for side in (1, -1))
 
 
-def _distances(a: Floats, b: Floats) -> Floats:
-    squares = np.add.outer((a**2).sum(axis=1), (b**2).sum(axis=1)) - 2 * a @ b.T
-    distances: Floats = np.sqrt(np.maximum(squares, 0))
-    return distances
-
-
 def _frames(places: Floats) -> Iterator[Floats]:
     """The frames in which mirrors may lie along the axes."""
     moments = places.T @ places
@@ -200,9 +195,9 @@ def _frames(places: Floats) -> Iterator[Floats]:
     widths = np.round(np.diag(moments) / max(values[2], 1e-9) / _EQUAL_MOMENTS)
     in_file = np.eye(3)[np.argsort(-widths, kind="stable")]
     is_round = values[2] - values[1] <= _EQUAL_MOMENTS * values[2]
-    if abs(in_file[2] @ principal[2]) > 0.99 and (
-        is_round or abs(in_file[0] @ principal[0]) > 0.99
-    ):
+    is_sphere = values[2] - values[0] <= _EQUAL_MOMENTS * values[2]
+    has_x, _, has_z = np.abs((in_file * principal).sum(axis=1)) > 0.99
+    if is_sphere or (has_z and (is_round or has_x)):
         yield _right_handed(in_file[0], in_file[2])
     yield _right_handed(principal[0], principal[2])
     if is_round:

@@ -1,4 +1,4 @@
-"""Show what orbitomo understands of files: maps, stacks, cubes, experiment files and results.
+"""Show what orbitomo understands of files: maps, stacks, orbitals, molecules, experiments, results.
 
 It takes the flags of reconstruct, and shows the maps that reconstruct would be given, or what is
 still missing to make them.

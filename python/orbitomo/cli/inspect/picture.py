@@ -1,4 +1,4 @@
-"""The picture of `inspect`: orbitals, and the maps or else the sums over each stack."""
+"""The picture of `inspect`: orbitals and atoms, and the maps or else the sums over each stack."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,22 +6,23 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io.atomic import atomic_path
-from orbitomo.io.contents import Contents
+from orbitomo.io.contents import AtomsView, Contents
 from orbitomo.io.stack import Axis
 from orbitomo.io.stack.projections import Projection
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.report.plots import map_grid
-from orbitomo.report.style import printable
+from orbitomo.report.style import ATOM_COLOURS, OTHER_ATOMS, printable
 
 _MOST_PANELS = 64
 _DOTS_PER_INCH = 150
 
-Panel = tuple[str, Projection | Orbital | MomentumMap]
+Panel = tuple[str, Projection | Orbital | AtomsView | MomentumMap]
 
 
 def save_picture(path: Path, files: Sequence[Contents], maps: MomentumMaps | None) -> None:
@@ -30,7 +31,7 @@ def save_picture(path: Path, files: Sequence[Contents], maps: MomentumMaps | Non
         (Path(one.path).name, view)
         for one in files
         for view in one.views
-        if maps is None or isinstance(view, Orbital)
+        if maps is None or not isinstance(view, Projection)
     ]
     panels += [("", one) for one in maps or ()]
     if not panels:
@@ -40,6 +41,8 @@ def save_picture(path: Path, files: Sequence[Contents], maps: MomentumMaps | Non
     for ax, (name, view) in zip(map_grid(figure, len(panels)), panels, strict=True):
         if isinstance(view, Projection):
             _draw_projection(ax, name, view)
+        elif isinstance(view, AtomsView):
+            _draw_atoms(ax, name, view)
         else:
             view.plot(ax)
     with atomic_path(path) as scratch:
@@ -59,6 +62,18 @@ def _draw_projection(ax: Axes, name: str, view: Projection) -> None:
     ax.set_xlabel(printable(labels[0]), parse_math=False)
     ax.set_ylabel(printable(labels[1]), parse_math=False)
     ax.set_title(printable(name), fontsize="medium", y=1.06, parse_math=False)
+
+
+def _draw_atoms(ax: Axes, name: str, view: AtomsView) -> None:
+    """From above or from the front, the nearer atoms over the farther."""
+    for atom in sorted(view.atoms, key=lambda one: one.z if view.up == "y" else -one.y):
+        radius = 0.3 if atom.number == 1 else 0.55
+        colour = ATOM_COLOURS.get(atom.number, OTHER_ATOMS)
+        ax.add_patch(Circle((atom.x, getattr(atom, view.up)), radius, fc=colour, ec="k", lw=0.3))
+    ax.autoscale_view()
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set(xlabel="x (Å)", ylabel=f"{view.up} (Å)")
+    ax.set_title(printable(name), fontsize="medium", parse_math=False)
 
 
 def _scale(axis: Axis) -> tuple[Floats, str]:

@@ -8,6 +8,7 @@ from orbitomo.report.style import printable
 
 Facts = Mapping[str, Any]
 
+_SET_APART = ("path", "format", "axes", "notes")
 _MAP_TITLES = (
     "kinetic (eV)",
     "photon (eV)",
@@ -39,8 +40,9 @@ def in_words(facts: Facts) -> str:
 def file_lines(facts: Facts) -> list[str]:
     """A file's name and format, its axes in their stored order, and whatever else is known."""
     rows = [_axis_row(axis) for axis in facts.get("axes", ())]
-    others = {key: value for key, value in facts.items() if key not in ("path", "format", "axes")}
-    return [f"{facts['path']}: {facts['format']}", *_columns(rows), *_pairs(others)]
+    others = {key: value for key, value in facts.items() if key not in _SET_APART}
+    notes = [f"  {note}" for note in facts.get("notes", ())]
+    return [f"{facts['path']}: {facts['format']}", *_columns(rows), *_pairs(others), *notes]
 
 
 def _axis_row(axis: Facts) -> list[str]:

@@ -110,6 +110,9 @@ def _is_experiment(probe: Probe) -> bool:
 MAPS = Format("orbitomo maps", _own("orbitomo maps"), holds="maps")
 RESULT = Format("orbitomo result", _own("orbitomo result"), holds="result")
 EXPERIMENT = Format("orbitomo experiment", _is_experiment, holds="experiment")
+# Molecules that come from no file.
+NAMED = Format("built-in molecule", lambda probe: False, holds="molecule")
+SMILES = Format("SMILES", lambda probe: False, holds="molecule")
 
 # The first that recognises a file has it, so the more particular come first.
 FORMATS = (

@@ -1,4 +1,4 @@
-"""Orbitals and atoms, from the files of quantum chemistry.
+"""Orbitals and atoms, from the files of quantum chemistry, from a name or from a SMILES.
 
 A new format is one module here, and one line in `FORMATS`.
 """
@@ -9,10 +9,15 @@ from typing import NamedTuple
 
 from orbitomo.errors import InputError
 from orbitomo.io.files import FilePath, naming
+from orbitomo.io.molecule import structures
+from orbitomo.io.molecule.aims import is_aims, parse_aims
 from orbitomo.io.molecule.calculation import Calculation
 from orbitomo.io.molecule.cube import is_cube, parse_cube
+from orbitomo.io.molecule.extraction import extracted
 from orbitomo.io.molecule.fchk import is_fchk, parse_fchk
 from orbitomo.io.molecule.molden import is_molden, parse_molden
+from orbitomo.io.molecule.smiles import from_smiles
+from orbitomo.io.molecule.source import check_known, source_of
 from orbitomo.io.molecule.xsf import is_xsf, parse_xsf
 from orbitomo.io.molecule.xyz import is_xyz, parse_xyz
 from orbitomo.io.text import START, read_text
@@ -31,10 +36,16 @@ class MoleculeFormat(NamedTuple):
 
 FORMATS = (
     MoleculeFormat("Gaussian cube", is_cube, parse_cube),
+    MoleculeFormat("extended XYZ", structures.is_extended_xyz, structures.parse_extended_xyz),
     MoleculeFormat("XYZ structure", is_xyz, parse_xyz),
     MoleculeFormat("Molden", is_molden, parse_molden),
     MoleculeFormat("formatted checkpoint", is_fchk, parse_fchk),
     MoleculeFormat("XSF", is_xsf, parse_xsf),
+    MoleculeFormat("VASP POSCAR", structures.is_poscar, structures.parse_poscar),
+    MoleculeFormat("SDF or MOL", structures.is_molfile, structures.parse_molfile),
+    MoleculeFormat("CIF", structures.is_cif, structures.parse_cif),
+    MoleculeFormat("PDB", structures.is_pdb, structures.parse_pdb),
+    MoleculeFormat("FHI-aims geometry", is_aims, parse_aims),
 )
 
 
@@ -50,37 +61,51 @@ def read_cube(path: FilePath, *, orbital: int | str | None = None) -> Orbital:
 
 
 def read_atoms(path: FilePath) -> tuple[Atom, ...]:
-    """The atoms of an XYZ file (in Å), or of a file of orbitals."""
-    return read_molecule(path).atoms
-
-
-def read_molecule(path: FilePath) -> Calculation:
-    """A file that has atoms, with those in one piece."""
+    """All atoms of a geometry or of a file of orbitals."""
     with naming(path):
-        calculation = read_calculation(path, parse_xyz)
-        if not (atoms := calculation.whole_molecule()):
-            raise InputError("The file lists no atoms. Give an XYZ file, or a cube with atoms.")
-        return replace(calculation, atoms=atoms)
+        return _with_atoms(path).atoms
+
+
+def read_molecule(given: FilePath) -> Calculation:
+    """One whole molecule, without its substrate. A file's own levels belong to all its atoms."""
+    with naming(given):
+        found = _with_atoms(given)
+        return found if found.spectrum else extracted(found, source_of(given))
 
 
 def holds_orbitals(path: FilePath) -> bool:
-    """False for a file of atoms alone."""
+    """False for atoms alone."""
     with naming(path):
-        text = read_text(path)
-        # A cube always holds one, and is slow to parse.
-        return is_cube(text[:START]) or bool(read_calculation(path, parse_xyz).numbers)
+        return _is_cube(path) or bool(read_calculation(path, parse_xyz).numbers)
 
 
 def has_levels(path: FilePath) -> bool:
     """Whether it stands for a molecule, with its own levels or computed ones, not one orbital."""
     with naming(path):
-        if is_cube(read_text(path)[:START]):
+        if _is_cube(path):
             return False
         calculation = read_calculation(path, parse_xyz)
         return calculation.spectrum is not None or not calculation.numbers
 
 
-def read_calculation(path: FilePath, otherwise: Parser = parse_cube) -> Calculation:
-    """A file in any of the formats. One that is in none gets the faults that `otherwise` finds."""
-    text = read_text(path)
+def read_calculation(given: FilePath, otherwise: Parser = parse_cube) -> Calculation:
+    """A file, a name or a SMILES. A file in no format gets the faults that `otherwise` finds."""
+    check_known(given)
+    if (source := source_of(given)).file is None:
+        return from_smiles(source.smiles)
+    text = read_text(source.file)
     return next((one.parse for one in FORMATS if one.recognises(text[:START])), otherwise)(text)
+
+
+def _with_atoms(given: FilePath) -> Calculation:
+    calculation = read_calculation(given, parse_xyz)
+    if not (atoms := calculation.whole_molecule()):
+        raise InputError("The file lists no atoms. Give an XYZ file, or a cube with atoms.")
+    return replace(calculation, atoms=atoms)
+
+
+def _is_cube(given: FilePath) -> bool:
+    """A cube always holds an orbital, and is slow to parse."""
+    check_known(given)
+    file = source_of(given).file
+    return file is not None and is_cube(read_text(file, START))

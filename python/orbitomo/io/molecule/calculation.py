@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -62,6 +62,12 @@ class Calculation:
     """If the file has energies, and says which orbitals are occupied."""
     charge: int = 0
     """That of the molecule, if a file of atoms alone states one."""
+    lattice: Floats | None = None
+    """The vectors along which the file says that the atoms repeat, as rows."""
+    notes: tuple[str, ...] = ()
+    """Sentences on how the atoms differ from the file's."""
+    orientations: tuple[Floats, ...] = ()
+    """Of the copies in a layer, once one molecule has been extracted from it."""
 
     def whole_molecule(self) -> tuple[Atom, ...]:
         """The atoms, put together as the orbital is if a periodic cell tears them apart."""
@@ -122,6 +128,10 @@ class Calculation:
                 f"{len(self.empty)} empty orbitals."
             )
         return numbers[steps]
+
+
+def atoms_at(numbers: Iterable[int], places: Floats) -> tuple[Atom, ...]:
+    return tuple(Atom(int(n), *at) for n, at in zip(numbers, places.tolist(), strict=True))
 
 
 def _may_be_torn(atoms: tuple[Atom, ...], cell: Floats) -> bool:

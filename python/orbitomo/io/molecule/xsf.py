@@ -19,6 +19,9 @@ _FLAGS = re.MULTILINE | re.IGNORECASE
 _KEYWORD = re.compile(r"^[ \t]*(ATOMS|PRIMCOORD|PRIMVEC|BEGIN_BLOCK_DATAGRID_?3D)[ \t\d]*$", _FLAGS)
 _ATOMS = re.compile(r"^[ \t]*(?:ATOMS.*|PRIMCOORD.*\n\s*\d+[ \t]+\d+[ \t]*)\n", _FLAGS)
 _GRID = re.compile(r"^[ \t]*(?:BEGIN_)?DATAGRID_3D_?(.*)\n(?=\s*\d)", _FLAGS)
+_DIMENSIONS = {"POLYMER": 1, "SLAB": 2, "CRYSTAL": 3}
+_PERIODIC = re.compile(rf"^[ \t]*({'|'.join(_DIMENSIONS)})\b", _FLAGS)
+_VECTORS = re.compile(r"^[ \t]*PRIMVEC.*\n((?:.*\n){3})", _FLAGS)
 _END = re.compile(r"^[ \t]*END_DATAGRID_?3D", _FLAGS)
 
 
@@ -65,7 +68,16 @@ def parse_xsf(text: str) -> Calculation:
         return orbital_of(volume, name.strip())
 
     cell = _header(parts[1])[2:] if parts else None
-    return Calculation(atoms, "", tuple(range(1, len(parts) // 2 + 1)), orbital, cell=cell)
+    numbers = tuple(range(1, len(parts) // 2 + 1))
+    return Calculation(atoms, "", numbers, orbital, cell=cell, lattice=_lattice(head))
+
+
+def _lattice(head: str) -> Floats | None:
+    kind, vectors = _PERIODIC.search(head), _VECTORS.search(head)
+    if not (kind and vectors):
+        return None
+    sides = finite_numbers(vectors[1].split(), 9, "the vectors of the cell")
+    return np.reshape(sides, (3, 3))[: _DIMENSIONS[kind[1].upper()]]
 
 
 def _header(body: str) -> Floats:

@@ -2,6 +2,9 @@
 
 import re
 
+import numpy as np
+
+from orbitomo.base.checks import Floats
 from orbitomo.base.elements import SYMBOLS
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.calculation import Calculation
@@ -15,6 +18,8 @@ _ATOMIC_NUMBERS = {"d": 1} | {
 }
 # As extended XYZ files have it in their comment.
 _CHARGE = re.compile(r'(?:^|\s)charge\s*=\s*"?([+-]?\d{1,9})(?:\.0*)?"?(?![^\s,;])', re.IGNORECASE)
+_LATTICE = re.compile(r"""\blattice\s*=\s*["'{[]([^"'}=a-df-z]*[\d.])[]\s"'}]""", re.IGNORECASE)
+_PERIODIC = re.compile(r"\bpbc\s*=" + r"\W+([TF])\w*" * 3, re.IGNORECASE)
 
 
 def is_xyz(start: str) -> bool:
@@ -54,8 +59,22 @@ def parse_xyz(text: str) -> Calculation:
         atoms.append(atom)
     if count is not None and len(atoms) != count:
         raise InputError(f"The first line promises {count} atoms, but {len(atoms)} follow.")
-    stated = _CHARGE.search(comment)
-    return Calculation(tuple(atoms), charge=int(stated[1]) if stated else 0)
+    return Calculation(tuple(atoms), charge=stated_charge(comment), lattice=_lattice(comment))
+
+
+def stated_charge(comment: str) -> int:
+    return int(stated[1]) if (stated := _CHARGE.search(comment)) else 0
+
+
+def _lattice(comment: str) -> Floats | None:
+    """The periodic vectors of an extended XYZ file."""
+    stated, flags = _LATTICE.search(comment), _PERIODIC.search(comment)
+    numbers = [to_number(word) for word in re.findall(r"[^\s,[\]]+", stated[1] if stated else "")]
+    if len(numbers) != 9 or not all(one is not None and abs(one) < 1e15 for one in numbers):
+        return None
+    vectors = np.array(numbers, dtype=np.float64).reshape(3, 3)
+    is_periodic = np.isin(flags.groups() if flags else "T", ("T", "t"))
+    return vectors[is_periodic & vectors.any(axis=1)]
 
 
 def atomic_number(word: str) -> int | None:
