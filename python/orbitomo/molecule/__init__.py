@@ -1,5 +1,6 @@
 """What is known of an orbital before the maps: its functions, its symmetry and a theory."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -33,6 +34,8 @@ _ROOM_TO_BEND = 0.2
 MOST_CHARGE = 10**6
 _PARITIES = {1.0: "even", -1.0: "odd"}
 
+_log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True, eq=False)
 class Molecule:
@@ -46,6 +49,11 @@ class Molecule:
     """As asked for. "none" leaves that mirror unused."""
     calculation: Calculation | None = None
     """If the file's own orbitals are the theory."""
+    notes: tuple[str, ...] = ()
+    """Sentences on what was removed from the file's atoms, or mended."""
+    orientations: tuple[Floats, ...] = ()
+    """Empty unless the file is a layer, whose normal is then +z. The orthogonal matrix that turns
+    `atoms` into each copy that lies differently, from the identity on."""
     _scatterers: dict[tuple[float, Bend], Scatterer] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -71,7 +79,10 @@ class Molecule:
         if charge is not None:
             charge = whole_number(charge, "The charge", least=-MOST_CHARGE, most=MOST_CHARGE)
         stated = found.charge if charge is None else charge
-        return cls(atoms, fspath(path), stated, parities, found if found.spectrum else None)
+        for note in found.notes:
+            _log.warning("%s: %s", fspath(path), note)
+        own = found if found.spectrum else None
+        return cls(atoms, fspath(path), stated, parities, own, found.notes, found.orientations)
 
     @cached_property
     def obstacle(self) -> str | None:
