@@ -1,10 +1,12 @@
 """Any molecule, on its atoms: the error of the fit beside that of the theory alone.
 
-    python benches/molecules.py [layers] [own] [bent] [--lowest] [--seed 0] [--only NAME] [--huckel]
+    python benches/molecules.py [layers] [own] [bent] [herringbone] [--lowest]
+        [--seed 0] [--only NAME] [--huckel]
 
 All maps are simulated, and none by the fit's own model. Those of `layers` come from ../shared/data,
 where other programs scattered them. `own` are the repository's orbitals, scattered by the solver on
 a grid where it has their elements. `bent` are those of both that are bent, given flat atoms.
+`herringbone` is PTCDA with two molecules in the cell: with that layer given, and found.
 "Theory alone" is the level of `levels` that is nearest to the truth, which never saw a map.
 """
 
@@ -23,6 +25,7 @@ from grid_solver.pseudo_atoms import PSEUDO_ATOMS
 from one_run import peak_megabytes
 from orbitals import SHARED_DATA, Case, any_molecule_cases, held_out_cases
 from orbitals.exact_maps import exact_maps, loaded, theory_alone, true_error, xyz_file
+from orbitomo.fitting.orientation import SampleArgument
 from orbitomo.molecule.bend import Bend
 from orbitomo.molecule.geometry import Geometry
 from raw_counts import ENERGIES, LIGHT, case_of, counted, header, line, stored, timed
@@ -47,13 +50,14 @@ class Trial(NamedTuple):
     exact: Callable[[], ot.MomentumMaps]
     laboratory: bool = True
     is_flattened: bool = False
+    sample: SampleArgument = None
 
 
-def shared_trial(folder: str, name: str, laboratory: bool = True) -> Trial:
+def shared_trial(folder: str, name: str, laboratory: bool = True, key: str = "p") -> Trial:
     def exact() -> ot.MomentumMaps:
         with np.load(SHARED_DATA / folder / f"{name}.npz") as file:
             axis = file["kx"]
-            return ot.MomentumMaps.from_arrays(file["p"], axis, axis, file["kinetic_energy"])
+            return ot.MomentumMaps.from_arrays(file[key], axis, axis, file["kinetic_energy"])
 
     return Trial(name, shared_cases(folder, name), exact, laboratory)
 
@@ -89,6 +93,14 @@ def bent() -> Iterator[Trial]:
     yield from (one._replace(is_flattened=True) for one in trials)
 
 
+def herringbone() -> Iterator[Trial]:
+    trial = shared_trial("layers", "ptcda_lumo", key="herringbone")
+    cell = [ot.Sample((0, 0, angle), 3, True) for angle in (4, -73)]
+    yield trial._replace(name="herringbone, given", sample=cell)
+    yield trial._replace(name="herringbone, found", sample="auto")
+    yield trial._replace(name="herringbone, one molecule only", sample={"per_cell": 1})
+
+
 def true_bend(orbital: ot.Orbital) -> float:
     geometry = Geometry.of(orbital.atoms)
     return float(Bend.of(geometry).along * np.sign(geometry.axes[2, 2]))
@@ -102,7 +114,12 @@ def row(
     molecule = xyz_file(first, folder, trial.is_flattened)
     result, pairs = timed(
         lambda: ot.reconstruct(
-            maps, light=LIGHT, molecule=molecule, threads=2, scattering=scattering
+            maps,
+            light=LIGHT,
+            molecule=molecule,
+            sample=trial.sample,
+            threads=2,
+            scattering=scattering,
         )
     )
     assert result.fit is not None
@@ -122,7 +139,7 @@ def row(
     )
 
 
-SETS = {"layers": layers, "own": own, "bent": bent}
+SETS = {"layers": layers, "own": own, "bent": bent, "herringbone": herringbone}
 TITLES = (
     "Maps, E, Theory alone, Chosen, Final state, Bend (true), Departure (limit), Verdict, Pairs"
 )
@@ -143,7 +160,7 @@ def main() -> None:
     scattering = "auto" if arguments.scattering is None else arguments.scattering
     print(header(*titles))
     with TemporaryDirectory() as folder:
-        for name in arguments.sets or list(SETS)[not SHARED_DATA.exists() :]:
+        for name in arguments.sets or (SETS if SHARED_DATA.exists() else ("own", "bent")):
             for trial in SETS[name]():
                 if arguments.only in trial.name:
                     print(

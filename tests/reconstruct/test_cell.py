@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from ase import Atoms
+from ase.build import fcc111
 
 import orbitomo as ot
 from laboratory import EFFECTS, LIGHT, added, counted, exact, orbital, says, xyz
@@ -66,6 +68,28 @@ def test_two_are_fitted_if_that_is_known(tmp_path):
     maps = counted(exact(sample=ot.Sample((0, 0, 30), mirror_domains=True)))
     found = ot.identify(maps, [orbital()], light=LIGHT, sample=known, scattering=0)
     assert azimuths(found.sample) == pytest.approx([-30, 30], abs=1)
+
+
+@pytest.mark.parametrize(
+    ("turn", "sample"), [(0, None), (25, ot.Sample((0, 0, 25))), (25, {"tilted": False})]
+)
+def test_the_molecules_of_a_slab_are_the_cell(tmp_path, turn, sample):
+    slab = fcc111("Ag", (9, 5, 2), vacuum=10)
+    numbers, places = np.hsplit(np.array(orbital().atoms), [1])
+    for one, x in zip(CELL, (7, 20), strict=True):
+        middle = (x, 6, slab.positions[:90, 2].max() + 3)
+        slab += Atoms(numbers.ravel().astype(int), places @ one.orientations()[0] + middle)
+    slab.write(tmp_path / "CONTCAR", format="vasp")
+    turned = [ot.Sample((0, 0, one.euler[2] + turn)) for one in CELL]
+    maps = counted(added(*((1, exact(sample=one)) for one in turned)))
+    found = ot.reconstruct(
+        maps, light=LIGHT, molecule=tmp_path / "CONTCAR", sample=sample, scattering=0
+    )
+    assert (found.level, found.verdict) == ("HOMO", "reliable")
+    assert found.domain_shares == pytest.approx((0.5, 0.5), abs=0.05)
+    assert len(found.sample.molecules) == 2
+    assert says(found, "The substrate was removed: Ag90.")
+    assert ot.error(found.orbital, orbital(), rotate=True) < 0.05
 
 
 def test_the_misfit_of_each_pair_is_that_of_least_squares():

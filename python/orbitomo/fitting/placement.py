@@ -150,7 +150,7 @@ class Placements:
     @classmethod
     def of(cls, molecule: Molecule, turn: float) -> "Placements":
         geometry = molecule.geometry
-        cell = [geometry.axes @ one.T for one in getattr(molecule, "orientations", ())]
+        cell = [geometry.axes @ one.T for one in molecule.orientations]
         return cls(geometry.axes, [one.matrix for one in geometry.point_group], turn, cell)
 
     def given(self, sample: Sample) -> list[Placement]:

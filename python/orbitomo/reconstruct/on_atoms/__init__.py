@@ -138,7 +138,11 @@ def _result(findings: Findings, on_atoms: AtomSearch, calibrated: bool) -> Resul
         departure=departure.errors[first.level],
     )
     remarks = [*checks.remarks(result), *fit_checks.remarks(result, findings)]
-    notes = [*shape.notes(), *on_atoms.final_states.notes(result.maps, findings.final_state)]
+    notes = [
+        *molecule.notes,
+        *shape.notes(),
+        *on_atoms.final_states.notes(result.maps, findings.final_state),
+    ]
     remarks += [Remark("note", text) for text in notes]
     evidence = Evidence(remarks, [noise, *terms], fit_checks.close_rival(findings), drawn.cut_off)
     return verdict.judged(result, evidence)
