@@ -90,10 +90,18 @@ impl<'a> MapModel<'a> {
         let (geometry, final_state) = (self.geometry(point, None), self.final_state(point));
         let mut stored = Vec::with_capacity(self.paths().count() * self.function_count());
         let mut parts = [(); 2].map(|()| vec![[0.0; BLOCK]; self.layout.coefficients]);
+        // One function is an orbital, and to emit that once is quicker than to differentiate twice.
+        let alone: Vec<_> = (self.shells.iter())
+            .map(|(shell, own)| (own.len() == 1).then(|| shell.orbital(&[1.0])))
+            .collect();
         let mut rays = Vec::new();
         for path in self.paths() {
             self.trace(path, &geometry, (&final_state, final_state.reflects()), &mut rays);
-            for (shell, own) in &self.shells {
+            for ((shell, own), alone) in self.shells.iter().zip(&alone) {
+                if let Some(orbital) = alone {
+                    stored.push(emitted(&**orbital, &rays, &final_state));
+                    continue;
+                }
                 for (part, slope) in parts.iter_mut().zip([c32::ONE, -c32::I]) {
                     let slope = ComplexRow::new(|_| slope);
                     let slopes = rays.iter().map(|ray| final_state.by_channel(ray, &slope));
@@ -206,7 +214,11 @@ impl<'a> MapModel<'a> {
             for (parameter, geometry) in &moved {
                 if *parameter == Layout::K_EXCESS || angles.contains(parameter) {
                     self.trace(path, geometry, (&final_state, final_state.reflects()), &mut rays);
-                    let changed = emitted(&orbitals, &rays, &final_state);
+                    let mut changed = [0.0; BLOCK];
+                    for orbital in &orbitals {
+                        let amplitude = emitted(&**orbital, &rays, &final_state);
+                        add_scaled(&mut changed, 1.0, &row(|i| amplitude.at(i).norm_sqr()));
+                    }
                     jacobian.add(*parameter, block, |i| per_step * (changed[i] - unmoved[i]));
                 }
             }
@@ -279,16 +291,12 @@ impl<'a> MapModel<'a> {
     }
 }
 
-/// Σ_n |M|² along these rays.
+/// M along these rays.
 #[inline(always)]
-fn emitted(orbitals: &[Box<dyn Orbital + '_>], rays: &[Ray], final_state: &FinalState) -> Row {
-    let mut intensity = [0.0; BLOCK];
-    for orbital in orbitals {
-        let mut amplitude = ComplexRow::ZERO;
-        for ray in rays {
-            final_state.add(ray, &orbital.emit(&ray.emission), &mut amplitude);
-        }
-        add_scaled(&mut intensity, 1.0, &row(|i| amplitude.at(i).norm_sqr()));
+fn emitted(orbital: &dyn Orbital, rays: &[Ray], final_state: &FinalState) -> ComplexRow {
+    let mut amplitude = ComplexRow::ZERO;
+    for ray in rays {
+        final_state.add(ray, &orbital.emit(&ray.emission), &mut amplitude);
     }
-    intensity
+    amplitude
 }
