@@ -22,7 +22,7 @@ from random import Random
 from mutations import mutate
 
 import orbitomo as ot
-from orbitomo.io.molecule import read_atoms
+from orbitomo.io.molecule import read_molecule
 
 SEEDS = Path(__file__).parent / "seeds"
 SLOW = 5.0  # seconds, for a file of a few kB
@@ -35,9 +35,11 @@ def read(path: Path) -> object:
         case ".cube":
             return ot.read_cube(path, orbital=7 if path.stem.endswith("orbitals") else None)
         case ".molden" | ".fchk" | ".xsf":
-            return read_atoms(path), ot.read_cube(path)
-        case ".xyz":
-            return read_atoms(path)
+            return read_molecule(path), ot.read_cube(path)
+        case ".xyz" | ".poscar" | ".in" | ".cif" | ".pdb" | ".mol" | ".sdf":
+            return read_molecule(path)
+        case ".smiles":
+            return read_molecule(f"smiles:{path.read_text('utf-8', 'replace')}")
         case ".toml":
             return ot.read_experiment(path)
     if path.stem.endswith("stack"):

@@ -101,7 +101,7 @@ def test_an_atom_that_joins_two_parts_stays(tmp_path):
 
 def test_the_metal_of_a_network_goes(tmp_path):
     tcnq = molecule("tcnq")
-    corner = np.abs(tcnq.positions[tcnq.numbers == 7][0]) + (1.5, 1.2, 0)
+    corner = np.abs(tcnq.positions[tcnq.numbers == 7][0]) + np.array([1.5, 1.2, 0])
     network = tcnq + Atoms("Ni", [corner])
     network.cell, network.pbc = (*2 * corner[:2], 15), True
     found = loaded(tmp_path, network)
@@ -175,6 +175,12 @@ def test_a_mere_box_changes_nothing(tmp_path, side):
     found = loaded(tmp_path, atoms, "a.xyz")
     assert (found.notes, found.orientations) == ((), ())
     assert misfit(found.atoms, atoms) < 1e-6
+
+
+def test_a_free_molecule_keeps_an_atom_whose_bond_is_too_long(tmp_path):
+    atoms = molecule("benzene")
+    atoms.positions[-1] *= 1.2
+    assert len(loaded(tmp_path, atoms, "a.xyz").atoms) == 12
 
 
 def test_the_atoms_of_a_cube_lose_their_substrate_too(tmp_path):

@@ -113,6 +113,11 @@ def test_a_flat_drawing_is_built_into_a_geometry(tmp_path):
     assert "drawing" in found.notes[0]
 
 
+def test_a_long_row_of_digits_is_soon_known_to_be_no_geometry(tmp_path):
+    (tmp_path / "a").write_text(f"title\n1\n{'1' * 9000} {'1' * 9000} {'1' * 9000}\n1 2 3\n")
+    assert identify(tmp_path / "a").name == "text table"
+
+
 def test_faulty_files_are_refused_with_the_cause(tmp_path):
     write(tmp_path / "POSCAR", Atoms("CO", [(0, 0, 0), (0, 0, 1.1)], cell=(9, 9, 9)))
     poscar = (tmp_path / "POSCAR").read_text().split("\n")

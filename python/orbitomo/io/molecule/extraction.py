@@ -31,8 +31,8 @@ def extracted(found: Calculation, source: Source) -> Calculation:
     if source.choice == "all" or not np.isin(numbers, list(SYMBOLS)).all():
         return found
     bonds, census = _surveyed(found, numbers)
-    if not (census.kinds or source.choice or any(is_solid([one]) for one in census.rest)):
-        return found  # Loose atoms, which are judged where a theory needs them.
+    if not source.choice and _is_plain(census, bonds):
+        return found
     copies = _chosen(census, numbers, source)
     rest, has_substrate = _members(census.rest), is_solid(census.rest)
     notes = list(found.notes)
@@ -72,6 +72,13 @@ def _surveyed(found: Calculation, numbers: Indices) -> tuple[Bonds, Census]:
             return bonds, census
     bonds = Bonds.of(numbers, places, _NO_CELL)
     return bonds, census_of(numbers, bonds)
+
+
+def _is_plain(census: Census, bonds: Bonds) -> bool:
+    """Whether it is one free molecule. Its loose atoms are judged where a theory needs them."""
+    if not census.kinds:
+        return not any(is_solid([one]) for one in census.rest)
+    return sum(map(len, census.kinds)) == 1 and not (is_solid(census.rest) or len(bonds.lattice))
 
 
 def _is_cell(lattice: Floats) -> bool:

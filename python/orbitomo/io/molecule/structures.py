@@ -1,4 +1,4 @@
-"""The geometry files of other programs, which ASE reads. Each is known by its content."""
+"""The geometry files of other programs, most of which ASE reads. Each is known by its content."""
 
 import io
 import re
@@ -13,21 +13,21 @@ from orbitomo.io.files import parsing
 from orbitomo.io.molecule.bonds import distances
 from orbitomo.io.molecule.calculation import Calculation, atoms_at
 from orbitomo.io.molecule.smiles import from_drawing
-from orbitomo.io.molecule.xyz import parse_xyz, stated_charge
+from orbitomo.io.molecule.xyz import parse_xyz
 
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
+_NUMBER = r"[-+]?[\d.][-+.\deEdD]*+"
 _VECTOR = rf"[ \t]*{_NUMBER}[ \t]+{_NUMBER}[ \t]+{_NUMBER}"
 # A title, the scale, three vectors, perhaps the elements, their counts, and the kind of positions.
 _POSCAR = re.compile(
     rf".*\n[ \t]*{_NUMBER}.*\n(?:{_VECTOR}.*\n){{3}}(?P<elements>[ \t]*[A-Z].*\n)?"
-    r"(?P<counts>(?:[ \t]*\d+\b)+).*\n[ \t]*[SsDdCcKk]"
+    r"(?P<counts>(?:[ \t]*+\d++)++).*\n[ \t]*[SsDdCcKk]"
 )
-_CIF = re.compile(r"^data_.*\n(?s:.*?)^[ \t]*(?:_cell_length_a|_atom_site_)", re.M | re.I)
+_CIF = [re.compile(rf"^[ \t]*{one}", re.M | re.I) for one in ("data_", "_(cell_length|atom_site)_")]
 _PDB = re.compile(r"^(?:ATOM  |HETATM).{24}(?:[ \d-]{3}\d\.\d{3}){3}", re.MULTILINE)
 _MOLFILE = re.compile(
-    rf"(?:.*\n){{3}}(?:.*V[23]000[ \t]*\n|[ \d]{{5}}\d.*\n{_VECTOR} [A-Z][a-z]? [ \d-]+\n)"
+    rf"(?:.*\n){{3}}(?:[ \d]{{6}}.*V[23]000[ \t]*\n|[ \d]{{5}}\d.*\n{_VECTOR} [A-Z][a-z]? [ \d-]+\n)"
 )
-_PROPERTIES = re.compile(r"\s*\d+[ \t]*\n.*\bProperties=(?P<usual>\"?\w+:[SI]:1:pos\w*:R:3)?")
+_FRAME = re.compile(r"^(?=[ \t]*\d+[ \t]*\n.*\bProperties=)", re.MULTILINE)
 # In Å. The shortest bond between two carbons of a flat molecule lies within these.
 _CARBON_BOND = (1.15, 1.48)
 
@@ -37,7 +37,7 @@ def is_poscar(start: str) -> bool:
 
 
 def is_cif(start: str) -> bool:
-    return bool(_CIF.search(start))
+    return all(sign.search(start) for sign in _CIF)
 
 
 def is_pdb(start: str) -> bool:
@@ -49,7 +49,7 @@ def is_molfile(start: str) -> bool:
 
 
 def is_extended_xyz(start: str) -> bool:
-    return bool(_PROPERTIES.match(start))
+    return bool(_FRAME.match(start.lstrip()))
 
 
 def parse_poscar(text: str) -> Calculation:
@@ -73,13 +73,19 @@ def parse_pdb(text: str) -> Calculation:
 
 
 def parse_extended_xyz(text: str) -> Calculation:
-    """One structure with the usual columns is spared the half second that ASE takes to load."""
-    header = _PROPERTIES.match(text)
-    if header and header["usual"] and text.count("Properties=") == 1:
-        return parse_xyz(text)
-    text = text.lstrip()
-    found = _through_ase(text, "extxyz", "extended XYZ")
-    return replace(found, charge=stated_charge(text.split("\n")[1]))
+    """Our own reader forgives more than ASE's, and spares the half second of loading ASE."""
+    return _last([parse_xyz(_with_usual_columns(one)) for one in _FRAME.split(text)[1:]])
+
+
+def _with_usual_columns(frame: str) -> str:
+    count, comment, *lines = frame.split("\n")
+    columns, start = {}, 0
+    for name, width in re.findall(r"(\w+):[SRIL]:(\d{1,4})", comment.partition("Properties=")[2]):
+        columns[name], start = slice(start, start + int(width)), start + int(width)
+    element, position = columns.get("species", columns.get("Z")), columns.get("pos")
+    if element and position:
+        lines = [" ".join(words[element] + words[position]) for words in map(str.split, lines)]
+    return "\n".join([count, comment, *lines])
 
 
 def parse_molfile(text: str) -> Calculation:
@@ -89,7 +95,7 @@ def parse_molfile(text: str) -> Calculation:
 
 
 def _of_molfile(text: str) -> Calculation:
-    if block := re.search(r"BEGIN ATOM\n(.*?)M  V30 END ATOM", text, re.DOTALL):
+    if block := re.search(r"BEGIN ATOM *\n(.*?)M  V30 END ATOM", text, re.DOTALL):
         # V3000, which ASE does not read.
         lines = re.findall(r"^M  V30 +\d+ +(.*)", block[1].replace("-\nM  V30 ", ""), re.MULTILINE)
         found = parse_xyz("\n".join(lines))

@@ -59,11 +59,8 @@ def parse_xyz(text: str) -> Calculation:
         atoms.append(atom)
     if count is not None and len(atoms) != count:
         raise InputError(f"The first line promises {count} atoms, but {len(atoms)} follow.")
-    return Calculation(tuple(atoms), charge=stated_charge(comment), lattice=_lattice(comment))
-
-
-def stated_charge(comment: str) -> int:
-    return int(stated[1]) if (stated := _CHARGE.search(comment)) else 0
+    charge = int(stated[1]) if (stated := _CHARGE.search(comment)) else 0
+    return Calculation(tuple(atoms), charge=charge, lattice=_lattice(comment))
 
 
 def _lattice(comment: str) -> Floats | None:
