@@ -1,5 +1,7 @@
 """One whole molecule comes out of a slab, a cluster or a crystal."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from ase import Atoms
@@ -155,6 +157,21 @@ def test_of_a_slab_with_two_sides_the_upper_is_the_layer(tmp_path):
     found = loaded(tmp_path, atoms + below)
     assert len(found.orientations) == 1
     assert misfit(found.atoms, molecule("benzene", 10)) < 1e-6
+
+
+def test_a_slab_may_have_little_vacuum_above_its_molecule(tmp_path):
+    atoms = slab("Ag(111)", upright := molecule("benzene", tilt=90), height=2.3)
+    atoms.cell[2, 2] = atoms.positions[:, 2].max() + 3.5
+    found = loaded(tmp_path, atoms)
+    assert (len(found.orientations), len(found.notes)) == (1, 1)
+    assert misfit(found.atoms, upright) < 1e-6
+
+
+def test_a_choice_takes_only_the_atoms_of_a_file_of_orbitals():
+    path = Path(__file__).parents[2] / "levels" / "thiophene.molden.gz"
+    assert Molecule.read(path).calculation and not Molecule.read(f"{path}@1").calculation
+    with pytest.raises(ot.InputError, match="Choose an orbital with `orbital`"):
+        ot.read_cube(f"{path}@1")
 
 
 def test_a_crystal_is_no_layer(tmp_path):

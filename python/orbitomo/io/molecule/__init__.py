@@ -57,6 +57,8 @@ def read_cube(path: FilePath, *, orbital: int | str | None = None) -> Orbital:
     axes are not along x, y and z is resampled, and a periodic one is put in one piece.
     """
     with naming(path):
+        if source_of(path).choice:
+            raise InputError("@ chooses among molecules. Choose an orbital with `orbital`.")
         return read_calculation(path).chosen(orbital)
 
 
@@ -69,8 +71,10 @@ def read_atoms(path: FilePath) -> tuple[Atom, ...]:
 def read_molecule(given: FilePath) -> Calculation:
     """One whole molecule, without its substrate. A file's own levels belong to all its atoms."""
     with naming(given):
-        found = _with_atoms(given)
-        return found if found.spectrum else extracted(found, source_of(given))
+        found, source = _with_atoms(given), source_of(given)
+        if found.spectrum and source.choice in ("", "all"):
+            return found
+        return extracted(replace(found, spectrum=None), source)
 
 
 def holds_orbitals(path: FilePath) -> bool:

@@ -69,10 +69,8 @@ def _skeletons(pieces: list[Piece], numbers: Indices, bonds: Bonds) -> list[Piec
 
 def _grown(core: Mask, more: Mask, bonds: Bonds) -> Mask:
     """With those of `more` that are bonded to it, unless they link it into an endless network."""
-    pieces = bonds.pieces(core | more)
-    return core | _mask(
-        len(core), (p for p in pieces if core[p.members].any() and not p.is_endless)
-    )
+    finite = (one for one in bonds.pieces(core | more) if not one.is_endless)
+    return core | _mask(len(core), (one for one in finite if core[one.members].any()))
 
 
 def is_solid(pieces: list[Piece]) -> bool:

@@ -127,15 +127,14 @@ def _layer(
 ) -> tuple[Floats, list[Piece]] | None:
     """The normal, and the copies on the side to which it points. None for a bulk crystal."""
     lattice, below = bonds.lattice, _members(substrate)
-    slab = across_vacuum(lattice, bonds.places)
-    if slab is None and not any(one.is_endless for one in substrate):
+    is_slab = len(lattice) > 1 and any(one.is_endless for one in substrate)
+    slab = across_vacuum(lattice, bonds.places, bonds.places[below] if is_slab else bonds.places)
+    if slab is None:
         return None
-    if substrate and not (len(lattice) > 1 and any(one.is_endless for one in substrate)):
+    if not is_slab and any(is_solid([one]) for one in substrate):
         molecule, cluster = copies[0].places, bonds.places[below]
         cells = ((cluster - molecule.mean(axis=0)) @ np.linalg.pinv(lattice)).round()
         return facing(cluster - cells @ lattice, molecule), copies
-    if slab is None:
-        return None
     normal, heights = slab
     middle = heights[below].mean() if substrate else -np.inf
     above = [one for one in copies if heights[one.members].mean() > middle]

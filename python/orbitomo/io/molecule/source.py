@@ -57,12 +57,13 @@ def check_known(given: FilePath, folder: FilePath = "") -> None:
     if source.is_file and is_word and not os.path.lexists(Path(folder, source.name)):
         names = _names()
         nearest = get_close_matches(_plain(source.name), names, len(names), cutoff=0)
-        spellings = {names[one][1]: names[one][0] for one in reversed(nearest)}
-        files = list(dict.fromkeys(names[one][1] for one in nearest))[:_NEAREST]
+        spellings: dict[Path, str] = {}
+        for spelling, file in map(names.__getitem__, nearest):
+            spellings.setdefault(file, spelling)
         raise InputError(
             "There is no such file, and no molecule of that name. The nearest names are "
-            f"{', '.join(spellings[one] for one in files)}. For any other molecule, give its file, "
-            "or its SMILES as in smiles:c1ccccc1."
+            f"{', '.join([*spellings.values()][:_NEAREST])}. For any other molecule, give its "
+            "file, or its SMILES as in smiles:c1ccccc1."
         )
 
 

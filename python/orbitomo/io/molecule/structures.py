@@ -22,10 +22,11 @@ _POSCAR = re.compile(
     rf".*\n[ \t]*{_NUMBER}.*\n(?:{_VECTOR}.*\n){{3}}(?P<elements>[ \t]*[A-Z].*\n)?"
     r"(?P<counts>(?:[ \t]*+\d++)++).*\n[ \t]*[SsDdCcKk]"
 )
-_CIF = [re.compile(rf"^[ \t]*{one}", re.M | re.I) for one in ("data_", "_(cell_length|atom_site)_")]
+_CIF = [re.compile(rf"(?im)^[ \t]*{one}") for one in ("data_", "_(cell_length|atom_site)_")]
 _PDB = re.compile(r"^(?:ATOM  |HETATM).{24}(?:[ \d-]{3}\d\.\d{3}){3}", re.MULTILINE)
+# Three lines of titles, and the counts with a version or else with an atom below them.
 _MOLFILE = re.compile(
-    rf"(?:.*\n){{3}}(?:[ \d]{{6}}.*V[23]000[ \t]*\n|[ \d]{{5}}\d.*\n{_VECTOR} [A-Z][a-z]? [ \d-]+\n)"
+    rf"(?:.*\n){{3}}[ \d]{{6}}(?:.*V[23]000[ \t]*\n|.*\n{_VECTOR} [A-Z][a-z]? [ \d-]+\n)"
 )
 _FRAME = re.compile(r"^(?=[ \t]*\d+[ \t]*\n.*\bProperties=)", re.MULTILINE)
 # In Å. The shortest bond between two carbons of a flat molecule lies within these.

@@ -16,8 +16,8 @@ _NEAREST_ATOMS = 20  # of a cluster, through which planes are tried
 _ALONG_AXIS = 0.9986
 
 
-def across_vacuum(lattice: Floats, places: Floats) -> tuple[Floats, Floats] | None:
-    """The normal of a slab, and the height of each atom along it. None for a bulk crystal."""
+def across_vacuum(lattice: Floats, places: Floats, solid: Floats) -> tuple[Floats, Floats] | None:
+    """The normal of a slab, and the height of each place. None if the `solid` leaves no gap."""
     if len(lattice) < 3:
         normal = np.linalg.svd([*lattice, (0, 1, 0)][:2] if len(lattice) else np.eye(2, 3))[2][2]
         normal *= np.sign(normal[np.abs(normal).argmax()])
@@ -26,11 +26,16 @@ def across_vacuum(lattice: Floats, places: Floats) -> tuple[Floats, Floats] | No
     for dual in np.linalg.inv(lattice).T[::-1]:
         period = np.sign(dual[np.abs(dual).argmax()]) / np.linalg.norm(dual)
         normal, period = dual * period, abs(period)
-        heights = np.sort(places @ normal % period)
-        gaps = np.diff(heights, append=heights[0] + period)
-        if gaps.max() > _VACUUM:
-            return normal, (places @ normal - heights[gaps.argmax()] - gaps.max() / 2) % period
+        if _widest_gap(solid @ normal, period)[0] > _VACUUM:
+            return normal, (places @ normal - _widest_gap(places @ normal, period)[1]) % period
     return None
+
+
+def _widest_gap(heights: Floats, period: float) -> tuple[float, float]:
+    """Its width and its middle."""
+    heights = np.sort(heights % period)
+    gaps = np.diff(heights, append=heights[0] + period)
+    return gaps.max(), heights[gaps.argmax()] + gaps.max() / 2
 
 
 def facing(cluster: Floats, molecule: Floats) -> Floats:
