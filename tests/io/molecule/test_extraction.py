@@ -1,5 +1,7 @@
 """One whole molecule comes out of a slab, a cluster or a crystal."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from ase import Atoms
@@ -101,7 +103,7 @@ def test_an_atom_that_joins_two_parts_stays(tmp_path):
 
 def test_the_metal_of_a_network_goes(tmp_path):
     tcnq = molecule("tcnq")
-    corner = np.abs(tcnq.positions[tcnq.numbers == 7][0]) + (1.5, 1.2, 0)
+    corner = np.abs(tcnq.positions[tcnq.numbers == 7][0]) + np.array([1.5, 1.2, 0])
     network = tcnq + Atoms("Ni", [corner])
     network.cell, network.pbc = (*2 * corner[:2], 15), True
     found = loaded(tmp_path, network)
@@ -157,6 +159,21 @@ def test_of_a_slab_with_two_sides_the_upper_is_the_layer(tmp_path):
     assert misfit(found.atoms, molecule("benzene", 10)) < 1e-6
 
 
+def test_a_slab_may_have_little_vacuum_above_its_molecule(tmp_path):
+    atoms = slab("Ag(111)", upright := molecule("benzene", tilt=90), height=2.3)
+    atoms.cell[2, 2] = atoms.positions[:, 2].max() + 3.5
+    found = loaded(tmp_path, atoms)
+    assert (len(found.orientations), len(found.notes)) == (1, 1)
+    assert misfit(found.atoms, upright) < 1e-6
+
+
+def test_a_choice_takes_only_the_atoms_of_a_file_of_orbitals():
+    path = Path(__file__).parents[2] / "levels" / "thiophene.molden.gz"
+    assert Molecule.read(path).calculation and not Molecule.read(f"{path}@1").calculation
+    with pytest.raises(ot.InputError, match="Choose an orbital with `orbital`"):
+        ot.read_cube(f"{path}@1")
+
+
 def test_a_crystal_is_no_layer(tmp_path):
     first, second = molecule("benzene", tilt=30), molecule("benzene", tilt=-30)
     second.translate((3.7, 3.7, 3))
@@ -175,6 +192,12 @@ def test_a_mere_box_changes_nothing(tmp_path, side):
     found = loaded(tmp_path, atoms, "a.xyz")
     assert (found.notes, found.orientations) == ((), ())
     assert misfit(found.atoms, atoms) < 1e-6
+
+
+def test_a_free_molecule_keeps_an_atom_whose_bond_is_too_long(tmp_path):
+    atoms = molecule("benzene")
+    atoms.positions[-1] *= 1.2
+    assert len(loaded(tmp_path, atoms, "a.xyz").atoms) == 12
 
 
 def test_the_atoms_of_a_cube_lose_their_substrate_too(tmp_path):
