@@ -9,7 +9,7 @@ from ase import Atoms
 from ase.build import fcc111
 
 import orbitomo as ot
-from laboratory import EFFECTS, LIGHT, added, counted, exact, orbital, says, xyz
+from laboratory import AXIS, EFFECTS, ENERGIES, LIGHT, added, counted, exact, orbital, says, xyz
 from orbitomo.cli import main
 from orbitomo.fitting import second_azimuth
 from orbitomo.measurement.pixels import Pixels
@@ -90,6 +90,16 @@ def test_the_molecules_of_a_slab_are_the_cell(tmp_path, turn, sample):
     assert len(found.sample.molecules) == 2
     assert says(found, "The substrate was removed: Ag90.")
     assert ot.error(found.orbital, orbital(), rotate=True) < 0.05
+    simulated = ot.simulate(
+        tmp_path / "CONTCAR",
+        ENERGIES[:1],
+        level="HOMO",
+        sample=ot.Sample((0, 0, turn)),
+        light=LIGHT,
+        detector=ot.Detector(AXIS),
+    )
+    images = (np.nan_to_num(one[0].intensity).ravel() for one in (simulated, maps))
+    assert np.corrcoef(*images)[0, 1] > 0.98
 
 
 def test_the_misfit_of_each_pair_is_that_of_least_squares():

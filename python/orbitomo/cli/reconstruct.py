@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the full size of a centred box that holds it, in Å",
     )
     known.add_argument(
-        "--molecule", metavar="FILE", help="its atoms, as an xyz, cube, Molden or fchk file"
+        "--molecule", metavar="FILE", help="its geometry or orbitals; a name, or smiles:SMILES"
     )
     add_charge_flag(known)
     known.add_argument(

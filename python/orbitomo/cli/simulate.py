@@ -10,9 +10,11 @@ import numpy as np
 from orbitomo.base.checks import number, whole_number
 from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
 from orbitomo.cli.emission import add_emission_arguments, given_light, given_orbital
+from orbitomo.cli.layer import add_orientation_flags, with_each_euler
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.source import source_of
+from orbitomo.sample import sample_of
 from orbitomo.simulate import Detector, Sample, simulate, simulate_spectra
 from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS
 
@@ -55,10 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
 
     add = parser.add_argument_group("sample").add_argument
-    add("--euler", nargs=3, type=float, metavar=("PHI", "THETA", "PSI"),
-        help="orientation in degrees, as in kMap.py")  # fmt: skip
-    add("--domains", type=int, metavar="N", help="rotational domains (default: 1)")
-    add("--mirror-domains", action="store_true", help="add the images under y -> -y")
+    add_orientation_flags(add)
     add("--inner-potential", type=float, metavar="EV", help="raises kz (default: 0)")
 
     add_emission_arguments(parser)
@@ -72,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--substrate", type=float, metavar="F", help="share of the electrons in a metal's bands")
     add("--aperture", type=float, metavar="K", help="the largest distance from normal emission")
     add("--flux-error", type=float, metavar="F", help="scale each map at random by 1 - F to 1 + F")
+    add("--tilt-axis", type=float, metavar="DEG", help="from kx, if the sample tilts about it")
     add("--beyond-horizon", metavar="WORD", help=f"pixels there: {', '.join(BEYOND_HORIZON)}")
 
 
@@ -130,7 +130,7 @@ def _instrument(arguments: argparse.Namespace) -> dict[str, Any]:
         seed=arguments.seed,
         photon_energies=arguments.photon_energies,
         binding_energy=arguments.binding_energy,
-        sample=Sample(**_given(arguments, Sample)),
+        sample=sample_of(with_each_euler(_given(arguments, Sample))),
         light=given_light(arguments),
         detector=Detector(_axis(arguments), **_given(arguments, Detector)),
         scattering=arguments.scattering,

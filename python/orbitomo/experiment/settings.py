@@ -6,7 +6,7 @@ from typing import Any
 
 from orbitomo.base.checks import number, one_of, whole_number
 from orbitomo.errors import InputError
-from orbitomo.experiment.paths import located
+from orbitomo.experiment.paths import located, located_molecule
 from orbitomo.fitting.bend_search import checked_bend
 from orbitomo.fitting.final_states import checked_scattering
 from orbitomo.io.stored.result import load_result
@@ -56,7 +56,7 @@ def _checked(name: str, value: Any, folder: Path) -> Any:
         case "sample":
             return value
         case "molecule":
-            return str(located(value, folder, label))
+            return located_molecule(value, folder, label)
         case "charge":
             return whole_number(value, label, least=-MOST_CHARGE, most=MOST_CHARGE)
         case "bend":

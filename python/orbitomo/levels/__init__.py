@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 from os import PathLike
-from typing import overload
+from typing import NamedTuple, overload
 
-from orbitomo.base.checks import one_of
+from orbitomo.base.checks import Floats, one_of
 from orbitomo.errors import InputError
 from orbitomo.molecule import Molecule
 from orbitomo.molecule.drawing import orbitals_of
@@ -22,6 +22,7 @@ class Level:
     def __init__(self, molecule: Molecule, eigenspace: Eigenspace) -> None:
         self._molecule, self._eigenspace = molecule, eigenspace
         self._count = len(eigenspace.weights)
+        self._cell = molecule.orientations
         self.name = eigenspace.name
         """Such as "HOMO-1", "σ-HOMO" or "d-LUMO"."""
         self.energy = eigenspace.energy
@@ -34,7 +35,9 @@ class Level:
 
     def __getstate__(self) -> dict[str, object]:
         # A file's own orbitals come from its parser, which does not pickle.
-        return {key: getattr(self, key) for key in ("name", "energy", "orbitals", "_count")}
+        return {
+            key: getattr(self, key) for key in ("name", "energy", "orbitals", "_count", "_cell")
+        }
 
     def __repr__(self) -> str:
         count = self._count
@@ -87,12 +90,22 @@ def levels(molecule: str | PathLike[str], *, charge: int | None = None) -> Level
 Emitter = Orbital | Level | str | PathLike[str]
 
 
-def emitting_orbitals(given: Emitter, level: str | None) -> tuple[Orbital, ...]:
+class Emitting(NamedTuple):
+    orbitals: tuple[Orbital, ...]
+    cell: tuple[Floats, ...] = ()
+    """The `Molecule.orientations`, if they come from a slab."""
+
+
+def emitting(given: Emitter, level: str | None) -> Emitting:
     """The orbital itself; or those of a level, which for a molecule has this name."""
     if isinstance(given, str | PathLike) and isinstance(level, str):
-        return levels(given)[level].orbitals
+        given, level = levels(given)[level], None
     if isinstance(given, Orbital | Level) and level is None:
-        return given.orbitals if isinstance(given, Level) else (given,)
+        return (
+            Emitting(given.orbitals, given._cell)
+            if isinstance(given, Level)
+            else Emitting((given,))
+        )
     raise InputError(
         "This needs an Orbital, or a molecule with the name of a `level`, such as "
         '"HOMO". For the orbital that a file holds, pass read_cube(path).'

@@ -12,7 +12,7 @@ from orbitomo.base.jobs import run_jobs
 from orbitomo.base.progress import Progress
 from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
-from orbitomo.levels import Emitter, emitting_orbitals
+from orbitomo.levels import Emitter, emitting
 from orbitomo.light import Light
 from orbitomo.plan.coverage import Coverage, evenly_spaced
 from orbitomo.plan.estimates import Estimate, Plan
@@ -84,7 +84,7 @@ def plan(
     samples = whole_number(samples, "The number of samples", least=1, most=_MOST_SAMPLES)
     seed = whole_number(seed, "The seed", least=0, most=MOST_SEED)
     cores = thread_count(threads)
-    first, *others = emitting_orbitals(orbital, level)
+    first, *others = emitting(orbital, level).orbitals
     if others:
         raise InputError(
             f"The level is degenerate, with {len(others) + 1} orbitals, and a plan is for one. "

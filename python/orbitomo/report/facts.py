@@ -2,14 +2,14 @@
 
 import json
 import math
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import PureWindowsPath
 from typing import NamedTuple
 
-from orbitomo.base.elements import symbol
+from orbitomo.base.elements import formula
 from orbitomo.fitting.search import DIFFERENT
 from orbitomo.identification import Identification
+from orbitomo.io.molecule.source import source_of
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
 from orbitomo.measurement.final_state import MULTIPLE_SCATTERING, PLANE_WAVE, TWO_CHANNELS
@@ -49,14 +49,11 @@ class Fact(NamedTuple):
 
 def sample_name(result: Result) -> str:
     """From the orbital's title, the molecule's file, its formula and the maps' name; may be ""."""
+    source = source_of(str(result.settings.get("molecule", "")))
     # This class parts a path at either slash, wherever the result was made.
-    molecule = PureWindowsPath(str(result.settings.get("molecule", ""))).name.partition(".")[0]
-    counts = Counter(symbol(atom.number) for atom in result.orbital.atoms)
-    formula = "".join(
-        f"{name}{counts[name] if counts[name] > 1 else ''}".translate(_SUBSCRIPTS)
-        for name in sorted(counts, key=lambda name: (name != "C", name != "H", name))
-    )
-    parts = dict.fromkeys((result.orbital.title, molecule, formula, map_names(result.maps)))
+    molecule = PureWindowsPath(source.name).name.partition(".")[0] if source.file else ""
+    atoms = formula(atom.number for atom in result.orbital.atoms).translate(_SUBSCRIPTS)
+    parts = dict.fromkeys((result.orbital.title, molecule, atoms, map_names(result.maps)))
     return " · ".join(filter(None, parts))
 
 

@@ -14,7 +14,7 @@ from orbitomo.base.memory import check_memory
 from orbitomo.base.units import kinetic_energy, momentum
 from orbitomo.errors import InputError
 from orbitomo.grids.fourier import nyquist_limit
-from orbitomo.levels import Emitter, emitting_orbitals
+from orbitomo.levels import Emitter, emitting
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.molecule.scatterer import untested
@@ -22,7 +22,7 @@ from orbitomo.orbital import Orbital
 from orbitomo.sample import Sample, sample_of
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable, recorded
-from orbitomo.simulate.sample import Emission, Scattering
+from orbitomo.simulate.sample import Emission, Scattering, molecules_of
 
 _BYTES_PER_PIXEL = 64  # eight arrays of floats at once
 _log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ def simulate(
     """The momentum maps of an orbital, one for each energy in eV.
 
     The orbital may also be one of `levels`, or a molecule's file with the name of a `level`. The
-    orbitals of a degenerate level add.
+    orbitals of a degenerate level add, and so do the molecules of a slab or of a list of samples.
 
     Give `kinetic_energies`, or `photon_energies` with the orbital's `binding_energy` below the
     vacuum level; with the sample's `work_function`, it counts from the Fermi level instead.
@@ -61,7 +61,7 @@ def simulate(
     strength of the potential by which the orbital's atoms scatter the electron: 1 for the
     molecule as it is. It needs a `light`. The potential has an `absorption`, by default 2.5 eV.
     """
-    orbitals = emitting_orbitals(orbital, level)
+    orbitals, cell = emitting(orbital, level)
     for given, kind in ((light, Light), (detector, Detector)):
         if not isinstance(given, kind | None):
             raise InputError(f"`{kind.__name__.lower()}` must be a {kind.__name__}, not {given!r}.")
@@ -80,9 +80,12 @@ def simulate(
     potential = Scattering.checked(scattering, absorption, light)
     if potential and (warning := untested(energies)):
         _log.warning(warning)
+    molecules = molecules_of(sample, cell)
     # BLAS's idle threads would spin against those that scatter.
     with serial_blas() if potential else nullcontext():
-        emission = Emission(orbitals, sample, light, potential, max(one.radius for one in blanks))
+        emission = Emission(
+            orbitals, molecules, light, potential, max(one.radius for one in blanks)
+        )
     images = (
         _blurred(emission, detector, blanks) if detector.resolution else emission.images(blanks)
     )

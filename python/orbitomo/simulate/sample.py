@@ -13,7 +13,7 @@ from orbitomo.errors import InputError
 from orbitomo.grids.fourier import step_of
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMap
-from orbitomo.measurement.model import Measurement, Sources
+from orbitomo.measurement.model import Matrix, Measurement, Sources
 from orbitomo.measurement.pixels import Pixels
 from orbitomo.measurement.tabulated import tabulated
 from orbitomo.molecule.scatterer import (
@@ -69,13 +69,23 @@ class Scattering(NamedTuple):
         return cls(strength, absorption)
 
 
+def molecules_of(sample: Sample, cell: Sequence[Floats]) -> list[tuple[Matrix, list[Matrix]]]:
+    """As `Sources` takes them. One sample places all molecules of a slab's `cell`."""
+    turns = cell if cell and not sample.others else [np.eye(3)]
+    return [
+        (turn.T.tolist(), np.array(one.orientations()).tolist())
+        for one in sample.molecules
+        for turn in turns
+    ]
+
+
 class Emission:
     """The intensity from orbitals on the same atoms and voxels, up to |k| = `radius`."""
 
     def __init__(
         self,
         orbitals: Sequence[Orbital],
-        sample: Sample,
+        molecules: Sequence[tuple[Matrix, Sequence[Matrix]]],
         light: Light | None,
         scattering: Scattering | None,
         radius: float,
@@ -84,9 +94,7 @@ class Emission:
         if scattering:
             atoms = scatterer_of(atoms_in_box(orbitals[0]), *scattering)
             bases = [scattered(*pair, atoms) for pair in zip(orbitals, bases, strict=True)]
-        first, unturned = orbitals[0], np.eye(3).tolist()
-        molecules = [(unturned, np.array(one.orientations()).tolist()) for one in sample.molecules]
-        self._sources = Sources([bases], molecules)
+        first, self._sources = orbitals[0], Sources([bases], molecules)
         # For a plane wave the light is only a factor, which is exact outside the core.
         self._light_inside = light if scattering else None
         self._light_outside = None if scattering else light
