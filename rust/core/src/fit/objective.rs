@@ -7,8 +7,8 @@ use super::measurement::{CountedMap, Emitters, Layout, MapModel, Parameters, Pre
 use crate::Result;
 use crate::error::{Error, require};
 
-/// The maps' scales and the coefficients share one factor. Holding the scales' mean logarithm to
-/// zero within this leaves it to the coefficients.
+/// The maps' scales, the domains' shares and the coefficients have one factor in common. Holding
+/// the mean logarithms of the first two to zero within this leaves it to the coefficients.
 const GAUGE: f64 = 0.01;
 /// Waves that do not change are kept, up to this size.
 const MOST_STORED_BYTES: usize = 24 << 20;
@@ -104,7 +104,7 @@ impl<'a> Objective<'a> {
         for (map, model) in self.models.iter().enumerate() {
             point[layout.scale(map)] += model.shortfall(point).unwrap_or(0.0);
         }
-        let mean = self.mean_scale(point);
+        let mean = mean(point, &self.scales());
         (0..layout.maps).for_each(|map| point[layout.scale(map)] -= mean);
         let coefficients = &mut point[layout.coefficient(0)..layout.scale(0)];
         coefficients.iter_mut().for_each(|coefficient| *coefficient *= (mean / 2.0).exp());
@@ -149,22 +149,28 @@ impl<'a> Objective<'a> {
             sum.gradient[at] += precision * point[index];
             sum.curvature[(at, at)] += precision;
         }
-        let scales = (0..self.layout.maps).map(|map| self.layout.scale(map));
-        let scales: Vec<usize> = scales.filter(|&index| self.free[index]).map(place).collect();
-        let (off, slope) =
-            (self.mean_scale(point) / GAUGE, 1.0 / (GAUGE * self.layout.maps as f64));
-        sum.prior += off * off / 2.0;
-        for &at in &scales {
-            sum.gradient[at] += off * slope;
-            scales.iter().for_each(|&other| sum.curvature[(other, at)] += slope * slope);
+        let shares = (0..self.layout.domains).map(|domain| self.layout.share(domain));
+        for factors in [self.scales(), shares.collect()] {
+            let free: Vec<usize> =
+                factors.iter().filter(|&&n| self.free[n]).map(|&n| place(n)).collect();
+            let (off, slope) =
+                (mean(point, &factors) / GAUGE, 1.0 / (GAUGE * factors.len() as f64));
+            sum.prior += off * off / 2.0;
+            for &at in &free {
+                sum.gradient[at] += off * slope;
+                free.iter().for_each(|&other| sum.curvature[(other, at)] += slope * slope);
+            }
         }
         sum
     }
 
-    fn mean_scale(&self, point: &[f64]) -> f64 {
-        let scales = (0..self.layout.maps).map(|map| point[self.layout.scale(map)]);
-        scales.sum::<f64>() / self.layout.maps as f64
+    fn scales(&self) -> Vec<usize> {
+        (0..self.layout.maps).map(|map| self.layout.scale(map)).collect()
     }
+}
+
+fn mean(point: &[f64], indices: &[usize]) -> f64 {
+    indices.iter().map(|&index| point[index]).sum::<f64>() / indices.len() as f64
 }
 
 fn flatten(layout: &Layout, parameters: &Parameters) -> Result<Vec<f64>> {
