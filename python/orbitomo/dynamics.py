@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from orbitomo.base.checks import Floats
 from orbitomo.result import Result
 from orbitomo.spectra import Steps
@@ -41,6 +43,9 @@ class Track:
     """For each window; None where it has too few electrons."""
     changes: Floats
     """For each window, E between its orbital and that of the strongest window."""
+    energies: Floats | None = None
+    energy_uncertainties: Floats | None = None
+    """Its columns of the series' `peak_energies` and `peak_energy_uncertainties`."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,10 +54,24 @@ class Series:
     time_zero: float | None
     windows: tuple[tuple[float, float], ...]
     """The first and the last step of each."""
-    separation: Separation
-    """Of the sum of all steps."""
+    separation: Separation | None
+    """Of all steps together. None if the series was loaded from its folder."""
     states: tuple[Track, ...]
     """By rising kinetic energy."""
+
+    @property
+    def peak_energies(self) -> Floats:
+        """`[step, state]`: kinetic energies of the first scan; NaN where a state is absent."""
+        return self._table([one.energies for one in self.states])
+
+    @property
+    def peak_energy_uncertainties(self) -> Floats:
+        """Of those, as standard deviations."""
+        return self._table([one.energy_uncertainties for one in self.states])
+
+    def _table(self, columns: list[Floats | None]) -> Floats:
+        unknown = np.full(len(self.steps.values), np.nan)
+        return np.column_stack([unknown if one is None else one for one in columns])
 
     def __repr__(self) -> str:
         return f"<Series: {len(self.states)} state(s) in {len(self.windows)} windows>"

@@ -126,6 +126,10 @@ class Steps(NamedTuple):
     values: Floats
     unit: str = ""
 
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Spectra(Sequence[Scan]):

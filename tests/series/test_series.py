@@ -5,9 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import orbitomo as ot
 from laboratory import LIGHT, orbital, xyz
+from orbitomo.report.series_plots import plot_energies, plot_populations
+from orbitomo.series import load_series
 from orbitomo.series.decay import fitted_decay
 from orbitomo.series.folder import Folder
 from orbitomo.series.following import change
@@ -43,7 +46,23 @@ def test_the_excited_state_has_its_lifetime_and_its_orbital_free_of_what_was_the
     assert track.results[1].settings["starts"] < track.results[0].settings["starts"]
     heading, *rows = csv.reader((folder / "populations.csv").read_text().splitlines())
     assert heading[0] == "delay (ps)"
-    np.testing.assert_allclose(np.array(rows, float).T[:2], [DELAYS, track.population], rtol=1e-5)
+    np.testing.assert_allclose(
+        np.array(rows).T[:2].astype(float), [DELAYS, track.population], rtol=1e-5
+    )
+
+
+def test_the_folder_gives_the_series_back(done):
+    series, loaded = done[0], load_series(done[1])
+    (ours,), (theirs,) = loaded.states, series.states
+    assert (loaded.steps.label, loaded.windows) == ("delay (ps)", series.windows)
+    assert (ours.subtracted, ours.decay[0]) == (True, pytest.approx(theirs.decay[0], rel=1e-3))
+    np.testing.assert_allclose(ours.changes, theirs.changes, atol=1e-4)
+    for name in ("peak_energies", "peak_energy_uncertainties"):
+        np.testing.assert_allclose(getattr(loaded, name), getattr(series, name), rtol=1e-5)
+    ax = plot_energies(loaded, Figure().add_subplot())
+    np.testing.assert_array_equal(ax.lines[0].get_ydata().astype(float), loaded.peak_energies[:, 0])
+    ax = plot_populations(loaded, Figure().add_subplot())
+    np.testing.assert_array_equal(ax.lines[-1].get_ydata(), ours.decay.curve)
 
 
 def test_a_real_change_of_orbital_shows(run, tmp_path):

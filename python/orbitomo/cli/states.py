@@ -91,6 +91,7 @@ def run_series(arguments: argparse.Namespace, scans: Scans, settings: dict[str, 
             }
         )
     axis = {"along": name, "unit": unit, "steps": values.tolist(), "windows": series.windows}
+    assert series.separation is not None
     _show(arguments, series.separation, axis | {"time_zero": series.time_zero}, states, texts)
 
 

@@ -16,6 +16,7 @@ from orbitomo.report.states import state_folder, write_page
 from orbitomo.report.tables import write_csv
 from orbitomo.report.views import binned, heaviest_slice, measured_window
 from orbitomo.result import Result
+from orbitomo.separate.separation import Separation
 
 POPULATIONS_FILE = "populations.csv"
 _PIXELS, _LONGEST_SIDE = 5_000_000, 120  # of all images together, and of one
@@ -26,13 +27,14 @@ def window_folder(state: int, window: int) -> str:
     return f"{state_folder(state)}/window_{window + 1:02}"
 
 
-def write_series(series: Series, folder: Path) -> None:
+def write_series(series: Series, separation: Separation, folder: Path) -> None:
     name, values, unit = series.steps
-    label = f"{name} ({unit})" if unit else name
-    heading = [label]
-    for n in range(1, len(series.states) + 1):
-        heading += [f"state {n}", f"uncertainty of state {n}"]
-    columns = [part for one in series.states for part in (one.population, one.uncertainty)]
+    label, numbers = series.steps.label, range(1, len(series.states) + 1)
+    names = [*(f"state {n}" for n in numbers), *(f"energy of state {n} (eV)" for n in numbers)]
+    heading = [label, *(part for one in names for part in (one, f"uncertainty of {one}"))]
+    pairs = [(one.population, one.uncertainty) for one in series.states]
+    pairs += zip(series.peak_energies.T, series.peak_energy_uncertainties.T, strict=True)
+    columns = np.concatenate(pairs)
     write_csv(folder / POPULATIONS_FILE, [heading, *np.array([values, *columns]).T.tolist()])
 
     images = 2 * len(series.states) * len(series.windows)
@@ -45,7 +47,7 @@ def write_series(series: Series, folder: Path) -> None:
         "states": [_track(track, n, side) for n, track in enumerate(series.states)],
     }
     values_of_page = {"drawings": drawings, "plotly": get_plotlyjs(), "table": POPULATIONS_FILE}
-    write_page(folder, "series.html", series.separation, series=series, **values_of_page)
+    write_page(folder, "series.html", separation, series=series, **values_of_page)
 
 
 def _track(track: Track, state: int, side: int) -> dict[str, Any]:

@@ -26,11 +26,12 @@ from orbitomo.result import Result
 from orbitomo.separate import Peaks, Separator, check_spectra
 from orbitomo.series.folder import Folder
 from orbitomo.series.following import Lead, change, oriented, reconstructed
-from orbitomo.series.windows import Windows, checked_time_zero, windows_of
+from orbitomo.series.loading import load_series
+from orbitomo.series.windows import Windows, checked_time_zero, ends_of, windows_of
 from orbitomo.solver.threads import thread_count
 from orbitomo.spectra import Spectra
 
-__all__ = ["reconstruct_series"]
+__all__ = ["load_series", "reconstruct_series"]
 
 _Key = tuple[int, int]  # a state and a window
 
@@ -128,7 +129,7 @@ def reconstruct_series(
     found = Series(
         steps,
         zero,
-        tuple((float(steps.values[one[0]]), float(steps.values[one[-1]])) for one in ranges),
+        ends_of(steps, ranges),
         separation,
         tuple(
             replace(track, results=tuple(results.get((state, n)) for n in range(len(ranges))))
@@ -136,7 +137,7 @@ def reconstruct_series(
         ),
     )
     store.open()
-    write_series(found, store.path)
+    write_series(found, separation, store.path)
     return found
 
 

@@ -20,7 +20,7 @@ from orbitomo.result import Result
 from orbitomo.study.folder import claim
 
 FORMAT_VERSION = 1
-_SETTINGS = "series.json"
+SETTINGS_FILE = "series.json"
 # Maps that differ by less than this part of their peak are the same, but for round-off.
 _SAME = 1e-3
 
@@ -31,7 +31,7 @@ class Folder:
     def __init__(self, path: Path, settings: Mapping[str, Any], *, force: bool) -> None:
         self.path = path
         self._settings = json.loads(json.dumps(settings, default=_as_json))
-        self._stale = force and os.path.lexists(path / _SETTINGS)
+        self._stale = force and os.path.lexists(path / SETTINGS_FILE)
         # Nothing is written or removed before the first result shows that the settings work.
         if not self._stale:
             claim(path, "series", FORMAT_VERSION, self._settings, write=False)
@@ -80,6 +80,14 @@ class Folder:
                 folder.rmdir()
         claim(self.path, "series", FORMAT_VERSION, self._settings, anew=True)
         self._stale = False
+
+
+def stored_settings(path: Path) -> dict[str, Any]:
+    """Those of a series' folder; none if they cannot be read."""
+    try:
+        return dict(json.loads((path / SETTINGS_FILE).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
 
 
 def _as_json(value: Any) -> Any:

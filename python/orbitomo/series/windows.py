@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from orbitomo.base.checks import Floats, number, whole_number
-from orbitomo.dynamics import Track
+from orbitomo.dynamics import Decay, Track
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
 from orbitomo.separate import Separator
@@ -41,6 +41,23 @@ def windows_of(steps: Steps, zero: float | None, length: int) -> list[range]:
     length, count = whole_number(length, "`window`", least=1), len(steps.values)
     first = 0 if zero is None else int((steps.values < zero).sum())
     return [range(start, min(start + length, count)) for start in range(first, count, length)]
+
+
+def ends_of(steps: Steps, windows: Sequence[range]) -> tuple[tuple[float, float], ...]:
+    return tuple((float(steps.values[one[0]]), float(steps.values[one[-1]])) for one in windows)
+
+
+def response(
+    steps: Steps, zero: float | None, change: Floats, noise: Floats
+) -> tuple[bool, Decay | None]:
+    """Whether a state gains electrons at time zero, and how its population returns."""
+    if zero is None:
+        return False, None
+    early = int((steps.values < zero).sum())
+    largest = early + int(np.abs(change[early:]).argmax())
+    if abs(change[largest]) <= _SIGNIFICANT * noise[largest] * np.sqrt(1 + 1 / early):
+        return False, None
+    return bool(change[largest] > 0), fitted_decay(steps.values, change, noise, zero)
 
 
 class Windows:
@@ -79,10 +96,7 @@ class Windows:
         # A flux that drifts scatters the steps more than their counts do.
         drift = max(electrons[early].var(ddof=len(early) > 1) - variances[early].mean(), 0)
         change, noise = electrons - before, np.sqrt(variances + drift)
-        largest = early.stop + int(np.abs(change[early.stop :]).argmax())
-        changes = abs(change[largest]) > _SIGNIFICANT * noise[largest] * np.sqrt(1 + 1 / len(early))
-        decay = fitted_decay(self._steps.values, change, noise, self._zero) if changes else None
-        gains = bool(changes and change[largest] > 0)
+        gains, decay = response(self._steps, self._zero, change, noise)
         return Track(change, noise, before, gains, decay, (), np.zeros(0))
 
     def strengths(self, track: Track) -> dict[int, float]:
