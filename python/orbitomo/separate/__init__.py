@@ -2,11 +2,13 @@
 
 survey.py merges the pixels into cells, search.py finds the lines on those, and pixels.py then
 takes every pixel apart. So each scan is read twice, unless condensing.py can hold it in memory.
+The steps of a series are read once more, for motion.py to follow the lines through them.
 """
 
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from numbers import Integral
 
 import numpy as np
@@ -19,9 +21,11 @@ from orbitomo.separate.alignment import aligned
 from orbitomo.separate.condensing import SLICES_IN_A_WIDTH, condensed
 from orbitomo.separate.curvature import quadric_terms
 from orbitomo.separate.lines import SHAPES, Lines
-from orbitomo.separate.pixels import Sums, Unmixing
+from orbitomo.separate.motion import Motion, followed, held, of_gains
+from orbitomo.separate.pixels import Sums, Unmixing, added
 from orbitomo.separate.search import FIRST_WIDTH, MOST_PEAKS, Found, Search, strengths
 from orbitomo.separate.separation import Curves, Peak, Separation
+from orbitomo.separate.stepwise import Stepwise
 from orbitomo.separate.survey import Survey, surveyed
 from orbitomo.spectra import Spectra
 
@@ -44,8 +48,14 @@ def separate(spectra: Spectra, peaks: Peaks = None, *, line_shape: str | None = 
         default, or with "auto", as many as the spectra show.
     line_shape
         "gaussian", "voigt" or "asymmetric". By default, or with "auto", the one that fits.
+
+    If the spectra have steps, the peaks are followed through them, and the maps are their sum.
     """
     check_spectra(spectra, "separate")
+    if spectra.steps is not None:
+        separator = Separator(spectra, peaks, line_shape)
+        each = map(separator.sums_at, range(len(spectra.steps.values)))
+        return separator.separation(reduce(added, each))
     separator = Separator(condensed(spectra), peaks, line_shape)
     if separator.spectra is not spectra and not separator.is_resolved:
         separator = Separator(spectra, peaks, line_shape)
@@ -53,10 +63,21 @@ def separate(spectra: Spectra, peaks: Peaks = None, *, line_shape: str | None = 
 
 
 class Separator:
-    """The lines of some spectra, with which any of their steps can be taken apart."""
+    """The lines of some spectra, with which any of their steps can be taken apart.
 
-    def __init__(self, spectra: Spectra, peaks: Peaks, line_shape: str | None) -> None:
+    The first `early` steps lie before time zero. Unless told to `follow`, it holds the lines still.
+    """
+
+    def __init__(
+        self,
+        spectra: Spectra,
+        peaks: Peaks,
+        line_shape: str | None,
+        early: int = 0,
+        follow: bool = True,
+    ) -> None:
         count, places = _checked_peaks(peaks, spectra)
+        all_wanted = count is not None
         shape = one_of(
             "auto" if line_shape is None else line_shape, "`line_shape`", (*SHAPES, "auto")
         )
@@ -72,16 +93,26 @@ class Separator:
             widths=(FIRST_WIDTH,) * len(places),
         )
         terms = [quadric_terms(a, *b.places.T) for a, b in zip(spectra, surveys, strict=True)]
-        search = Search(surveys, terms, None if shape == "auto" else shape)
         if _holds_only_the_top(surveys[0]):
-            found = search.run(replace(start, terms=0), count or 1)
-        else:
-            found = search.run(start, count)
+            start, count = replace(start, terms=0), count or 1
+
+        def search(sums: Sequence[Survey]) -> Found:
+            return Search(sums, terms, None if shape == "auto" else shape).run(start, count)
+
+        found = search(surveys)
+        self.motion: Motion | None = None
+        if spectra.steps is not None:
+            steps = Stepwise.of(spectra, found.fit)
+            if follow:
+                found, motion = followed(steps, found, early, search)
+            self.motion = of_gains(steps, motion if follow else held(steps, found.fit.lines, early))
+        self.moving = self.motion if follow and self.motion and self.motion.paths.any() else None
+        """The motion, if the lines are to follow one."""
         self.spectra, self.found, lines = spectra, found, found.fit.lines
-        self.peaks = _inside(spectra, found, all_wanted=count is not None)
+        self.peaks = _inside(spectra, found, all_wanted=all_wanted)
 
         self._unmixings, self.curvature = [], 0.0
-        noise = min(search.noise, found.fit.cost / found.fit.freedom)
+        noise = min(found.noise, found.fit.cost / found.fit.freedom)
         for n, (scan, quadric) in enumerate(zip(spectra, found.quadrics, strict=True)):
             seen, shifts = terms[n] @ quadric, np.zeros(scan.shape[1:])
             if quadric.any():
@@ -92,7 +123,7 @@ class Separator:
             own = noise * max(surveys[n].live.sum() // len(surveys[n].energies), 1)
             self._unmixings.append(Unmixing(lines, n, surveys[n], shifts, self.peaks, own))
             self.curvature = max(self.curvature, float(np.ptp(seen)))
-        self.warnings = tuple(remarks.warnings(spectra, found, self.peaks, search.noise))
+        self.warnings = tuple(remarks.warnings(spectra, found, self.peaks))
 
     @property
     def is_resolved(self) -> bool:
@@ -100,9 +131,12 @@ class Separator:
         narrowest = min(self.found.fit.lines.outline(peak)[1] for peak in self.peaks)
         return bool(narrowest >= SLICES_IN_A_WIDTH * max(scan.step for scan in self.spectra))
 
-    def sums(self, spectra: Spectra) -> list[Sums]:
+    def sums_at(self, step: int) -> list[Sums]:
+        return self.sums(self.spectra.step(step), self.moving.paths[step] if self.moving else None)
+
+    def sums(self, spectra: Spectra, moves: Floats | None = None) -> list[Sums]:
         """Of the spectra that the lines were found in, or of some of their steps."""
-        sums = [one.sums(scan) for one, scan in zip(self._unmixings, spectra, strict=True)]
+        sums = list(map(Unmixing.sums, self._moved(moves), spectra))
         for n, own in enumerate(sums):
             if np.isnan(own.electrons).all():
                 raise InputError(
@@ -117,14 +151,19 @@ class Separator:
         for unmixing, own in zip(self._unmixings, sums, strict=True):
             both = np.array([own.electrons[1], unmixing.noise * own.variances[1]])
             total += both.sum(axis=(2, 3), dtype=float, where=np.isfinite(both[:1]))
+        # Round-off can take a variance below zero where no electron is.
+        total[1] = np.maximum(total[1], 0)
         return total
 
-    def states(self, sums: Sequence[Sums], history: Sequence[str]) -> tuple[MomentumMaps, ...]:
+    def states(
+        self, sums: Sequence[Sums], history: Sequence[str], moves: Floats | None = None
+    ) -> tuple[MomentumMaps, ...]:
         lines = self.found.fit.lines
-        each = map(Unmixing.maps, self._unmixings, self.spectra, sums)
+        each = map(Unmixing.maps, self._moved(moves), self.spectra, sums)
         states = []
         for peak, maps in zip(self.peaks, zip(*each, strict=True), strict=True):
             place, width = lines.outline(peak)
+            place += 0 if moves is None else moves[peak]
             step = (
                 f"Separated the peak at {place:.2f} eV ({lines.shape}, {width:.2f} eV wide) from "
                 f"{len(lines.places) - 1} other(s){' and the background' * bool(lines.terms)}."
@@ -147,8 +186,14 @@ class Separator:
             curvature=self.curvature,
             curves=tuple(map(self._curves, range(len(self.spectra)))),
             warnings=self.warnings,
-            notes=tuple(remarks.notes(self.spectra, self.found, self.peaks, self.curvature)),
+            notes=(
+                *remarks.notes(self.spectra, self.found, self.peaks, self.curvature),
+                *remarks.on_motion(self.motion, self.peaks, followed=self.moving is not None),
+            ),
         )
+
+    def _moved(self, moves: Floats | None) -> list[Unmixing]:
+        return [replace(one, moves=moves) for one in self._unmixings]
 
     def _curves(self, index: int) -> Curves:
         survey, parts = self.found.fit.misfit.surveys[index], _parts(self.found, index)

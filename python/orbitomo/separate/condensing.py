@@ -31,6 +31,11 @@ def condensed(spectra: Spectra) -> Spectra:
     return Spectra(map(_merged, spectra, runs), (*spectra.history, *steps))
 
 
+def in_memory(spectra: Spectra) -> Spectra:
+    """The sum of their steps, to be read many times."""
+    return Spectra((_merged(scan, 1) for scan in spectra), spectra.history)
+
+
 def _merged(scan: Scan, run: int) -> Scan:
     """Each `run` slices become one. The few that are left over, at the top, are dropped."""
     count = scan.shape[0] // run

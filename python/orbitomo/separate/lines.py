@@ -51,16 +51,24 @@ class Lines:
         """The number of columns."""
         return len(self.places) * (1 + self.steps) + self.terms + self.floor
 
-    def columns(self, energies: Floats, scans: int | np.ndarray) -> Floats:
-        """`[…, energy, column]`, the peaks first, at the energies `[…, energy]` of those scans."""
+    def columns(
+        self, energies: Floats, scans: int | np.ndarray, moves: Floats | None = None
+    ) -> Floats:
+        """`[…, energy, column]`, the peaks first, at the energies `[…, energy]` of those scans.
+
+        `moves[…, part]` raises each peak, and last the background with its edge.
+        """
         at = energies - np.array(self.offsets)[scans, None]
+        of_peaks = [at] * len(self.places)
+        if moves is not None:
+            *of_peaks, at = [at - move[..., None] for move in np.moveaxis(moves, -1, 0)]
         wider = np.array(self.broadening)[scans, None] if self.broadening else 1.0
         occupied = np.ones_like(at)
         if self.edge:
             occupied = 0.5 - 0.5 * np.tanh((at - self.edge.level) / (2 * wider * self.edge.width))
         columns, steps = [], []
-        for place, width in zip(self.places, self.widths, strict=True):
-            x = (at - place) / (wider * width)
+        for own, place, width in zip(of_peaks, self.places, self.widths, strict=True):
+            x = (own - place) / (wider * width)
             line = profile(self.shape, x, self.tail)
             if self.steps:
                 steps.append(0.5 - 0.5 * np.tanh(_STEEPNESS * x))

@@ -46,7 +46,7 @@ class Misfit:
     """The cells in groups. `shifts` is what each one's energies have too much, for each scan."""
 
     def __init__(self, surveys: Sequence[Survey], shifts: Sequence[Floats] | None = None) -> None:
-        self.surveys = surveys
+        self.surveys, self._shifts = surveys, shifts
         self.groups: list[tuple[int, NDArray[np.intp], float]] = []
         for n, survey in enumerate(surveys):
             own = np.zeros(len(survey.places)) if shifts is None else shifts[n]
@@ -71,6 +71,10 @@ class Misfit:
         self.values = sum(one.sums.size for one in surveys)
         self.cells = sum(len(one.places) for one in surveys)
         self.step = min(float(np.diff(one.energies).mean()) for one in surveys)
+
+    def on(self, surveys: Sequence[Survey]) -> "Misfit":
+        """For other sums of the same cells."""
+        return Misfit(surveys, self._shifts)
 
     def columns(self, lines: Lines) -> Floats:
         """`[group, energy, column]`, whitened."""

@@ -48,9 +48,14 @@ class Sums:
         return Sums(electrons, self.variances + factor**2 * other.variances, self.gains)
 
 
+def added(sums: Sequence[Sums], others: Sequence[Sums], factor: float = 1.0) -> list[Sums]:
+    """For each scan."""
+    return [one.plus(other, factor) for one, other in zip(sums, others, strict=True)]
+
+
 @dataclass(frozen=True, eq=False)
 class Unmixing:
-    """How to take one scan apart. It serves for every step of a series."""
+    """How to take one scan apart. With its `moves`, it serves for any step of a series."""
 
     lines: Lines
     index: int
@@ -61,6 +66,8 @@ class Unmixing:
     """Those whose maps are wanted."""
     noise: float
     """A value's variance over that of as many electrons."""
+    moves: Floats | None = None
+    """Of the lines, as `Lines.columns` takes them."""
 
     def sums(self, scan: Scan) -> Sums:
         """One pass over the scan."""
@@ -112,9 +119,10 @@ class Unmixing:
             under[ragged], kept[ragged] = own[ragged], 1
             missing = np.isnan(whole)
             under[missing] = kept[missing] = np.nan
+            move = 0.0 if self.moves is None else float(self.moves[peak])
             one = scan.as_map(
                 whole - under,
-                self.lines.outline(peak)[0] + self.lines.offsets[self.index],
+                self.lines.outline(peak)[0] + self.lines.offsets[self.index] + move,
                 variance=np.maximum(_between(sums.variances[:2, n], kept), 0),
                 gain=None if sums.gains is None else _between(sums.gains[:, n], kept),
                 subtracted=under,
@@ -136,7 +144,7 @@ class Unmixing:
         self, scan: Scan, shifts: Floats, measured: NDArray[np.bool_]
     ) -> tuple[Floats, Floats]:
         """The weights of the sums, `[shift, sum, peak, energy]`, and their gains."""
-        columns = self.lines.columns(scan.kinetic_energy - shifts[:, None], self.index)
+        columns = self.lines.columns(scan.kinetic_energy - shifts[:, None], self.index, self.moves)
         weights = np.interp(scan.kinetic_energy, self.survey.energies, self.survey.slice_weights)
         weights = (weights * measured)[..., None]
         fitted = (columns * weights)[..., : len(self.lines.places)], columns * weights

@@ -6,14 +6,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from orbitomo.separate.alignment import disagreements, nominal_offsets
+from orbitomo.separate.motion import Motion
 from orbitomo.separate.search import Found, confused, strengths
 from orbitomo.spectra import Spectra
 
 # The lines fit badly if they miss this part of the signal, beyond its noise.
 _MOST_MISFIT = 0.1
+_LEAST_NOTED = 0.01  # eV, of a move
 
 
-def warnings(spectra: Spectra, found: Found, peaks: Sequence[int], noise: float) -> Iterator[str]:
+def warnings(spectra: Spectra, found: Found, peaks: Sequence[int]) -> Iterator[str]:
     """Why the maps of these peaks may be wrong."""
     fit, lines = found.fit, found.fit.lines
     places = [lines.outline(n)[0] for n in range(len(lines.places))]
@@ -41,7 +43,7 @@ def warnings(spectra: Spectra, found: Found, peaks: Sequence[int], noise: float)
             "are missing, so the background cannot be told from it, and stays in the map. Scan "
             "at least one line width beyond the peak on each side."
         )
-    misfit = math.sqrt(max(fit.cost - noise * fit.freedom, 0) / fit.misfit.power)
+    misfit = math.sqrt(max(fit.cost - found.noise * fit.freedom, 0) / fit.misfit.power)
     if misfit > _MOST_MISFIT:
         yield (
             f"The lines miss {misfit:.0%} of the spectra, beyond the noise. There may be more "
@@ -65,3 +67,21 @@ def notes(spectra: Spectra, found: Found, peaks: Sequence[int], curvature: float
         yield f"The line widths differ among the scans, by up to a factor of {factor:.2f}."
     if curvature:
         yield f"The energy scale varies by {curvature:.2f} eV over the detector, and was levelled."
+
+
+def on_motion(motion: Motion | None, peaks: Sequence[int], *, followed: bool) -> Iterator[str]:
+    """What moves from step to step."""
+    if motion is None or not motion.paths.any():
+        return
+    background, own = motion.paths[:, -1:], motion.paths[:, peaks]
+    if (shift := np.ptp(background)) >= _LEAST_NOTED and (motion.early or motion.lines.edge):
+        yield f"The whole spectrum shifts by up to {shift:.2f} eV."
+        own = own - background
+    for state, move in enumerate(np.ptp(own, axis=0), start=1):
+        if move >= _LEAST_NOTED:
+            yield f"State {state} moves by up to {move:.2f} eV of its own."
+    yield (
+        "The lines follow that, and the spectra are shown with it taken out."
+        if followed
+        else "This folder was begun with lines that stand still. To follow them, add --force."
+    )

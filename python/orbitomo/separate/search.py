@@ -15,7 +15,7 @@ from orbitomo.separate.survey import Survey
 MOST_PEAKS = 8
 # A liberty must gain this many standard deviations of the noise; this part of the misfit beyond
 # the noise; and this part of the signal's power, since a map also changes across its own peak.
-_SIGNIFICANT, _OF_MISFIT, _OF_SIGNAL = 5.0, 0.25, 1e-4
+_SIGNIFICANT, OF_MISFIT, _OF_SIGNAL = 5.0, 0.25, 1e-4
 # Two peaks whose shapes overlap more than this, a third of a width apart, are not told apart.
 _MOST_OVERLAP = 0.87
 _SEEDS, _MOST_TERMS, _ROUNDS = 24, 4, 4
@@ -33,6 +33,8 @@ class Found:
     fit: Fit
     quadrics: Floats
     """`[scan, term]`: the bend of the energy scale."""
+    noise: float
+    """The variance of a whitened value, whatever the lines."""
     needed: bool = True
     """Whether the last peak explains more than noise."""
 
@@ -62,9 +64,8 @@ class Search:
     def _grown(self, start: Lines, count: int | None, bend: Floats) -> Found:
         if start.places:
             plain = self.misfit.fitted(start)
-            return self._refined(
-                Found(self._either(plain, self._best(self._with_edge(plain))), bend)
-            )
+            either = self._either(plain, self._best(self._with_edge(plain)))
+            return self._refined(Found(either, bend, self.noise))
         plain, edged, best, before = self.misfit.judged(start), None, None, None
         for peaks in range(1, (count or min(MOST_PEAKS, max(self.slices // 3 - 1, 1))) + 1):
             # An edge can stand in for a missing peak, and the reverse, so both lineages go on.
@@ -81,9 +82,9 @@ class Search:
             fit = self._either(plain, edged)
             if peaks == count:
                 needed = self.beats(fit, before or self.misfit.judged(start), of_misfit=0)
-                return replace(self._refined(Found(fit, bend)), needed=needed)
+                return replace(self._refined(Found(fit, bend, self.noise)), needed=needed)
             if count is None:
-                found = self._refined(Found(fit, bend), _FEW_LIBERTIES)
+                found = self._refined(Found(fit, bend, self.noise), _FEW_LIBERTIES)
                 if best and not (self.beats(found.fit, best.fit) and is_sound(found.fit)):
                     break
                 best = found
@@ -92,7 +93,7 @@ class Search:
         best = self._refined(self._pruned(best))
         return replace(best, needed=self.beats(best.fit, self.misfit.judged(start), of_misfit=0))
 
-    def beats(self, richer: Fit, simpler: Fit, of_misfit: float = _OF_MISFIT) -> bool:
+    def beats(self, richer: Fit, simpler: Fit, of_misfit: float = OF_MISFIT) -> bool:
         """Whether `richer` gains more than its liberties would on noise, and enough to matter."""
         variance, spent = richer.cost / richer.freedom, simpler.freedom - richer.freedom
         gain = simpler.cost - richer.cost - spent * variance
@@ -234,7 +235,7 @@ class Search:
             fit = Misfit(self.misfit.surveys, shifts).fitted(best.fit.lines)
             if fit.cost >= best.fit.cost:
                 break
-            best = Found(fit, quadrics)
+            best = Found(fit, quadrics, self.noise)
         return [] if best is found else [best]
 
 

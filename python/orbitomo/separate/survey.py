@@ -32,6 +32,8 @@ class Survey:
     """The factors that give the sums noise of one size."""
     places: Floats
     """`[cell, 2]`: kx and ky."""
+    whole: Mask
+    """Which of the scan's cells these are."""
     profile: Floats
     """The spectrum of all cells, in the scan's own slices."""
     live: Mask
@@ -47,25 +49,25 @@ class Survey:
     def whitened(self) -> Floats:
         return self.slice_weights[:, None] * self.sums * self.cell_weights
 
+    def of_part(self, scan: Scan) -> tuple[Floats, Floats]:
+        """The `sums` of one step of the scan, and their variance if it holds counts."""
+        sums, noise = _spectra(_cells(scan), self.live, self.whole)
+        return _merged(sums), _merged(noise)
+
 
 def surveyed(scan: Scan, name: str) -> Survey:
     """One pass over the scan that messages call `name`."""
-    cells = in_cells(scan, *(math.ceil(size / _CELLS) for size in scan.shape[1:]))
+    cells = _cells(scan)
     live = cells.coverage.sum(axis=(1, 2)) > 0
     if not (cells.sums > 0).any():
         raise InputError(f"{name}: holds no electrons: all is zero, negative or NaN. Leave it out.")
     coverage, sums = cells.coverage[live], cells.sums[live]
     whole, rim, padded = _whole_cells(scan, cells, coverage, sums)
-    own = (sums / np.maximum(coverage, 1e-9) * coverage.max(axis=0))[:, whole]
-    noise = np.abs(own) if cells.variance is None else cells.variance[live][:, whole]
+    own, noise = _spectra(cells, live, whole)
     energies = scan.kinetic_energy[live]
     profile = np.interp(scan.kinetic_energy, energies, own.sum(axis=1))
 
-    merged = math.ceil(len(energies) / _MOST_SLICES)
-    energies, own, noise = (
-        one[: len(one) // merged * merged].reshape(-1, merged, *one.shape[1:]).mean(axis=1)
-        for one in (energies, own, noise)
-    )
+    energies, own, noise = map(_merged, (energies, own, noise))
     brightness = noise.sum(axis=0)
     brightness += _DARKEST_CELL * brightness.mean() + 1e-300
     spectrum = (noise / brightness).mean(axis=1)
@@ -75,7 +77,25 @@ def surveyed(scan: Scan, name: str) -> Survey:
     ragged = (gaps > 1e-9) & (gaps < live.sum() - 1e-9) | (rim & padded)
     signed = bool((sums < 0).any())
     weights = spectrum**-0.5, brightness**-0.5
-    return Survey(energies, own, *weights, places, profile, live, ragged, padded, signed)
+    return Survey(energies, own, *weights, places, whole, profile, live, ragged, padded, signed)
+
+
+def _cells(scan: Scan) -> Cells:
+    return in_cells(scan, *(math.ceil(size / _CELLS) for size in scan.shape[1:]))
+
+
+def _spectra(cells: Cells, live: Mask, whole: Mask) -> tuple[Floats, Floats]:
+    """`[energy, cell]`, as if each cell had the same pixels in all slices; and the variance."""
+    coverage = cells.coverage[live]
+    own = (cells.sums[live] / np.maximum(coverage, 1e-9) * coverage.max(axis=0))[:, whole]
+    return own, np.abs(own) if cells.variance is None else cells.variance[live][:, whole]
+
+
+def _merged(slices: Floats) -> Floats:
+    run = math.ceil(len(slices) / _MOST_SLICES)
+    runs = slices[: len(slices) // run * run].reshape(-1, run, *slices.shape[1:])
+    means: Floats = runs.mean(axis=1)
+    return means
 
 
 def _whole_cells(

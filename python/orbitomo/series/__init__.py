@@ -57,7 +57,7 @@ def reconstruct_series(
         Gets each result as it finishes, and then `populations.csv` and `index.html`. The same
         call resumes; `force` begins again.
     peaks, line_shape
-        As in `separate`. All steps share the lines.
+        As in `separate`. All steps share the lines, which may move from step to step.
     time_zero
         The mean of the steps before it is subtracted. By default 0 for a delay; "none" for none.
     window
@@ -84,7 +84,7 @@ def reconstruct_series(
         # A worker has a working folder of its own.
         settings["molecule"] = Path(settings["molecule"]).absolute()
 
-    separator = Separator(spectra, peaks, line_shape)
+    separator = Separator(spectra, peaks, line_shape, ranges[0].start, follow=store.version > 1)
     windows = Windows(separator, steps, zero, ranges)
     separation = separator.separation(windows.whole)
     tracks = [windows.track(state) for state in range(len(separator.peaks))]

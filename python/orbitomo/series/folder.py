@@ -19,7 +19,8 @@ from orbitomo.report.states import INDEX_FILE
 from orbitomo.result import Result
 from orbitomo.study.folder import claim
 
-FORMAT_VERSION = 1
+# Version 1 has no energies, and holds its lines still. A folder is finished as it was begun.
+FORMAT_VERSION = 2
 SETTINGS_FILE = "series.json"
 # Maps that differ by less than this part of their peak are the same, but for round-off.
 _SAME = 1e-3
@@ -32,9 +33,11 @@ class Folder:
         self.path = path
         self._settings = json.loads(json.dumps(settings, default=_as_json))
         self._stale = force and os.path.lexists(path / SETTINGS_FILE)
+        is_first = not force and stored_settings(path).get("format_version") == 1
+        self.version = 1 if is_first else FORMAT_VERSION
         # Nothing is written or removed before the first result shows that the settings work.
         if not self._stale:
-            claim(path, "series", FORMAT_VERSION, self._settings, write=False)
+            claim(path, "series", self.version, self._settings, write=False)
 
     def load(self, state: int, window: int, maps: MomentumMaps) -> Result | None:
         """The result for these maps, if it is finished."""
@@ -56,7 +59,7 @@ class Folder:
         """Make it this series' own."""
         if self._stale:
             self._clear()
-        claim(self.path, "series", FORMAT_VERSION, self._settings)
+        claim(self.path, "series", self.version, self._settings)
 
     def save(self, state: int, window: int, result: Result) -> None:
         self.open()
@@ -78,7 +81,7 @@ class Folder:
         for folder in [*self.path.glob("state_*/window_*"), *self.path.glob("state_*")]:
             with suppress(OSError):
                 folder.rmdir()
-        claim(self.path, "series", FORMAT_VERSION, self._settings, anew=True)
+        claim(self.path, "series", self.version, self._settings, anew=True)
         self._stale = False
 
 

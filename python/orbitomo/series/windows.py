@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -11,12 +11,11 @@ from orbitomo.dynamics import Decay, Track
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
 from orbitomo.separate import Separator
-from orbitomo.separate.pixels import Sums
+from orbitomo.separate.condensing import in_memory
+from orbitomo.separate.pixels import Sums, added
+from orbitomo.separate.stepwise import SIGNIFICANT
 from orbitomo.series.decay import fitted_decay
-from orbitomo.spectra import Steps
-
-# Standard deviations by which electrons must stand above the noise, to be a signal or a change.
-_SIGNIFICANT = 5.0
+from orbitomo.spectra import Spectra, Steps
 
 
 def checked_time_zero(steps: Steps, given: float | str | None) -> float | None:
@@ -55,7 +54,7 @@ def response(
         return False, None
     early = int((steps.values < zero).sum())
     largest = early + int(np.abs(change[early:]).argmax())
-    if abs(change[largest]) <= _SIGNIFICANT * noise[largest] * np.sqrt(1 + 1 / early):
+    if abs(change[largest]) <= SIGNIFICANT * noise[largest] * np.sqrt(1 + 1 / early):
         return False, None
     return bool(change[largest] > 0), fitted_decay(steps.values, change, noise, zero)
 
@@ -73,9 +72,9 @@ class Windows:
         def summed(part: range) -> list[Sums]:
             total: list[Sums] = []
             for step in part:
-                sums = separator.sums(separator.spectra.at(steps.values[step]))
+                sums = separator.sums_at(step)
                 counted.append(separator.electrons(sums))
-                total = _added(total, sums) if total else sums
+                total = added(total, sums) if total else sums
             return total
 
         self._before, self._sums = summed(self._early), [summed(windows[0])]
@@ -85,19 +84,21 @@ class Windows:
     @property
     def whole(self) -> list[Sums]:
         """Of all steps."""
-        return reduce(_added, filter(None, [self._before, *self._sums]))
+        return reduce(added, filter(None, [self._before, *self._sums]))
 
     def track(self, state: int) -> Track:
         """With no results yet."""
         electrons, variances, early = self._electrons[state], self._variances[state], self._early
-        if self._zero is None:
-            return Track(electrons, np.sqrt(variances), 0.0, False, None, (), np.zeros(0))
-        before = float(electrons[early].mean())
-        # A flux that drifts scatters the steps more than their counts do.
-        drift = max(electrons[early].var(ddof=len(early) > 1) - variances[early].mean(), 0)
-        change, noise = electrons - before, np.sqrt(variances + drift)
-        gains, decay = response(self._steps, self._zero, change, noise)
-        return Track(change, noise, before, gains, decay, (), np.zeros(0))
+        before, drift = 0.0, 0.0
+        if early:
+            before, electrons = electrons[early].mean(), electrons - self._unpumped_electrons[state]
+            # A flux that drifts scatters the steps more than their counts do.
+            drift = max(electrons[early].var(ddof=len(early) > 1) - variances[early].mean(), 0)
+        noise, motion = np.sqrt(variances + drift), self._separator.motion
+        gains, decay = response(self._steps, self._zero, electrons, noise)
+        assert motion is not None
+        energies = motion.energies(self._separator.peaks[state])
+        return Track(electrons, noise, float(before), gains, decay, (), np.zeros(0), *energies)
 
     def strengths(self, track: Track) -> dict[int, float]:
         """The signal over its noise, for each window in which the state has one."""
@@ -106,20 +107,35 @@ class Windows:
             signal[one].sum() / max(float(np.linalg.norm(track.uncertainty[one])), 1e-300)
             for one in self.ranges
         )
-        return {n: ratio for n, ratio in enumerate(ratios) if ratio > _SIGNIFICANT}
+        return {n: ratio for n, ratio in enumerate(ratios) if ratio > SIGNIFICANT}
 
     def maps(self, window: int, *, subtracted: bool) -> tuple[MomentumMaps, ...]:
         """Of each state."""
-        own, sums = self.ranges[window], self._sums[window]
+        own, sums, moving = self.ranges[window], self._sums[window], self._separator.moving
         history = self._separator.spectra.at(*self._steps.values[[own[0], own[-1]]]).history
         if subtracted:
-            sums = _added(sums, self._before, -len(own) / len(self._early))
+            # All steps subtract the same electrons, so their noise adds in step.
+            each = reduce(added, map(self._unpumped, own))
+            alike = [replace(one, variances=len(own) * one.variances) for one in each]
+            sums = added(sums, alike, -1 / len(self._early))
             history += (f"Subtracted the mean of the {len(self._early)} step(s) before time zero.",)
-        return self._separator.states(sums, history)
+        return self._separator.states(sums, history, moving.paths[own].mean(0) if moving else None)
 
+    def _unpumped(self, step: int) -> list[Sums]:
+        """The sum of the early steps, with the lines where they lie at this one."""
+        if (moving := self._separator.moving) is None:
+            return self._before
+        return self._separator.sums(self._early_spectra, moving.without_pump(step))
 
-def _added(sums: Sequence[Sums], others: Sequence[Sums], factor: float = 1.0) -> list[Sums]:
-    return [one.plus(other, factor) for one, other in zip(sums, others, strict=True)]
+    @cached_property
+    def _early_spectra(self) -> Spectra:
+        return in_memory(self._separator.spectra.at(*self._steps.values[[0, self._early[-1]]]))
+
+    @cached_property
+    def _unpumped_electrons(self) -> Floats:
+        """`[state, step]`."""
+        each = map(self._unpumped, range(len(self._steps.values)))
+        return np.transpose([self._separator.electrons(one)[0] for one in each]) / len(self._early)
 
 
 def _compact(sums: Sums, first: Sums) -> Sums:

@@ -1,0 +1,121 @@
+"""Lines that move from step to step, though their sum shows them as broad or as several."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.base.checks import Floats
+from orbitomo.separate.lines import Lines
+from orbitomo.separate.misfit import Fit
+from orbitomo.separate.paths import paths
+from orbitomo.separate.search import OF_MISFIT, Found, is_sound
+from orbitomo.separate.stepwise import SIGNIFICANT, Places, Stepwise
+from orbitomo.separate.survey import Survey
+
+# A peak that grows by more than this factor after time zero is a new state, and no drift of flux.
+_GROWTH = 1.25
+# A move by less than this part of a line's width may come from its misfit, and changes no map.
+_LEAST_MOVE = 0.01
+_ROUNDS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Some lines along the steps, of which the first `early` lie before time zero."""
+
+    lines: Lines
+    places: Places
+    early: int
+
+    @cached_property
+    def steady(self) -> NDArray[np.bool_]:
+        """For each part: whether it was there before time zero."""
+        sizes = self.places.sizes
+        before = sizes[: self.early].mean(axis=0) if self.early else np.inf
+        return np.append(sizes.max(axis=0) <= _GROWTH * before, True)
+
+    @cached_property
+    def paths(self) -> Floats:
+        """`[step, part]`, for `Lines.columns`. All are 0 if nothing moves."""
+        found = paths(self.places.moves, self.places.variances, self.steady)
+        return found * (np.ptp(found, axis=0).max() > _LEAST_MOVE * min(self.lines.widths))
+
+    def without_pump(self, step: int) -> Floats:
+        """The moves with which the early steps show what this one would hold without the pump."""
+        before, now = self.paths[: self.early].mean(axis=0), self.paths[step]
+        return np.where(self.steady, before, now - now[-1] + before[-1])
+
+    def energies(self, peak: int) -> tuple[Floats, Floats]:
+        """Its maximum at each step on its own, and the standard deviation; NaN if it is absent."""
+        variances = self.places.variances[:, peak]
+        errors = np.sqrt(np.where(np.isfinite(variances), variances, np.nan))
+        return self.lines.outline(peak)[0] + self.places.moves[:, peak] + 0 * errors, errors
+
+
+def followed(
+    steps: Stepwise, found: Found, early: int, search: Callable[[Sequence[Survey]], Found]
+) -> tuple[Found, Motion]:
+    """`found` is what `search` made of the sum. If anything moves, it searches again without that."""
+    fit, motion = _settled(steps, found.fit, early)
+    fewest = motion
+    while merged := next(_merges(steps, fewest), None):
+        fewest = merged
+    if fewest.paths.any():
+        again = search(steps.straightened(fewest.lines, fewest.paths))
+        # Of a number that was asked for, one peak may now have nothing left to explain.
+        if (again.needed and is_sound(again.fit)) or not (found.needed and is_sound(found.fit)):
+            found, (fit, motion) = again, _settled(steps, again.fit, early)
+    return replace(found, fit=fit), motion
+
+
+def held(steps: Stepwise, lines: Lines, early: int) -> Motion:
+    """Where the steps have these very lines."""
+    start = np.zeros((len(steps.spectra), len(lines.places) + 1))
+    return Motion(lines, steps.places(lines, start), early)
+
+
+def of_gains(steps: Stepwise, motion: Motion) -> Motion:
+    """With each new state where its gain lies, whatever was there before."""
+    lines, early, steady, whole = motion.lines, motion.early, motion.steady, motion.places
+    if steady.all():
+        return motion
+    gains = steps.gained(lines, motion.paths, early, np.flatnonzero(~steady).tolist())
+    own = gains.places(lines, motion.paths)
+    moves = np.where(steady, whole.moves, own.moves)
+    variances = np.where(steady, whole.variances, own.variances)
+    return replace(motion, places=replace(whole, moves=moves, variances=variances))
+
+
+def _settled(steps: Stepwise, fit: Fit, early: int) -> tuple[Fit, Motion]:
+    """The lines and their motion, each fitted in turn."""
+    motion = held(steps, fit.lines, early)
+    for _ in range(_ROUNDS):
+        if not motion.paths.any():
+            break
+        surveys = steps.straightened(fit.lines, motion.paths)
+        fit = fit.misfit.on(surveys).fitted(fit.lines)
+        motion = Motion(fit.lines, steps.places(fit.lines, motion.paths), early)
+    return fit, motion
+
+
+def _merges(steps: Stepwise, motion: Motion) -> Iterator[Motion]:
+    """Those with one moving peak for two neighbours, which fit the steps as well."""
+    lines, old = motion.lines, motion.places
+    order, sizes = np.argsort(lines.places), old.sizes.sum(axis=0) + 1e-100
+    for pair in map(list, zip(order, order[1:], strict=False)):
+        places, widths = np.array(lines.places), np.array(lines.widths)
+        place, width = np.average(places[pair], weights=sizes[pair]), widths[pair].max()
+        fewer = replace(
+            lines,
+            places=(*np.delete(places, pair).tolist(), float(place)),
+            widths=(*np.delete(widths, pair).tolist(), math.hypot(width, np.ptp(places[pair]))),
+        )
+        _, rival = _settled(steps, steps.fit.misfit.judged(fewer), motion.early)
+        new, spent = rival.places, old.heights[:, :, 0].size
+        chance = SIGNIFICANT * math.sqrt(2 / spent) * abs(new.noise - old.noise)
+        if new.misfit - new.noise < (1 + OF_MISFIT) * max(old.misfit - old.noise, 0) + chance:
+            yield rival
