@@ -2,9 +2,9 @@
 
     python benches/moving_peaks.py [CASE ...] [--seeds 3] [--no-orbitals] [--held]
 
-All is simulated: pentacene's scattered maps at seven energies, over 20 delays with 2·10⁶ electrons
+All is simulated: pentacene's scattered maps at three energies, over 20 delays with 2·10⁶ electrons
 each, 30% of them in a background below a Fermi edge. The excited state has 2% at its most. The
-number of peaks is not given. `--held` holds the lines still, for comparison.
+number of peaks is given only in the last two cases. `--held` holds the lines still, for comparison.
 """
 
 import argparse
@@ -32,6 +32,7 @@ class Case:
     band: float = 0.0
     """The share of a substrate's band, which is always there, just above the excited state."""
     excited: float = 0.02
+    peaks: int | None = None
 
     def places(self):
         """`[step, part]`: the ground state, the excited state, and the shift of everything."""
@@ -48,14 +49,19 @@ CASES = {
     "both": Case(0.3, -0.15),
     "narrow": Case(0.3, 0.15, width=0.2),
     "crowded": Case(0.3, 0.15, ground=-1.0, edge=0.6),
-    "on a band": Case(0.3, 0.15, band=0.004),
-    "weak": Case(0.3, 0.15, edge=0.6, excited=0.004),
+    "on a band": Case(0.3, 0.15, band=0.004, peaks=2),
+    "weak": Case(0.3, 0.15, edge=0.6, excited=0.004, peaks=2),
 }
+
+
+def three_maps(name):
+    maps, axis, energies = scattered_maps(name)
+    return maps[::3] / np.nansum(maps[::3]), axis, energies[::3]
 
 
 def simulated(case, seed):
     rng, offsets = np.random.default_rng(seed), np.arange(case.ground - 0.9, 1.1, case.width / 5)
-    (ground, axis, energies), (excited, *_), (band, *_) = map(scattered_maps, (*PAIR, "ptcda_homo"))
+    (ground, axis, energies), (excited, *_), (band, *_) = map(three_maps, (*PAIR, "ptcda_homo"))
 
     def line(place, maps):
         shape = np.exp(-4 * np.log(2) * ((offsets - place) / case.width) ** 2)
@@ -81,7 +87,9 @@ def simulated(case, seed):
 def measure(name, seed, arguments):
     spectra, truth = simulated(CASES[name], seed)
     ranges = windows_of(spectra.steps, 0, 4)
-    separator = Separator(spectra, None, None, ranges[0].start, follow=not arguments.held)
+    separator = Separator(
+        spectra, CASES[name].peaks, None, ranges[0].start, follow=not arguments.held
+    )
     windows = Windows(separator, spectra.steps, 0, ranges)
     tracks = [windows.track(state) for state in range(len(separator.peaks))]
     cells = [name, seed, len(tracks)]

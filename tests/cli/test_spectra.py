@@ -129,7 +129,10 @@ def test_the_slider_of_a_series_steps_through_the_windows(folder, visit):
     line = "reconstruct pumped/scan_01.nxs pumped/scan_02.nxs --along delay --window 3 -o series"
     ground, excited = facts(f"{line} --molecule molecule.xyz {LIGHT}")["states"]
     assert (ground["subtracted"], ground["lifetime"], excited["subtracted"]) == (False, None, True)
+    assert excited["peak_energies"] == pytest.approx([None] * 2 + [22.6] * 6, abs=0.02)
     with visit("series/index.html") as page:
+        shown = page.evaluate("document.getElementById('peak-0').data[0].y")
+        assert shown == ground["peak_energies"] == pytest.approx([21] * 8, abs=0.005)
         early = drawn(page, "map-1")
         page.locator("#window").fill("1")
         page.wait_for_selector("#state-1 a[href='state_2/window_02/orbital.cube']")

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -63,6 +64,31 @@ def test_the_folder_gives_the_series_back(done):
     np.testing.assert_array_equal(ax.lines[0].get_ydata().astype(float), loaded.peak_energies[:, 0])
     ax = plot_populations(loaded, Figure().add_subplot())
     np.testing.assert_array_equal(ax.lines[-1].get_ydata(), ours.decay.curve)
+
+
+def test_a_folder_of_version_1_opens_and_resumes(run, done, tmp_path):
+    folder = shutil.copytree(done[1], tmp_path / "old")
+    settings = json.loads((folder / "series.json").read_text()) | {"format_version": 1}
+    (folder / "series.json").write_text(json.dumps(settings))
+    lines = (folder / "populations.csv").read_text().splitlines()
+    (folder / "populations.csv").write_text("\n".join(one.rsplit(",", 2)[0] for one in lines))
+    old = load_series(folder)
+    assert np.isnan(old.peak_energies).all()
+    np.testing.assert_allclose(old.states[0].population, done[0].states[0].population, rtol=1e-5)
+    again = run(
+        pumped(ground=False), folder, progress=lambda _: pytest.fail("A window was redone.")
+    )
+    assert again.peak_energies[2:, 0] == pytest.approx(22.6, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("file", "words"), [("series.json", "no readable series.json"), ("populations.csv", "damaged")]
+)
+def test_a_damaged_folder_is_named(done, tmp_path, file, words):
+    folder = shutil.copytree(done[1], tmp_path / "damaged")
+    (folder / file).write_text("1,2")
+    with pytest.raises(ot.InputError, match=words):
+        load_series(folder)
 
 
 def test_a_real_change_of_orbital_shows(run, tmp_path):
@@ -134,10 +160,10 @@ def test_a_folder_of_other_settings_or_data_is_kept(run, done):
 def test_a_folder_of_version_1_is_taken_up_and_a_later_one_refused(tmp_path):
     stored = Path(__file__).parents[1] / "stored" / "series_v1"
     settings = {"peaks": None, "line_shape": None, "time_zero": 0, "window": 3, "reconstruct": {}}
-    Folder(stored, settings, force=False)
-    later = json.loads((stored / "series.json").read_text()) | {"format_version": 2}
+    assert Folder(stored, settings, force=False).version == 1
+    later = json.loads((stored / "series.json").read_text()) | {"format_version": 3}
     (tmp_path / "series.json").write_text(json.dumps(later))
-    with pytest.raises(ot.InputError, match="format version 2"):
+    with pytest.raises(ot.InputError, match="format version 3"):
         Folder(tmp_path, settings, force=False)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from orbitomo.base.checks import Floats
 from orbitomo.cli.inputs import naming_flags
 from orbitomo.cli.output import progress_bar, show
 from orbitomo.cli.results import facts_of, given, run_reconstruction, text_of
@@ -18,6 +19,7 @@ from orbitomo.report.states import INDEX_FILE, state_folder, write_index
 from orbitomo.separate import separate
 from orbitomo.separate.separation import Separation
 from orbitomo.series import reconstruct_series
+from orbitomo.spectra import Steps
 from orbitomo.study.cluster import executor_at
 
 
@@ -79,11 +81,17 @@ def run_series(arguments: argparse.Namespace, scans: Scans, settings: dict[str, 
                 words = f"{result.verdict}, E = {change:.2f} from the strongest window"
             windows.append(own)
             lines.append(f"{name} {first:.4g}{f' to {last:.4g}' * (last != first)}: {words}")
-        texts.append(lines)
+        energies, errors = (
+            series.peak_energies[:, state],
+            series.peak_energy_uncertainties[:, state],
+        )
+        texts.append(lines + _energy_lines(series.steps, energies, errors))
         states.append(
             {
                 "population": track.population.tolist(),
                 "uncertainty": track.uncertainty.tolist(),
+                "peak_energies": energies.tolist(),
+                "peak_energy_uncertainties": errors.tolist(),
                 "subtracted": track.subtracted,
                 "lifetime": decay and decay.lifetime,
                 "lifetime_uncertainty": decay and decay.uncertainty,
@@ -93,6 +101,16 @@ def run_series(arguments: argparse.Namespace, scans: Scans, settings: dict[str, 
     axis = {"along": name, "unit": unit, "steps": values.tolist(), "windows": series.windows}
     assert series.separation is not None
     _show(arguments, series.separation, axis | {"time_zero": series.time_zero}, states, texts)
+
+
+def _energy_lines(steps: Steps, energies: Floats, errors: Floats) -> list[str]:
+    rows = zip(steps.values, energies, errors, strict=True)
+    lines = [
+        f"{at:>10.4g}  {energy:.3f} ± {max(error, 0.001):.3f}"
+        for at, energy, error in rows
+        if error >= 0
+    ]
+    return [f"{steps.label:>10}  kinetic energy (eV)", *lines] if lines else []
 
 
 def _show(

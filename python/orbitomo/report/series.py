@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from orbitomo.dynamics import Series, Track
+from orbitomo.dynamics import Series
 from orbitomo.grids.fourier import resample
 from orbitomo.report import style
 from orbitomo.report.packing import packed_images
@@ -44,13 +44,14 @@ def write_series(series: Series, separation: Separation, folder: Path) -> None:
         "windows": series.windows,
         "relative": series.time_zero is not None,
         "colours": {"signed": style.SIGNED_COLOURS, "intensity": style.INTENSITY_COLOURS},
-        "states": [_track(track, n, side) for n, track in enumerate(series.states)],
+        "states": [_track(series, n, side) for n in range(len(series.states))],
     }
     values_of_page = {"drawings": drawings, "plotly": get_plotlyjs(), "table": POPULATIONS_FILE}
     write_page(folder, "series.html", separation, series=series, **values_of_page)
 
 
-def _track(track: Track, state: int, side: int) -> dict[str, Any]:
+def _track(series: Series, state: int, side: int) -> dict[str, Any]:
+    track = series.states[state]
     found = [one for one in track.results if one is not None]
     # The same photon energy and the same height in every window, so that only real changes show.
     shown = int(np.argmax([np.isfinite(m.intensity).sum() for m in found[0].maps])) if found else 0
@@ -60,6 +61,8 @@ def _track(track: Track, state: int, side: int) -> dict[str, Any]:
         "colour": STATE_COLOURS[state],
         "population": track.population.tolist(),
         "uncertainty": track.uncertainty.tolist(),
+        "energies": series.peak_energies[:, state].tolist(),
+        "energy_uncertainties": series.peak_energy_uncertainties[:, state].tolist(),
         "curve": track.decay and track.decay.curve.tolist(),
         "windows": [
             result

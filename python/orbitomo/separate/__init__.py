@@ -123,7 +123,8 @@ class Separator:
             own = noise * max(surveys[n].live.sum() // len(surveys[n].energies), 1)
             self._unmixings.append(Unmixing(lines, n, surveys[n], shifts, self.peaks, own))
             self.curvature = max(self.curvature, float(np.ptp(seen)))
-        self.warnings = tuple(remarks.warnings(spectra, found, self.peaks))
+        paths = self.moving.paths if self.moving else None
+        self.warnings = tuple(remarks.warnings(spectra, found, self.peaks, paths))
 
     @property
     def is_resolved(self) -> bool:

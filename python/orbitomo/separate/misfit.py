@@ -6,6 +6,7 @@ through the products of their slices, so a few principal spectra stand for all o
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -47,6 +48,7 @@ class Misfit:
 
     def __init__(self, surveys: Sequence[Survey], shifts: Sequence[Floats] | None = None) -> None:
         self.surveys, self._shifts = surveys, shifts
+        self.moves: Floats | None = None
         self.groups: list[tuple[int, NDArray[np.intp], float]] = []
         for n, survey in enumerate(surveys):
             own = np.zeros(len(survey.places)) if shifts is None else shifts[n]
@@ -76,9 +78,15 @@ class Misfit:
         """For other sums of the same cells."""
         return Misfit(surveys, self._shifts)
 
+    def in_steps(self, spectra: Floats, moves: Floats) -> "Misfit":
+        """For `[step, group, energy, spectrum]`, with the lines at the `moves[step, part]`."""
+        own = copy(self)
+        own.spectra, own.moves, own.power = spectra, moves[:, None], float((spectra**2).sum())
+        return own
+
     def columns(self, lines: Lines) -> Floats:
-        """`[group, energy, column]`, whitened."""
-        return lines.columns(self.energies, self.scans) * self.weights[..., None]
+        """`[…, group, energy, column]`, whitened."""
+        return lines.columns(self.energies, self.scans, self.moves) * self.weights[..., None]
 
     def residuals(self, lines: Lines, count: int | None = None) -> Floats:
         """Of the first `count` principal spectra of each group."""
@@ -117,7 +125,7 @@ class Misfit:
                 change = (residuals(ahead) - here) / _DIFFERENCE
                 for n in moved:
                     rows = slice(None) if scans[n] < 0 else self.scans == scans[n]
-                    found[n, rows] = change[rows]
+                    found[n][..., rows, :, :] = change[..., rows, :, :]
             return found.reshape(len(x), -1).T
 
         end = least_squares(

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
 from orbitomo.separate.lines import Lines
-from orbitomo.separate.misfit import Fit
 from orbitomo.separate.paths import paths
 from orbitomo.separate.search import OF_MISFIT, Found, is_sound
 from orbitomo.separate.stepwise import SIGNIFICANT, Places, Stepwise
@@ -36,7 +35,7 @@ class Motion:
         """For each part: whether it was there before time zero."""
         sizes = self.places.sizes
         before = sizes[: self.early].mean(axis=0) if self.early else np.inf
-        return np.append(sizes.max(axis=0) <= _GROWTH * before, True)
+        return np.append((sizes <= _GROWTH * before + self.places.least).all(axis=0), True)
 
     @cached_property
     def paths(self) -> Floats:
@@ -60,16 +59,17 @@ def followed(
     steps: Stepwise, found: Found, early: int, search: Callable[[Sequence[Survey]], Found]
 ) -> tuple[Found, Motion]:
     """`found` is what `search` made of the sum. If anything moves, it searches again without that."""
-    fit, motion = _settled(steps, found.fit, early)
-    fewest = motion
+    fewest = motion = _settled(steps, found.fit.lines, early)
     while merged := next(_merges(steps, fewest), None):
         fewest = merged
-    if fewest.paths.any():
+    if fewest.paths.any() or motion.paths.any():
         again = search(steps.straightened(fewest.lines, fewest.paths))
         # Of a number that was asked for, one peak may now have nothing left to explain.
         if (again.needed and is_sound(again.fit)) or not (found.needed and is_sound(found.fit)):
-            found, (fit, motion) = again, _settled(steps, again.fit, early)
-    return replace(found, fit=fit), motion
+            found, motion = again, _settled(steps, again.fit.lines, early)
+        misfit = found.fit.misfit.on(steps.straightened(motion.lines, motion.paths))
+        found = replace(found, fit=misfit.judged(motion.lines))
+    return found, motion
 
 
 def held(steps: Stepwise, lines: Lines, early: int) -> Motion:
@@ -90,22 +90,20 @@ def of_gains(steps: Stepwise, motion: Motion) -> Motion:
     return replace(motion, places=replace(whole, moves=moves, variances=variances))
 
 
-def _settled(steps: Stepwise, fit: Fit, early: int) -> tuple[Fit, Motion]:
+def _settled(steps: Stepwise, lines: Lines, early: int) -> Motion:
     """The lines and their motion, each fitted in turn."""
-    motion = held(steps, fit.lines, early)
+    motion = held(steps, lines, early)
     for _ in range(_ROUNDS):
-        if not motion.paths.any():
-            break
-        surveys = steps.straightened(fit.lines, motion.paths)
-        fit = fit.misfit.on(surveys).fitted(fit.lines)
-        motion = Motion(fit.lines, steps.places(fit.lines, motion.paths), early)
-    return fit, motion
+        if motion.paths.any():
+            lines = steps.misfit.in_steps(steps.spectra, motion.paths).fitted(lines).lines
+            motion = Motion(lines, steps.places(lines, motion.paths), early)
+    return motion
 
 
 def _merges(steps: Stepwise, motion: Motion) -> Iterator[Motion]:
     """Those with one moving peak for two neighbours, which fit the steps as well."""
     lines, old = motion.lines, motion.places
-    order, sizes = np.argsort(lines.places), old.sizes.sum(axis=0) + 1e-100
+    order, sizes = np.argsort(lines.places), np.abs(old.sizes).sum(axis=0) + 1e-100
     for pair in map(list, zip(order, order[1:], strict=False)):
         places, widths = np.array(lines.places), np.array(lines.widths)
         place, width = np.average(places[pair], weights=sizes[pair]), widths[pair].max()
@@ -114,8 +112,8 @@ def _merges(steps: Stepwise, motion: Motion) -> Iterator[Motion]:
             places=(*np.delete(places, pair).tolist(), float(place)),
             widths=(*np.delete(widths, pair).tolist(), math.hypot(width, np.ptp(places[pair]))),
         )
-        _, rival = _settled(steps, steps.fit.misfit.judged(fewer), motion.early)
-        new, spent = rival.places, old.heights[:, :, 0].size
+        rival = _settled(steps, fewer, motion.early)
+        new, spent = rival.places, steps.spectra[:, :, 0].size
         chance = SIGNIFICANT * math.sqrt(2 / spent) * abs(new.noise - old.noise)
         if new.misfit - new.noise < (1 + OF_MISFIT) * max(old.misfit - old.noise, 0) + chance:
             yield rival

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from orbitomo.base.checks import Floats
 from orbitomo.separate.alignment import disagreements, nominal_offsets
 from orbitomo.separate.motion import Motion
 from orbitomo.separate.search import Found, confused, strengths
@@ -15,17 +16,20 @@ _MOST_MISFIT = 0.1
 _LEAST_NOTED = 0.01  # eV, of a move
 
 
-def warnings(spectra: Spectra, found: Found, peaks: Sequence[int]) -> Iterator[str]:
+def warnings(
+    spectra: Spectra, found: Found, peaks: Sequence[int], paths: Floats | None
+) -> Iterator[str]:
     """Why the maps of these peaks may be wrong."""
     fit, lines = found.fit, found.fit.lines
     places = [lines.outline(n)[0] for n in range(len(lines.places))]
     yield from disagreements(spectra, np.array(lines.offsets))
-    for a, b in (pairs := confused(fit)):
+    when = "" if paths is None else " at some steps"
+    for a, b in (pairs := confused(fit, paths)):
         low, high = sorted((places[a], places[b]))
         yield (
-            f"The peaks at {low:.2f} and {high:.2f} eV cannot be told apart: their lines are too "
-            "much alike, so each map holds some of the other. Ask for fewer peaks, and fit that "
-            "map with orbitals=2, or use identify."
+            f"The peaks at {low:.2f} and {high:.2f} eV cannot be told apart{when}: their lines "
+            "are too much alike, so each map holds some of the other. Ask for fewer peaks, and fit "
+            "that map with orbitals=2, or use identify."
         )
     if not (pairs or found.needed):
         yield (

@@ -248,12 +248,13 @@ def strengths(fit: Fit) -> Floats:
     return amplitudes(misfit.columns(fit.lines), (totals * misfit.weights)[..., None])[..., 0]
 
 
-def confused(fit: Fit) -> list[tuple[int, int]]:
-    """The pairs of peaks that cannot be told apart."""
+def confused(fit: Fit, paths: Floats | None = None) -> list[tuple[int, int]]:
+    """The pairs of peaks that cannot be told apart, at any step of their `paths`."""
     count = len(fit.lines.places)
-    peaks = fit.lines.columns(np.linspace(*fit.lines.span, 500), 0)[:, :count]
-    peaks /= np.linalg.norm(peaks, axis=0) + 1e-300
-    return [(a, b) for a, b in np.argwhere(np.triu(peaks.T @ peaks, 1) > _MOST_OVERLAP).tolist()]
+    peaks = fit.lines.columns(np.linspace(*fit.lines.span, 500), 0, paths)[..., :count]
+    peaks /= np.linalg.norm(peaks, axis=-2, keepdims=True) + 1e-300
+    overlaps = (peaks.mT @ peaks).reshape(-1, count, count).max(axis=0)
+    return [(a, b) for a, b in np.argwhere(np.triu(overlaps, 1) > _MOST_OVERLAP).tolist()]
 
 
 def is_sound(fit: Fit) -> bool:

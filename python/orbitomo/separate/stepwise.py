@@ -11,7 +11,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.separate.lines import Lines
-from orbitomo.separate.misfit import Fit, amplitudes
+from orbitomo.separate.misfit import Fit, Misfit, amplitudes
 from orbitomo.separate.survey import Survey
 from orbitomo.spectra import Spectra
 
@@ -30,9 +30,8 @@ class Places:
     variances: Floats
     """Of those; infinite where a peak is absent."""
     sizes: Floats
-    """`[step, peak]`, in any unit."""
-    heights: Floats
-    """`[step, group, column, channel]`."""
+    least: Floats
+    """`[step, peak]`, in any unit: each one's size, and the least that would be significant."""
     misfit: float
     """The sum of the squares of the residuals."""
     noise: float
@@ -41,9 +40,10 @@ class Places:
 
 @dataclass(frozen=True, eq=False)
 class Stepwise:
-    """The whitened spectra `[step, group, energy, channel]`, in the groups of a fit to their sum."""
+    """The whitened spectra `[step, group, energy, channel]` of a series."""
 
-    fit: Fit
+    misfit: Misfit
+    """That of their sum."""
     channels: list[Floats]
     """For each group, `[cell, channel]`."""
     spectra: Floats
@@ -71,7 +71,7 @@ class Stepwise:
                 squares = weights[:, :, None] * weights[:, None]
                 covariances[step, group, : len(sums)] = np.tensordot(variance, squares, 1)
         weights = misfit.weights[..., None]
-        return cls(fit, channels, values * weights, covariances * weights[..., None] ** 2)
+        return cls(misfit, channels, values * weights, covariances * weights[..., None] ** 2)
 
     def places(self, lines: Lines, start: Floats) -> Places:
         """By steps of Gauss and Newton from these moves, to which a weak prior holds them."""
@@ -89,13 +89,15 @@ class Stepwise:
             ratios = (residuals**2).sum(axis=(0, 1, 2))[expected > 0] / expected[expected > 0]
             per_electron = float(np.median(ratios))
             sizes, variances, patterns = self._in_patterns(heights, inverse)
-            sizes[:, :peaks] *= (sizes > SIGNIFICANT * np.sqrt(per_electron * variances))[:, :peaks]
+            least = SIGNIFICANT * np.sqrt(per_electron * variances)
+            # A peak that is absent has no place to find.
+            present = (sizes > least) | (np.arange(lines.size) >= peaks)
 
             design = []
             for nudge in _DIFFERENCE * np.eye(peaks + 1):
                 slopes = (self._columns(lines, moves + nudge) - columns) / _DIFFERENCE
                 slopes -= columns @ (inverse @ slopes)
-                design.append(slopes @ (sizes[:, None, :, None] * patterns))
+                design.append(slopes @ ((present * sizes)[:, None, :, None] * patterns))
             rows = np.stack(design, axis=3)
             flat = np.stack(design, axis=1).reshape(*moves.shape, -1)
             solver = np.linalg.inv(flat @ flat.mT + ridge[..., None] * np.eye(peaks + 1))
@@ -108,13 +110,13 @@ class Stepwise:
         scatter = per_electron * (rows @ self.covariances @ rows.mT).sum(axis=(1, 2))
         scatter += (ridge * widths)[..., None] ** 2 * np.eye(peaks + 1)
         variances = np.einsum("tpp->tp", solver @ scatter @ solver).copy()
-        variances[:, :peaks][sizes[:, :peaks] == 0] = np.inf
+        variances[:, :peaks][~present[:, :peaks]] = np.inf
         misfit, noise = float((residuals**2).sum()), per_electron * float(expected.sum())
-        return Places(moves, variances, sizes[:, :peaks], heights, misfit, noise)
+        return Places(moves, variances, sizes[:, :peaks], least[:, :peaks], misfit, noise)
 
     def straightened(self, lines: Lines, moves: Floats) -> list[Survey]:
         """The surveys of the sum, as they would be if nothing moved."""
-        misfit, columns = self.fit.misfit, self._columns(lines, moves)
+        misfit, columns = self.misfit, self._columns(lines, moves)
         heights = amplitudes(columns, self.spectra)
         changes = ((misfit.columns(lines) - columns) @ heights).sum(axis=0)
         whitened = [one.whitened for one in misfit.surveys]
@@ -129,7 +131,7 @@ class Stepwise:
         """Less what lay under these peaks in the `early` steps, which moves with the background."""
         from scipy.interpolate import CubicSpline
 
-        misfit, before = self.fit.misfit, self.spectra[:early].mean(axis=0)
+        misfit, before = self.misfit, self.spectra[:early].mean(axis=0)
         columns = self._columns(lines, moves[:early].mean(axis=0, keepdims=True))[0]
         heights = amplitudes(columns, before)
         heights[:, peaks] = 0
@@ -144,9 +146,7 @@ class Stepwise:
 
     def _columns(self, lines: Lines, moves: Floats) -> Floats:
         """`[step, group, energy, column]`, whitened."""
-        misfit = self.fit.misfit
-        columns = lines.columns(misfit.energies, misfit.scans, moves[:, None])
-        return columns * misfit.weights[..., None]
+        return self.misfit.in_steps(self.spectra, moves).columns(lines)
 
     def _in_patterns(self, heights: Floats, inverse: Floats) -> tuple[Floats, Floats, Floats]:
         """Each column's heights as a size `[step, column]`, with its variance, times a pattern.

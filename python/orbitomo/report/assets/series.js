@@ -8,11 +8,20 @@ async function drawState(state, n, window) {
   const half = Math.min(...x.slice(1).map((value, i) => value - x[i]), x.at(-1) - x[0] || 1) / 2;
   const [first, last] = data.windows[window];
   const marker = { color: state.colour };
-  const error_y = { array: state.uncertainty, color: state.colour, width: 0 };
-  const curves = [{ x, y: state.population, mode: "markers", marker, error_y, hoverinfo: "x+y" }];
+  const points = (y, array) => ({ x, y, mode: "markers", marker, error_y: { ...marker, array, width: 0 }, hoverinfo: "x+y" });
+  const chart = (name, traces, up, range) => {
+    const own = layout(plain(label), up, { shapes: [band(first - half, last + half)] });
+    own.xaxis.range = [x[0] - half, x.at(-1) + half];
+    own.yaxis.range = range;
+    return Plotly.react(`${name}-${n}`, traces, own, QUIET);
+  };
+  const curves = [points(state.population, state.uncertainty)];
   if (state.curve) curves.push({ x, y: state.curve, mode: "lines", line: { ...marker, width: 1 }, hoverinfo: "skip" });
-  const up = data.relative ? "Electrons, less those before" : "Electrons";
-  await Plotly.react(`population-${n}`, curves, layout(plain(label), up, { shapes: [band(first - half, last + half)] }), QUIET);
+  await chart("population", curves, data.relative ? "Electrons, less those before" : "Electrons");
+  // With a margin in eV, a peak that stands still looks still.
+  const seen = state.energies.filter(Number.isFinite);
+  const range = seen.length ? [Math.min(...seen) - 0.05, Math.max(...seen) + 0.05] : undefined;
+  await chart("peak", [points(state.energies, state.energy_uncertainties)], "Kinetic energy (eV)", range);
 
   section.className = `card ${own?.verdict ?? "empty"}`;
   part("verdict").textContent = own ? `${own.title}.` : "";
