@@ -114,6 +114,7 @@ def _merges(steps: Stepwise, motion: Motion) -> Iterator[Motion]:
         )
         rival = _settled(steps, fewer, motion.early)
         new, spent = rival.places, steps.spectra[:, :, 0].size
-        chance = SIGNIFICANT * math.sqrt(2 / spent) * abs(new.noise - old.noise)
-        if new.misfit - new.noise < (1 + OF_MISFIT) * max(old.misfit - old.noise, 0) + chance:
+        noise, beyond = new.noise - old.noise, old.misfit - old.noise
+        chance = SIGNIFICANT * math.sqrt(2 / spent) * abs(noise)
+        if new.misfit - old.misfit - noise < max(chance, OF_MISFIT * beyond):
             yield rival

@@ -16,7 +16,8 @@ from orbitomo.separate.survey import Survey
 from orbitomo.spectra import Spectra
 
 SIGNIFICANT = 5.0  # standard deviations by which electrons or a change must stand above the noise
-_SPARE_CHANNELS = 4  # beyond one for each peak: the background's, and some that hold only noise
+_SPARE_CHANNELS = 3  # beyond one for each peak: for the background, and a map that changes
+_ROUND_OFF = 1e-9
 _DIFFERENCE, _SETTLED = 1e-4, 1e-3  # eV
 _MOST_ITERATIONS = 8
 
@@ -48,7 +49,7 @@ class Stepwise:
     """For each group, `[cell, channel]`."""
     spectra: Floats
     covariances: Floats
-    """Among the channels, if the values are counts."""
+    """Of the noise, among the channels."""
 
     @classmethod
     def of(cls, spectra: Spectra, fit: Fit) -> "Stepwise":
@@ -62,16 +63,19 @@ class Stepwise:
             channels.append(np.pad(own, ((0, count - len(own)), (0, 0))).T)
         values = np.zeros((len(spectra[0].sources), *misfit.energies.shape, count))
         covariances = np.zeros((*values.shape, count))
+        power = expected = 0.0
         for step in range(len(values)):
             seen = [a.of_part(b) for a, b in zip(misfit.surveys, spectra.step(step), strict=True)]
-            for group, (n, cells, _) in enumerate(misfit.groups):
-                sums, variance = (one[:, cells] for one in seen[n])
-                weights = channels[group] * misfit.surveys[n].cell_weights[cells, None]
-                values[step, group, : len(sums)] = sums @ weights
-                squares = weights[:, :, None] * weights[:, None]
-                covariances[step, group, : len(sums)] = np.tensordot(variance, squares, 1)
-        weights = misfit.weights[..., None]
-        return cls(misfit, channels, values * weights, covariances * weights[..., None] ** 2)
+            for group, ((n, cells, _), own) in enumerate(zip(misfit.groups, channels, strict=True)):
+                whitened, variance = (one[:, cells] for one in seen[n])
+                values[step, group, : len(whitened)] = whitened @ own
+                squares = own[:, :, None] * own[:, None]
+                covariances[step, group, : len(whitened)] = np.tensordot(variance, squares, 1)
+                power, expected = power + (whitened**2).sum(), expected + variance.sum()
+        # What the channels leave out is noise, and says how many electrons a unit of the values is.
+        rest = power - (values**2).sum(), expected - np.einsum("tgekk->", covariances)
+        unit = np.divide(*np.maximum(rest, _ROUND_OFF * expected))
+        return cls(misfit, channels, values, unit * covariances)
 
     def places(self, lines: Lines, start: Floats) -> Places:
         """By steps of Gauss and Newton from these moves, to which a weak prior holds them."""
@@ -84,12 +88,8 @@ class Stepwise:
             inverse = amplitudes(columns, None)
             heights = inverse @ self.spectra
             residuals = self.spectra - columns @ heights
-            expected = np.einsum("tgek,tge->k", powers, 1 - (columns * inverse.mT).sum(axis=3))
-            # A misfit shows only in the first few channels.
-            ratios = (residuals**2).sum(axis=(0, 1, 2))[expected > 0] / expected[expected > 0]
-            per_electron = float(np.median(ratios))
             sizes, variances, patterns = self._in_patterns(heights, inverse)
-            least = SIGNIFICANT * np.sqrt(per_electron * variances)
+            least = SIGNIFICANT * np.sqrt(variances)
             # A peak that is absent has no place to find.
             present = (sizes > least) | (np.arange(lines.size) >= peaks)
 
@@ -107,12 +107,13 @@ class Stepwise:
             if np.abs(change).max() < _SETTLED:
                 break
         # The weights are those of the sum, so each step's own noise is carried through them.
-        scatter = per_electron * (rows @ self.covariances @ rows.mT).sum(axis=(1, 2))
+        scatter = (rows @ self.covariances @ rows.mT).sum(axis=(1, 2))
         scatter += (ridge * widths)[..., None] ** 2 * np.eye(peaks + 1)
         variances = np.einsum("tpp->tp", solver @ scatter @ solver).copy()
         variances[:, :peaks][~present[:, :peaks]] = np.inf
-        misfit, noise = float((residuals**2).sum()), per_electron * float(expected.sum())
-        return Places(moves, variances, sizes[:, :peaks], least[:, :peaks], misfit, noise)
+        noise = np.einsum("tgek,tge->", powers, 1 - (columns * inverse.mT).sum(axis=3))
+        costs = float((residuals**2).sum()), float(noise)
+        return Places(moves, variances, sizes[:, :peaks], least[:, :peaks], *costs)
 
     def straightened(self, lines: Lines, moves: Floats) -> list[Survey]:
         """The surveys of the sum, as they would be if nothing moved."""

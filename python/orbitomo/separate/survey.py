@@ -50,9 +50,10 @@ class Survey:
         return self.slice_weights[:, None] * self.sums * self.cell_weights
 
     def of_part(self, scan: Scan) -> tuple[Floats, Floats]:
-        """The `sums` of one step of the scan, and their variance if it holds counts."""
+        """One step of the scan, `whitened`; and the variance of that, if it holds counts."""
         sums, noise = _spectra(_cells(scan), self.live, self.whole)
-        return _merged(sums), _merged(noise)
+        weights = self.slice_weights[:, None] * self.cell_weights
+        return weights * _merged(sums), weights**2 * _merged(noise)
 
 
 def surveyed(scan: Scan, name: str) -> Survey:
