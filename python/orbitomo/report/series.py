@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from plotly.offline import get_plotlyjs
 
+from orbitomo.base.checks import Floats
 from orbitomo.dynamics import Series
 from orbitomo.grids.fourier import resample
 from orbitomo.report import style
@@ -61,8 +62,8 @@ def _track(series: Series, state: int, side: int) -> dict[str, Any]:
         "colour": STATE_COLOURS[state],
         "population": track.population.tolist(),
         "uncertainty": track.uncertainty.tolist(),
-        "energies": series.peak_energies[:, state].tolist(),
-        "energy_uncertainties": series.peak_energy_uncertainties[:, state].tolist(),
+        "energies": _or_null(series.peak_energies[:, state]),
+        "energy_uncertainties": _or_null(series.peak_energy_uncertainties[:, state]),
         "curve": track.decay and track.decay.curve.tolist(),
         "windows": [
             result
@@ -74,6 +75,10 @@ def _track(series: Series, state: int, side: int) -> dict[str, Any]:
             for n, result in enumerate(track.results)
         ],
     }
+
+
+def _or_null(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
 
 
 def _window(result: Result, shown: int, height: float, side: int) -> dict[str, Any]:
