@@ -2,10 +2,13 @@
 
 Each estimate is the median over simulated experiments on the computed orbital, which has to lie
 as it will on the surface, with z along the normal.
+
+For a saved result, say which further map would lower its error most. No flag is needed then.
 """
 
 import argparse
 import math
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +16,37 @@ from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
 from orbitomo.cli.emission import add_emission_arguments, given_light, given_orbital
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, progress_bar, show
 from orbitomo.errors import InputError
+from orbitomo.levels import Level
+from orbitomo.light import LIGHT_KEYS, Light
+from orbitomo.orbital import Orbital
 from orbitomo.plan import plan
-from orbitomo.plan.estimates import Estimate
+from orbitomo.plan.choose import is_result, saved_result
+from orbitomo.plan.estimates import Estimate, Plan
 from orbitomo.plan.plot import plan_axes
+from orbitomo.result import Result
 from orbitomo.study.picture import picture
 
 _MOST_STEPS = 100_000
+_SHOWN = 3
+# A gain that leaves more than this part of E is within what E varies by from noise to noise.
+_LITTLE = 0.85
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("cube", metavar="CUBE", type=Path, help="a cube, Molden, fchk, XSF or xyz file")
-    add("--photon-energies", nargs="+", type=_energies, metavar="EV", required=True,
+    add("cube", metavar="FILE", help="a cube, Molden, fchk, XSF or xyz file; or a result's folder")
+    add("--photon-energies", nargs="+", type=_energies, metavar="EV",
         help="those that the source offers; 20:110:5 is 20 to 110 in steps of 5")  # fmt: skip
-    add_binding_arguments(parser, required=True)
-    add("--counts", type=float, default=1e6, metavar="N", help="electrons in all (default: 1e6)")
-    add("--maps", nargs="+", type=int, metavar="M", help="how many energies (default: 2 to 7)")
+    add_binding_arguments(parser, required=False)
+    add("--counts", type=float, metavar="N",
+        help="electrons in all maps (default: 1e6); for a result, in each further one")  # fmt: skip
+    add(
+        "--maps",
+        nargs="+",
+        type=int,
+        metavar="M",
+        help="how many energies (2 to 7; further ones: 1 to 3)",
+    )
     add("--propose", nargs="+", type=float, action="append", default=[], metavar="EV",
         help="also judge these photon energies; may be repeated")  # fmt: skip
     add("--samples", type=int, default=5, metavar="N", help="experiments an estimate (default: 5)")
@@ -45,13 +63,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.output.suffix.lower() != ".png":
         raise InputError(f"{arguments.output}: the plot is a PNG file. End its name in .png.")
-    check_output(arguments, arguments.output, [arguments.cube])
-    orbital = given_orbital(arguments, arguments.cube)
+    check_output(arguments, arguments.output, [Path(arguments.cube)])
+    subject, offered = _subject(arguments), arguments.photon_energies
     # The file is opened first, so that a folder that cannot be written costs no waiting.
-    with picture(arguments.output) as figure, progress_bar("Experiments") as progress:
+    with picture(arguments.output) as figure, progress_bar("Plan") as progress:
         found = plan(
-            orbital,
-            [energy for word in arguments.photon_energies for energy in word],
+            subject,
+            offered and [energy for word in offered for energy in word],
             arguments.binding_energy,
             counts=arguments.counts,
             map_counts=arguments.maps,
@@ -68,12 +86,28 @@ def run(arguments: argparse.Namespace) -> None:
         )
         found.plot(plan_axes(figure, found))
     groups = {"recommended": list(found.recommended.values()), "proposed": list(found.proposed)}
-    lines = [f"{'':<12}maps  expected E  {'range':<14}  reliable  photon energies (eV)"]
-    lines += [_line(kind, one) for kind, estimates in groups.items() for one in estimates]
-    facts = {kind: [_facts(one) for one in estimates] for kind, estimates in groups.items()}
+    facts: dict[str, Any] = {kind: list(map(_facts, own)) for kind, own in groups.items()}
+    if found.additions:
+        lines = _advice(found)
+        facts["additions"] = list(map(_facts, found.additions))
+        facts |= {"present_error": found.present_error, "aperture": found.aperture}
+    else:
+        lines = [f"{'':<12}maps  expected E  {'range':<14}  reliable  photon energies (eV)"]
+        lines += [_line(kind, one) for kind, estimates in groups.items() for one in estimates]
     binding, meant = binding_as_meant(arguments)
     text = "\n".join([*lines, "", *meant, f"Wrote {arguments.output}."])
     show(arguments, {**facts, **binding, "plot": str(arguments.output)}, text)
+
+
+def _subject(arguments: argparse.Namespace) -> Orbital | Level | Result:
+    """A result also gives what the flags leave out of the light."""
+    if arguments.level or arguments.orbital or not is_result(arguments.cube):
+        return given_orbital(arguments, arguments.cube)
+    result = saved_result(arguments.cube)
+    given = {key for key in LIGHT_KEYS if getattr(arguments, key, None) is not None}
+    if given and (light := result.maps[0].light):
+        vars(arguments).update({key: getattr(light, key) for key in set(LIGHT_KEYS) - given})
+    return result
 
 
 def _energies(word: str) -> list[float]:
@@ -94,7 +128,7 @@ def _energies(word: str) -> list[float]:
 
 
 def _facts(one: Estimate) -> dict[str, Any]:
-    return {**vars(one), "error": one.error}
+    return {**asdict(one), "error": one.error}
 
 
 def _line(kind: str, one: Estimate) -> str:
@@ -103,4 +137,44 @@ def _line(kind: str, one: Estimate) -> str:
     return (
         f"{kind:<12}{len(one.photon_energies):>4}  {one.error:>10.3f}  "
         f"{min(one.errors):.3f} to {max(one.errors):.3f}  {reliable:>8}  {energies}"
+    )
+
+
+def _advice(found: Plan) -> list[str]:
+    """The best few maps and the best in each light, and then the sets."""
+    best = found.additions[0]
+    in_each_light = {one.lights: one for one in reversed(found.additions)}.values()
+    shown = [*found.additions[:_SHOWN], *in_each_light, found.additions[-1]]
+    rows = [("one map", one) for one in found.additions if one in shown]
+    rows += [(f"best {count}", one) for count, one in found.recommended.items() if count > 1]
+    rows += [("proposed", one) for one in found.proposed]
+    lines = [
+        f"Measure next: {_maps(best)}.",
+        f"That should take the error E from about {found.present_error:.3f} to {best.error:.3f}.",
+    ]
+    if best.error > _LITTLE * found.present_error:
+        lines.append("That is little: no single map on offer will change this orbital much.")
+    lines += ["", f"{'':<10}expected E  gain  further maps"]
+    for kind, one in rows:
+        gain = 1 - one.error / found.present_error
+        lines.append(f"{kind:<10}{one.error:>10.3f}  {gain:>4.0%}  {_maps(one)}")
+    lines.append("")
+    if not best.photon_energies:
+        lines.append("The energies are kinetic ones. For photon energies, add --binding-energy.")
+    if best.lights[0] is None:
+        lines.append("The maps do not say their light. To compare lights, reconstruct with it.")
+    if found.aperture:
+        lines.append(f"The detector is taken to see up to {found.aperture:.1f} 1/Å (--aperture).")
+    return lines if lines[-1] else lines[:-1]
+
+
+def _maps(one: Estimate) -> str:
+    """Such as "hν = 40, 60 eV (p, incidence 60°, azimuth 0°)"."""
+    by_light: dict[Light | None, list[str]] = {}
+    for energy, light in zip(one.photon_energies or one.kinetic_energies, one.lights, strict=True):
+        by_light.setdefault(light, []).append(f"{energy:.4g}")
+    kind = "hν" if one.photon_energies else "E_kin"
+    return "; ".join(
+        f"{kind} = {', '.join(energies)} eV" + f" ({light})" * bool(light)
+        for light, energies in by_light.items()
     )

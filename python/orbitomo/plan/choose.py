@@ -1,8 +1,11 @@
 """From the energies on offer to a plan: a shortlist by coverage, then simulated experiments."""
 
+import os
 from collections.abc import Iterable, Sequence
 from functools import partial
+from pathlib import Path
 from statistics import fmean
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,11 +15,15 @@ from orbitomo.base.jobs import run_jobs
 from orbitomo.base.progress import Progress
 from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
+from orbitomo.io.files import FilePath
+from orbitomo.io.stored.result import RESULT_FILE, load_result
 from orbitomo.levels import Emitter, emitting_orbitals
 from orbitomo.light import Light
 from orbitomo.plan.coverage import Coverage, evenly_spaced
 from orbitomo.plan.estimates import Estimate, Plan
+from orbitomo.plan.further import further_maps
 from orbitomo.plan.instrument import Instrument
+from orbitomo.result import Result
 from orbitomo.simulate import Detector
 from orbitomo.simulate.laboratory import check_countable
 from orbitomo.simulate.measurement import below_vacuum, checked_energies
@@ -27,7 +34,8 @@ from orbitomo.trials.seeds import MOST_SEED, sample_seed
 
 Energies = tuple[float, ...]
 
-USUAL_MAP_COUNTS = (2, 3, 4, 5, 6, 7)
+USUAL_MAP_COUNTS, _FURTHER_MAP_COUNTS = (2, 3, 4, 5, 6, 7), (1, 2, 3)
+USUAL_COUNTS = 1e6
 # How far a model's profile along kz may be off. Each gives the shortlist one set: a small doubt
 # seeks electrons, and a large one spreads the hemispheres.
 _DOUBTS = (0.05, 0.5)
@@ -38,11 +46,11 @@ _MOST_OFFERED = 60
 
 
 def plan(
-    orbital: Emitter,
-    photon_energies: ArrayLike,
-    binding_energy: float,
+    orbital: Emitter | Result,
+    photon_energies: ArrayLike | None = None,
+    binding_energy: float | None = None,
     *,
-    counts: float = 1e6,
+    counts: float | None = None,
     map_counts: Sequence[int] | None = None,
     proposals: Sequence[ArrayLike] = (),
     samples: int = 5,
@@ -50,7 +58,7 @@ def plan(
     threads: int | None = None,
     progress: Progress | None = None,
     work_function: float | None = None,
-    light: Light | None = None,
+    light: Light | Sequence[Light] | None = None,
     aperture: float | None = None,
     scattering: float = 0.0,
     absorption: float | None = None,
@@ -59,14 +67,17 @@ def plan(
     """Choose among the `photon_energies` on offer, in eV, and say what error to expect.
 
     orbital, level
-        As in `simulate`: an orbital, or a molecule's file and the name of a level.
+        As in `simulate`: an orbital, or a molecule's file and the name of a level. Or a result, its
+        folder or its `result.h5`: then the plan is for further maps, and nothing else is needed.
     binding_energy
         Of the orbital, in eV below the vacuum level; or below the Fermi level, if the sample's
         `work_function` is given.
     counts
-        The electrons in all maps together. Every map gets the same number of photons.
+        The electrons in all maps together, by default 10⁶. Every map gets the same number of
+        photons. For a result: those in each further map, which by default gets as many
+        photons as the earlier ones.
     map_counts
-        For which numbers of maps to recommend energies; by default 2 to 7.
+        For which numbers of maps to recommend energies; by default 2 to 7, or 1 to 3 further ones.
     proposals
         Sets of photon energies of your own, to be judged in the same way.
     samples
@@ -74,13 +85,37 @@ def plan(
     aperture
         The largest k∥ that the detector sees, in Å⁻¹.
     light, scattering, absorption
-        As in `simulate`.
+        As in `simulate`. For a result, `light` may list those on offer.
     """
-    binding_energy = below_vacuum(binding_energy, work_function) or binding_energy
+    binding_energy = below_vacuum(binding_energy, work_function)
+    if counts is not None:
+        counts = number(counts, "The number of electrons", least=1)
+    if isinstance(orbital, Result) or (level is None and is_result(orbital)):
+        if level is not None or scattering or absorption is not None:
+            raise InputError(
+                "A result has its own orbital and final state. Leave out the level, the "
+                "scattering and the absorption."
+            )
+        return further_maps(
+            orbital if isinstance(orbital, Result) else saved_result(cast(FilePath, orbital)),
+            photon_energies,
+            binding_energy and number(binding_energy, "The binding energy", above=0),
+            _map_counts(_FURTHER_MAP_COUNTS if map_counts is None else map_counts, _MOST_OFFERED),
+            proposals,
+            counts,
+            light,
+            Detector(aperture=aperture).aperture,
+            progress,
+        )
+    if photon_energies is None or binding_energy is None:
+        raise InputError(
+            "A plan for an orbital needs the photon energies on offer (--photon-energies) and its "
+            "binding energy (--binding-energy). Only a saved result needs neither."
+        )
+    counts = counts or USUAL_COUNTS
     offered = np.unique(_checked(photon_energies, binding_energy))
     sizes = _map_counts(map_counts, len(offered))
     own = [_checked(one, binding_energy) for one in proposals]
-    counts = number(counts, "The number of electrons", least=1)
     samples = whole_number(samples, "The number of samples", least=1, most=_MOST_SAMPLES)
     seed = whole_number(seed, "The seed", least=0, most=MOST_SEED)
     cores = thread_count(threads)
@@ -124,6 +159,19 @@ def plan(
     ]
     final = estimates([*winners, *own], range(samples))
     return Plan({len(one): final[one] for one in winners}, tuple(final[one] for one in own))
+
+
+def is_result(path: object) -> bool:
+    """Whether it names a folder or an HDF5 file, which no molecule's file is."""
+    if not isinstance(path, str | os.PathLike):
+        return False
+    return os.path.isdir(path) or os.fspath(path).lower().endswith((".h5", ".hdf5"))  # noqa: PTH112
+
+
+def saved_result(path: FilePath) -> Result:
+    if inner := min(Path(path).glob(f"state_*/**/{RESULT_FILE}"), default=None):
+        raise InputError(f"{path}: holds several results. Name one, such as {inner.parent}.")
+    return load_result(path)
 
 
 def _checked(photon_energies: ArrayLike, binding_energy: float) -> Energies:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,12 +42,14 @@ class Motion:
     def paths(self) -> Floats:
         """`[step, part]`, for `Lines.columns`. All are 0 if nothing moves."""
         found = paths(self.places.moves, self.places.variances, self.steady)
-        return found * (np.ptp(found, axis=0).max() > _LEAST_MOVE * min(self.lines.widths))
+        moves = np.ptp(found, axis=0).max() > _LEAST_MOVE * min(self.lines.widths)
+        return found if moves else np.zeros_like(found)
 
     def without_pump(self, step: int) -> Floats:
         """The moves with which the early steps show what this one would hold without the pump."""
         before, now = self.paths[: self.early].mean(axis=0), self.paths[step]
-        return np.where(self.steady, before, now - now[-1] + before[-1])
+        moves: Floats = np.where(self.steady, before, now - now[-1] + before[-1])
+        return moves
 
     def energies(self, peak: int) -> tuple[Floats, Floats]:
         """Its maximum at each step on its own, and the standard deviation; NaN if it is absent."""
@@ -58,7 +61,7 @@ class Motion:
 def followed(
     steps: Stepwise, found: Found, early: int, search: Callable[[Sequence[Survey]], Found]
 ) -> tuple[Found, Motion]:
-    """`found` is what `search` made of the sum. If anything moves, it searches again without that."""
+    """`found` is what `search` made of the sum. It searches again with any motion taken out."""
     fewest = motion = _settled(steps, found.fit.lines, early)
     while merged := next(_merges(steps, fewest), None):
         fewest = merged
@@ -104,7 +107,7 @@ def _merges(steps: Stepwise, motion: Motion) -> Iterator[Motion]:
     """Those with one moving peak for two neighbours, which fit the steps as well."""
     lines, old = motion.lines, motion.places
     order, sizes = np.argsort(lines.places), np.abs(old.sizes).sum(axis=0) + 1e-100
-    for pair in map(list, zip(order, order[1:], strict=False)):
+    for pair in map(list, pairwise(order)):
         places, widths = np.array(lines.places), np.array(lines.widths)
         place, width = np.average(places[pair], weights=sizes[pair]), widths[pair].max()
         fewer = replace(

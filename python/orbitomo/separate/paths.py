@@ -1,4 +1,4 @@
-"""From the noisy places of each step to the path of each part, which is flat unless it must move."""
+"""From the noisy places of each step to each part's path, which is flat unless it must move."""
 
 import math
 
@@ -26,7 +26,7 @@ def paths(moves: Floats, variances: Floats, steady: NDArray[np.bool_]) -> Floats
 
 
 def smoothed(values: Floats, weights: Floats) -> Floats:
-    """The likeliest random walk, at the pace with the best evidence; or a constant, if that will do.
+    """The likeliest random walk, at the pace with the best evidence; or a constant if it will do.
 
     `weights` are inverse variances.
     """

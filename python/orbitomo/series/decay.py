@@ -10,6 +10,8 @@ from orbitomo.separate.lines import blurred_decay
 _PARAMETERS = 5
 # A lifetime is given only if it is known to this part of itself.
 _MOST_UNCERTAIN = 0.5
+# As a part of the largest. A step with no electrons shows no noise, and would decide alone.
+_LEAST_NOISE = 0.01
 
 
 def fitted_decay(times: Floats, population: Floats, noise: Floats, zero: float) -> Decay | None:
@@ -21,7 +23,7 @@ def fitted_decay(times: Floats, population: Floats, noise: Floats, zero: float) 
     # In these units all parameters are near 1.
     span, height = times[-1] - zero, population[np.abs(population).argmax()]
     x, y = (times - zero) / span, population / height
-    weights = abs(height) / np.maximum(noise, 1e-9 * abs(height))
+    weights = abs(height) / np.maximum(noise, _LEAST_NOISE * noise.max() + 1e-9 * abs(height))
     step = float(np.diff(x).min())
 
     def curve(values: Floats) -> Floats:

@@ -135,7 +135,7 @@ class Windows:
     def _unpumped_electrons(self) -> Floats:
         """`[state, step]`."""
         each = map(self._unpumped, range(len(self._steps.values)))
-        return np.transpose([self._separator.electrons(one)[0] for one in each]) / len(self._early)
+        return np.transpose([self._separator.electrons(one)[0] / len(self._early) for one in each])
 
 
 def _compact(sums: Sums, first: Sums) -> Sums:
