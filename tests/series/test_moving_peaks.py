@@ -97,5 +97,6 @@ def test_separate_takes_a_moving_peak_as_one():
 def test_a_path_is_flat_in_noise_and_keeps_a_jump():
     noise, weights = np.random.default_rng(0).normal(0, 0.01, 200), np.full(200, 1e4)
     assert np.ptp(smoothed(noise, weights)) == 0
+    assert smoothed(noise[:1], weights[:1]) == pytest.approx(noise[:1])
     jump = 0.15 * (np.arange(200) > 50)
     assert np.std(smoothed(jump + noise, weights) - jump) < 0.01

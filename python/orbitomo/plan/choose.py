@@ -99,7 +99,7 @@ def plan(
         return further_maps(
             orbital if isinstance(orbital, Result) else saved_result(cast(FilePath, orbital)),
             photon_energies,
-            binding_energy and number(binding_energy, "The binding energy", above=0),
+            binding_energy,
             _map_counts(_FURTHER_MAP_COUNTS if map_counts is None else map_counts, _MOST_OFFERED),
             proposals,
             counts,

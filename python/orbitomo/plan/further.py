@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, number
 from orbitomo.base.progress import Progress
 from orbitomo.errors import InputError
 from orbitomo.light import Light, lights_of
@@ -45,7 +45,7 @@ def further_maps(
     progress: Progress | None,
 ) -> Plan:
     """The arguments are those of `plan`, with the binding energy below the vacuum level."""
-    binding = _binding_energy(result) if binding_energy is None else binding_energy
+    binding = _binding_energy(result, binding_energy)
     lights = _lights(result) if light is None else list(lights_of(light))
     if any(one and one.polarisation == "CDAD" for one in lights):
         raise InputError("A CDAD map is a difference of two. Plan for C+ or C- light.")
@@ -111,7 +111,9 @@ def _error(result: Result, information: Information) -> Callable[[Floats | float
     return lambda further: math.hypot(left(prior, further), rest)
 
 
-def _binding_energy(result: Result) -> float | None:
+def _binding_energy(result: Result, given: float | None) -> float | None:
+    if given is not None:
+        return number(given, "The binding energy", above=0)
     known = [one.photon_energy - one.kinetic_energy for one in result.maps if one.photon_energy]
     return float(np.median(known)) if known and min(known) > 0 else None
 

@@ -36,7 +36,7 @@ def smoothed(values: Floats, weights: Floats) -> Floats:
     weights = weights + 1 / len(values)
     best = np.full(len(values), np.average(values, weights=weights))
     least = weights @ (values - best) ** 2 + math.log(weights.sum()) - SIGNIFICANT**2
-    neighbours = np.convolve(np.ones(len(values) - 1), [1, 1])
+    neighbours = np.convolve(np.ones(len(values)), [1, 0, 1])[1:-1]
     for stiffness in _PACES**-2.0:
         root = cholesky_banded([np.full(len(values), -stiffness), weights + stiffness * neighbours])
         walk = cho_solve_banded((root, False), weights * values)
