@@ -226,10 +226,6 @@ class Spectra(Sequence[Scan]):
             (*self.history, f"Took {name} {ends} {unit}".strip() + "."),
         )
 
-    def step(self, index: int) -> Spectra:
-        """One step of a series, by its number."""
-        return Spectra((replace(one, sources=(one.sources[index],)) for one in self), self.history)
-
     def summed(self) -> MomentumMaps:
         """Each scan's sum over its slices, at their mean energy. Missing slices count as 0."""
         maps = []

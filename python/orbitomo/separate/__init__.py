@@ -54,7 +54,7 @@ def separate(spectra: Spectra, peaks: Peaks = None, *, line_shape: str | None = 
     check_spectra(spectra, "separate")
     if spectra.steps is not None:
         separator = Separator(spectra, peaks, line_shape)
-        each = map(separator.sums_at, range(len(spectra.steps.values)))
+        each = map(separator.sums_at, range(len(separator.steps)))
         return separator.separation(reduce(added, each))
     separator = Separator(condensed(spectra), peaks, line_shape)
     if separator.spectra is not spectra and not separator.is_resolved:
@@ -101,8 +101,9 @@ class Separator:
 
         found = search(surveys)
         self.motion: Motion | None = None
-        if spectra.steps is not None:
-            steps = Stepwise.of(spectra, found.fit)
+        self.steps = list(map(spectra.at, spectra.steps.values)) if spectra.steps else []
+        if self.steps:
+            steps = Stepwise.of(self.steps, found.fit)
             if follow:
                 found, motion = followed(steps, found, early, search)
             self.motion = of_gains(steps, motion if follow else held(steps, found.fit.lines, early))
@@ -133,7 +134,7 @@ class Separator:
         return bool(narrowest >= SLICES_IN_A_WIDTH * max(scan.step for scan in self.spectra))
 
     def sums_at(self, step: int) -> list[Sums]:
-        return self.sums(self.spectra.step(step), self.moving.paths[step] if self.moving else None)
+        return self.sums(self.steps[step], self.moving.paths[step] if self.moving else None)
 
     def sums(self, spectra: Spectra, moves: Floats | None = None) -> list[Sums]:
         """Of the spectra that the lines were found in, or of some of their steps."""

@@ -55,7 +55,8 @@ class Motion:
         """Its maximum at each step on its own, and the standard deviation; NaN if it is absent."""
         variances = self.places.variances[:, peak]
         errors = np.sqrt(np.where(np.isfinite(variances), variances, np.nan))
-        return self.lines.outline(peak)[0] + self.places.moves[:, peak] + 0 * errors, errors
+        energies = self.lines.outline(peak)[0] + self.places.moves[:, peak]
+        return np.where(np.isnan(errors), np.nan, energies), errors
 
 
 def followed(

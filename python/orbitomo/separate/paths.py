@@ -32,7 +32,7 @@ def smoothed(values: Floats, weights: Floats) -> Floats:
     """
     from scipy.linalg import cho_solve_banded, cholesky_banded
 
-    # A weight of 1 / eV² holds a part that is never seen where it is.
+    # With 1 / eV² in all, a part that is never seen stays where it is.
     weights = weights + 1 / len(values)
     best = np.full(len(values), np.average(values, weights=weights))
     least = weights @ (values - best) ** 2 + math.log(weights.sum()) - SIGNIFICANT**2

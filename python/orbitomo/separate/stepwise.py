@@ -5,6 +5,7 @@ the patterns that the sum of all steps shows. The parts that can move are the pe
 background with its edge.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,7 +53,7 @@ class Stepwise:
     """Of the noise, among the channels."""
 
     @classmethod
-    def of(cls, spectra: Spectra, fit: Fit) -> "Stepwise":
+    def of(cls, steps: Sequence[Spectra], fit: Fit) -> "Stepwise":
         """One pass over the steps."""
         misfit, count = fit.misfit, len(fit.lines.places) + _SPARE_CHANNELS
         channels = []
@@ -61,11 +62,11 @@ class Stepwise:
                 :count
             ]
             channels.append(np.pad(own, ((0, count - len(own)), (0, 0))).T)
-        values = np.zeros((len(spectra[0].sources), *misfit.energies.shape, count))
+        values = np.zeros((len(steps), *misfit.energies.shape, count))
         covariances = np.zeros((*values.shape, count))
         power = expected = 0.0
-        for step in range(len(values)):
-            seen = [a.of_part(b) for a, b in zip(misfit.surveys, spectra.step(step), strict=True)]
+        for step, spectra in enumerate(steps):
+            seen = [a.of_part(b) for a, b in zip(misfit.surveys, spectra, strict=True)]
             for group, ((n, cells, _), own) in enumerate(zip(misfit.groups, channels, strict=True)):
                 whitened, variance = (one[:, cells] for one in seen[n])
                 values[step, group, : len(whitened)] = whitened @ own
