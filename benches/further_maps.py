@@ -1,10 +1,14 @@
 """Whether the map that `plan` advises for a result lowers E more than the one that it ranks last.
 
-    python benches/further_maps.py [ORBITAL ...] [--seeds 3]
+    python benches/further_maps.py [ORBITAL ...] [--seeds 3] [--layers]
 
 All maps are simulated, with the same photons each, and 10⁵ electrons in the first two. "Plane" is
 the fit's own model. "Scattered" is from the solver on a grid, with 20% background. Each E is the
 mean over the seeds.
+
+`--layers` takes the simulated maps of ../shared/data/layers instead, with a substrate and the
+laboratory's effects, an aperture of 2.4 Å⁻¹ among them. Each map is in turn the measured one, and the
+others are on offer.
 """
 
 import argparse
@@ -17,8 +21,9 @@ import numpy as np
 
 import orbitomo as ot
 from grid_solver import scattered_maps
-from orbitals import FOLDER
+from orbitals import FOLDER, SHARED_DATA
 from orbitomo.data.compact import read_compact
+from orbitomo.simulate import laboratory
 
 LIGHT, AXIS, BINDING_ENERGY = ot.Light("p", 60, 25), np.linspace(-4.5, 4.5, 91), 6.0
 OFFERED = [18, 24, 32, 42, 56, 76]  # photon energies in eV
@@ -29,6 +34,35 @@ MEASURED = {
     "dibenzofuran_homo": (12, 26),
     "perylene_lumo": (50, 70),
 }
+LAYERS = ("tetracene_homo", "tetracene_contracted", "terthiophene_homo", "ptcda_lumo", "tcnq_lumo")
+EFFECTS = ot.Detector(resolution=0.08, background=0.3, substrate=0.1, aperture=2.4, flux_error=0.3)
+
+
+def in_layer(name, on_atoms):
+    cube, light = SHARED_DATA / "layers" / f"{name}.cube.gz", ot.Light("p", 68, 30)
+    with np.load(SHARED_DATA / "layers" / f"{name}.npz") as file:
+        energies, axis = file["kinetic_energy"], file["kx"]
+        given = ot.MomentumMaps.from_arrays(file["p"], axis, axis, energies)
+    maps, truth = laboratory.measure(given, EFFECTS, 1e6), ot.read_cube(cube)
+
+    @cache
+    def fitted(*chosen):
+        own = ot.MomentumMaps(maps[n] for n in chosen)
+        return ot.reconstruct(own, light=light, molecule=cube if on_atoms else None)
+
+    errors = []
+    for n in range(len(maps)):
+        offered = np.delete(energies, n) + BINDING_ENERGY
+        plan = ot.plan(fitted(n), offered, BINDING_ENERGY, light=light)
+        ranked = [np.abs(energies - one.kinetic_energies).argmin() for one in plan.additions]
+        results = [fitted(n), *(fitted(*sorted([n, ranked[end]])) for end in (0, -1))]
+        errors.append([ot.error(one.orbital, truth, align=True) for one in results])
+    show([name, "layer", "yes" if on_atoms else "no", ""], errors)
+
+
+def show(cells, errors):
+    means = (f"{error:.3f}" for error in np.mean(errors, axis=0))
+    print("|", " | ".join([*cells, *means]), "|", flush=True)
 
 
 def measure(name, scattered, molecule, seeds):
@@ -57,8 +91,7 @@ def measure(name, scattered, molecule, seeds):
         errors.append([*found, plan.present_error, best.error])
         advice.add(f"{best.photon_energies[0]:g}")
     kinds = "scattered" if scattered else "plane", "yes" if molecule else "no"
-    cells = [name, *kinds, " ".join(sorted(advice)), *(f"{e:.3f}" for e in np.mean(errors, axis=0))]
-    print("|", " | ".join(cells), "|", flush=True)
+    show([name, *kinds, " ".join(sorted(advice))], errors)
 
 
 @cache
@@ -73,10 +106,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("orbitals", nargs="*", default=list(MEASURED))
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--layers", action="store_true")
     given = parser.parse_args()
     print("| Orbital | Maps | Atoms | Advised hν | E | Best | Worst | Foretold: E | Best |")
+    for name in LAYERS * given.layers:
+        for on_atoms in (False, True):
+            in_layer(name, on_atoms)
     with TemporaryDirectory() as scratch:
-        for name in given.orbitals:
+        for name in given.orbitals * (not given.layers):
             read_compact(FOLDER / f"{name}.npz").save(cube := Path(scratch, "atoms.cube"))
             for scattered in (False, True):
                 for molecule in (None, cube):

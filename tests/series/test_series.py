@@ -81,6 +81,12 @@ def test_a_folder_of_version_1_opens_and_resumes(run, done, tmp_path):
     assert again.peak_energies[2:, 0] == pytest.approx(22.6, abs=0.02)
 
 
+def test_a_folder_of_version_2_opens():
+    series = load_series(Path(__file__).parents[1] / "stored" / "series_v2")
+    np.testing.assert_allclose(series.peak_energies[1:3], [[21, np.nan], [21.15, 22.95]], atol=1e-3)
+    assert series.states[1].decay.lifetime == pytest.approx(1.5, rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("file", "words"), [("series.json", "no readable series.json"), ("populations.csv", "damaged")]
 )
