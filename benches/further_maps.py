@@ -7,8 +7,8 @@ the fit's own model. "Scattered" is from the solver on a grid, with 20% backgrou
 mean over the seeds.
 
 `--layers` takes the simulated maps of ../shared/data/layers instead, with a substrate and the
-laboratory's effects, an aperture of 2.4 Å⁻¹ among them. Each map is in turn the measured one, and the
-others are on offer.
+laboratory's effects, an aperture of 2.4 Å⁻¹ among them. Each map is in turn the measured one,
+and the others are on offer.
 """
 
 import argparse

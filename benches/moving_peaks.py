@@ -100,7 +100,10 @@ def measure(name, seed, arguments):
     decay = tracks[-1].decay
     cells.append(f"{decay.lifetime:.3f} ± {decay.uncertainty:.3f}" if decay else "none")
     if not arguments.no_orbitals:
-        each = (windows.maps(n, subtracted=True)[-1] for n in windows.strengths(tracks[-1]))
+        each = (
+            windows.maps(n, subtracted=tracks[-1].subtracted)[-1]
+            for n in windows.strengths(tracks[-1])
+        )
         found = (ot.reconstruct(maps, light=LIGHT, molecule=MOLECULE).orbital for maps in each)
         cells.append(" ".join(f"{ot.error(one, cube(PAIR[1]), align=True):.3f}" for one in found))
     print("|", " | ".join(map(str, cells)), "|", flush=True)
