@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from orbitomo.reconstruct import reconstruct
     from orbitomo.result import Result
     from orbitomo.separate import separate
-    from orbitomo.series import reconstruct_series
+    from orbitomo.series import load_series, reconstruct_series
     from orbitomo.simulate import Detector, Sample, simulate, simulate_spectra
     from orbitomo.spectra import Spectra
     from orbitomo.study import study
@@ -47,6 +47,7 @@ __all__ = [
     "identify",
     "levels",
     "load_result",
+    "load_series",
     "plan",
     "prepare",
     "read_cube",
@@ -76,6 +77,7 @@ _HOMES = {
     "identify": "identify",
     "levels": "levels",
     "load_result": "io.stored.result",
+    "load_series": "series",
     "plan": "plan",
     "prepare": "prepare",
     "read_cube": "io.molecule",

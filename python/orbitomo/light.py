@@ -91,8 +91,12 @@ class Light:
 
     def factor_on(self, one: MomentumMap) -> Floats:
         """|A·k|² for each pixel of a centred map; NaN beyond the horizon."""
-        kx, ky = one.on_detector(one.kx[:, None], one.ky[None, :])
-        return self._factor(self.vectors_on(one, kx, ky), kx, ky, one.kz)
+        return self.factor_at(one, one.kx[:, None], one.ky[None, :], one.kz)
+
+    def factor_at(self, one: MomentumMap, kx: Floats, ky: Floats, kz: Floats) -> Floats:
+        """Likewise at any momenta along its axes."""
+        kx, ky = one.on_detector(kx, ky)
+        return self._factor(self.vectors_on(one, kx, ky), kx, ky, kz)
 
     def vectors_on(self, one: MomentumMap, kx: Floats, ky: Floats) -> Parts:
         """The `vectors` in the sample's frame, at these momenta on the detector of a centred map.

@@ -1,13 +1,17 @@
 import csv
 import json
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import orbitomo as ot
 from laboratory import LIGHT, orbital, xyz
+from orbitomo.report.series_plots import plot_energies, plot_populations
+from orbitomo.series import load_series
 from orbitomo.series.decay import fitted_decay
 from orbitomo.series.folder import Folder
 from orbitomo.series.following import change
@@ -43,7 +47,54 @@ def test_the_excited_state_has_its_lifetime_and_its_orbital_free_of_what_was_the
     assert track.results[1].settings["starts"] < track.results[0].settings["starts"]
     heading, *rows = csv.reader((folder / "populations.csv").read_text().splitlines())
     assert heading[0] == "delay (ps)"
-    np.testing.assert_allclose(np.array(rows, float).T[:2], [DELAYS, track.population], rtol=1e-5)
+    np.testing.assert_allclose(
+        np.array(rows).T[:2].astype(float), [DELAYS, track.population], rtol=1e-5
+    )
+
+
+def test_the_folder_gives_the_series_back(done):
+    series, loaded = done[0], load_series(done[1])
+    (ours,), (theirs,) = loaded.states, series.states
+    assert (loaded.steps.label, loaded.windows) == ("delay (ps)", series.windows)
+    assert (ours.subtracted, ours.decay[0]) == (True, pytest.approx(theirs.decay[0], rel=1e-3))
+    np.testing.assert_allclose(ours.changes, theirs.changes, atol=1e-4)
+    for name in ("peak_energies", "peak_energy_uncertainties"):
+        np.testing.assert_allclose(getattr(loaded, name), getattr(series, name), rtol=1e-5)
+    ax = plot_energies(loaded, Figure().add_subplot())
+    np.testing.assert_array_equal(ax.lines[0].get_ydata().astype(float), loaded.peak_energies[:, 0])
+    ax = plot_populations(loaded, Figure().add_subplot())
+    np.testing.assert_array_equal(ax.lines[-1].get_ydata(), ours.decay.curve)
+
+
+def test_a_folder_of_version_1_opens_and_resumes(run, done, tmp_path):
+    folder = shutil.copytree(done[1], tmp_path / "old")
+    settings = json.loads((folder / "series.json").read_text()) | {"format_version": 1}
+    (folder / "series.json").write_text(json.dumps(settings))
+    lines = (folder / "populations.csv").read_text().splitlines()
+    (folder / "populations.csv").write_text("\n".join(one.rsplit(",", 2)[0] for one in lines))
+    old = load_series(folder)
+    assert np.isnan(old.peak_energies).all()
+    np.testing.assert_allclose(old.states[0].population, done[0].states[0].population, rtol=1e-5)
+    again = run(
+        pumped(ground=False), folder, progress=lambda _: pytest.fail("A window was redone.")
+    )
+    assert again.peak_energies[2:, 0] == pytest.approx(22.6, abs=0.02)
+
+
+def test_a_folder_of_version_2_opens():
+    series = load_series(Path(__file__).parents[1] / "stored" / "series_v2")
+    np.testing.assert_allclose(series.peak_energies[1:3], [[21, np.nan], [21.15, 22.95]], atol=1e-3)
+    assert series.states[1].decay.lifetime == pytest.approx(1.5, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("file", "words"), [("series.json", "no readable series.json"), ("populations.csv", "damaged")]
+)
+def test_a_damaged_folder_is_named(done, tmp_path, file, words):
+    folder = shutil.copytree(done[1], tmp_path / "damaged")
+    (folder / file).write_text("1,2")
+    with pytest.raises(ot.InputError, match=words):
+        load_series(folder)
 
 
 def test_a_real_change_of_orbital_shows(run, tmp_path):
@@ -115,10 +166,10 @@ def test_a_folder_of_other_settings_or_data_is_kept(run, done):
 def test_a_folder_of_version_1_is_taken_up_and_a_later_one_refused(tmp_path):
     stored = Path(__file__).parents[1] / "stored" / "series_v1"
     settings = {"peaks": None, "line_shape": None, "time_zero": 0, "window": 3, "reconstruct": {}}
-    Folder(stored, settings, force=False)
-    later = json.loads((stored / "series.json").read_text()) | {"format_version": 2}
+    assert Folder(stored, settings, force=False).version == 1
+    later = json.loads((stored / "series.json").read_text()) | {"format_version": 3}
     (tmp_path / "series.json").write_text(json.dumps(later))
-    with pytest.raises(ot.InputError, match="format version 2"):
+    with pytest.raises(ot.InputError, match="format version 3"):
         Folder(tmp_path, settings, force=False)
 
 

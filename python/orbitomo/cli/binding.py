@@ -4,11 +4,10 @@ import argparse
 from typing import Any
 
 
-def add_binding_arguments(parser: argparse.ArgumentParser, *, required: bool) -> None:
+def add_binding_arguments(parser: argparse.ArgumentParser) -> None:
     """Offer `--binding-energy` and `--work-function`."""
     add = parser.add_argument
-    add("--binding-energy", type=float, metavar="EV", required=required,
-        help="of the orbital, from the vacuum level")  # fmt: skip
+    add("--binding-energy", type=float, metavar="EV", help="of the orbital, from the vacuum level")
     add("--work-function", type=float, metavar="EV",
         help="of the sample; with it, the binding energy counts from the Fermi level")  # fmt: skip
 

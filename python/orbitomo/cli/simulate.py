@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--energies", nargs="+", type=float, metavar="EV", help="kinetic energies, one a map")
     add("--photon-energies", nargs="+", type=float, metavar="EV", help="or photon energies")
     add = parser.add_argument
-    add_binding_arguments(parser, required=False)
+    add_binding_arguments(parser)
 
     add = parser.add_argument_group("spectra, with a peak for each cube (in eV)").add_argument
     add("--positions", nargs="+", type=float, metavar="EV", help="above each scan's kinetic energy")

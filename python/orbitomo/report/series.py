@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from orbitomo.dynamics import Series, Track
+from orbitomo.base.checks import Floats
+from orbitomo.dynamics import Series
 from orbitomo.grids.fourier import resample
 from orbitomo.report import style
 from orbitomo.report.packing import packed_images
@@ -16,6 +17,7 @@ from orbitomo.report.states import state_folder, write_page
 from orbitomo.report.tables import write_csv
 from orbitomo.report.views import binned, heaviest_slice, measured_window
 from orbitomo.result import Result
+from orbitomo.separate.separation import Separation
 
 POPULATIONS_FILE = "populations.csv"
 _PIXELS, _LONGEST_SIDE = 5_000_000, 120  # of all images together, and of one
@@ -26,13 +28,14 @@ def window_folder(state: int, window: int) -> str:
     return f"{state_folder(state)}/window_{window + 1:02}"
 
 
-def write_series(series: Series, folder: Path) -> None:
+def write_series(series: Series, separation: Separation, folder: Path) -> None:
     name, values, unit = series.steps
-    label = f"{name} ({unit})" if unit else name
-    heading = [label]
-    for n in range(1, len(series.states) + 1):
-        heading += [f"state {n}", f"uncertainty of state {n}"]
-    columns = [part for one in series.states for part in (one.population, one.uncertainty)]
+    label, numbers = series.steps.label, range(1, len(series.states) + 1)
+    names = [*(f"state {n}" for n in numbers), *(f"energy of state {n} (eV)" for n in numbers)]
+    heading = [label, *(part for one in names for part in (one, f"uncertainty of {one}"))]
+    pairs = [(one.population, one.uncertainty) for one in series.states]
+    pairs += zip(series.peak_energies.T, series.peak_energy_uncertainties.T, strict=True)
+    columns = np.concatenate(pairs)
     write_csv(folder / POPULATIONS_FILE, [heading, *np.array([values, *columns]).T.tolist()])
 
     images = 2 * len(series.states) * len(series.windows)
@@ -42,13 +45,14 @@ def write_series(series: Series, folder: Path) -> None:
         "windows": series.windows,
         "relative": series.time_zero is not None,
         "colours": {"signed": style.SIGNED_COLOURS, "intensity": style.INTENSITY_COLOURS},
-        "states": [_track(track, n, side) for n, track in enumerate(series.states)],
+        "states": [_track(series, n, side) for n in range(len(series.states))],
     }
     values_of_page = {"drawings": drawings, "plotly": get_plotlyjs(), "table": POPULATIONS_FILE}
-    write_page(folder, "series.html", series.separation, series=series, **values_of_page)
+    write_page(folder, "series.html", separation, series=series, **values_of_page)
 
 
-def _track(track: Track, state: int, side: int) -> dict[str, Any]:
+def _track(series: Series, state: int, side: int) -> dict[str, Any]:
+    track = series.states[state]
     found = [one for one in track.results if one is not None]
     # The same photon energy and the same height in every window, so that only real changes show.
     shown = int(np.argmax([np.isfinite(m.intensity).sum() for m in found[0].maps])) if found else 0
@@ -58,6 +62,8 @@ def _track(track: Track, state: int, side: int) -> dict[str, Any]:
         "colour": STATE_COLOURS[state],
         "population": track.population.tolist(),
         "uncertainty": track.uncertainty.tolist(),
+        "energies": _or_null(series.peak_energies[:, state]),
+        "energy_uncertainties": _or_null(series.peak_energy_uncertainties[:, state]),
         "curve": track.decay and track.decay.curve.tolist(),
         "windows": [
             result
@@ -69,6 +75,10 @@ def _track(track: Track, state: int, side: int) -> dict[str, Any]:
             for n, result in enumerate(track.results)
         ],
     }
+
+
+def _or_null(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
 
 
 def _window(result: Result, shown: int, height: float, side: int) -> dict[str, Any]:

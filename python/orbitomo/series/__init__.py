@@ -17,6 +17,7 @@ from orbitomo.base.jobs import check_executor, run_jobs
 from orbitomo.base.progress import Progress
 from orbitomo.dynamics import Series
 from orbitomo.errors import InputError
+from orbitomo.io.molecule.source import from_anywhere
 from orbitomo.maps import MomentumMaps
 from orbitomo.molecule import Molecule
 from orbitomo.prepare.polarisation import with_light
@@ -26,11 +27,12 @@ from orbitomo.result import Result
 from orbitomo.separate import Peaks, Separator, check_spectra
 from orbitomo.series.folder import Folder
 from orbitomo.series.following import Lead, change, oriented, reconstructed
-from orbitomo.series.windows import Windows, checked_time_zero, windows_of
+from orbitomo.series.loading import load_series
+from orbitomo.series.windows import Windows, checked_time_zero, ends_of, windows_of
 from orbitomo.solver.threads import thread_count
 from orbitomo.spectra import Spectra
 
-__all__ = ["reconstruct_series"]
+__all__ = ["load_series", "reconstruct_series"]
 
 _Key = tuple[int, int]  # a state and a window
 
@@ -56,7 +58,7 @@ def reconstruct_series(
         Gets each result as it finishes, and then `populations.csv` and `index.html`. The same
         call resumes; `force` begins again.
     peaks, line_shape
-        As in `separate`. All steps share the lines.
+        As in `separate`. All steps share the lines, which may move from step to step.
     time_zero
         The mean of the steps before it is subtracted. By default 0 for a delay; "none" for none.
     window
@@ -81,9 +83,9 @@ def reconstruct_series(
     store = Folder(Path(folder), asked | {"reconstruct": _identity(settings)}, force=force)
     if settings.get("molecule") is not None:
         # A worker has a working folder of its own.
-        settings["molecule"] = Path(settings["molecule"]).absolute()
+        settings["molecule"] = from_anywhere(settings["molecule"])
 
-    separator = Separator(spectra, peaks, line_shape)
+    separator = Separator(spectra, peaks, line_shape, ranges[0].start, follow=store.version > 1)
     windows = Windows(separator, steps, zero, ranges)
     separation = separator.separation(windows.whole)
     tracks = [windows.track(state) for state in range(len(separator.peaks))]
@@ -128,7 +130,7 @@ def reconstruct_series(
     found = Series(
         steps,
         zero,
-        tuple((float(steps.values[one[0]]), float(steps.values[one[-1]])) for one in ranges),
+        ends_of(steps, ranges),
         separation,
         tuple(
             replace(track, results=tuple(results.get((state, n)) for n in range(len(ranges))))
@@ -136,7 +138,7 @@ def reconstruct_series(
         ),
     )
     store.open()
-    write_series(found, store.path)
+    write_series(found, separation, store.path)
     return found
 
 
@@ -146,5 +148,9 @@ def _identity(settings: Mapping[str, Any]) -> dict[str, Any]:
     # A start changes only how soon the fit ends.
     given.pop("initial", None)
     if isinstance(molecule := given.get("molecule"), str | PathLike):
-        given["molecule"] = sha256(repr(Molecule.read(molecule).atoms).encode()).hexdigest()[:16]
+        known = Molecule.read(molecule)
+        text = repr(known.atoms) + "".join(
+            repr(one.round(3).tolist()) for one in known.orientations
+        )
+        given["molecule"] = sha256(text.encode()).hexdigest()[:16]
     return given
