@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from orbitomo.base.blas import serial_blas
 from orbitomo.base.checks import Floats, number
 from orbitomo.base.progress import Progress
 from orbitomo.errors import InputError
@@ -33,6 +34,7 @@ _Map = tuple[float, Light | None]  # a kinetic energy and the light
 _log = logging.getLogger(__name__)
 
 
+@serial_blas()
 def further_maps(
     result: Result,
     photon_energies: ArrayLike | None,
