@@ -242,15 +242,17 @@ class Result:
         *,
         level: float = 0.15,
         energies: Sequence[float] | None = None,
+        panels: Sequence[str] | None = None,
     ) -> Figure:
         """A figure for a paper, which is written to `path` if one is given: .pdf, .svg or .png.
 
         `level` is that of the isosurface, as a part of the orbital's peak. `energies` are the
-        kinetic energies of the maps to show; by default up to four, evenly spread.
+        kinetic energies of the maps to show; by default up to four, evenly spread. `panels` are any
+        of "orbital", "top", "cut", "side" and "maps"; by default all.
         """
-        from orbitomo.report.figure import paper_figure
+        from orbitomo.report.figures.result import paper_figure
 
-        return paper_figure(self, path, level, energies)
+        return paper_figure(self, path, level, energies, panels)
 
     def to_xarray(self) -> Dataset:
         """The orbital and its uncertainty, with the verdict and the settings as attributes."""

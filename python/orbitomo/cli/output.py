@@ -12,6 +12,7 @@ from typing import Any
 from tqdm import tqdm
 
 from orbitomo.base.progress import Progress
+from orbitomo.io.folders import check_folder_name
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
@@ -24,8 +25,15 @@ def add_force_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="write even over a measurement")
 
 
+def add_panel_flag(parser: argparse.ArgumentParser) -> None:
+    """Offer `--panels`, for a figure."""
+    words = "of the figure, in this order (default: all)"
+    parser.add_argument("--panels", nargs="+", metavar="NAME", help=words)
+
+
 def check_output(arguments: argparse.Namespace, output: Path, inputs: Iterable[Path]) -> None:
     """Unless forced, refuse to replace an input or a measurement."""
+    check_folder_name(output.parent)
     if not arguments.force and os.path.lexists(output):
         from orbitomo.io.protection import check_replaceable
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from orbitomo.cli.output import add_json_flag, progress_bar, show
+from orbitomo.io.folders import check_folder_name
 from orbitomo.io.molecule import read_cube
 from orbitomo.study import study
 from orbitomo.study.catalogue import STUDIES, chosen
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     # A wrong name should not wait for a cluster.
     chosen(arguments.name, arguments.method)
+    check_folder_name(arguments.output)
     orbital = None
     if arguments.orbital is not None:
         orbital = replace(read_cube(arguments.orbital), title=arguments.orbital.name)

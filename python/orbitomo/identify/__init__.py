@@ -20,8 +20,9 @@ from orbitomo.fitting.shape import Shape
 from orbitomo.identification import Identification
 from orbitomo.identify.candidates import Candidates, Source, different, read_candidates
 from orbitomo.identify.choice import Choice
-from orbitomo.identify.mixture import confirmed, shares_of, with_only
-from orbitomo.identify.spectra import Merged, deconvolved
+from orbitomo.identify.deconvolution import Deconvolver, fermi_level_of
+from orbitomo.identify.mixture import SHARE_BIAS, confirmed, from_all, shares_of, with_only
+from orbitomo.identify.spectra import Merged, Unmixed
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.binning import COARSEST_WITH_BLUR
@@ -32,6 +33,7 @@ from orbitomo.prepare.polarisation import with_light
 from orbitomo.reconstruct.settings import DEFAULT_STARTS
 from orbitomo.reconstruct.verdict import Remark, listed, weighed
 from orbitomo.sample import Sample
+from orbitomo.separate.time_zero import checked_time_zero
 from orbitomo.solver.threads import thread_count
 from orbitomo.spectra import Spectra
 
@@ -40,8 +42,6 @@ __all__ = ["identify"]
 _MODELS_KEPT = 3
 # The prior on the scale of k is narrow, since neighbouring orbitals differ by little more.
 _K_EXCESS = 0.02
-# The shares' error beyond their noise, for a model error of 1.
-_SHARE_BIAS = 0.4
 # No candidate fits if an orbital that is free to take any shape has less than this of its score.
 _FREE_FIT = 0.65
 
@@ -58,10 +58,13 @@ def identify(
     charge: int | None = None,
     bend: bool | str = "auto",
     scattering: float | str = "auto",
+    work_function: float | None = None,
+    time_zero: float | str | None = None,
 ) -> Identification:
     """Rank the candidates by how well each explains centred maps, and find their shares.
 
-    For spectra the result is a `Deconvolution`, with each one's electrons against energy.
+    For spectra the result is a `Deconvolution`, with each one's electrons against energy. If
+    they were read with `along`, it also follows each one along that axis.
 
     candidates
         A list of orbitals or of their files; or one xyz, Molden or fchk file, for the π, σ and
@@ -70,16 +73,25 @@ def identify(
         As in `reconstruct`. With `sample="auto"` the orientation is found too.
     bend, scattering
         As in `reconstruct`. Only the levels of a molecule bend, and only atoms scatter.
+    work_function
+        For spectra: with it, binding energies count from the Fermi level.
+    time_zero
+        As in `reconstruct_series`.
     """
     if not isinstance(maps, MomentumMaps | Spectra):
         raise InputError(
             f"identify needs MomentumMaps or Spectra, not a {type(maps).__name__}. For a file, use "
             "read_maps or read_spectra."
         )
-    merged = None
+    merged, steps = None, maps.steps if isinstance(maps, Spectra) else None
+    if time_zero is not None and steps is None:
+        raise InputError("`time_zero` belongs to a series. Name its axis with `along`.")
+    zero = checked_time_zero(steps, time_zero) if steps else None
     if isinstance(maps, Spectra):
-        merged = Merged.of(maps)
+        fermi_level, merged = fermi_level_of(maps[0], work_function), Merged.of(maps)
         maps = merged.maps
+    elif work_function is not None:
+        raise InputError("Only spectra need a `work_function` here. Leave it out.")
     lying = orientation.checked_sample(sample)
     may_bend, strength = checked_bend(bend), checked_scattering(scattering)
     maps = orientation.with_sample(with_light(maps, light), lying)
@@ -94,11 +106,17 @@ def identify(
     modes = modes_of(molecule) if molecule and may_bend else ()
     choice = Choice(search, offered, final_states, lying)
     (alone, mixture, larger), bent = choice.best(modes, part_of(progress, 0, 0.8))
+    if merged and len(offered.all) > 1:
+        rival = from_all(search, final_states, offered.all, lying, mixture.hypothesis.bend)
+        if search.selection.lead(rival, mixture) > 0:
+            mixture, larger, bent = rival, None, bent.given(rival.hypothesis.bend)
     polished, larger = confirmed(fitter, mixture, larger)
     (mixture,) = fitter.refine(
         [with_only(mixture, polished.hypothesis.priors)], part_of(progress, 0.9, 1)
     )
-    error = fitter.discrepancy(polished).model_error
+    unmixed = merged and Unmixed(merged, fitter, polished, offered.all, zero)
+    deconvolver = unmixed and Deconvolver(unmixed, offered.names, fermi_level)
+    error = unmixed.error if unmixed else fitter.discrepancy(polished).model_error
 
     shares, doubts = (
         shares_of(fitter, polished),
@@ -115,7 +133,8 @@ def identify(
         fit.hypothesis.priors[0]: cost for fit, cost in zip(alone, costs / costs[0], strict=True)
     }
     layer = layer_of(search, mixture, polished, lying, error)
-    remarks = list(_remarks(search, offered, alone, mixture, error, lying))
+    remarks = list(_remarks(search, offered, alone, mixture, error, lying, bool(merged)))
+    remarks += deconvolver.remarks() if deconvolver else ()
     if helicity.is_exchanged(search, final_states, mixture, offered.all):
         remarks.insert(0, Remark("fault", helicity.EXCHANGED))
     if isinstance(lying, Known) or layer.sample != (lying or Sample()):
@@ -130,7 +149,7 @@ def identify(
         names=tuple(offered.names.values()),
         ranking=tuple(map(offered.named, alone)),
         weights=weights,
-        uncertainties=np.sqrt(noise**2 + np.square(moved) + (_SHARE_BIAS * error) ** 2),
+        uncertainties=np.sqrt(noise**2 + np.square(moved) + (SHARE_BIAS * error) ** 2),
         scores=np.array([scores[one] for one in offered.all]),
         sample=layer.sample,
         domain_shares=layer.shares,
@@ -149,7 +168,7 @@ def identify(
         bend_has_sign=shape.along.has_sign,
         atoms=molecule.bent_atoms(mixture.hypothesis.bend) if molecule else (),
     )
-    return found if merged is None else deconvolved(merged, found, fitter, polished, offered.all)
+    return deconvolver.result(found) if deconvolver else found
 
 
 def _remarks(
@@ -159,7 +178,9 @@ def _remarks(
     mixture: Fitted,
     error: float,
     sample: Sample | Known | None,
+    is_resolved: bool,
 ) -> Iterator[Remark]:
+    """`is_resolved` in energy, where a mixture that fits each slice closely is no imitation."""
     best, dataset, named = alone[0], search.fitter.dataset, offered.named
     if error > MOST_MODEL_ERROR or (
         dataset.energies > 1 and _free_fit_is_better(search, offered, mixture)
@@ -174,7 +195,7 @@ def _remarks(
         )
     elif len(mixture.hypothesis.priors) > 1:
         yield Remark("note", f"The maps hold several orbitals: {named(mixture)} fits best.")
-        if dataset.energies == 1:
+        if dataset.energies == 1 and (error > SMOOTH or not is_resolved):
             yield Remark(
                 "doubt",
                 "In one map, what the model lacks can imitate a mixture. Trust the ranking "

@@ -6,13 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.fitting import odds
-from orbitomo.fitting.fitter import Fitted, Fitter
+from orbitomo.base.progress import Progress
+from orbitomo.fitting import odds, orientation
+from orbitomo.fitting.final_states import FinalStates
+from orbitomo.fitting.fitter import Fitted, Fitter, Hypothesis
+from orbitomo.fitting.placement import Known, Placement
 from orbitomo.fitting.prior import Prior, normalised
 from orbitomo.fitting.search import HypothesisSearch
 from orbitomo.fitting.selection import Selection
+from orbitomo.molecule.bend import FLAT, Bend
+from orbitomo.sample import Sample
 
+# The shares' error beyond their noise, for a model error of 1.
+SHARE_BIAS = 0.4
 _TRIED = 3
+# Of all candidates together, those with less of the orbitals' weight are left out.
+_FAINTEST = 0.02
 
 
 def best_mixture(
@@ -26,6 +35,53 @@ def best_mixture(
             return best, larger
         best = larger
     return best, None
+
+
+class _Together(HypothesisSearch):
+    """Where a search tries each candidate by itself, this one fits them all at once."""
+
+    def each(
+        self,
+        priors: Sequence[Prior],
+        placements: Sequence[Placement],
+        effort: float = 1.0,
+        progress: Progress | None = None,
+        k_excess: float = 0.0,
+    ) -> list[Fitted]:
+        even = normalised(np.ones((1, len(priors))))
+        starts = [(Hypothesis(tuple(priors), one, self.final_state), even) for one in placements]
+        return self.fitter.search(starts, progress=progress, k_excess=k_excess)
+
+
+def from_all(
+    search: HypothesisSearch,
+    final_states: FinalStates,
+    candidates: Sequence[Prior],
+    sample: Sample | Known | None,
+    bend: Bend,
+) -> Fitted:
+    """A refined mixture that begins with all candidates, and sheds those that it can spare.
+
+    Several states of like strength resemble none of them. One that grows from the best single
+    state then takes the wrong orientation, or a final state in place of its last member.
+    """
+    fitter, selection = search.fitter, search.selection
+    scanned = [one for one in candidates if one.kind == "π"] or candidates
+    rough = orientation.in_placements(_Together(**vars(search)), candidates, scanned, sample)
+    leaders = {fit.hypothesis.placement.log_odds: fit for fit in reversed(rough)}
+    found = selection.best(fitter.refine(list(map(_pruned, fitter.refine([*leaders.values()])))))
+    starts = [
+        found.under(final_state=state, bend=own)
+        for state in final_states.allowed
+        for own in dict.fromkeys([FLAT, bend])
+    ]
+    return selection.best(fitter.refine(starts, match_scales=True))
+
+
+def _pruned(fit: Fitted) -> Fitted:
+    weights = normalised(np.concatenate(fit.coefficients)) ** 2
+    kept = [n for n in np.argsort(-weights) if weights[n] >= _FAINTEST * weights.max()]
+    return fit.restarted(*((fit.hypothesis.priors[n], fit.coefficients[n]) for n in kept))
 
 
 def confirmed(

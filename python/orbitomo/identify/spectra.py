@@ -1,46 +1,46 @@
 """Orbital deconvolution: each candidate's electrons in each slice of some spectra.
 
 The sum over the slices fixes what they share: the orientation, the final state and the blur.
-Each slice is then a sum of the candidates' maps and a smooth background, which is linear.
+slices.py then takes each slice apart, and peaks.py measures what comes out.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from itertools import compress
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
+from orbitomo.fitting.atomic_priors import OnAtoms
 from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.fitting.prior import Prior
-from orbitomo.identification import Deconvolution, Identification
+from orbitomo.gridding.support import around_atoms, voxel_counts
+from orbitomo.gridding.voxels import VOXEL
+from orbitomo.grids.paper import centred_axis
+from orbitomo.identification import Slices
+from orbitomo.identify.mixture import SHARE_BIAS
+from orbitomo.identify.peaks import SIGNIFICANT, significance
+from orbitomo.identify.slices import DARKEST, Block, Unmixing, in_order, middles
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.measurement.binning import count_electrons
-from orbitomo.measurement.dataset import Dataset
-from orbitomo.measurement.pixels import BACKGROUNDS, background_shapes
+from orbitomo.measurement.discrepancy import LEAST_ERROR
+from orbitomo.measurement.model import Basis
 from orbitomo.prepare.zero_padding import mask_zero_padding
-from orbitomo.separate.alignment import aligned, disagreements
+from orbitomo.separate.alignment import aligned
 from orbitomo.separate.cells import Cells, in_cells
 from orbitomo.spectra import Scan, Spectra
 
+Blocks = list[list[Block]]  # for each scan
+
 # In Å⁻¹. Finer pixels are merged, which blurs a map too little to matter.
 _CELL = 0.05
-# In eV. The candidates' maps change slowly with the energy, and are computed anew this often.
-_NODE_STEP = 0.6
 # A candidate that the sum of the slices did not need starts with this part of the amplitude.
 _FAINT = 0.1
-# No pixel weighs more than one that has this part of the mean intensity.
-_DARKEST = 0.2
-# A peak is cut short if a candidate with this share keeps this part of its height at an end.
-_NOTABLE, _CUT_SHORT = 0.1, 0.3
-# The most that a candidate takes back from the background, as a part of its own electrons.
-_MOST_SPREAD = 0.4
-# The Fermi edges that are tried for that. Their widths are parts of half the scan.
-_EDGE_LEVELS, _EDGE_WIDTHS = 76, (0.01, 0.025, 0.06)
+# In eV: the model's error is measured in windows this wide.
+_WINDOW = 0.3
+# Of the alternation between the scans' fluxes and the occupations.
+_ROUNDS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +54,7 @@ class Merged:
 
     @classmethod
     def of(cls, spectra: Spectra) -> "Merged":
-        cells = [
-            in_cells(scan, *(max(int(_CELL / np.diff(k).mean()), 1) for k in (scan.kx, scan.ky)))
-            for scan in spectra
-        ]
+        cells = list(map(_in_cells, spectra))
         for n, own in enumerate(cells):
             if min(own.sums.shape[1:]) < 2 or not (own.sums > 0).any():
                 raise InputError(f"{spectra.label(n)}: holds no electrons, or too few pixels.")
@@ -67,47 +64,158 @@ class Merged:
         )
 
 
-def deconvolved(
-    merged: Merged,
-    summed: Identification,
-    fitter: Fitter,
-    fit: Fitted,
-    candidates: Sequence[Prior],
-) -> Deconvolution:
-    """From the identification of the summed maps, and its polished fit."""
-    spectra, maps = merged.spectra, fitter.dataset.maps
-    # σ levels that the sum does not ask for would only take up the model's error.
-    is_used = [one.kind != "σ" or one in fit.hypothesis.priors for one in candidates]
-    shapes = _Shapes(fitter.dataset, _with_all(fitter, fit, list(compress(candidates, is_used))))
-    each = [
-        _by_slice(scan, cells, maps[n], shapes, n)
-        for n, (scan, cells) in enumerate(zip(spectra, merged.cells, strict=True))
-    ]
-    offsets = aligned(spectra, [weights[:-1] for weights, _ in each])
-    energies = spectra[0].kinetic_energy
-    # With a row for each candidate, and for the background.
-    to_all = np.eye(len(candidates) + 1)[:, [*is_used, True]]
-    weights, variances = (
-        to_all
-        @ sum(
-            _moved(scan, own[part], offset, spectra[0])
-            for scan, own, offset in zip(spectra, each, offsets, strict=True)
+class Unmixed:
+    """The scans taken apart and added, on the slices of the first. `fit` is that of their sums.
+
+    Rows are for the candidates that are `present`, and then for the background.
+    """
+
+    def __init__(
+        self,
+        merged: Merged,
+        fitter: Fitter,
+        fit: Fitted,
+        candidates: Sequence[Prior],
+        time_zero: float | None,
+    ) -> None:
+        self.spectra, self.time_zero, dataset = merged.spectra, time_zero, fitter.dataset
+        self.energies, self._merged = merged.spectra[0].kinetic_energy, merged
+        # σ levels that the sum does not ask for would only take up the model's error.
+        self.tried = [one for one in candidates if one.kind != "σ" or one in fit.hypothesis.priors]
+        whole = _with_all(fitter, fit, self.tried)
+        self.degeneracies = np.array([len(level) for level in whole.sources.levels])
+        self._norms = _norms(self.tried, dataset.threads)
+        reach = max(float(np.hypot(*one.momenta[:, :2].T).max()) for one in dataset.full.maps)
+        self._unmixings = [
+            Unmixing(scan, n, dataset, whole, reach) for n, scan in enumerate(self.spectra)
+        ]
+        self.whole = list(map(Unmixing.blocks, self._unmixings, merged.cells))
+        self._summed_error = fitter.discrepancy(fit).model_error
+
+        self.present = [self.tried.index(one) for one in fit.hypothesis.priors]
+        self.offsets = aligned(self.spectra, [rows[:-1] for rows in self._bounded()])
+        self._moves = [
+            _move(scan.kinetic_energy - offset, self.energies)
+            for scan, offset in zip(self.spectra, self.offsets, strict=True)
+        ]
+        self.error = self._summed_error
+        self._complete()
+        self.electrons = list(map(np.matmul, self._bounded(), self._moves))
+        """Of each scan, `[row, energy]`, and not negative but for the background."""
+        self.slices, misfits = zip(*map(self._compared, range(len(self.spectra))), strict=True)
+        self.misfits: Floats = np.sum(misfits, axis=0)
+        """`[3, window]`: the power that is missed, that of the signal, and the first's variance."""
+        missed, signal, _ = self.misfits.sum(axis=1)
+        # That of the sum takes the fine fringes of maps without noise for noise, and this one
+        # does not pass over a substrate's bands. Either can only be too large.
+        own = math.sqrt(max(missed, 0) / max(signal, 1e-300)) / 2
+        self.error = max(min(self._summed_error, own), LEAST_ERROR)
+
+    def blocks(self, spectra: Spectra) -> Blocks:
+        """Of some of the steps."""
+        return list(map(Unmixing.blocks, self._unmixings, map(_in_cells, spectra)))
+
+    def jackknife(self, blocks: Blocks, used: Sequence[int]) -> Floats:
+        """The estimate `[1 + patch, row, energy]`, for these candidates."""
+        each = (in_order(own, lambda one: one.jackknife(used)) for own in blocks)
+        estimate: Floats = np.sum(list(map(np.matmul, each, self._moves)), axis=0)
+        return estimate
+
+    def before(self, used: Sequence[int]) -> Floats:
+        """Likewise, of the mean step before time zero."""
+        blocks, count = self._early
+        return self.jackknife(blocks, used) / count
+
+    def with_leaks(self, estimate: Floats) -> Floats:
+        """With what no residual shows: each state gives some of its electrons to all others."""
+        leaks = SHARE_BIAS * self.error * estimate[0, :-1, None] * np.ones_like(estimate[0])
+        return np.concatenate([estimate, leaks])
+
+    def cross_sections(self) -> Floats:
+        """`[tried, energy]`: the electrons that one orbital of each gives to all scans.
+
+        The scans' fluxes are not known. They follow from all scans having the same occupations.
+        """
+        each = (
+            np.array(
+                [
+                    [np.interp(self.energies, own.energies, row) for row in one.cross_sections]
+                    for one, own in zip(self._unmixings, self.slices, strict=True)
+                ]
+            )
+            / self._norms[:, None]
         )
-        for part in (0, 1)
-    )
-    assert isinstance(weights, np.ndarray)
-    cut_short = _cut_short(summed.names, weights[:-1], energies)
-    if not cut_short:
-        weights = _reclaimed(weights)
-    doubts = [*disagreements(spectra, offsets), *cut_short]
-    own = {field.name: getattr(summed, field.name) for field in fields(summed)}
-    own |= {
-        "weights": weights[:-1],
-        "uncertainties": np.sqrt(variances)[:-1],
-        "verdict": "ambiguous" if doubts and summed.verdict == "reliable" else summed.verdict,
-        "reasons": (*summed.reasons, *doubts),
-    }
-    return Deconvolution(**own, energies=energies, background=weights[-1])
+        electrons, yields = np.maximum(np.array(self.electrons)[:, :-1], 0), each[:, self.present]
+        fluxes = np.ones(len(each))
+        for _ in range(_ROUNDS):
+            states = electrons.sum(axis=0) / (np.tensordot(fluxes, yields, 1) + 1e-300)
+            fluxes = electrons.sum(axis=(1, 2)) / (np.tensordot(yields, states, 2) + 1e-300)
+        return np.tensordot(fluxes, each, 1) + 1e-300
+
+    @cached_property
+    def _early(self) -> tuple[Blocks, int]:
+        assert self.spectra.steps is not None
+        assert self.time_zero is not None
+        early = self.spectra.steps.values[self.spectra.steps.values < self.time_zero]
+        return self.blocks(self.spectra.at(early[0], early[-1])), len(early)
+
+    def _complete(self) -> None:
+        """A state that is too weak for the sum may stand out at its own energy, or delay."""
+        while True:
+            self.absent = {
+                n: self.jackknife(self.whole, [*self.present, n])
+                for n in range(len(self.tried))
+                if n not in self.present
+            }
+            """For each other candidate, the estimate with it as the last."""
+            ratios = {n: self._standing_out(n) for n in self.absent}
+            if max(ratios.values(), default=0) <= SIGNIFICANT:
+                return
+            self.present.append(max(ratios, key=ratios.__getitem__))
+
+    def _standing_out(self, candidate: int) -> float:
+        estimates = [self.absent[candidate]]
+        if self.time_zero is not None and self.spectra.steps:
+            before = self.before([*self.present, candidate])
+            estimates.append(estimates[0] - len(self.spectra.steps.values) * before)
+        ratios = (significance(self.energies, self.with_leaks(one)[:, -2])[1] for one in estimates)
+        return max(float(one.max()) for one in ratios)
+
+    def _bounded(self) -> list[Floats]:
+        return [in_order(own, lambda one: one.not_negative(self.present)[0]) for own in self.whole]
+
+    def _compared(self, index: int) -> tuple[Slices, Floats]:
+        """One scan beside its model, and its part of the `misfits`."""
+        scan, summed = self.spectra[index], self._merged.maps[index]
+        parts = in_order(self.whole[index], lambda one: one.model(self.present))
+        signal, background = np.moveaxis(parts, -1, 1)
+        data = self._merged.cells[index].filled.astype(np.float32) + 0 * signal
+        model, offset = signal + background + 0 * data, float(self.offsets[index])
+        energies, powers = scan.kinetic_energy - offset, np.zeros((3, len(self.windows)))
+        level = np.nansum(np.abs(model), axis=0, dtype=float)
+        weights = 1 / (level + DARKEST * level.sum() / max((level > 0).sum(), 1) + 1e-300)
+        window = np.abs(energies[:, None] - self.windows).argmin(axis=1)
+        for n in np.unique(window):
+            # Even and odd slices share the model's error, but not their noise.
+            even, odd = (
+                np.nansum([data[half] - model[half], signal[half]], axis=1, dtype=float)
+                for half in (np.flatnonzero(window == n)[start::2] for start in (0, 1))
+            )
+            missed, held = weights * even * odd
+            powers[:, n] = missed.sum(), held.sum(), np.square(missed).sum()
+        label = self.spectra.label(index)
+        return Slices(label, energies, offset, summed.kx, summed.ky, data, model), powers
+
+    @cached_property
+    def windows(self) -> Floats:
+        """The middle of each, in eV."""
+        width = max(_WINDOW, 2 * max(scan.step for scan in self.spectra))
+        count = max(int(np.ptp(self.energies) / width), 1)
+        return middles(self.energies, count)
+
+
+def _in_cells(scan: Scan) -> Cells:
+    return in_cells(scan, *(max(int(_CELL / np.diff(k).mean()), 1) for k in (scan.kx, scan.ky)))
 
 
 def _summed(scan: Scan, cells: Cells) -> MomentumMap:
@@ -122,7 +230,7 @@ def _summed(scan: Scan, cells: Cells) -> MomentumMap:
 
 
 def _with_all(fitter: Fitter, fit: Fitted, candidates: Sequence[Prior]) -> Fitted:
-    """A state that is too weak for the sum may still be the strongest at its own energy."""
+    """So that the final state and the blur do not stand in for one that the sum could spare."""
     parameters = fit.solution.parameters
     known = dict(zip(fit.hypothesis.priors, parameters.coefficients, strict=True))
     faint = _FAINT * math.hypot(*parameters.coefficients)
@@ -135,125 +243,27 @@ def _with_all(fitter: Fitter, fit: Fitted, candidates: Sequence[Prior]) -> Fitte
     return fitter.polish([whole], fitter.discrepancy(fit), 8)[0]
 
 
-class _Shapes:
-    """The candidates' maps at any energy, as the fit has them."""
-
-    def __init__(self, dataset: Dataset, fit: Fitted) -> None:
-        maps, self._threads, self._fit = dataset.maps, dataset.threads, fit
-        self._counts = [count_electrons(maps[n : n + 1]) for n in range(len(maps))]
-
-    def at(self, index: int, like: MomentumMap) -> Floats:
-        """`[candidate, kx, ky]` on the pixels and at the energy of `like`."""
-        fit, whole = self._fit, self._fit.solution.parameters
-        parameters = replace(
-            whole,
-            coefficients=[1.0],
-            scales=[0.0],
-            final_states=[whole.final_states[index]],
-            backgrounds=[(0.0,) * BACKGROUNDS],
-        )
-        maps = MomentumMaps([like])
-        alone = Dataset(maps, self._counts[index], self._threads)
-        sources = (replace(fit.sources, levels=[level]) for level in fit.sources.levels)
-        return np.array([alone.model_maps(one, parameters)[0].intensity for one in sources])
+def _norms(candidates: Sequence[Prior], threads: int | None) -> Floats:
+    """∫ψ² of each one's orbitals together. Functions on atoms overlap, so it is not their count."""
+    levels = [one for one in candidates if isinstance(one, OnAtoms)]
+    if not levels:
+        return np.ones(len(candidates))
+    molecule, weights = levels[0].molecule, [one.weights(np.ones(1)) for one in levels]
+    sizes = voxel_counts(around_atoms(molecule.atoms, hydrogens=True), VOXEL)
+    functions = molecule.functions.in_space(np.concatenate(weights), VOXEL)
+    values = Basis.on_voxels(functions, [centred_axis(size, VOXEL) for size in sizes], threads)
+    squares = np.einsum("xyzn,xyzn->n", values, values, dtype=float)
+    return np.add.reduceat(squares, np.cumsum([0, *map(len, weights[:-1])]))
 
 
-def _by_slice(
-    scan: Scan, cells: Cells, summed: MomentumMap, shapes: _Shapes, index: int
-) -> tuple[Floats, Floats]:
-    """`[candidate, energy]`, with the background last: the electrons, and their variances."""
-    from scipy.optimize import nnls
-
-    energies = scan.kinetic_energy
-    nodes = np.linspace(
-        energies[0], energies[-1], 2 * math.ceil(np.ptp(energies) / _NODE_STEP) + 1
-    )[1::2]
-    nearest = np.abs(energies[:, None] - nodes).argmin(axis=1)
-    found: list[tuple[Floats, Floats]] = []
-    for node, energy in enumerate(nodes.tolist()):
-        scale = scan.k_scale(energy) / scan.k_scale(summed.kinetic_energy)
-        like = replace(summed, kinetic_energy=energy, kx=scale * summed.kx, ky=scale * summed.ky)
-        parallel = np.add.outer(like.kx**2, like.ky**2) / like.radius**2
-        smooth = background_shapes(parallel, np.zeros_like(parallel), 1.0)[:2]
-        columns = np.concatenate([shapes.at(index, like), smooth])
-        usable = np.isfinite(columns).all(axis=0) & np.isfinite(summed.intensity)
-        usable &= np.hypot.outer(like.kx, like.ky) < momentum(
-            energies[nearest == node].min(initial=energy)
-        )
-        level = np.abs(summed.intensity[usable])
-        weights = 1 / np.sqrt(level + _DARKEST * level.mean()) if level.any() else level
-        for n in np.flatnonzero(nearest == node):
-            design = (columns * cells.coverage[n])[:, usable]
-            areas = design.sum(axis=1)
-            design, sums = design * weights, cells.sums[n][usable] * weights
-            sizes = np.linalg.norm(design, axis=1) + 1e-300
-            design /= sizes[:, None]
-            # The background's two heights may have either sign, so they are projected out.
-            to_smooth = np.linalg.pinv(design[-2:].T)
-            rest = design[:-2] - design[:-2] @ to_smooth.T @ design[-2:]
-            heights = nnls(rest.T, sums)[0] if sums.any() else np.zeros(len(rest))
-            heights = np.concatenate([heights, to_smooth @ (sums - heights @ design[:-2])])
-            # From the residuals, so that it holds in any unit and for a rough model.
-            residuals = sums - heights @ design
-            pull = np.linalg.pinv(design @ design.T, hermitian=True) @ design
-            electrons = np.add.reduceat(heights * areas / sizes, np.arange(len(sizes) - 1))
-            found.append((electrons, ((pull**2 @ residuals**2) * (areas / sizes) ** 2)[:-1]))
-    electrons, variances = np.array(found).transpose(1, 2, 0)
-    return electrons, variances
-
-
-def _moved(scan: Scan, values: Floats, offset: float, onto: Scan) -> Floats:
-    """`[row, energy]` on the slices of another scan, with the same sum where they overlap."""
+def _move(old: Floats, new: Floats) -> Floats:
+    """`[old, new]`: takes electrons onto other slices, with the same sum and the same widths."""
+    from scipy.interpolate import CubicSpline
 
     def edges(energies: Floats) -> Floats:
         padded = np.pad(energies, 1, mode="reflect", reflect_type="odd")
         return (padded[1:] + padded[:-1]) / 2
 
-    old, new = edges(scan.kinetic_energy - offset), edges(onto.kinetic_energy)
-    below = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
-    return np.diff([np.interp(new, old, row) for row in below], axis=1)
-
-
-def _reclaimed(weights: Floats) -> Floats:
-    """Each candidate takes back the part of the background that has its own line shape.
-
-    Scattering spreads some of a state's electrons evenly over k, where they pass for background.
-    The true background has no peaks: it is a line, a step under the peaks, and perhaps an edge.
-    """
-    from scipy.optimize import lsq_linear
-
-    signal, background = weights[:-1], weights[-1]
-    notable = np.flatnonzero(signal.sum(axis=1) > _FAINT**2 * signal.sum())
-    x = np.linspace(-1, 1, len(background))
-    if len(x) < 3 * (len(notable) + 3) or not len(notable):
-        return weights
-    step = signal.sum(axis=0)[::-1].cumsum()[::-1]
-    bounds = [0.0] * len(notable) + [-np.inf] * 3, [_MOST_SPREAD] * len(notable) + [np.inf] * 3
-    size = float(np.abs(weights).max())
-
-    def fitted(occupied: Floats) -> Any:
-        smooth = np.array([np.ones_like(x), x, step / step[0]]) * occupied
-        design = np.concatenate([signal[notable] / size, smooth]).T
-        return lsq_linear(design, background / size, bounds, method="bvls")
-
-    edges = (
-        0.5 - 0.5 * np.tanh((x - level) / (2 * width))
-        for level in np.linspace(-0.5, 1, _EDGE_LEVELS)
-        for width in _EDGE_WIDTHS
-    )
-    best = min(map(fitted, [np.ones_like(x), *edges]), key=lambda fit: fit.cost)
-    taken = np.zeros_like(signal)
-    taken[notable] = best.x[: len(notable), None] * signal[notable]
-    return np.vstack([signal + taken, background - taken.sum(axis=0)])
-
-
-def _cut_short(names: Sequence[str], weights: Floats, energies: Floats) -> list[str]:
-    notable = weights.sum(axis=1) > _NOTABLE * weights.sum()
-    cut = notable & (weights[:, [0, -1]].max(axis=1) > _CUT_SHORT * weights.max(axis=1))
-    if not cut.any():
-        return []
-    return [
-        f"The scan from {energies[0]:.2f} to {energies[-1]:.2f} eV ends before the peak of "
-        f"{' and '.join(np.array(names)[cut])} does. A flank is missing, so the area is too "
-        "small and the width unknown. Scan a wider range."
-    ]
+    below = CubicSpline(edges(old), np.tri(len(old) + 1, len(old), -1))
+    shares: Floats = np.diff(below(np.clip(edges(new), *edges(old)[[0, -1]])), axis=0).T
+    return shares

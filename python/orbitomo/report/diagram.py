@@ -37,14 +37,12 @@ class Diagram(NamedTuple):
 
 
 def diagrams(result: Result) -> list[Diagram]:
-    """One for each orbital; none without coefficients."""
+    """One for each orbital, seen along z as its slices are; none without coefficients."""
     if not result.coefficients:
         return []
     atoms = result.orbital.atoms
     geometry = Geometry.of(atoms)
-    # A molecule that lies flat in its file is drawn as the slices show it.
-    lies_flat = abs(geometry.axes[2, 2]) > 0.9
-    places = (np.array(atoms)[:, 1:] if lies_flat else geometry.positions)[:, :2] * (1, -1)
+    places = np.array(atoms)[:, 1:3] * (1, -1)
     box = np.concatenate([places.min(axis=0) - _RIM, np.ptp(places, axis=0) + 2 * _RIM])
     found = []
     for orbital in range(len(result.orbitals)):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from orbitomo.errors import InputError
 from orbitomo.io.atomic import atomic_path, unwritable
+from orbitomo.io.folders import check_folder_name
 from orbitomo.io.stored.result import RESULT_FILE, load_result, result_file, write_result
 from orbitomo.report.page import render_page
 from orbitomo.report.replace import replace_together
@@ -23,6 +24,7 @@ FILES = (RESULT_FILE, CUBE_FILE, REPORT_FILE)
 def check_folder(folder: str | PathLike[str], *, force: bool) -> None:
     """Refuse a folder that `save_result` would refuse. Leaves nothing behind."""
     target = Path(folder)
+    check_folder_name(target)
     try:
         # With nothing to start from, as on a drive that is not there, the root is refused below.
         paths = (target, *target.parents)

@@ -1,21 +1,44 @@
-"""The page of an identification: one file that needs no network."""
+"""What an identification is saved as. Its page is one file that needs no network."""
 
 from os import PathLike
+from pathlib import Path
 
-from orbitomo.identification import Identification
+from orbitomo.errors import InputError
+from orbitomo.identification import Deconvolution, Identification
 from orbitomo.io.atomic import atomic_path
+from orbitomo.io.folders import FIGURE_SUFFIXES
 from orbitomo.report.dichroism import dichroism_pictures
 from orbitomo.report.domains import domains
 from orbitomo.report.drawings import spread_indices
 from orbitomo.report.facts import map_names, model_facts
 from orbitomo.report.pictures import maps_beside_models
 from orbitomo.report.side_view import side_views
+from orbitomo.report.tables import write_csv
 from orbitomo.report.templates import fill
 
 _MOST_MAPS = 7
 
 
-def write_page(found: Identification, path: str | PathLike[str]) -> None:
+def save(found: Identification, path: str | PathLike[str]) -> None:
+    """See `Identification.save`."""
+    suffix = Path(path).suffix.casefold()
+    if suffix in FIGURE_SUFFIXES:
+        found.figure(path)
+    elif isinstance(found, Deconvolution):
+        # This loads plotly.
+        from orbitomo.report.deconvolution import save_deconvolution
+
+        save_deconvolution(found, Path(path))
+    elif suffix == ".csv":
+        rows = zip(found.names, found.scores, found.weights, found.uncertainties, strict=True)
+        write_csv(path, [("candidate", "score", "share", "uncertainty"), *rows])
+    elif suffix == ".h5":
+        raise InputError(f"{path}: only spectra are stored so. End it in .html, .pdf or .csv.")
+    else:
+        _write_page(found, path)
+
+
+def _write_page(found: Identification, path: str | PathLike[str]) -> None:
     indices = spread_indices(len(found.maps), _MOST_MAPS)
     page = fill(
         "identification.html",

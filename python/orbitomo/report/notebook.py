@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.report import facts, style
+from orbitomo.report.own_axes import in_own_axes
 from orbitomo.report.plots import map_grid, plot_maps, plot_orbital
 from orbitomo.report.templates import fill
 from orbitomo.result import Result
@@ -37,7 +38,7 @@ def result_html(result: Result) -> str:
     caveats = [style.IN_PLANE_ONLY] if result.diagnostics.in_plane_only else []
     heading = ": ".join(filter(None, (style.VERDICTS[result.verdict], facts.sample_name(result))))
     notes = [*caveats, *result.reasons, style.ERROR_E]
-    return _cell(heading, notes, _slices(*result.orbitals), table)
+    return _cell(heading, notes, _slices(*in_own_axes(result).orbitals), table)
 
 
 def _slices(*orbitals: Orbital) -> Figure:

@@ -13,6 +13,7 @@ from orbitomo.report.diagram import diagrams
 from orbitomo.report.dichroism import dichroism_pictures
 from orbitomo.report.domains import domains
 from orbitomo.report.drawings import drawings, shown_maps
+from orbitomo.report.own_axes import in_own_axes
 from orbitomo.report.side_view import side_views
 from orbitomo.report.templates import fill
 from orbitomo.result import Result
@@ -20,6 +21,7 @@ from orbitomo.result import Result
 
 def render_page(result: Result, name: str = "") -> bytes:
     """The page, in UTF-8. `name` heads it if the result does not name its sample."""
+    stored, result = result, in_own_axes(result)
     orbitals = list(result.orbitals[:2])
     if len(orbitals) == 1 and result.verdict == "ambiguous" and result.runner_up is not None:
         orbitals.append(_signed_like(result.runner_up, result.orbital))
@@ -27,19 +29,20 @@ def render_page(result: Result, name: str = "") -> bytes:
     scales = dict(enumerate(result.diagnostics.scales))
     page = fill(
         "report.html",
-        result=result,
+        result=stored,
+        is_turned=result is not stored,
         sample_name=facts.sample_name(result) or name or "Reconstructed orbital",
         is_rough=result.diagnostics.model_error > SMOOTH,
         energies=[one.kinetic_energy for one in result.maps],
-        figures=facts.key_figures(result),
-        settings=facts.settings(result),
-        python_call=facts.python_call(result),
+        figures=facts.key_figures(stored),
+        settings=facts.settings(stored),
+        python_call=facts.python_call(stored),
         maps=[(result.maps[n], facts.map_details(result.maps[n], scales.get(n))) for n in indices],
         drawings=drawings(result, orbitals, indices),
         diagrams=diagrams(result),
-        domains=domains(result.sample, result.domain_shares, result.orbital.atoms),
-        model_facts=list(facts.model_facts(result)),
-        sides=side_views(result.orbital.atoms, result.sample) if result.coefficients else [],
+        domains=domains(result.sample, result.domain_shares, stored.orbital.atoms),
+        model_facts=list(facts.model_facts(stored)),
+        sides=side_views(stored.orbital.atoms, result.sample) if result.coefficients else [],
         dichroism=dichroism_pictures(result.maps, result.model),
         beside_level=_beside(result.orbital, next(iter(result.level_orbitals), None), "Theory"),
         significance=facts.significance(result),

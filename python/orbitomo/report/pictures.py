@@ -60,7 +60,7 @@ def orbital_beside_theory(orbital: Orbital, theory: Orbital, called: str) -> dic
     return pictures
 
 
-def as_address(figure: Figure) -> str:
+def as_address(figure: Figure, dots_per_inch: int = _DOTS_PER_INCH) -> str:
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, bbox_inches="tight")
+    figure.savefig(image, format="png", dpi=dots_per_inch, bbox_inches="tight")
     return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode('ascii')}"

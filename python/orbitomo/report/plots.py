@@ -31,8 +31,9 @@ def plot_map(one: MomentumMap, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def draw_map(ax: Axes, one: MomentumMap, peak: float) -> QuadMesh:
-    """The pixels and the axes' labels. The colours run to `peak`, and for a CDAD map to −`peak`."""
+def draw_map(ax: Axes, one: MomentumMap, peak: float, *, is_signed: bool = False) -> QuadMesh:
+    """The pixels and the axes' labels. The colours run to `peak`, and if signed from −`peak`."""
+    is_signed = is_signed or one.is_difference
     along_x, along_y = measured_window(one.intensity)
     ax.set(xlabel="$k_x$ (Å$^{-1}$)", ylabel="$k_y$ (Å$^{-1}$)", aspect="equal")
     return ax.pcolormesh(
@@ -40,8 +41,8 @@ def draw_map(ax: Axes, one: MomentumMap, peak: float) -> QuadMesh:
         one.ky[along_y],
         one.intensity[along_x, along_y].T,
         shading="nearest",
-        cmap=_colour_map(style.SIGNED_COLOURS if one.is_difference else style.INTENSITY_COLOURS),
-        vmin=-peak if one.is_difference else 0,
+        cmap=_colour_map(style.SIGNED_COLOURS if is_signed else style.INTENSITY_COLOURS),
+        vmin=-peak if is_signed else 0,
         vmax=peak,
         rasterized=True,
     )

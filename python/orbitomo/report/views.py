@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,13 +57,15 @@ def heaviest_slice(values: Floats, axis: int) -> int:
     return int(np.flatnonzero(weights >= weights.max() * (1 - 1e-3))[-1])
 
 
-def binned(pixels: Floats, axes: Sequence[Floats], side: int) -> tuple[Floats, list[Floats]]:
+def binned(
+    pixels: NDArray[Any], axes: Sequence[Floats], side: int | Sequence[int]
+) -> tuple[Floats, list[Floats]]:
     """Means over blocks, at most `side` along each axis, and their centres. NaN is left out."""
     known = ~np.isnan(pixels)
     total, count = np.where(known, pixels, 0.0), known.astype(np.int32)
-    centres = []
+    centres, sides = [], np.broadcast_to(side, len(axes))
     for axis, positions in reversed(list(enumerate(axes))):
-        starts = np.arange(0, len(positions), math.ceil(len(positions) / side))
+        starts = np.arange(0, len(positions), math.ceil(len(positions) / sides[axis]))
         total, count = (np.add.reduceat(part, starts, axis) for part in (total, count))
         centres.append(np.add.reduceat(positions, starts) / np.diff(starts, append=len(positions)))
     return np.where(count > 0, total / np.maximum(count, 1), np.nan), centres[::-1]

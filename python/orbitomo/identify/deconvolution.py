@@ -1,0 +1,162 @@
+"""From spectra that were taken apart to peaks, densities of states and the verdict on them."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+
+import numpy as np
+
+from orbitomo.base.checks import Floats, number
+from orbitomo.fitting.prior import Prior
+from orbitomo.identification import Deconvolution, Identification, Line
+from orbitomo.identify.evolution import evolution
+from orbitomo.identify.peaks import SIGNIFICANT, deviation, fitted_peak, reclaimed, under
+from orbitomo.identify.spectra import Unmixed
+from orbitomo.io.stack.energies import NEAR_FERMI
+from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR
+from orbitomo.reconstruct.verdict import Remark, listed
+from orbitomo.separate.alignment import disagreements
+from orbitomo.spectra import Scan
+
+# The verdict is on the candidates with this share of the signal.
+_NOTABLE = 0.05
+# A reliable peak is known this well at two standard deviations: in eV, and as a part of its area.
+_PLACE, _AREA = 0.02, 0.1
+# A peak is cut short if it keeps this part of its height at an end of the scan.
+_CUT_SHORT = 0.3
+# A state that is no candidate is noticed from this part of the strongest window's amplitude.
+_FAINTEST = 0.1
+# The scans are aligned to a quarter of a slice, which leaves this standard deviation.
+_MISALIGNED = 0.25 / math.sqrt(12)
+# The cross-sections' relative error, for a model error of 1.
+_CROSS_SECTION_BIAS = 2.0
+
+
+def fermi_level_of(scan: Scan, work_function: float | None) -> float:
+    """As a kinetic energy: from the work function, or else from the file's own axis; or NaN."""
+    if work_function is not None and scan.photon_energy:
+        return scan.photon_energy - number(work_function, "`work_function`", above=0)
+    stored = scan.stored_energy
+    if stored is None or np.allclose(stored, scan.kinetic_energy):
+        return math.nan
+    if stored[0] > stored[-1]:
+        return float(scan.kinetic_energy[0] + stored[0])
+    # A higher axis is a kinetic one, which `kinetic_energy` has only corrected.
+    return float(scan.kinetic_energy[0] - stored[0]) if stored[0] < NEAR_FERMI else math.nan
+
+
+class Deconvolver:
+    """Its arrays have a row for each candidate that is present."""
+
+    def __init__(self, unmixed: Unmixed, names: Mapping[Prior, str], fermi_level: float) -> None:
+        self._unmixed, self._all, self._fermi_level = unmixed, list(names), fermi_level
+        self._names = [names[unmixed.tried[n]] for n in unmixed.present]
+        energies, total = unmixed.energies, np.sum(unmixed.electrons, axis=0)
+        signal, self._background = np.maximum(total[:-1], 0), total[-1]
+        self._is_notable = signal.sum(axis=1) > _NOTABLE * signal.sum()
+        is_high = signal[:, [0, -1]].max(axis=1) > _CUT_SHORT * signal.max(axis=1)
+        self._is_cut = self._is_notable & is_high
+        spread = np.zeros((len(signal), 1))
+        if not self._is_cut.any():
+            spread[self._is_notable, 0] = reclaimed(signal[self._is_notable], self._background)
+        self._factors = 1 + spread
+        self._weights = signal * self._factors
+        self._background = self._background - (spread * signal).sum(axis=0)
+
+        estimate = unmixed.with_leaks(unmixed.jackknife(unmixed.whole, unmixed.present))[:, :-1]
+        values, scans = estimate[0], len(unmixed.spectra)
+        # The one that would change the others most may be there, though it does not stand out.
+        changes = (one[0, :-2] - values for one in unmixed.absent.values() if one[0, -2].sum() > 0)
+        rival = max(changes, key=np.linalg.norm, default=0 * values)
+        shift = np.gradient(values, axis=1) * _MISALIGNED * (1 - 1 / scans)
+        self._estimate = np.concatenate([estimate, [rival, shift, values * spread / 2]])
+        self._estimate *= self._factors
+        self._peaks = np.array(
+            [fitted_peak(energies, own) for own in self._estimate.swapaxes(0, 1)]
+        )
+        """`[candidate, 1 + deviation, 2]`."""
+        self._under = np.array([under(energies, own[:1]) for own in self._peaks])
+        self._areas = np.where(self._under.any(axis=1), self._summed(1.0), np.nan)
+
+    def remarks(self) -> Iterator[Remark]:
+        unmixed, names = self._unmixed, np.array(self._names)
+        yield from (Remark("doubt", one) for one in disagreements(unmixed.spectra, unmixed.offsets))
+        if self._is_cut.any():
+            yield Remark(
+                "doubt",
+                f"The scan from {unmixed.energies[0]:.2f} to {unmixed.energies[-1]:.2f} eV ends "
+                f"before the peak of {listed(names[self._is_cut].tolist())} does. A flank is "
+                "missing, so the area is too small and the width unknown. Scan a wider range.",
+            )
+        missed, signal, variance = unmixed.misfits
+        # A substrate's bands leave some of it at every energy.
+        excess = missed - missed.min()
+        least = np.maximum(SIGNIFICANT * np.sqrt(variance), _FAINTEST**2 * signal.max())
+        if (is_other := excess > np.maximum((2 * MOST_MODEL_ERROR) ** 2 * signal, least)).any():
+            yield Remark(
+                "doubt",
+                f"Near a kinetic energy of {unmixed.windows[(excess * is_other).argmax()]:.1f} eV "
+                "the spectra hold a state that is none of the candidates, and these take up some "
+                "of it. Look at the residual there, and add candidates.",
+            )
+        places = 2 * deviation(self._peaks[..., 0].T)
+        areas = 2 * deviation(self._areas) / np.abs(self._areas[0])
+        is_vague = self._is_notable & ~((places <= _PLACE) & (areas <= _AREA))
+        chosen = is_vague if is_vague.any() else self._is_notable
+        if np.isnan(places[chosen]).any():
+            lost = listed(names[chosen & np.isnan(places)].tolist())
+            text = f"No peak of {lost} stands out from its uncertainty."
+        else:
+            text = (
+                f"The peak{'s' * (int(chosen.sum()) > 1)} of {listed(names[chosen].tolist())} "
+                f"{'are' if chosen.sum() > 1 else 'is'} known to {places[chosen].max():.3f} eV "
+                f"and {math.ceil(100 * areas[chosen].max())}% in area, at two standard deviations."
+            )
+        advice = " A candidate may be missing or too like another, or the counts too few."
+        yield Remark("doubt", text + advice) if is_vague.any() else Remark("note", text)
+
+    def result(self, summed: Identification) -> Deconvolution:
+        """With what the sum of the slices gave."""
+        unmixed, photon = self._unmixed, self._unmixed.spectra[0].photon_energy
+        reference, level = "Fermi level", self._fermi_level
+        if math.isnan(level):
+            reference, level = ("vacuum level", photon) if photon else ("", math.nan)
+        rows = [self._all.index(one) for one in unmixed.tried]
+        present = np.array(rows)[unmixed.present]
+        weights, uncertainties = np.zeros((2, len(self._all), len(unmixed.energies)))
+        weights[present], uncertainties[present] = self._weights, deviation(self._estimate)
+        for n, estimate in unmixed.absent.items():
+            uncertainties[rows[n]] = deviation(estimate[:, -2])
+
+        cross_sections = np.full_like(weights, np.inf)
+        cross_sections[rows] = unmixed.cross_sections()
+        states = self._summed(1 / cross_sections[present])
+        fullest = float((states[0] / unmixed.degeneracies[unmixed.present]).max())
+        if fullest > 0:
+            states, cross_sections = states / fullest, cross_sections * fullest
+        doubts = np.hypot(deviation(states), _CROSS_SECTION_BIAS * unmixed.error * states[0])
+        lines = [Line()] * len(self._all)
+        for n in np.flatnonzero(self._under.any(axis=1)).tolist():
+            (place, width), errors = self._peaks[n, 0], deviation(self._peaks[n])
+            area = self._areas[0, n], deviation(self._areas)[n], states[0, n], doubts[n]
+            figures = place, level - place, errors[0], width, errors[1], *area
+            lines[present[n]] = Line(*map(float, figures))
+
+        own = {field.name: getattr(summed, field.name) for field in fields(summed)}
+        own.update(weights=weights, uncertainties=uncertainties)
+        return Deconvolution(
+            **own,
+            energies=unmixed.energies,
+            background=self._background,
+            lines=tuple(lines),
+            cross_sections=cross_sections,
+            reference=reference,
+            reference_energy=level,
+            slices=unmixed.slices,
+            along=evolution(unmixed, self._factors, present, len(self._all)),
+        )
+
+    def _summed(self, factors: Floats | float) -> Floats:
+        """The estimate of each candidate's electrons under its peak, times these."""
+        sums: Floats = (self._estimate * self._under * factors).sum(axis=-1)
+        return sums

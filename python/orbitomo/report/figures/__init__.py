@@ -1,0 +1,1 @@
+"""Figures for a paper, each made of panels that the user picks."""
