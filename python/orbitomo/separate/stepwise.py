@@ -11,12 +11,13 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.separate.lines import Lines
-from orbitomo.separate.misfit import Fit, amplitudes
+from orbitomo.separate.misfit import Fit, Misfit, amplitudes
 from orbitomo.separate.survey import Survey
 from orbitomo.spectra import Spectra
 
 SIGNIFICANT = 5.0  # standard deviations by which electrons or a change must stand above the noise
-_SPARE_CHANNELS = 4  # beyond one for each peak: the background's, and some that hold only noise
+_SPARE_CHANNELS = 3  # beyond one for each peak: for the background, and a map that changes
+_ROUND_OFF = 1e-9
 _DIFFERENCE, _SETTLED = 1e-4, 1e-3  # eV
 _MOST_ITERATIONS = 8
 
@@ -30,9 +31,8 @@ class Places:
     variances: Floats
     """Of those; infinite where a peak is absent."""
     sizes: Floats
-    """`[step, peak]`, in any unit."""
-    heights: Floats
-    """`[step, group, column, channel]`."""
+    least: Floats
+    """`[step, peak]`, in any unit: each one's size, and the least that would be significant."""
     misfit: float
     """The sum of the squares of the residuals."""
     noise: float
@@ -41,14 +41,15 @@ class Places:
 
 @dataclass(frozen=True, eq=False)
 class Stepwise:
-    """The whitened spectra `[step, group, energy, channel]`, in the groups of a fit to their sum."""
+    """The whitened spectra `[step, group, energy, channel]` of a series."""
 
-    fit: Fit
+    misfit: Misfit
+    """That of their sum."""
     channels: list[Floats]
     """For each group, `[cell, channel]`."""
     spectra: Floats
     covariances: Floats
-    """Among the channels, if the values are counts."""
+    """Of the noise, among the channels."""
 
     @classmethod
     def of(cls, spectra: Spectra, fit: Fit) -> "Stepwise":
@@ -62,16 +63,19 @@ class Stepwise:
             channels.append(np.pad(own, ((0, count - len(own)), (0, 0))).T)
         values = np.zeros((len(spectra[0].sources), *misfit.energies.shape, count))
         covariances = np.zeros((*values.shape, count))
+        power = expected = 0.0
         for step in range(len(values)):
             seen = [a.of_part(b) for a, b in zip(misfit.surveys, spectra.step(step), strict=True)]
-            for group, (n, cells, _) in enumerate(misfit.groups):
-                sums, variance = (one[:, cells] for one in seen[n])
-                weights = channels[group] * misfit.surveys[n].cell_weights[cells, None]
-                values[step, group, : len(sums)] = sums @ weights
-                squares = weights[:, :, None] * weights[:, None]
-                covariances[step, group, : len(sums)] = np.tensordot(variance, squares, 1)
-        weights = misfit.weights[..., None]
-        return cls(fit, channels, values * weights, covariances * weights[..., None] ** 2)
+            for group, ((n, cells, _), own) in enumerate(zip(misfit.groups, channels, strict=True)):
+                whitened, variance = (one[:, cells] for one in seen[n])
+                values[step, group, : len(whitened)] = whitened @ own
+                squares = own[:, :, None] * own[:, None]
+                covariances[step, group, : len(whitened)] = np.tensordot(variance, squares, 1)
+                power, expected = power + (whitened**2).sum(), expected + variance.sum()
+        # What the channels leave out is noise, and says how many electrons a unit of the values is.
+        rest = power - (values**2).sum(), expected - np.einsum("tgekk->", covariances)
+        unit = np.divide(*np.maximum(rest, _ROUND_OFF * expected))
+        return cls(misfit, channels, values, unit * covariances)
 
     def places(self, lines: Lines, start: Floats) -> Places:
         """By steps of Gauss and Newton from these moves, to which a weak prior holds them."""
@@ -84,18 +88,16 @@ class Stepwise:
             inverse = amplitudes(columns, None)
             heights = inverse @ self.spectra
             residuals = self.spectra - columns @ heights
-            expected = np.einsum("tgek,tge->k", powers, 1 - (columns * inverse.mT).sum(axis=3))
-            # A misfit shows only in the first few channels.
-            ratios = (residuals**2).sum(axis=(0, 1, 2))[expected > 0] / expected[expected > 0]
-            per_electron = float(np.median(ratios))
             sizes, variances, patterns = self._in_patterns(heights, inverse)
-            sizes[:, :peaks] *= (sizes > SIGNIFICANT * np.sqrt(per_electron * variances))[:, :peaks]
+            least = SIGNIFICANT * np.sqrt(variances)
+            # A peak that is absent has no place to find.
+            present = (sizes > least) | (np.arange(lines.size) >= peaks)
 
             design = []
             for nudge in _DIFFERENCE * np.eye(peaks + 1):
                 slopes = (self._columns(lines, moves + nudge) - columns) / _DIFFERENCE
                 slopes -= columns @ (inverse @ slopes)
-                design.append(slopes @ (sizes[:, None, :, None] * patterns))
+                design.append(slopes @ ((present * sizes)[:, None, :, None] * patterns))
             rows = np.stack(design, axis=3)
             flat = np.stack(design, axis=1).reshape(*moves.shape, -1)
             solver = np.linalg.inv(flat @ flat.mT + ridge[..., None] * np.eye(peaks + 1))
@@ -105,16 +107,17 @@ class Stepwise:
             if np.abs(change).max() < _SETTLED:
                 break
         # The weights are those of the sum, so each step's own noise is carried through them.
-        scatter = per_electron * (rows @ self.covariances @ rows.mT).sum(axis=(1, 2))
+        scatter = (rows @ self.covariances @ rows.mT).sum(axis=(1, 2))
         scatter += (ridge * widths)[..., None] ** 2 * np.eye(peaks + 1)
         variances = np.einsum("tpp->tp", solver @ scatter @ solver).copy()
-        variances[:, :peaks][sizes[:, :peaks] == 0] = np.inf
-        misfit, noise = float((residuals**2).sum()), per_electron * float(expected.sum())
-        return Places(moves, variances, sizes[:, :peaks], heights, misfit, noise)
+        variances[:, :peaks][~present[:, :peaks]] = np.inf
+        noise = np.einsum("tgek,tge->", powers, 1 - (columns * inverse.mT).sum(axis=3))
+        costs = float((residuals**2).sum()), float(noise)
+        return Places(moves, variances, sizes[:, :peaks], least[:, :peaks], *costs)
 
     def straightened(self, lines: Lines, moves: Floats) -> list[Survey]:
         """The surveys of the sum, as they would be if nothing moved."""
-        misfit, columns = self.fit.misfit, self._columns(lines, moves)
+        misfit, columns = self.misfit, self._columns(lines, moves)
         heights = amplitudes(columns, self.spectra)
         changes = ((misfit.columns(lines) - columns) @ heights).sum(axis=0)
         whitened = [one.whitened for one in misfit.surveys]
@@ -129,7 +132,7 @@ class Stepwise:
         """Less what lay under these peaks in the `early` steps, which moves with the background."""
         from scipy.interpolate import CubicSpline
 
-        misfit, before = self.fit.misfit, self.spectra[:early].mean(axis=0)
+        misfit, before = self.misfit, self.spectra[:early].mean(axis=0)
         columns = self._columns(lines, moves[:early].mean(axis=0, keepdims=True))[0]
         heights = amplitudes(columns, before)
         heights[:, peaks] = 0
@@ -144,9 +147,7 @@ class Stepwise:
 
     def _columns(self, lines: Lines, moves: Floats) -> Floats:
         """`[step, group, energy, column]`, whitened."""
-        misfit = self.fit.misfit
-        columns = lines.columns(misfit.energies, misfit.scans, moves[:, None])
-        return columns * misfit.weights[..., None]
+        return self.misfit.in_steps(self.spectra, moves).columns(lines)
 
     def _in_patterns(self, heights: Floats, inverse: Floats) -> tuple[Floats, Floats, Floats]:
         """Each column's heights as a size `[step, column]`, with its variance, times a pattern.
