@@ -18,7 +18,7 @@ from orbitomo.report.packing import packed_images
 from orbitomo.report.pictures import as_address
 from orbitomo.report.tables import write_csv
 from orbitomo.report.templates import fill
-from orbitomo.report.views import binned, bounding_box
+from orbitomo.report.views import binned, measured_window
 
 _PIXELS, _LONGEST_SIDE = 5_000_000, 100  # of all images together, and of one
 _MOST_SCANS, _MOST_SLICES = 12, 100
@@ -88,7 +88,7 @@ def _page(found: Deconvolution, files: dict[str, Path]) -> str:
 
 
 def _scan(found: Deconvolution, own: Slices, side: int) -> dict[str, Any]:
-    x, y = bounding_box(np.isfinite(own.data).any(axis=0), margin=1)
+    _, x, y = measured_window(own.data)
     axes = own.energies, own.kx[x], own.ky[y]
     packed = {}
     for name, images in (("data", own.data), ("model", own.model), ("rest", own.data - own.model)):

@@ -27,7 +27,7 @@ def bounding_box(marked: NDArray[np.bool_], margin: int) -> tuple[slice, ...]:
     return tuple(box)
 
 
-def measured_window(intensity: Floats) -> tuple[slice, ...]:
+def measured_window(intensity: NDArray[Any]) -> tuple[slice, ...]:
     """The part of a map that has measured pixels."""
     return bounding_box(~np.isnan(intensity), margin=1)
 

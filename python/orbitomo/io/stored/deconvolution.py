@@ -71,18 +71,16 @@ def load_deconvolution(path: FilePath) -> Deconvolution:
         samples = tuple(Sample(**one) for one in fields["sample"])
         scans = (Slices(**_read(member(root, f"scan_{n}"))) for n in range(fields.pop("scans")))
         models = enumerate(fields["models"])
-        found = Deconvolution(
-            **fields
-            | {
-                "sample": samples if samples[1:] else samples[0],
-                "atoms": tuple(Atom(*one) for one in fields["atoms"]),
-                "lines": tuple(Line(*one) for one in fields["lines"]),
-                "maps": read_maps_group(member(root, "maps")),
-                "models": {name: read_maps_group(member(root, f"model_{n}")) for n, name in models},
-                "slices": tuple(scans),
-                "along": _read_along(member(root, "along")),
-            }
+        fields.update(
+            sample=samples if samples[1:] else samples[0],
+            atoms=tuple(Atom(*one) for one in fields["atoms"]),
+            lines=tuple(Line(*one) for one in fields["lines"]),
+            maps=read_maps_group(member(root, "maps")),
+            models={name: read_maps_group(member(root, f"model_{n}")) for n, name in models},
+            slices=tuple(scans),
+            along=_read_along(member(root, "along")),
         )
+        found = Deconvolution(**fields)
         _check_shapes(found)
         return found
 
@@ -97,9 +95,9 @@ def _read_along(group: h5py.Group | None) -> Evolution | None:
 
 def _check_shapes(found: Deconvolution) -> None:
     count = len(found.names)
-    arrays = found.weights, found.uncertainties, found.cross_sections
-    pairs = [(np.shape(one), (count, len(found.energies))) for one in arrays]
-    pairs += [(found.background.shape, found.energies.shape), ((len(found.lines),), (count,))]
+    arrays = found.weights, found.uncertainties, found.pdos
+    pairs: list[tuple[Any, Any]] = [(one.shape, (count, len(found.energies))) for one in arrays]
+    pairs += [(found.background.shape, found.energies.shape), (len(found.lines), count)]
     for own in found.slices:
         shape = len(own.energies), len(own.kx), len(own.ky)
         pairs += [(own.data.shape, shape), (own.model.shape, shape)]
