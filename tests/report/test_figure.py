@@ -10,7 +10,8 @@ from orbitomo.cli import main
 from orbitomo.grids import paper
 from orbitomo.io.stored.result import write_result
 from orbitomo.orbital import Atom
-from orbitomo.report import figure
+from orbitomo.report.figures import layout
+from orbitomo.report.figures import result as figure
 from orbitomo.report.isosurface import isosurface
 from report.made_up import tiny
 
@@ -19,7 +20,7 @@ from report.made_up import tiny
 def coarse(monkeypatch):
     monkeypatch.setattr(figure, "_RAYS", 60)
     monkeypatch.setattr(figure, "_VOXEL", 0.5)
-    monkeypatch.setattr(figure, "_DOTS_PER_INCH", 40)
+    monkeypatch.setattr(layout, "_DOTS_PER_INCH", 40)
 
 
 def test_lobes_are_round_and_in_their_places_with_an_atom_above():

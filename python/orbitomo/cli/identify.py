@@ -42,6 +42,7 @@ from orbitomo.report.deconvolution_tables import (
     files_beside,
     line_cells,
     line_headings,
+    with_error,
 )
 
 _SETTINGS = ("charge", "bend", "scattering")
@@ -209,5 +210,5 @@ def _steps(found: Deconvolution) -> Iterator[str]:
         yield f"{found.names[n]} along {along.steps.label}: electrons{less}; peak (eV)"
         columns = (getattr(along, name)[:, n] for name in _OF_SERIES)
         for step, count, noise, peak, error in zip(along.steps.values, *columns, strict=True):
-            place = f"{found.on_axis(peak):.3f} ± {error:.3f}" if np.isfinite(peak) else ""
+            place = with_error(found.on_axis(peak), error) if np.isfinite(peak) else ""
             yield f"  {step:8.4g}  {count:10.4g} ± {noise:<8.2g}  {place}".rstrip()

@@ -21,7 +21,7 @@ from orbitomo.identification import Identification
 from orbitomo.identify.candidates import Candidates, Source, different, read_candidates
 from orbitomo.identify.choice import Choice
 from orbitomo.identify.deconvolution import Deconvolver, fermi_level_of
-from orbitomo.identify.mixture import SHARE_BIAS, confirmed, from_all, shares_of, with_only
+from orbitomo.identify.mixture import confirmed, from_all, shares_of, with_only
 from orbitomo.identify.spectra import Merged, Unmixed
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
@@ -42,6 +42,8 @@ __all__ = ["identify"]
 _MODELS_KEPT = 3
 # The prior on the scale of k is narrow, since neighbouring orbitals differ by little more.
 _K_EXCESS = 0.02
+# The shares' error beyond their noise, for a model error of 1.
+_SHARE_BIAS = 0.4
 # No candidate fits if an orbital that is free to take any shape has less than this of its score.
 _FREE_FIT = 0.65
 
@@ -149,7 +151,7 @@ def identify(
         names=tuple(offered.names.values()),
         ranking=tuple(map(offered.named, alone)),
         weights=weights,
-        uncertainties=np.sqrt(noise**2 + np.square(moved) + (SHARE_BIAS * error) ** 2),
+        uncertainties=np.sqrt(noise**2 + np.square(moved) + (_SHARE_BIAS * error) ** 2),
         scores=np.array([scores[one] for one in offered.all]),
         sample=layer.sample,
         domain_shares=layer.shares,

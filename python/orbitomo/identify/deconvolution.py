@@ -1,8 +1,9 @@
 """From spectra that were taken apart to peaks, densities of states and the verdict on them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
+from itertools import compress
 
 import numpy as np
 
@@ -28,8 +29,8 @@ _CUT_SHORT = 0.3
 _FAINTEST = 0.1
 # The scans are aligned to a quarter of a slice, which leaves this standard deviation.
 _MISALIGNED = 0.25 / math.sqrt(12)
-# The cross-sections' relative error, for a model error of 1.
-_CROSS_SECTION_BIAS = 2.0
+# A cross-section's relative error for a model error of 1, as benches/deconvolution.py finds it.
+_CROSS_SECTION_BIAS = 4.0
 
 
 def fermi_level_of(scan: Scan, work_function: float | None) -> float:
@@ -79,13 +80,13 @@ class Deconvolver:
         self._areas = np.where(self._under.any(axis=1), self._summed(1.0), np.nan)
 
     def remarks(self) -> Iterator[Remark]:
-        unmixed, names = self._unmixed, np.array(self._names)
+        unmixed = self._unmixed
         yield from (Remark("doubt", one) for one in disagreements(unmixed.spectra, unmixed.offsets))
         if self._is_cut.any():
             yield Remark(
                 "doubt",
                 f"The scan from {unmixed.energies[0]:.2f} to {unmixed.energies[-1]:.2f} eV ends "
-                f"before the peak of {listed(names[self._is_cut].tolist())} does. A flank is "
+                f"before the peak of {self._named(self._is_cut)} does. A flank is "
                 "missing, so the area is too small and the width unknown. Scan a wider range.",
             )
         missed, signal, variance = unmixed.misfits
@@ -99,16 +100,18 @@ class Deconvolver:
                 "the spectra hold a state that is none of the candidates, and these take up some "
                 "of it. Look at the residual there, and add candidates.",
             )
+        if not self._is_notable.any():
+            return
         places = 2 * deviation(self._peaks[..., 0].T)
         areas = 2 * deviation(self._areas) / np.abs(self._areas[0])
         is_vague = self._is_notable & ~((places <= _PLACE) & (areas <= _AREA))
         chosen = is_vague if is_vague.any() else self._is_notable
         if np.isnan(places[chosen]).any():
-            lost = listed(names[chosen & np.isnan(places)].tolist())
+            lost = self._named(chosen & np.isnan(places))
             text = f"No peak of {lost} stands out from its uncertainty."
         else:
             text = (
-                f"The peak{'s' * (int(chosen.sum()) > 1)} of {listed(names[chosen].tolist())} "
+                f"The peak{'s' * (int(chosen.sum()) > 1)} of {self._named(chosen)} "
                 f"{'are' if chosen.sum() > 1 else 'is'} known to {places[chosen].max():.3f} eV "
                 f"and {math.ceil(100 * areas[chosen].max())}% in area, at two standard deviations."
             )
@@ -155,6 +158,10 @@ class Deconvolver:
             slices=unmixed.slices,
             along=evolution(unmixed, self._factors, present, len(self._all)),
         )
+
+    def _named(self, chosen: Iterable[bool]) -> str:
+        names = list(compress(self._names, chosen))
+        return listed(names) if names[1:] else names[0]
 
     def _summed(self, factors: Floats | float) -> Floats:
         """The estimate of each candidate's electrons under its peak, times these."""

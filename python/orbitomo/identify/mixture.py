@@ -17,8 +17,6 @@ from orbitomo.fitting.selection import Selection
 from orbitomo.molecule.bend import FLAT, Bend
 from orbitomo.sample import Sample
 
-# The shares' error beyond their noise, for a model error of 1.
-SHARE_BIAS = 0.4
 _TRIED = 3
 # Of all candidates together, those with less of the orbitals' weight are left out.
 _FAINTEST = 0.02

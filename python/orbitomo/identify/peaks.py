@@ -13,11 +13,11 @@ from orbitomo.base.checks import Floats
 from orbitomo.separate.lines import FWHM, profile
 
 # Standard deviations by which a peak must stand above zero.
-SIGNIFICANT = 4.0
+SIGNIFICANT = 5.0
 # In eV: the FWHM of a narrow molecular line. The search for a peak smooths by as much.
 _USUAL_WIDTH = 0.25
 # A peak's area is the sum within this many FWHMs, whatever its shape.
-_REACH = 2.0
+_REACH = 1.5
 # The most that a candidate takes back from the background, as a part of its own electrons.
 _MOST_SPREAD = 0.4
 # The Fermi edges that are tried for that. Their widths are parts of half the scan.
@@ -33,9 +33,12 @@ def deviation(estimate: Floats) -> Floats:
 
 
 def significance(energies: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """For the estimate `[…, energy]`: it smoothed, and that over its standard deviation."""
-    smooth = weights @ profile("gaussian", np.subtract.outer(energies, energies) / _USUAL_WIDTH, 0)
-    return smooth[0], smooth[0] / np.maximum(deviation(smooth), 1e-300)
+    """For the estimate of a spectrum: it smoothed, and that over its standard deviation."""
+    kernel = profile("gaussian", np.subtract.outer(energies, energies) / _USUAL_WIDTH, 0)
+    smooth = weights @ kernel
+    # A few patches may cancel by chance, but not in every slice.
+    least = np.sqrt(deviation(weights) ** 2 @ kernel**2)
+    return smooth[0], smooth[0] / (np.maximum(deviation(smooth), least) + 1e-300)
 
 
 def fitted_peak(energies: Floats, weights: Floats) -> Floats:

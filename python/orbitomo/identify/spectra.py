@@ -20,7 +20,6 @@ from orbitomo.gridding.support import around_atoms, voxel_counts
 from orbitomo.gridding.voxels import VOXEL
 from orbitomo.grids.paper import centred_axis
 from orbitomo.identification import Slices
-from orbitomo.identify.mixture import SHARE_BIAS
 from orbitomo.identify.peaks import SIGNIFICANT, significance
 from orbitomo.identify.slices import DARKEST, Block, Unmixing, in_order, middles
 from orbitomo.maps import MomentumMap, MomentumMaps
@@ -127,8 +126,9 @@ class Unmixed:
         return self.jackknife(blocks, used) / count
 
     def with_leaks(self, estimate: Floats) -> Floats:
-        """With what no residual shows: each state gives some of its electrons to all others."""
-        leaks = SHARE_BIAS * self.error * estimate[0, :-1, None] * np.ones_like(estimate[0])
+        """With what no residual shows: each state may lend the model's error to the others."""
+        others = 1 - np.eye(estimate.shape[1])[:-1, :, None]
+        leaks = self.error * estimate[0, :-1, None] * others
         return np.concatenate([estimate, leaks])
 
     def cross_sections(self) -> Floats:

@@ -54,11 +54,15 @@ def line_cells(found: Deconvolution, line: Line) -> list[str]:
     if math.isnan(line.kinetic_energy):
         return []
     return [
-        f"{found.on_axis(line.kinetic_energy):.3f} ± {line.energy_uncertainty:.3f}",
-        f"{line.width:.3f} ± {line.width_uncertainty:.3f}",
-        f"{line.occupation:.2f} ± {line.occupation_uncertainty:.2f}",
+        with_error(found.on_axis(line.kinetic_energy), line.energy_uncertainty),
+        with_error(line.width, line.width_uncertainty),
+        with_error(line.occupation, line.occupation_uncertainty),
         f"{line.area:.3g} ± {line.area_uncertainty / abs(line.area):.1%}",
     ]
+
+
+def with_error(value: float, error: float) -> str:
+    return f"{value:.3f} ± {max(error, 0.001):.3f}"
 
 
 def weights_table(found: Deconvolution) -> Iterator[Row]:

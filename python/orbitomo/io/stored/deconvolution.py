@@ -31,9 +31,9 @@ FORMAT, VERSION = "orbitomo deconvolution", 1
 
 
 def write_deconvolution(found: Deconvolution, path: FilePath) -> None:
-    fields = dict(vars(found))
+    fields = {name: getattr(found, name) for name in found.__dataclass_fields__}
     maps, models = fields.pop("maps"), fields.pop("models")
-    slices, along = fields.pop("slices", ()), fields.pop("along", None)
+    slices, along = fields.pop("slices"), fields.pop("along")
     samples = found.sample if isinstance(found.sample, tuple) else [found.sample]
     fields |= {"sample": list(map(asdict, samples)), "models": list(models), "scans": len(slices)}
     with new_hdf5(path) as root:
@@ -97,7 +97,7 @@ def _check_shapes(found: Deconvolution) -> None:
     count = len(found.names)
     arrays = found.weights, found.uncertainties, found.pdos
     pairs: list[tuple[Any, Any]] = [(one.shape, (count, len(found.energies))) for one in arrays]
-    pairs += [(found.background.shape, found.energies.shape), (len(found.lines), count)]
+    pairs += [(found.background.shape, found.energies.shape), (len(found.peaks), count)]
     for own in found.slices:
         shape = len(own.energies), len(own.kx), len(own.ky)
         pairs += [(own.data.shape, shape), (own.model.shape, shape)]

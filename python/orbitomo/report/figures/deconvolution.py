@@ -74,7 +74,7 @@ def _plot_pdos(found: Deconvolution, ax: Axes) -> Axes:
 def _plot_populations(found: Deconvolution, along: Evolution, ax: Axes) -> Axes:
     """Each relative to its largest, since an excited state has a hundredth of the electrons."""
     tops = np.nanmax(np.abs(along.populations), axis=0, initial=1e-300)
-    ax.set_ylabel("Electrons, over their largest number")
+    ax.set_ylabel("Electrons, relative")
     return _points(
         found, along, ax, along.populations / tops, along.population_uncertainties / tops
     )

@@ -16,7 +16,7 @@ from orbitomo.report.own_axes import in_own_axes
 from orbitomo.report.plots import plot_orbital
 from orbitomo.report.series_plots import plot_energies, plot_populations
 
-_ROW = 1.4  # inches
+_ROW = 1.55  # inches
 _VOXELS, _VOXEL = 500_000, 0.15  # at most; in Å at the finest
 
 
