@@ -1,4 +1,4 @@
-"""From the noisy places of each step to the path of each part, which is flat unless it must move."""
+"""From the noisy places of each step to each part's path, which is flat unless it must move."""
 
 import math
 
@@ -26,7 +26,7 @@ def paths(moves: Floats, variances: Floats, steady: NDArray[np.bool_]) -> Floats
 
 
 def smoothed(values: Floats, weights: Floats) -> Floats:
-    """The likeliest random walk, at the pace with the best evidence; or a constant, if that will do.
+    """The likeliest random walk, at the pace with the best evidence; or a constant if it will do.
 
     `weights` are inverse variances.
     """
@@ -36,7 +36,7 @@ def smoothed(values: Floats, weights: Floats) -> Floats:
     weights = weights + 1 / len(values)
     best = np.full(len(values), np.average(values, weights=weights))
     least = weights @ (values - best) ** 2 + math.log(weights.sum()) - SIGNIFICANT**2
-    neighbours = np.convolve(np.ones(len(values) - 1), [1, 1])
+    neighbours = np.convolve(np.ones(len(values)), [1, 0, 1])[1:-1]
     for stiffness in _PACES**-2.0:
         root = cholesky_banded([np.full(len(values), -stiffness), weights + stiffness * neighbours])
         walk = cho_solve_banded((root, False), weights * values)
