@@ -101,8 +101,8 @@ def heading():
     print(header("Case", "Verdicts", *(f"Worst: {one}" for one in titles), "Within 2σ"))
 
 
-def exact(seeds, as_levels=False):
-    """The fit's own plane waves, for four molecules."""
+def exact(_, as_levels=False):
+    """The fit's own plane waves, once for each of four molecules."""
     six, turned = ot.Sample((0, 0, 10), 3, True), ot.Sample((0, 0, 20), 1, True)
     cases = {
         "Three energies": ({}, {}),
@@ -119,7 +119,7 @@ def exact(seeds, as_levels=False):
         for n, name in enumerate(MOLECULES):
             offered = molecule(name) if as_levels else orbitals(name)
             states = plane_waves(orbitals(name), **made)
-            runs += [measured(states, LEVELS, offered, 9 * s + n, **asked) for s in range(seeds)]
+            runs.append(measured(states, LEVELS, offered, n, **asked))
         row(f"{title}, {'levels' if as_levels else 'cubes'}", runs)
 
 

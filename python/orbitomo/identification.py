@@ -236,7 +236,8 @@ class Deconvolution(Identification):
 
     def _per_state(self, electrons: Floats) -> Floats:
         yields = np.nan if self.cross_sections is None else self.cross_sections
-        density: Floats = electrons / yields / np.gradient(self.energies)
+        widths = np.gradient(self.energies)
+        density: Floats = electrons / yields / np.where(widths > 0, widths, np.nan)
         return density
 
     def __repr__(self) -> str:

@@ -64,7 +64,8 @@ class Deconvolver:
         self._weights = signal * self._factors
         self._background = self._background - (spread * signal).sum(axis=0)
 
-        estimate = unmixed.with_leaks(unmixed.jackknife(unmixed.whole, unmixed.present))[:, :-1]
+        estimate = unmixed.jackknife(unmixed.whole, unmixed.present)
+        estimate = unmixed.with_leaks(estimate, unmixed.present)
         values, scans = estimate[0], len(unmixed.spectra)
         # The one that would change the others most may be there, though it does not stand out.
         changes = (one[0, :-2] - values for one in unmixed.absent.values() if one[0, -2].sum() > 0)
@@ -100,23 +101,25 @@ class Deconvolver:
                 "the spectra hold a state that is none of the candidates, and these take up some "
                 "of it. Look at the residual there, and add candidates.",
             )
-        if not self._is_notable.any():
-            return
+        if self._is_notable.any():
+            yield self._on_precision()
+
+    def _on_precision(self) -> Remark:
         places = 2 * deviation(self._peaks[..., 0].T)
         areas = 2 * deviation(self._areas) / np.abs(self._areas[0])
         is_vague = self._is_notable & ~((places <= _PLACE) & (areas <= _AREA))
         chosen = is_vague if is_vague.any() else self._is_notable
-        if np.isnan(places[chosen]).any():
-            lost = self._named(chosen & np.isnan(places))
-            text = f"No peak of {lost} stands out from its uncertainty."
+        if (is_lost := chosen & np.isnan(places)).any():
+            text = f"No peak of {self._named(is_lost)} stands out from its uncertainty."
         else:
+            subject = "peaks of {} are" if chosen.sum() > 1 else "peak of {} is"
             text = (
-                f"The peak{'s' * (int(chosen.sum()) > 1)} of {self._named(chosen)} "
-                f"{'are' if chosen.sum() > 1 else 'is'} known to {places[chosen].max():.3f} eV "
-                f"and {math.ceil(100 * areas[chosen].max())}% in area, at two standard deviations."
+                f"The {subject.format(self._named(chosen))} known to "
+                f"{max(places[chosen].max(), 0.001):.3f} eV and "
+                f"{math.ceil(100 * areas[chosen].max())}% in area, at two standard deviations."
             )
         advice = " A candidate may be missing or too like another, or the counts too few."
-        yield Remark("doubt", text + advice) if is_vague.any() else Remark("note", text)
+        return Remark("doubt", text + advice) if is_vague.any() else Remark("note", text)
 
     def result(self, summed: Identification) -> Deconvolution:
         """With what the sum of the slices gave."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.identification import Evolution
-from orbitomo.identify.peaks import SIGNIFICANT, deviation, fitted_peak, under
+from orbitomo.identify.peaks import SIGNIFICANT, deviation, fitted_peak, under, weighted_sum
 from orbitomo.identify.slices import Indices
 from orbitomo.identify.spectra import Unmixed
 
@@ -23,7 +23,7 @@ def evolution(unmixed: Unmixed, factors: Floats, rows: Indices, count: int) -> E
     is_early = steps.values < (-np.inf if zero is None else zero)
 
     def with_leaks(own: Floats) -> Floats:
-        return np.array([unmixed.with_leaks(one)[:, :-1] * factors for one in own])
+        return np.array([unmixed.with_leaks(one, unmixed.present) * factors for one in own])
 
     whole = changes = with_leaks(estimates)
     if (is_before := is_early & is_measured).any():
@@ -39,9 +39,9 @@ def evolution(unmixed: Unmixed, factors: Floats, rows: Indices, count: int) -> E
         own, subtracted[row] = (changes if gains else whole)[:, :, n], gains
         found = np.array([fitted_peak(energies, one) for one in own])
         found[is_early & gains] = np.nan
-        electrons = own @ under(energies, found[:, 0])
+        window = under(energies, found[:, 0])
         weights[:, row] = own[:, 0]
-        populations[:, :, row] = electrons[:, 0], deviation(electrons.T)
+        populations[:, :, row] = np.transpose([weighted_sum(one, window) for one in own])
         peaks[:, :, row] = found[:, 0, 0], deviation(found[..., 0].T)
     weights[~is_measured] = populations[:, ~is_measured] = peaks[:, ~is_measured] = np.nan
     return Evolution(steps, zero, tuple(subtracted), weights, *populations, *peaks)

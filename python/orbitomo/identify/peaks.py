@@ -32,13 +32,18 @@ def deviation(estimate: Floats) -> Floats:
     return spread
 
 
-def significance(energies: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """For the estimate of a spectrum: it smoothed, and that over its standard deviation."""
-    kernel = profile("gaussian", np.subtract.outer(energies, energies) / _USUAL_WIDTH, 0)
-    smooth = weights @ kernel
+def weighted_sum(weights: Floats, kernel: Floats) -> tuple[Floats, Floats]:
+    """Of the estimate of a spectrum, with `[energy, …]`; and its standard deviation."""
+    sums = weights @ kernel
     # A few patches may cancel by chance, but not in every slice.
-    least = np.sqrt(deviation(weights) ** 2 @ kernel**2)
-    return smooth[0], smooth[0] / (np.maximum(deviation(smooth), least) + 1e-300)
+    return sums[0], np.maximum(deviation(sums), np.sqrt(deviation(weights) ** 2 @ kernel**2))
+
+
+def significance(energies: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The estimate of a spectrum smoothed, and that over its standard deviation."""
+    kernel = profile("gaussian", np.subtract.outer(energies, energies) / _USUAL_WIDTH, 0)
+    smooth, spread = weighted_sum(weights, kernel)
+    return smooth, smooth / (spread + 1e-300)
 
 
 def fitted_peak(energies: Floats, weights: Floats) -> Floats:

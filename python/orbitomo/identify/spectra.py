@@ -38,6 +38,8 @@ _CELL = 0.05
 _FAINT = 0.1
 # In eV: the model's error is measured in windows this wide.
 _WINDOW = 0.3
+# An error spread over all patches has about the inverse of this along any one map.
+_ALIKE = 6.0
 # Of the alternation between the scans' fluxes and the occupations.
 _ROUNDS = 10
 
@@ -120,15 +122,22 @@ class Unmixed:
         estimate: Floats = np.sum(list(map(np.matmul, each, self._moves)), axis=0)
         return estimate
 
-    def before(self, used: Sequence[int]) -> Floats:
+    def _before(self, used: Sequence[int]) -> Floats:
         """Likewise, of the mean step before time zero."""
         blocks, count = self._early
         return self.jackknife(blocks, used) / count
 
-    def with_leaks(self, estimate: Floats) -> Floats:
-        """With what no residual shows: each state may lend the model's error to the others."""
-        others = 1 - np.eye(estimate.shape[1])[:-1, :, None]
-        leaks = self.error * estimate[0, :-1, None] * others
+    def with_leaks(self, estimate: Floats, used: Sequence[int]) -> Floats:
+        """Of the candidates alone, and with what no residual shows.
+
+        Each state may lend the model's error to the others, and more to one that is like another.
+        """
+        inflation = np.mean([one.inflation(used) for own in self.whole for one in own], axis=0)
+        parts = np.minimum(self.error * np.hypot(1, inflation / _ALIKE), 1) * (
+            1 - np.eye(len(used))
+        )
+        estimate = estimate[:, :-1]
+        leaks = parts[..., None] * estimate[0, :, None]
         return np.concatenate([estimate, leaks])
 
     def cross_sections(self) -> Floats:
@@ -174,11 +183,11 @@ class Unmixed:
             self.present.append(max(ratios, key=ratios.__getitem__))
 
     def _standing_out(self, candidate: int) -> float:
-        estimates = [self.absent[candidate]]
+        estimates, used = [self.absent[candidate]], [*self.present, candidate]
         if self.time_zero is not None and self.spectra.steps:
-            before = self.before([*self.present, candidate])
-            estimates.append(estimates[0] - len(self.spectra.steps.values) * before)
-        ratios = (significance(self.energies, self.with_leaks(one)[:, -2])[1] for one in estimates)
+            estimates.append(estimates[0] - len(self.spectra.steps.values) * self._before(used))
+        own = (self.with_leaks(one, used)[:, -1] for one in estimates)
+        ratios = (significance(self.energies, one)[1] for one in own)
         return max(float(one.max()) for one in ratios)
 
     def _bounded(self) -> list[Floats]:
@@ -264,6 +273,7 @@ def _move(old: Floats, new: Floats) -> Floats:
         padded = np.pad(energies, 1, mode="reflect", reflect_type="odd")
         return (padded[1:] + padded[:-1]) / 2
 
-    below = CubicSpline(edges(old), np.tri(len(old) + 1, len(old), -1))
-    shares: Floats = np.diff(below(np.clip(edges(new), *edges(old)[[0, -1]])), axis=0).T
+    knots, distinct = np.unique(edges(old), return_index=True)
+    below = CubicSpline(knots, np.tri(len(old) + 1, len(old), -1)[distinct])
+    shares: Floats = np.diff(below(np.clip(edges(new), knots[0], knots[-1])), axis=0).T
     return shares
