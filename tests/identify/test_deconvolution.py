@@ -148,6 +148,9 @@ def test_the_command_follows_an_exciton_and_all_of_it_can_be_drawn_and_read(
         assert main(shlex.split(line.replace("scans/scan_01.nxs", "x_fit.h5") + " -o x.html")) == 2
         assert "This is an input" in capsys.readouterr().err
         Path("x_fit.h5").rename("scans/scan_01.nxs")
+        Path("y_peaks.csv").write_text("my notes")
+        assert main(shlex.split(f"{line} -o y.html")) == 2
+        assert "y_peaks.csv: exists" in capsys.readouterr().err
         assert main(shlex.split(f"{line} -o x.html --json")) == 0
         facts = json.loads(capsys.readouterr().out)
         assert main(shlex.split("figure x.html --panels energies -o x.svg")) == 0

@@ -8,7 +8,7 @@ import argparse
 import os
 from pathlib import Path
 
-from orbitomo.cli.output import add_json_flag, add_panel_flag, show
+from orbitomo.cli.output import add_force_flag, add_json_flag, add_panel_flag, check_output, show
 from orbitomo.errors import InputError
 from orbitomo.io.stored.deconvolution import holds_deconvolution, load_deconvolution
 from orbitomo.io.stored.result import load_result, result_file
@@ -31,12 +31,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--level", type=float, help="of the isosurface, as a part of the orbital's peak (0.15)")
     add("--energies", nargs="+", type=float, metavar="E",
         help="of up to four maps to show: kinetic, or on a deconvolution's axis")  # fmt: skip
+    add_force_flag(parser)
     add_json_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Write the figure and say where it is."""
     source, output, panels = arguments.result, arguments.output, arguments.panels
+    check_output(arguments, output, [source])
     if os.path.lexists(source / SETTINGS_FILE):
         _refuse(arguments, "a series", "level", "energies")
         series_figure(load_series(source), output, panels)

@@ -4,6 +4,7 @@ The candidates are files of orbitals, or the levels of one xyz, Molden or fchk f
 """
 
 import argparse
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -148,10 +149,16 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _check_beside(arguments: argparse.Namespace, page: Path, sources: list[Path]) -> None:
-    """The files that lie beside an earlier page are that page's own, unless they are inputs."""
-    for file in files_beside(page).values():
-        if not page.exists() or any(file.resolve() == one.resolve() for one in sources):
+    """The user has not named these files. Only those beside an earlier page are its own."""
+    inputs = {one.resolve() for one in sources}
+    for file in filter(os.path.lexists, files_beside(page).values()):
+        if file.resolve() in inputs:
             check_output(arguments, file, sources)
+        elif not (page.exists() or arguments.force):
+            raise InputError(
+                f"{file}: exists, and the page needs that name for a file beside it. Choose "
+                "another name for the page, or replace it with --force."
+            )
 
 
 def _facts_of_spectra(found: Deconvolution) -> dict[str, Any]:

@@ -133,11 +133,9 @@ class Unmixed:
         Each state may lend the model's error to the others, and more to one that is like another.
         """
         inflation = np.mean([one.inflation(used) for own in self.whole for one in own], axis=0)
-        parts = np.minimum(self.error * np.hypot(1, inflation / _ALIKE), 1) * (
-            1 - np.eye(len(used))
-        )
-        estimate = estimate[:, :-1]
-        leaks = parts[..., None] * estimate[0, :, None]
+        parts = np.minimum(self.error * np.hypot(1, inflation / _ALIKE), 1)
+        estimate, others = estimate[:, :-1], 1 - np.eye(len(used))
+        leaks = (parts * others)[..., None] * estimate[0, :, None]
         return np.concatenate([estimate, leaks])
 
     def cross_sections(self) -> Floats:
@@ -145,15 +143,11 @@ class Unmixed:
 
         The scans' fluxes are not known. They follow from all scans having the same occupations.
         """
-        each = (
-            np.array(
-                [
-                    [np.interp(self.energies, own.energies, row) for row in one.cross_sections]
-                    for one, own in zip(self._unmixings, self.slices, strict=True)
-                ]
-            )
-            / self._norms[:, None]
-        )
+        on_first = [
+            [np.interp(self.energies, own.energies, row) for row in one.cross_sections]
+            for one, own in zip(self._unmixings, self.slices, strict=True)
+        ]
+        each = np.array(on_first) / self._norms[:, None]
         electrons, yields = np.maximum(np.array(self.electrons)[:, :-1], 0), each[:, self.present]
         fluxes = np.ones(len(each))
         for _ in range(_ROUNDS):
