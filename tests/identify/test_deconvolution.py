@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 import orbitomo as ot
 from cli.test_spectra import visit  # noqa: F401
-from laboratory import LIGHT, orbital, says, xyz
+from laboratory import LIGHT, says, xyz
 from orbitomo.cli import main
 from orbitomo.identify.deconvolution import fermi_level_of
 from orbitomo.io.stored.deconvolution import load_deconvolution
@@ -81,6 +81,15 @@ def test_four_orbitals_within_04_ev_come_out_within_their_error_bars(molecule, a
     assert not np.allclose(areas / areas[0], OCCUPATIONS, rtol=0.1)
     states = -np.trapezoid(found.pdos[rows], found.binding_energies)
     assert states == pytest.approx(OCCUPATIONS, rel=0.07)
+
+
+def test_spectra_without_noise_or_background_are_plane_waves(molecule):
+    exact = ot.simulate_spectra(
+        orbitals(molecule), [25], positions=PLACES, light=LIGHT, detector=ot.Detector(AXIS)
+    )
+    found = ot.identify(exact, orbitals(molecule), light=LIGHT)
+    assert (found.verdict, found.final_state) == ("reliable", "plane wave")
+    assert found.shares == pytest.approx(0.25, rel=0.02)
 
 
 def test_the_orientation_is_found_from_all_of_them_together(molecule):

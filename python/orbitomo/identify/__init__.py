@@ -22,7 +22,7 @@ from orbitomo.identify.candidates import Candidates, Source, different, read_can
 from orbitomo.identify.choice import Choice
 from orbitomo.identify.deconvolution import Deconvolver, fermi_level_of
 from orbitomo.identify.mixture import confirmed, from_all, shares_of, with_only
-from orbitomo.identify.spectra import Merged, Unmixed
+from orbitomo.identify.spectra import Merged, Unmixed, with_pedestal
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.binning import COARSEST_WITH_BLUR
@@ -98,6 +98,7 @@ def identify(
     may_bend, strength = checked_bend(bend), checked_scattering(scattering)
     maps = orientation.with_sample(with_light(maps, light), lying)
     dataset = Dataset.of(maps, thread_count(threads), COARSEST_WITH_BLUR)
+    dataset = with_pedestal(dataset) if merged else dataset
     offered = read_candidates(candidates, charge, dataset)
     final_states, molecule = FinalStates.of(maps, strength, offered.scatterers), offered.molecule
     # The shapes are fixed, so one energy needs no more caution than several.

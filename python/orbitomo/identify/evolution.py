@@ -17,7 +17,7 @@ def evolution(unmixed: Unmixed, factors: Floats, rows: Indices, count: int) -> E
     spectra, energies, zero = unmixed.spectra, unmixed.energies, unmixed.time_zero
     if (steps := spectra.steps) is None:
         return None
-    each = (unmixed.blocks(spectra.step(n)) for n in range(len(steps.values)))
+    each = (unmixed.blocks(spectra.at(value)) for value in steps.values)
     estimates = np.array([unmixed.jackknife(blocks, unmixed.present) for blocks in each])
     is_measured = estimates[:, 0].any(axis=(1, 2))
     is_early = steps.values < (-np.inf if zero is None else zero)

@@ -75,8 +75,9 @@ class Block:
         """The factor on each one's error, beside a map that is unlike all the others."""
         own = [*used, *_SMOOTH]
         gram = self.gram.sum(axis=0)[np.ix_(own, own)]
-        factors: Floats = np.sqrt(np.diag(np.linalg.inv(gram + _RIDGE * np.eye(len(own)))))
-        return factors[:-2] * gram.diagonal()[:-2]
+        inverse = np.linalg.inv(gram + _RIDGE * np.eye(len(own)))
+        factors: Floats = np.sqrt(inverse.diagonal() * gram.diagonal())
+        return factors[:-2]
 
     def not_negative(self, used: Sequence[int]) -> tuple[Floats, Floats]:
         """`[row, slice]`: the electrons under that bound; and the heights of the columns."""

@@ -23,6 +23,7 @@ from orbitomo.identification import Slices
 from orbitomo.identify.peaks import SIGNIFICANT, significance
 from orbitomo.identify.slices import DARKEST, Block, Unmixing, in_order, middles
 from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.discrepancy import LEAST_ERROR
 from orbitomo.measurement.model import Basis
 from orbitomo.prepare.zero_padding import mask_zero_padding
@@ -34,6 +35,8 @@ Blocks = list[list[Block]]  # for each scan
 
 # In Å⁻¹. Finer pixels are merged, which blurs a map too little to matter.
 _CELL = 0.05
+# As a part of a map's mean. Any measured background is higher.
+_PEDESTAL = 0.02
 # A candidate that the sum of the slices did not need starts with this part of the amplitude.
 _FAINT = 0.1
 # In eV: the model's error is measured in windows this wide.
@@ -63,6 +66,21 @@ class Merged:
         return cls(
             spectra, cells, mask_zero_padding(MomentumMaps(map(_summed, spectra, cells), history))
         )
+
+
+def with_pedestal(dataset: Dataset) -> Dataset:
+    """With a little known background, both in its counts and in their model.
+
+    In the dark parts of exact maps √μ has no finite slope. The descent of a mixture stalls there,
+    and a wrong final state then seems to fit better.
+    """
+    counts = dataset.counts
+    means = counts.strengths / np.maximum(counts.dose.sum(axis=(1, 2)), 1e-300)
+    added = _PEDESTAL * means[:, None, None] * counts.dose
+    lifted = replace(
+        counts, electrons=counts.electrons + added, background=counts.background + added
+    )
+    return Dataset(dataset.maps, lifted, dataset.threads)
 
 
 class Unmixed:
@@ -107,8 +125,8 @@ class Unmixed:
         self.misfits: Floats = np.sum(misfits, axis=0)
         """`[3, window]`: the power that is missed, that of the signal, and the first's variance."""
         missed, signal, _ = self.misfits.sum(axis=1)
-        # That of the sum takes the fine fringes of maps without noise for noise, and this one
-        # does not pass over a substrate's bands. Either can only be too large.
+        # That of the sum has one energy for all slices, and this one does not pass over a
+        # substrate's bands. Either can only be too large.
         own = math.sqrt(max(missed, 0) / max(signal, 1e-300)) / 2
         self.error = max(min(self._summed_error, own), LEAST_ERROR)
 
