@@ -85,7 +85,12 @@ def test_four_orbitals_within_04_ev_come_out_within_their_error_bars(molecule, a
 
 def test_spectra_without_noise_or_background_are_plane_waves(molecule):
     exact = ot.simulate_spectra(
-        orbitals(molecule), [25], positions=PLACES, light=LIGHT, detector=ot.Detector(AXIS)
+        orbitals(molecule),
+        [30],
+        positions=PLACES,
+        energy_step=0.1,
+        light=LIGHT,
+        detector=ot.Detector(AXIS),
     )
     found = ot.identify(exact, orbitals(molecule), light=LIGHT)
     assert (found.verdict, found.final_state) == ("reliable", "plane wave")
