@@ -34,6 +34,7 @@ ENTRANCES = {"__init__.py", "__main__.py"}
 
 # The data types have methods such as `save` and `plot`, which import what they need when called.
 UPWARDS_WHEN_CALLED = {
+    "dynamics.py": {"report"},
     "identification.py": {"report"},
     "maps.py": {"io", "report"},
     "grids/metrics.py": {"molecule"},

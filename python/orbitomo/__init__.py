@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from orbitomo.io.molecule import read_cube
     from orbitomo.io.read import read_maps
     from orbitomo.io.read_spectra import read_spectra
+    from orbitomo.io.stored.deconvolution import load_deconvolution
     from orbitomo.io.stored.result import load_result
     from orbitomo.levels import levels
     from orbitomo.light import Light
@@ -46,6 +47,7 @@ __all__ = [
     "error",
     "identify",
     "levels",
+    "load_deconvolution",
     "load_result",
     "load_series",
     "plan",
@@ -76,6 +78,7 @@ _HOMES = {
     "error": "grids.metrics",
     "identify": "identify",
     "levels": "levels",
+    "load_deconvolution": "io.stored.deconvolution",
     "load_result": "io.stored.result",
     "load_series": "series",
     "plan": "plan",

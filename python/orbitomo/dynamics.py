@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from os import PathLike
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,6 +14,8 @@ from orbitomo.result import Result
 from orbitomo.spectra import Steps
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from orbitomo.separate.separation import Separation
 
 
@@ -68,6 +72,14 @@ class Series:
     def peak_energy_uncertainties(self) -> Floats:
         """Of those, as standard deviations."""
         return self._table([one.energy_uncertainties for one in self.states])
+
+    def figure(
+        self, path: str | PathLike[str] | None = None, *, panels: Sequence[str] | None = None
+    ) -> Figure:
+        """As `Result.figure`, with the panels "populations", "energies" and "orbitals"."""
+        from orbitomo.report.figures.series import series_figure
+
+        return series_figure(self, path, panels)
 
     def _table(self, columns: list[Floats | None]) -> Floats:
         unknown = np.full(len(self.steps.values), np.nan)

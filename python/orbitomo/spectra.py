@@ -62,6 +62,8 @@ class Scan:
     """Each slice's value on the file's own energy axis."""
     in_angles: bool = False
     """Whether a pixel is a direction, whose momentum grows with the energy."""
+    fermi_level: float | None = None
+    """As a kinetic energy, if the file or a work function gives it."""
 
     def __post_init__(self) -> None:
         energies = self.kinetic_energy

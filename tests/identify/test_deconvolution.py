@@ -2,13 +2,13 @@ import csv
 import json
 import shlex
 from contextlib import chdir
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from xarray import DataArray
 
 import orbitomo as ot
 from cli.test_spectra import visit  # noqa: F401
@@ -117,11 +117,13 @@ def test_a_weak_state_that_is_no_candidate_is_noticed_at_its_own_energy(molecule
 
 
 @pytest.mark.parametrize(
-    ("stored", "level"), [(OFFSETS - 1.5, 31.5), (1.5 - OFFSETS, 31.5), (29.7 + OFFSETS, np.nan)]
+    ("scale", "axis"),
+    [("fermi", OFFSETS - 1.5), ("binding", 1.5 - OFFSETS), ("kinetic", 30 + OFFSETS)],
 )
-def test_a_file_whose_axis_counts_from_the_fermi_level_gives_it(stored, level):
-    own = replace(scan(np.ones((4, 41, 41)) / 1e6)[0], stored_energy=stored)
-    assert fermi_level_of(own, None) == pytest.approx(level, nan_ok=True)
+def test_the_reader_gives_the_fermi_level(scale, axis):
+    stack = DataArray(np.ones((24, 41, 41)), {"energy": axis, "kx": AXIS, "ky": AXIS})
+    (own,) = ot.read_spectra(stack, energy_scale=scale, photon_energy=36, work_function=4.5)
+    assert fermi_level_of(own, None) == pytest.approx(31.5)
 
 
 DELAYS = np.array([-2, -1, 0, 1, 2])

@@ -19,7 +19,7 @@ COMMANDS = {
     "identify": "say which of some orbitals the maps show",
     "compare": "give the error E between two orbitals",
     "report": "make the report of a saved result again",
-    "figure": "draw a saved result for a paper, as PDF, SVG or PNG",
+    "figure": "draw a result, deconvolution or series for a paper, as PDF, SVG or PNG",
     "study": "repeat a study of the paper",
     "plan": "choose the photon energies to measure",
 }

@@ -13,7 +13,6 @@ from orbitomo.identification import Deconvolution, Identification, Line
 from orbitomo.identify.evolution import evolution
 from orbitomo.identify.peaks import SIGNIFICANT, deviation, fitted_peak, reclaimed, under
 from orbitomo.identify.spectra import Unmixed
-from orbitomo.io.stack.energies import NEAR_FERMI
 from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR
 from orbitomo.reconstruct.verdict import Remark, listed
 from orbitomo.separate.alignment import disagreements
@@ -34,16 +33,10 @@ _CROSS_SECTION_BIAS = 4.0
 
 
 def fermi_level_of(scan: Scan, work_function: float | None) -> float:
-    """As a kinetic energy: from the work function, or else from the file's own axis; or NaN."""
+    """As a kinetic energy: from the work function, or else from the file; or NaN."""
     if work_function is not None and scan.photon_energy:
         return scan.photon_energy - number(work_function, "`work_function`", above=0)
-    stored = scan.stored_energy
-    if stored is None or np.allclose(stored, scan.kinetic_energy):
-        return math.nan
-    if stored[0] > stored[-1]:
-        return float(scan.kinetic_energy[0] + stored[0])
-    # A higher axis is a kinetic one, which `kinetic_energy` has only corrected.
-    return float(scan.kinetic_energy[0] - stored[0]) if stored[0] < NEAR_FERMI else math.nan
+    return math.nan if scan.fermi_level is None else scan.fermi_level
 
 
 class Deconvolver:

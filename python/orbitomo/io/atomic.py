@@ -8,12 +8,14 @@ from os import PathLike
 from pathlib import Path
 
 from orbitomo.errors import InputError
+from orbitomo.io.folders import check_folder_name
 
 
 @contextmanager
 def atomic_path(path: str | PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path to write to. It replaces `path` only if the block succeeds."""
     target = Path(path)
+    check_folder_name(target.parent)
     scratch = target.parent / f".orbitomo-{secrets.token_hex(8)}.part"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

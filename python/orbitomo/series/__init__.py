@@ -25,10 +25,11 @@ from orbitomo.reconstruct import reconstruct
 from orbitomo.report.series import write_series
 from orbitomo.result import Result
 from orbitomo.separate import Peaks, Separator, check_spectra
+from orbitomo.separate.time_zero import checked_time_zero
 from orbitomo.series.folder import Folder
 from orbitomo.series.following import Lead, change, oriented, reconstructed
 from orbitomo.series.loading import load_series
-from orbitomo.series.windows import Windows, checked_time_zero, ends_of, windows_of
+from orbitomo.series.windows import Windows, ends_of, windows_of
 from orbitomo.solver.threads import thread_count
 from orbitomo.spectra import Spectra
 

@@ -89,7 +89,7 @@ def scans_of(
     position, values = layout.positions["energy"], layout.values("energy")
     scans, history, steps = [], [], None
     for selection, own, facts in parts_of(stack, layout, series, options, name):
-        slices, kinetic = _energies(layout, own, as_binding)
+        slices, kinetic, level = _energies(layout, own, as_binding)
         order = np.argsort(kinetic, kind="stable")
         ranks = np.zeros(len(values), dtype=np.intp)
         ranks[slices[order]] = np.arange(len(slices))
@@ -108,7 +108,7 @@ def scans_of(
         sources = tuple(InStack(opener, layout, one | {position: slices}, ranks) for one in each)
         blank = blank_map(sample.kx, sample.ky, kinetic, **facts)
         in_angles = layout.plane != labels.PLANES[0]
-        scans.append(Scan(kinetic[order], blank, sources, values[slices[order]], in_angles))
+        scans.append(Scan(kinetic[order], blank, sources, values[slices[order]], in_angles, level))
     return Spectra(scans, dict.fromkeys(history), steps)
 
 
@@ -131,8 +131,8 @@ def _values(layout: Layout, position: int) -> Floats:
 
 def _energies(
     layout: Layout, options: ReadOptions, as_binding: bool
-) -> tuple[NDArray[np.intp], Floats]:
-    """The slices to keep, and the kinetic energy of each."""
+) -> tuple[NDArray[np.intp], Floats, float | None]:
+    """The slices to keep, the kinetic energy of each, and that of the Fermi level if known."""
     values = layout.values("energy")
     scale = energies.scale_of_axis(layout.axes[layout.positions["energy"]].name, values, options)
     slices = np.arange(len(values))
@@ -144,4 +144,9 @@ def _energies(
             f"Its slices lie more than {WIDEST_STEP} eV apart, so each is a map of its own, and "
             "there is no spectrum. Read it as maps."
         )
-    return slices, energies.kinetic_axis(kept, scale, float(kept.mean()), options)
+    kinetic, level = energies.kinetic_axis(kept, scale, float(kept.mean()), options), None
+    if scale != "kinetic":
+        level = float(kinetic[0] + (kept[0] if scale == "binding" else -kept[0]))
+    elif options.photon_energy and options.work_function is not None:
+        level = options.photon_energy[0] - options.work_function
+    return slices, kinetic, level
