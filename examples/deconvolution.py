@@ -1,15 +1,10 @@
 """Take apart four orbitals of pentacene that lie within 0.4 eV, and draw them for a paper."""
 
-from pathlib import Path
-
 import numpy as np
 
 import orbitomo as ot
-from orbitomo.data import pentacene_homo
 
-atoms = [f"{number} {x} {y} {z}" for number, x, y, z in pentacene_homo().atoms]
-Path("pentacene.xyz").write_text("\n".join([str(len(atoms)), "", *atoms]))
-levels, light = ot.levels("pentacene.xyz"), ot.Light("p", incidence=68)
+levels, light = ot.levels("pentacene"), ot.Light("p", incidence=68)
 orbitals = [levels[name].orbitals[0] for name in ("HOMO-3", "HOMO-2", "HOMO-1", "HOMO")]
 spectra = ot.simulate_spectra(
     orbitals,

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import orbitomo as ot
@@ -19,7 +20,7 @@ from laboratory import (
     scattered,
     xyz,
 )
-from orbitomo.identify.candidates import turned
+from orbitomo.grids.turning import Motion
 from report.made_up import HOSTILE
 from toy_molecules import BENZENE, benzene, other_benzene
 
@@ -160,9 +161,10 @@ def test_a_degenerate_level_is_one_candidate(tmp_path):
 
 @pytest.mark.parametrize("euler", [(90, 90, 0), (20, 35, 50)])
 def test_candidates_are_also_laid_flat(euler):
-    axes = ot.Sample(euler).orientations()[0]
+    motion = Motion(ot.Sample(euler).orientations()[0], np.zeros(3))
+    axes = motion.axes_around([orbital()], 1e-2)
     names = ("naphthalene_sigma", "naphthalene_homo")
-    askew = [replace(turned(orbital(name), axes), title=name) for name in names]
+    askew = [replace(motion.moved(orbital(name), axes), title=name) for name in names]
     as_in_file = ot.simulate(askew[1], ENERGIES, light=LIGHT)
     for maps, candidates in ((exact(), askew), (as_in_file, [orbital(names[0]), askew[1]])):
         found = ot.identify(counted(maps), candidates, light=LIGHT, scattering=0)

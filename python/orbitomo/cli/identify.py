@@ -1,6 +1,6 @@
 """Say which of some orbitals the maps show, with each one's share of the signal.
 
-The candidates are files of orbitals, or the levels of one xyz, Molden or fchk file.
+The candidates are files of orbitals, or the levels of one molecule: its file, its name or smiles:….
 """
 
 import argparse
@@ -35,6 +35,7 @@ from orbitomo.identify import identify
 from orbitomo.identify.candidates import Source
 from orbitomo.io.folders import FIGURE_SUFFIXES
 from orbitomo.io.molecule import read_cube
+from orbitomo.io.molecule.source import files_of
 from orbitomo.report.deconvolution_tables import (
     PAGE,
     PAGE_SUFFIXES,
@@ -97,7 +98,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     page = arguments.output
-    sources = [*map(Path, arguments.inputs), *map(Path, arguments.candidates or ())]
+    sources = [*map(Path, arguments.inputs), *files_of(arguments.candidates or ())]
     if page is not None:
         page = page if page.suffix.casefold() in SUFFIXES else page / PAGE
         check_output(arguments, page, sources)
@@ -109,7 +110,7 @@ def run(arguments: argparse.Namespace) -> None:
     files = arguments.candidates or [settings[key] for key in ("molecule",) if key in settings]
     if not files:
         raise InputError(
-            "There is nothing to choose among. Give --candidates: orbital files, or an xyz file."
+            "There is nothing to choose among. Give --candidates: orbital files, or a molecule."
         )
     with naming_flags():
         spectra = inputs.scans and inputs.scans.corrected()

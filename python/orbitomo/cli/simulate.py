@@ -13,7 +13,7 @@ from orbitomo.cli.emission import add_emission_arguments, given_light, given_orb
 from orbitomo.cli.layer import add_orientation_flags, with_each_euler
 from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
 from orbitomo.errors import InputError
-from orbitomo.io.molecule.source import source_of
+from orbitomo.io.molecule.source import files_of
 from orbitomo.sample import sample_of
 from orbitomo.simulate import Detector, Sample, simulate, simulate_spectra
 from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS
@@ -80,7 +80,7 @@ def run(arguments: argparse.Namespace) -> None:
     if lines or arguments.others:
         _run_spectra(arguments, lines)
         return
-    check_output(arguments, arguments.output, _input_files(arguments))
+    check_output(arguments, arguments.output, files_of([arguments.cube]))
     orbital = given_orbital(arguments, arguments.cube)
     maps = simulate(orbital, arguments.energies, **_instrument(arguments))
     maps.save(arguments.output)
@@ -107,7 +107,7 @@ def _run_spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> None:
     cubes = [arguments.cube, *arguments.others]
     files = scan_files(len(arguments.energies or arguments.photon_energies), arguments.output)
     for file in files:
-        check_output(arguments, file, _input_files(arguments))
+        check_output(arguments, file, files_of(cubes))
     orbitals = [given_orbital(arguments, cube) for cube in cubes]
     spectra = simulate_spectra(orbitals, arguments.energies, **lines | _instrument(arguments))
     spectra.save(arguments.output)
@@ -116,10 +116,6 @@ def _run_spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> None:
     binding, meant = binding_as_meant(arguments)
     text = f"{len(files)} scan(s) of {slices} slices and {pixels[0]} × {pixels[1]} pixels."
     show(arguments, facts | binding, "\n".join([*meant, f"Wrote {arguments.output}: {text}"]))
-
-
-def _input_files(arguments: argparse.Namespace) -> list[Path]:
-    return [Path(source_of(one).name) for one in (arguments.cube, *arguments.others)]
 
 
 def _instrument(arguments: argparse.Namespace) -> dict[str, Any]:

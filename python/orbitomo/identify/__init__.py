@@ -69,8 +69,8 @@ def identify(
     they were read with `along`, it also follows each one along that axis.
 
     candidates
-        A list of orbitals or of their files; or one xyz, Molden or fchk file, for the π, σ and
-        metal `levels` near its gap.
+        A list of orbitals or of their files; or one molecule, for the π, σ and metal
+        `levels` near its gap.
     light, sample, threads, progress, charge
         As in `reconstruct`. With `sample="auto"` the orientation is found too.
     bend, scattering
@@ -99,7 +99,7 @@ def identify(
     maps = orientation.with_sample(with_light(maps, light), lying)
     dataset = Dataset.of(maps, thread_count(threads), COARSEST_WITH_BLUR)
     dataset = with_pedestal(dataset) if merged else dataset
-    offered = read_candidates(candidates, charge, dataset)
+    offered = read_candidates(candidates, charge, dataset, may_turn=not isinstance(lying, Sample))
     final_states, molecule = FinalStates.of(maps, strength, offered.scatterers), offered.molecule
     # The shapes are fixed, so one energy needs no more caution than several.
     freedom = replace(orientation.freedom_for(lying), k_excess=_K_EXCESS, odds_at_one_energy=1.0)
@@ -140,13 +140,16 @@ def identify(
     remarks += deconvolver.remarks() if deconvolver else ()
     if helicity.is_exchanged(search, final_states, mixture, offered.all):
         remarks.insert(0, Remark("fault", helicity.EXCHANGED))
-    if isinstance(lying, Known) or layer.sample != (lying or Sample()):
+    if isinstance(lying, Known) or layer.sample.others or layer.sample != (lying or Sample()):
         remarks.append(Remark("note", f"The layer has {placement_in_words(polished, layer)}."))
     final_state = mixture.hypothesis.final_state
     shape = Shape.of(bent, polished) if molecule else Shape()
-    remarks += [
-        Remark("note", text) for text in (*shape.notes(), *final_states.notes(maps, final_state))
+    notes = [
+        *(molecule.notes if molecule else ()),
+        *shape.notes(),
+        *final_states.notes(maps, final_state),
     ]
+    remarks += [Remark("note", text) for text in notes]
     verdict, reasons = weighed(remarks)
     found = Identification(
         names=tuple(offered.names.values()),

@@ -16,10 +16,8 @@ from orbitomo.fitting.atomic_priors import Theory
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.placement import Placements, is_flat
 from orbitomo.fitting.prior import Given, Prior
-from orbitomo.grids.fourier import step_of
 from orbitomo.grids.metrics import distance
 from orbitomo.io.molecule import has_levels, holds_orbitals, read_cube
-from orbitomo.io.molecule.skewed_grid import on_rectangular_grid
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.molecule import Molecule
 from orbitomo.molecule.geometry import Geometry
@@ -34,6 +32,8 @@ _DEEPEST = {"π": (7, 7), "σ": (0, 7), "d": (1, 7)}
 _SYMMETRIC = 0.03
 # A wrong scale of k may take a pixel this much beyond its shell.
 _BEYOND_SHELL = 1.15
+# An orbital that is turned keeps all above this part of its peak.
+_FAINTEST = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Candidates:
 
 
 def read_candidates(
-    given: Source | Sequence[Source], charge: int | None, dataset: Dataset, may_turn: bool = True
+    given: Source | Sequence[Source], charge: int | None, dataset: Dataset, may_turn: bool
 ) -> Candidates:
     """Unless they `may_turn`, because the sample is not given, orbitals keep their files' axes."""
     sources = [given] if isinstance(given, str | PathLike | Orbital) else given
@@ -108,8 +108,8 @@ def _from_orbitals(sources: Sequence[Source], dataset: Dataset, may_turn: bool) 
         if not orbital.values.any():
             raise InputError(f"The candidate {name!r} is zero everywhere. Leave it out.")
     scatterers = _scatterers(names, orbitals)
-    frames = [_lying_flat(one) if may_turn else np.eye(3) for one in orbitals]
-    orbitals = [turned(one, axes) for one, axes in zip(orbitals, frames, strict=True)]
+    laid = [_laid_flat(one) if may_turn else (one, np.eye(3)) for one in orbitals]
+    orbitals, frames = [one for one, _ in laid], [axes for _, axes in laid]
     mirrors = [
         np.diag(signs)
         for signs in itertools.product((1.0, -1.0), repeat=3)
@@ -123,17 +123,12 @@ def _from_orbitals(sources: Sequence[Source], dataset: Dataset, may_turn: bool) 
     return Candidates(named, placements, reach, None, scatterers)
 
 
-def _lying_flat(orbital: Orbital) -> Floats:
-    """What takes its file's frame to one in which its molecule lies in the xy plane."""
-    axes = Geometry.of(orbital.atoms).axes if orbital.atoms else np.eye(3)
-    return np.eye(3) if is_flat(axes) else axes
-
-
-def turned(orbital: Orbital, axes: Floats) -> Orbital:
-    origin, steps = (np.array([f(axis) for axis in orbital.axes]) for f in (min, step_of))
-    values, (x, y, z) = on_rectangular_grid(orbital.values, axes @ origin, np.diag(steps) @ axes.T)
-    atoms = tuple(Atom(one.number, *(axes @ one[1:]).tolist()) for one in orbital.atoms)
-    return Orbital(values, x, y, z, atoms, orbital.title)
+def _laid_flat(orbital: Orbital) -> tuple[Orbital, Floats]:
+    """With its molecule in the xy plane, and the matrix that took it there."""
+    if not orbital.atoms or is_flat((geometry := Geometry.of(orbital.atoms)).axes):
+        return orbital, np.eye(3)
+    motion = geometry.into_own_frame
+    return motion.moved(orbital, motion.axes_around([orbital], _FAINTEST)), geometry.axes
 
 
 def _scatterers(names: Sequence[str], orbitals: Sequence[Orbital]) -> Sequence[Atom] | str:

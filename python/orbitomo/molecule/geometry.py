@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
+from orbitomo.grids.turning import Motion
 from orbitomo.io.molecule.bonds import distances
 from orbitomo.orbital import Atom
 from orbitomo.sample import rotation
@@ -71,6 +72,11 @@ class Geometry:
             np.where(to[:, None] >= 0, own[to] * signs, own) for signs, to in operations.items()
         ]
         return cls(numbers, np.mean(images, axis=0), axes, centre, operations)
+
+    @property
+    def into_own_frame(self) -> Motion:
+        """From the file's."""
+        return Motion(self.axes, -self.axes @ self.centre)
 
     @cached_property
     def bonded(self) -> NDArray[np.bool_]:

@@ -9,8 +9,9 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.grids.fourier import onto_axes, step_of
 from orbitomo.grids.metrics import aligned, error, error_of_spans
+from orbitomo.grids.turning import Motion
 from orbitomo.molecule.geometry import Geometry
-from orbitomo.orbital import Atom, Orbital
+from orbitomo.orbital import Orbital
 from orbitomo.sample import rotation
 
 # In Å. Two geometries of one molecule, from different calculations, agree to this.
@@ -47,40 +48,21 @@ def turned_onto(moving: Orbital, fixed: Orbital) -> Orbital:
     Without the same atoms, the axes along which ψ² extends serve. Of the turns that are
     left, the one that makes the orbitals most alike is taken.
     """
-    from scipy.ndimage import map_coordinates
-
     ways = _by_atoms(moving, fixed) or _ways(_frame(moving), _frame(fixed))
     grid = np.stack(np.meshgrid(*fixed.axes, indexing="ij"), axis=-1).reshape(-1, 3)
     strong = np.flatnonzero(np.abs(fixed.values) > 0.1 * np.abs(fixed.values).max())
     probes = strong[:: max(1, len(strong) // _PROBES)]
 
-    def values_at(points: Floats, way: tuple[Floats, Floats], order: int) -> Floats:
-        origin, steps = ([f(axis) for axis in moving.axes] for f in (min, step_of))
-        indices = ((points - way[1]) @ way[0] - origin) / steps
-        values: Floats = map_coordinates(
-            moving.values, indices.T, order=order, mode="grid-constant"
-        )
-        return values
+    def likeness(way: Motion) -> float:
+        return abs(float(way.values_at(moving, grid[probes], order=1) @ fixed.values.flat[probes]))
 
-    best = max(
-        ways, key=lambda way: abs(values_at(grid[probes], way, 1) @ fixed.values.flat[probes])
-    )
-    corners = (
-        np.array(list(itertools.product(*((a[0], a[-1]) for a in moving.axes)))) @ best[0].T
-        + best[1]
-    )
-    step = min(map(step_of, moving.axes))
-    x, y, z = (
-        np.arange(low, high + step / 2, step)
-        for low, high in zip(corners.min(axis=0), corners.max(axis=0), strict=True)
-    )
-    points = np.stack(np.meshgrid(x, y, z, indexing="ij"), axis=-1)
-    values = values_at(points.reshape(-1, 3), best, 3).reshape(points.shape[:3])
-    atoms = [Atom(atom.number, *(best[0] @ atom[1:] + best[1]).tolist()) for atom in moving.atoms]
-    return Orbital(values, x, y, z, tuple(atoms), moving.title)
+    best, step = max(ways, key=likeness), min(map(step_of, moving.axes))
+    corners = best(np.array(list(itertools.product(*((a[0], a[-1]) for a in moving.axes)))))
+    ends = zip(corners.min(axis=0), corners.max(axis=0), strict=True)
+    return best.moved(moving, [np.arange(low, high + step / 2, step) for low, high in ends])
 
 
-def _by_atoms(moving: Orbital, fixed: Orbital) -> list[tuple[Floats, Floats]]:
+def _by_atoms(moving: Orbital, fixed: Orbital) -> list[Motion]:
     """Hydrogens are left out, since one file may lack them."""
     own, other = ([atom for atom in one.atoms if atom.number > 1] for one in (moving, fixed))
     if len(own) < 3 or sorted(a.number for a in own) != sorted(a.number for a in other):
@@ -89,12 +71,12 @@ def _by_atoms(moving: Orbital, fixed: Orbital) -> list[tuple[Floats, Floats]]:
     places, targets = (np.array([atom[1:] for atom in atoms]) for atoms in (own, other))
     alike = first.numbers[:, None] == second.numbers
 
-    def matches(matrix: Floats, shift: Floats) -> bool:
-        gaps = np.linalg.norm((places @ matrix.T + shift)[:, None] - targets, axis=2)
+    def matches(way: Motion) -> bool:
+        gaps = np.linalg.norm(way(places)[:, None] - targets, axis=2)
         return bool((alike & (gaps < _SAME_PLACE)).any(axis=1).all())
 
     ways = _ways((first.axes, first.centre), (second.axes, second.centre))
-    return [way for way in ways if matches(*way)]
+    return [way for way in ways if matches(way)]
 
 
 def _frame(orbital: Orbital) -> tuple[Floats, Floats]:
@@ -105,10 +87,10 @@ def _frame(orbital: Orbital) -> tuple[Floats, Floats]:
     return axes, np.average(points, axis=0, weights=weights)
 
 
-def _ways(own: tuple[Floats, Floats], other: tuple[Floats, Floats]) -> list[tuple[Floats, Floats]]:
-    """Each matrix and shift that takes the axes and the centre of one frame to those of another."""
+def _ways(own: tuple[Floats, Floats], other: tuple[Floats, Floats]) -> list[Motion]:
+    """Each that takes the axes and the centre of one frame to those of another."""
     flips = [np.diag(signs) for signs in itertools.product((1, -1), repeat=3)]
     matrices = [
         other[0].T @ rotation(turn, 0, 1) @ flip @ own[0] for turn in _TURNS for flip in flips
     ]
-    return [(matrix, other[1] - matrix @ own[1]) for matrix in matrices]
+    return [Motion(matrix, other[1] - matrix @ own[1]) for matrix in matrices]

@@ -11,6 +11,7 @@ from orbitomo.base.checks import Floats
 from orbitomo.dynamics import Series
 from orbitomo.grids.fourier import resample
 from orbitomo.report import style
+from orbitomo.report.own_axes import in_own_axes
 from orbitomo.report.packing import packed_images
 from orbitomo.report.spectra import STATE_COLOURS
 from orbitomo.report.states import state_folder, write_page
@@ -82,7 +83,8 @@ def _or_null(values: Floats) -> list[float | None]:
 
 
 def _window(result: Result, shown: int, height: float, side: int) -> dict[str, Any]:
-    orbital, one = resample(result.orbital, _VOXEL), result.maps[shown]
+    own = in_own_axes(result).orbital
+    orbital, one = resample(own, _VOXEL), result.maps[shown]
     layer = orbital.values[..., np.abs(orbital.z - height).argmin()]
     x, y = measured_window(one.intensity)
     pictures = {
@@ -96,6 +98,6 @@ def _window(result: Result, shown: int, height: float, side: int) -> dict[str, A
         "reasons": [style.printable(reason) for reason in result.reasons],
         "energy": one.kinetic_energy,
         "height": height,
-        "atoms": [[atom.x, atom.y] for atom in result.orbital.atoms],
+        "atoms": [[atom.x, atom.y] for atom in own.atoms],
         **{name: packed_images(image[None], *axes) for name, (image, axes) in pictures.items()},
     }

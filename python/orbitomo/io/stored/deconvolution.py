@@ -1,7 +1,6 @@
 """The HDF5 file that holds all of a deconvolution. docs/identify.md gives the layout."""
 
 import json
-from dataclasses import asdict
 from typing import Any, get_args
 
 import h5py
@@ -24,7 +23,7 @@ from orbitomo.io.hdf5 import (
 from orbitomo.io.stored.maps import read_maps_group, write_maps_group
 from orbitomo.orbital import Atom
 from orbitomo.result import Verdict
-from orbitomo.sample import Sample
+from orbitomo.sample import as_table, sample_of
 from orbitomo.spectra import Steps
 
 FORMAT, VERSION = "orbitomo deconvolution", 1
@@ -34,8 +33,7 @@ def write_deconvolution(found: Deconvolution, path: FilePath) -> None:
     fields = {name: getattr(found, name) for name in found.__dataclass_fields__}
     maps, models = fields.pop("maps"), fields.pop("models")
     slices, along = fields.pop("slices"), fields.pop("along")
-    samples = found.sample if isinstance(found.sample, tuple) else [found.sample]
-    fields |= {"sample": list(map(asdict, samples)), "models": list(models), "scans": len(slices)}
+    fields |= {"sample": as_table(found.sample), "models": list(models), "scans": len(slices)}
     with new_hdf5(path) as root:
         root.attrs.update(format=FORMAT, version=VERSION)
         _write(root, fields)
@@ -68,11 +66,10 @@ def load_deconvolution(path: FilePath) -> Deconvolution:
             )
         fields = _read(root)
         one_of(fields["verdict"], "verdict", get_args(Verdict))
-        samples = tuple(Sample(**one) for one in fields["sample"])
         scans = (Slices(**_read(member(root, f"scan_{n}"))) for n in range(fields.pop("scans")))
         models = enumerate(fields["models"])
         fields.update(
-            sample=samples if samples[1:] else samples[0],
+            sample=sample_of(fields["sample"]),
             atoms=tuple(Atom(*one) for one in fields["atoms"]),
             lines=tuple(Line(*one) for one in fields["lines"]),
             maps=read_maps_group(member(root, "maps")),
