@@ -59,6 +59,11 @@ def _stored_file(source: Path) -> Path:
     """The one beside the page of a deconvolution, or else that of a result."""
     page = source if source.suffix.casefold() in PAGE_SUFFIXES else source / PAGE
     file = files_beside(page)["stored"]
+    if page is source and not os.path.lexists(file):
+        raise InputError(
+            f"{source}: has no {file.name} beside it. Name the page of `identify --spectra`, or "
+            "the folder of a result or a series."
+        )
     return file if os.path.lexists(file) else result_file(source)
 
 

@@ -24,7 +24,7 @@ _LINES = ("positions", "line_widths", "shares", "inelastic", "fermi_level", "ene
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("cube", metavar="CUBE", help="an orbital's file; or a geometry, a name or smiles:SMILES")
-    add("others", nargs="*", default=[], metavar="CUBE", help="more, with --positions")
+    add("more", nargs="*", default=[], metavar="CUBE", help="more, with --positions")
     add(
         "-o",
         "--output",
@@ -77,7 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     lines = {name: value for name in _LINES if (value := getattr(arguments, name)) is not None}
-    if lines or arguments.others:
+    if lines or arguments.more:
         _run_spectra(arguments, lines)
         return
     check_output(arguments, arguments.output, files_of([arguments.cube]))
@@ -104,7 +104,7 @@ def _run_spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> None:
 
     if "positions" not in lines:
         raise InputError("Spectra need --positions: the energy of each cube's peak, as in -0.5 0.")
-    cubes = [arguments.cube, *arguments.others]
+    cubes = [arguments.cube, *arguments.more]
     files = scan_files(len(arguments.energies or arguments.photon_energies), arguments.output)
     for file in files:
         check_output(arguments, file, files_of(cubes))

@@ -57,7 +57,7 @@ def _track(series: Series, state: int, side: int) -> dict[str, Any]:
     found = [one for one in track.results if one is not None]
     # The same photon energy and the same height in every window, so that only real changes show.
     shown = int(np.argmax([np.isfinite(m.intensity).sum() for m in found[0].maps])) if found else 0
-    first = found[0].orbital if found else None
+    first = in_own_axes(found[0]).orbital if found else None
     height = float(first.z[heaviest_slice(first.values, 2)]) if first else 0.0
     return {
         "colour": STATE_COLOURS[state],
