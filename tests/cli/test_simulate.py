@@ -45,6 +45,21 @@ def test_every_flag_reaches_the_simulation(cube, capsys):
     assert facts["counts"] == sum(one.intensity.sum() for one in expected)
 
 
+def test_spectra_of_several_cubes_in_a_cell_of_two_molecules(cube):
+    flags = "--energies 20 --positions -0.4 0 --euler 0 0 4 --euler 0 0 -73 --pixels 21 --k-max 2"
+    output = cube.parent / "scans"
+    assert main(["simulate", str(cube), str(cube), "-o", str(output), *flags.split()]) == 0
+    (expected,) = ot.simulate_spectra(
+        [ot.read_cube(cube)] * 2,
+        [20],
+        positions=[-0.4, 0],
+        sample=[ot.Sample((0, 0, 4)), ot.Sample((0, 0, -73))],
+        detector=ot.Detector(np.linspace(-2, 2, 21)),
+    )
+    (written,) = ot.read_spectra(list(output.iterdir()))
+    np.testing.assert_allclose(written.intensity, expected.intensity, rtol=1e-6)
+
+
 def test_by_default_the_maps_are_exact_and_on_the_papers_grid(cube, capsys):
     assert run(cube, "--energies 13.1 39.6") == 0
     assert "120 × 120 pixels at 13.1, 39.6 eV kinetic energy, no noise" in capsys.readouterr().out
