@@ -42,10 +42,12 @@ impl Scattered {
 
     fn solve(&self, k: f64) -> Result<Arc<Vec<Emitter>>> {
         let (scatterer, energy) = (&self.scatterer, self.scatterer.at_energy(k));
-        let solution = scatterer.solve(k, &self.source.arriving(scatterer, &energy));
+        let arriving = self.source.arriving(scatterer, &energy);
+        let solution = scatterer.solve(k, &arriving);
         require!(solution.ncols() == 3 * self.size(), "The source does not match the functions.");
+        // A norm may overlook NaN, so the solver can take such a source for zero.
         require!(
-            solution.is_all_finite(),
+            arriving.is_all_finite() && solution.is_all_finite(),
             "The equations of the scattered wave are singular at |k| = {k:.3} Å⁻¹. Check the atoms \
              and the energy."
         );
