@@ -123,7 +123,11 @@ fn the_gradient_by_every_parameter_is_the_finite_difference() {
                 objective.at(&moved, &precisions).value()
             });
             let (slope, found) = ((above - below) / (2.0 * step), here.gradient[index]);
-            let tolerance = 3e-3 * (slope.abs() + here.curvature[(index, index)].sqrt());
+            let mut tolerance = 3e-3 * (slope.abs() + here.curvature[(index, index)].sqrt());
+            if objective.layout.geometry().any(|one| one == index) {
+                // A turn of 10⁻⁴, rounded to single precision, also stretches k by up to 3·10⁻⁸.
+                tolerance += 3e-4 * here.gradient[Layout::K_EXCESS].abs();
+            }
             assert!((found - slope).abs() < tolerance, "{index}: {found} for {slope}");
         }
     };
