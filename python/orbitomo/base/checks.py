@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from orbitomo.errors import InputError
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 
 def real_array(value: ArrayLike, name: str, ndim: int) -> Floats:

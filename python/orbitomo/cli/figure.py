@@ -14,7 +14,6 @@ from orbitomo.io.stored.deconvolution import holds_deconvolution, load_deconvolu
 from orbitomo.io.stored.result import load_result, result_file
 from orbitomo.report.deconvolution_tables import PAGE, PAGE_SUFFIXES, files_beside, maps_table
 from orbitomo.report.figures.deconvolution import peak_energies
-from orbitomo.report.figures.series import series_figure
 from orbitomo.report.tables import write_csv
 from orbitomo.series.folder import SETTINGS_FILE
 from orbitomo.series.loading import load_series
@@ -41,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
     check_output(arguments, output, [source])
     if os.path.lexists(source / SETTINGS_FILE):
         _refuse(arguments, "a series", "level", "energies")
-        series_figure(load_series(source), output, panels)
+        load_series(source).figure(output, panels=panels)
     elif holds_deconvolution(file := _stored_file(source)):
         _refuse(arguments, "a deconvolution", "level")
         found = load_deconvolution(file)

@@ -44,8 +44,8 @@ from orbitomo.report.deconvolution_tables import (
     files_beside,
     line_cells,
     line_headings,
-    with_error,
 )
+from orbitomo.report.tables import with_error
 
 _SETTINGS = ("charge", "bend", "scattering")
 _PASSED = ("sample", "work_function", "time_zero", *_SETTINGS)

@@ -16,6 +16,7 @@ from orbitomo.experiment.spectra import Scans
 from orbitomo.report.folder import check_folder
 from orbitomo.report.series import window_folder
 from orbitomo.report.states import INDEX_FILE, state_folder, write_index
+from orbitomo.report.tables import with_error
 from orbitomo.separate import separate
 from orbitomo.separate.separation import Separation
 from orbitomo.series import reconstruct_series
@@ -106,9 +107,7 @@ def run_series(arguments: argparse.Namespace, scans: Scans, settings: dict[str, 
 def _energy_lines(steps: Steps, energies: Floats, errors: Floats) -> list[str]:
     rows = zip(steps.values, energies, errors, strict=True)
     lines = [
-        f"{at:>10.4g}  {energy:.3f} ± {max(error, 0.001):.3f}"
-        for at, energy, error in rows
-        if error >= 0
+        f"{at:>10.4g}  {with_error(energy, error)}" for at, energy, error in rows if error >= 0
     ]
     return [f"{steps.label:>10}  kinetic energy (eV)", *lines] if lines else []
 

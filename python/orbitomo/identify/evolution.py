@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.identification import Evolution
 from orbitomo.identify.peaks import SIGNIFICANT, deviation, fitted_peak, under, weighted_sum
-from orbitomo.identify.slices import Indices
 from orbitomo.identify.spectra import Unmixed
 
 # A gain is at least this part of what lay at its energy before. A flux may drift by less.

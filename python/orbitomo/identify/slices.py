@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.base.units import momentum
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.maps import MomentumMap, MomentumMaps
@@ -21,8 +21,6 @@ from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.pixels import BACKGROUNDS, background_shapes
 from orbitomo.separate.cells import Cells
 from orbitomo.spectra import Scan
-
-Indices = NDArray[np.intp]
 
 # In eV. The candidates' maps change slowly with the energy, and are computed anew this often.
 _NODE_STEP = 0.6

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Mask
 from orbitomo.errors import InputError
 from orbitomo.grids.paper import centred_axis
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.noise import NoiseMeter
-from orbitomo.prepare.pixels import Mask, usable
+from orbitomo.prepare.pixels import usable
 from orbitomo.prepare.polarisation import WEAKEST
 from orbitomo.solver.fit import Counts
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from orbitomo.base.checks import Floats, whole_number
+from orbitomo.base.checks import Floats, Indices, whole_number
 from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
 from orbitomo.gridding.support import LARGEST_SIDE, around_atoms
@@ -20,7 +20,7 @@ from orbitomo.measurement.model import Scatterer
 from orbitomo.molecule.bend import FLAT, Bend
 from orbitomo.molecule.classes import SymmetryClass, mirror_across, symmetry_classes
 from orbitomo.molecule.functions import Functions, functions_on
-from orbitomo.molecule.geometry import Geometry, Indices, Signs
+from orbitomo.molecule.geometry import Geometry, Signs
 from orbitomo.molecule.levels import Eigenspace, levels_of
 from orbitomo.molecule.obstacles import not_in_angstrom, overlapping, without_functions
 from orbitomo.molecule.scatterer import scatterer_of

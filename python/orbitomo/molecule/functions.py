@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.measurement.model import AtomicFunctions
 from orbitomo.molecule import harmonics, radial
 from orbitomo.molecule.bend import FLAT, Bend
-from orbitomo.molecule.geometry import Geometry, Indices, Operation
+from orbitomo.molecule.geometry import Geometry, Operation
 from orbitomo.molecule.harmonics import d_along, p_along
 from orbitomo.molecule.radial import Radial
 from orbitomo.orbital import Atom

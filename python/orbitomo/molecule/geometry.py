@@ -9,14 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices, Mask
 from orbitomo.grids.turning import Motion
 from orbitomo.io.molecule.bonds import distances
 from orbitomo.orbital import Atom
 from orbitomo.sample import rotation
 
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
 Signs = tuple[int, ...]
 
 # In Å. An atom this near to the image of another is its partner: a tenth of a bond.

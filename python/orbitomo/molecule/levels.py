@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.molecule.classes import SymmetryClass
 from orbitomo.molecule.functions import Functions
-from orbitomo.molecule.geometry import Indices
 from orbitomo.molecule.theory import ElectronicStructure
 
 # Orbitals are one level if a symmetry turns this much of one into the other, and if their

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Mask
 from orbitomo.maps import MomentumMap
-from orbitomo.prepare.pixels import Mask
 
 _MOST_PIXELS = 256  # along an axis; more only cost time
 _FEWEST_PIXELS = 8  # in the radius

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Mask
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.prepare.pixels import Mask, checkerboard, parallel_momentum, pixel_sizes, usable
+from orbitomo.prepare.pixels import checkerboard, parallel_momentum, pixel_sizes, usable
 
 _BLUR = 0.1  # Å⁻¹, standard deviation; keeps the dark between the lobes
 _DARKEST = 0.1  # the share of a map that is taken as free of signal

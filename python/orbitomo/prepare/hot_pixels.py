@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from orbitomo.base.checks import Mask
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.prepare.pixels import Mask, masked, recorded
+from orbitomo.prepare.pixels import masked, recorded
 
 _TIMES_NEIGHBOUR = 3  # a lobe that the pixels resolve at all never rises so steeply
 _DEVIATIONS = 10  # one electron among none is 1, and ten among none never happen

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from orbitomo.base.checks import Mask
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.prepare.pixels import Mask, in_words, masked, parallel_momentum, recorded
+from orbitomo.prepare.pixels import in_words, masked, parallel_momentum, recorded
 
 
 def mask_regions(maps: MomentumMaps, regions: Sequence[Sequence[float]]) -> MomentumMaps:

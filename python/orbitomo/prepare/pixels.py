@@ -5,13 +5,11 @@ from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Mask
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
 
-Mask = NDArray[np.bool_]
 Value = TypeVar("Value")
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Mask
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.prepare.pixels import Mask, masked, recorded
+from orbitomo.prepare.pixels import masked, recorded
 
 _EDGE_DEPTH = 0.03  # of the radius
 _FEWEST_ON_EDGE = 50  # lit pixels; the corners of the hull alone are about 15

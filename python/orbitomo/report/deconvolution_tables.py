@@ -8,6 +8,7 @@ import numpy as np
 
 from orbitomo.identification import Deconvolution, Evolution, Line
 from orbitomo.io.folders import FIGURE_SUFFIXES
+from orbitomo.report.tables import with_error
 
 Row = Sequence[str | float]
 
@@ -59,10 +60,6 @@ def line_cells(found: Deconvolution, line: Line) -> list[str]:
         with_error(line.occupation, line.occupation_uncertainty),
         f"{line.area:.3g} ± {line.area_uncertainty / abs(line.area):.1%}",
     ]
-
-
-def with_error(value: float, error: float) -> str:
-    return f"{value:.3f} ± {max(error, 0.001):.3f}"
 
 
 def weights_table(found: Deconvolution) -> Iterator[Row]:

@@ -21,7 +21,7 @@ STATE_COLOURS = (
     "#7a5195",
     "#999933",
 )
-BACKGROUND, INK = "#8a93a0", "#1c2430"
+BACKGROUND, _INK = "#8a93a0", "#1c2430"
 _MOST_SCANS = 12
 
 
@@ -34,8 +34,8 @@ def fit_picture(curves: Sequence[Curves]) -> str:
         figure.set_size_inches(7, 3.8)
     for ax, one in zip(axes, shown, strict=True):
         energies = one.kinetic_energy
-        ax.plot(energies, one.measured, ".", color=INK, markersize=4, label="Measured", zorder=3)
-        ax.plot(energies, one.peaks.sum(axis=0) + one.background, color=INK, lw=1, label="Fit")
+        ax.plot(energies, one.measured, ".", color=_INK, markersize=4, label="Measured", zorder=3)
+        ax.plot(energies, one.peaks.sum(axis=0) + one.background, color=_INK, lw=1, label="Fit")
         ax.plot(energies, one.background, "--", color=BACKGROUND, label="Background")
         for n, peak in enumerate(one.peaks):
             ax.fill_between(

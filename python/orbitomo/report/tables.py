@@ -1,4 +1,4 @@
-"""CSV tables, in which a user's text stays text."""
+"""Tables, in which a user's text stays text."""
 
 import csv
 import math
@@ -26,3 +26,7 @@ def cell(value: str | float | None) -> str | float:
     if value is None or math.isnan(value):
         return ""
     return int(value) if value == int(value) else float(f"{value:.6g}")
+
+
+def with_error(value: float, error: float) -> str:
+    return f"{value:.3f} ± {max(error, 0.001):.3f}"

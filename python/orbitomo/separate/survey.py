@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Mask
 from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.separate.cells import Cells, in_cells
@@ -17,8 +16,6 @@ _CELLS, _MOST_SLICES = 20, 128
 # No slice weighs more than one that has this part of the brightest's electrons; and likewise no
 # cell, against the mean. In the dark, a few stray electrons would decide.
 _DARKEST_SLICE, _DARKEST_CELL = 3e-3, 0.05
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,13 +5,9 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices, Mask
 from orbitomo.errors import InputError
-
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
 
 _LONGEST_BOND = 1.3  # times the sum of the covalent radii
 _MOST_BONDS = 50  # for each atom, on average; a metal has about 12

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.io.molecule.bonds import Bonds, Indices, Mask, Piece
+from orbitomo.base.checks import Indices, Mask
+from orbitomo.io.molecule.bonds import Bonds, Piece
 
 # These make up molecules. Any other element, silicon too, is a centre in one or part of a solid.
 NON_METALS = (1, 5, 6, 7, 8, 9, 15, 16, 17, 34, 35, 53)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
-from orbitomo.io.molecule.bonds import Indices, distances
+from orbitomo.base.checks import Floats, Indices
+from orbitomo.io.molecule.bonds import distances
 
 # In Å. Two atoms are tried as the images of two others if they lie this nearly as well as any.
 _SLACK = 1.0

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.base.elements import SYMBOLS, formula
 from orbitomo.errors import InputError
-from orbitomo.io.molecule.bonds import Bonds, Indices, Piece
+from orbitomo.io.molecule.bonds import Bonds, Piece
 from orbitomo.io.molecule.calculation import Calculation, atoms_at
 from orbitomo.io.molecule.census import Census, census_of, is_solid
 from orbitomo.io.molecule.congruence import orientations_of

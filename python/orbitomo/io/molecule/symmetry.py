@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
-from orbitomo.io.molecule.bonds import Indices
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.io.molecule.congruence import Match, best_turn, matches
 
 # In Å. A force field fixes double bonds that are in truth shared, and is this far from symmetric.

@@ -6,7 +6,7 @@ from typing import Any, get_args
 import h5py
 import numpy as np
 
-from orbitomo.base.checks import one_of, whole_number
+from orbitomo.base.checks import one_of
 from orbitomo.errors import InputError
 from orbitomo.identification import Deconvolution, Evolution, Line, Slices
 from orbitomo.io import limits
@@ -21,6 +21,7 @@ from orbitomo.io.hdf5 import (
     write_packed,
 )
 from orbitomo.io.stored.maps import read_maps_group, write_maps_group
+from orbitomo.io.stored.version import check_version
 from orbitomo.orbital import Atom
 from orbitomo.result import Verdict
 from orbitomo.sample import as_table, sample_of
@@ -58,12 +59,7 @@ def load_deconvolution(path: FilePath) -> Deconvolution:
     if not holds_deconvolution(path):
         raise InputError(f"{path}: holds no deconvolution. Name the _fit.h5 file beside its page.")
     with naming(path), open_hdf5(path) as root:
-        version = whole_number(root.attrs.get("version"), "The format's version", least=1)
-        if version > VERSION:
-            raise InputError(
-                f"The deconvolution is stored in version {version} of the format, and this "
-                f"orbitomo reads up to version {VERSION}. Update orbitomo."
-            )
+        check_version(root, VERSION, "The deconvolution is")
         fields = _read(root)
         one_of(fields["verdict"], "verdict", get_args(Verdict))
         scans = (Slices(**_read(member(root, f"scan_{n}"))) for n in range(fields.pop("scans")))

@@ -10,6 +10,7 @@ from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath
 from orbitomo.io.hdf5 import as_text, dataset, member, new_hdf5, read_array, write_packed
+from orbitomo.io.stored.version import check_version
 from orbitomo.light import LIGHT_KEYS, Light
 from orbitomo.maps import MomentumMap, MomentumMaps
 
@@ -57,12 +58,7 @@ def read_maps_group(group: h5py.Group) -> MomentumMaps:
     """The maps that `write_maps_group` stored."""
     if not holds_maps(group):
         raise InputError(f"The group '{group.name}' does not hold orbitomo's maps.")
-    version = whole_number(group.attrs.get("version"), "The format's version", least=1)
-    if version > VERSION:
-        raise InputError(
-            f"The maps are stored in version {version} of the format, and this orbitomo reads "
-            f"up to version {VERSION}. Update orbitomo."
-        )
+    check_version(group, VERSION, "The maps are")
     count = whole_number(
         group.attrs.get("count"), "The number of maps", least=1, most=limits.MAPS_IN_FILE
     )

@@ -8,11 +8,12 @@ import h5py
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitomo.base.checks import Floats, one_of, real_array, whole_number
+from orbitomo.base.checks import Floats, one_of, real_array
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.hdf5 import as_text, member, read_array, read_string
 from orbitomo.io.stored.maps import holds_maps, read_maps_group, write_maps_group
+from orbitomo.io.stored.version import check_version
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Atom, Orbital
 from orbitomo.result import Candidate, Coefficient, Diagnostics, Fit, Result, Search, Verdict
@@ -136,12 +137,7 @@ def _check_format(root: h5py.Group) -> None:
         )
     if as_text(root.attrs.get("format")) != FORMAT:
         raise InputError("This is not a result of orbitomo. Name the folder that a run wrote.")
-    version = whole_number(root.attrs.get("version"), "The format's version", least=1)
-    if version > VERSION:
-        raise InputError(
-            f"The result is stored in version {version} of the format, and this orbitomo reads "
-            f"up to version {VERSION}. Update orbitomo."
-        )
+    check_version(root, VERSION, "The result is")
 
 
 def _write_orbital(group: h5py.Group, orbital: Orbital) -> None:

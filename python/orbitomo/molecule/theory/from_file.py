@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.calculation import Calculation
 from orbitomo.io.molecule.gaussians import overlaps
 from orbitomo.io.molecule.sampling import on_grid
 from orbitomo.molecule.functions import Functions
-from orbitomo.molecule.geometry import Indices
 from orbitomo.molecule.theory.gaussian_fit import in_gaussians
 from orbitomo.molecule.theory.structure import ElectronicStructure, is_valence
 from orbitomo.orbital import Atom, Orbital

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.io.molecule.gaussians import overlaps
 from orbitomo.molecule.functions import Functions
-from orbitomo.molecule.geometry import Indices
 from orbitomo.molecule.radial import AtomicShell, valence_shells
 from orbitomo.molecule.theory.gaussian_fit import in_gaussians
 from orbitomo.molecule.theory.structure import ElectronicStructure

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from orbitomo.base.checks import Floats
-from orbitomo.molecule.geometry import Indices, Mask
+from orbitomo.base.checks import Floats, Indices, Mask
 from orbitomo.orbital import Orbital
 
 
