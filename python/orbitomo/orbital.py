@@ -52,7 +52,7 @@ class Orbital:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a Gaussian cube file, gzipped if the name ends in `.gz`."""
-        from orbitomo.io.molecule.cube import write_cube
+        from orbitomo.io.molecule.write_cube import write_cube
 
         write_cube(self, path)
 
