@@ -1,5 +1,6 @@
 """Which atoms are bonded, also across the faces of a cell, and the pieces that they form."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -8,8 +9,10 @@ import numpy as np
 
 from orbitomo.base.checks import Floats, Indices, Mask
 from orbitomo.errors import InputError
+from orbitomo.orbital import Atom
 
-_LONGEST_BOND = 1.3  # times the sum of the covalent radii
+# Times the sum of the covalent radii. No bond lies in this range both in Å and in Bohr.
+_SHORTEST_BOND, _LONGEST_BOND = 0.7, 1.3
 _MOST_BONDS = 50  # for each atom, on average; a metal has about 12
 _ROWS_AT_ONCE = 256
 
@@ -91,6 +94,22 @@ class Bonds:
     def count(self, bonds: Mask) -> Indices:
         """For each atom, how many of these bonds start at it."""
         return np.bincount(self.starts[bonds], minlength=len(self.places))
+
+
+def are_bonded(atoms: Sequence[Atom], unit: float) -> bool:
+    """Whether they have the bonds of a molecule if their lengths are in this unit, given in Å."""
+    from ase.data import covalent_radii
+
+    if len(atoms) < 2:
+        return False
+    table = np.array(atoms)
+    radii, places = covalent_radii[table[:, 0].astype(int)], unit * table[:, 1:]
+    rows = slice(_ROWS_AT_ONCE)
+    stretches = distances(places[rows], places) / np.add.outer(radii[rows], radii)
+    np.fill_diagonal(stretches, np.inf)
+    # The faces of a periodic cell may part some atoms from their neighbours.
+    shortest, most = np.quantile(stretches.min(axis=1), [0, 0.75], method="higher")
+    return bool(shortest > _SHORTEST_BOND and most < _LONGEST_BOND)
 
 
 def distances(a: Floats, b: Floats) -> Floats:

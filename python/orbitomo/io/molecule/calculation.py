@@ -16,8 +16,6 @@ from orbitomo.orbital import Atom, Orbital
 
 _FRONTIER = re.compile(r"(HOMO)(?:-(\d{1,9}))?|(LUMO)(?:\+(\d{1,9}))?")
 _MOST_LISTED = 12
-# In eV: how far the occupied levels may reach above the empty ones, and above the vacuum level.
-_MOST_OVERLAP, _HIGHEST_OCCUPIED = 1.0, 10.0
 
 _log = logging.getLogger(__name__)
 
@@ -30,18 +28,6 @@ class Spectrum(NamedTuple):
     occupations: Floats
     terms: Callable[[Sequence[int]], Terms]
     """Those with these indices."""
-
-    @property
-    def is_ground_state(self) -> bool:
-        """False for natural orbitals, whose "energies" are none, and for placeholder values."""
-        occupied = self.occupations >= 0.5
-        if not (occupied.any() and self.energies.any()):
-            return False
-        highest, lowest_empty = (
-            self.energies[occupied].max(),
-            self.energies[~occupied].min(initial=np.inf),
-        )
-        return bool(highest < min(lowest_empty + _MOST_OVERLAP, _HIGHEST_OCCUPIED))
 
 
 @dataclass(frozen=True)
@@ -65,7 +51,7 @@ class Calculation:
     lattice: Floats | None = None
     """The vectors along which the file says that the atoms repeat, as rows."""
     notes: tuple[str, ...] = ()
-    """Sentences on how the atoms differ from the file's."""
+    """Sentences on where the file is not taken at its word."""
     orientations: tuple[Floats, ...] = ()
     """Of the copies in a layer, once one molecule has been extracted from it."""
 
@@ -79,6 +65,8 @@ class Calculation:
         """The orbital with that number or name; by default the only one, or the HOMO."""
         if self.orbital is None or not self.numbers:
             raise InputError("The file has atoms but no orbital. Give a cube, Molden, fchk or XSF.")
+        for note in self.notes:
+            _log.warning("%s", note)
         return self.orbital(self._number(wanted))
 
     def name(self, number: int) -> str:
@@ -132,6 +120,19 @@ class Calculation:
 
 def atoms_at(numbers: Iterable[int], places: Floats) -> tuple[Atom, ...]:
     return tuple(Atom(int(n), *at) for n, at in zip(numbers, places.tolist(), strict=True))
+
+
+def without_ghosts(
+    atoms: Sequence[Atom], charges: Sequence[float]
+) -> tuple[tuple[Atom, ...], tuple[str, ...]]:
+    """Those with a nucleus, and a note on the others. Some programs write 0 for every charge."""
+    is_stated = any(charges)
+    pairs = zip(atoms, charges, strict=True)
+    real = tuple(atom for atom, charge in pairs if atom.number and (charge or not is_stated))
+    if len(real) == len(atoms):
+        return real, ()
+    ghosts = len(atoms) - len(real)
+    return real, (f"Ghost atoms, which have no nucleus, are left out: {ghosts} of {len(atoms)}.",)
 
 
 def _may_be_torn(atoms: tuple[Atom, ...], cell: Floats) -> bool:

@@ -9,7 +9,8 @@ from orbitomo.base.checks import Floats
 from orbitomo.base.units import BOHR
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.molecule.calculation import Calculation
+from orbitomo.io.molecule.bonds import are_bonded
+from orbitomo.io.molecule.calculation import Calculation, without_ghosts
 from orbitomo.io.molecule.periodic import Volume
 from orbitomo.io.molecule.volume import orbital_of
 from orbitomo.io.text import excerpt, parse_numbers, to_number
@@ -43,18 +44,19 @@ def parse_cube(text: str) -> Calculation:
     title, comment = lines.take().strip(), lines.take().strip()
     first = lines.numbers("the number of atoms and the origin", 4, 5)
     grid = np.array([lines.numbers("a number of voxels and their step", 4) for _ in range(3)])
-    # A negative number of voxels marks Å.
-    unit = 1.0 if (grid[:, 0] < 0).any() else BOHR
     shape = tuple(abs(int(count)) for count in grid[:, 0])
     limits.check_size(shape, limits.ORBITAL_VOXELS, "The grid")
     if min(shape) < 2:
         raise InputError(f"The grid has the shape {shape}. An orbital needs a 3D grid.")
-    atoms = []
+    listed, charges = [], []
     for _ in range(abs(int(first[0]))):
         element, *rest = lines.numbers("an atom: its number, charge and position", 4, 5)
         if not 0 <= element <= _HEAVIEST_ELEMENT:
             raise InputError(f"Line {lines.count}: {element:g} is not an atomic number.")
-        atoms.append(Atom(int(element), *(unit * length for length in rest[-3:])))
+        listed.append(Atom(int(element), *rest[-3:]))
+        charges.append(sum(rest[:-3]))
+    atoms, ghosts = without_ghosts(listed, charges)
+    unit, doubts = _unit(atoms, is_marked=bool((grid[:, 0] < 0).any()))
     if first[0] < 0:
         orbitals = _orbital_list(lines)
     else:
@@ -63,14 +65,30 @@ def parse_cube(text: str) -> Calculation:
         orbitals = tuple(range(1, per_voxel + 1))
     limits.check_size((*shape, len(orbitals)), limits.ARRAY_VALUES, "The file")
     origin, steps = unit * np.array(first[1:4]), unit * grid[:, 1:]
-    real_atoms = () if title.endswith(PLACEHOLDER) and len(atoms) == 1 else tuple(atoms)
+    if title.endswith(PLACEHOLDER) and len(atoms) == 1:
+        atoms = ()
+    atoms = tuple(Atom(number, *(unit * length for length in at)) for number, *at in atoms)
     title = title.removesuffix(PLACEHOLDER)
 
     def orbital(number: int) -> Orbital:
         values = _values(lines.rest(), (*shape, len(orbitals)))[..., orbitals.index(number)]
-        return orbital_of(Volume(values, origin, steps, real_atoms), title, comment)
+        return orbital_of(Volume(values, origin, steps, atoms), title, comment)
 
-    return Calculation(real_atoms, title, orbitals, orbital, cell=steps * np.abs(grid[:, :1]))
+    cell = steps * np.abs(grid[:, :1])
+    return Calculation(atoms, title, orbitals, orbital, cell=cell, notes=(*ghosts, *doubts))
+
+
+def _unit(atoms: tuple[Atom, ...], is_marked: bool) -> tuple[float, tuple[str, ...]]:
+    """In Å, and a note if the bonds belie the file. A negative number of voxels marks Å."""
+    if not is_marked and are_bonded(atoms, 1.0):
+        return 1.0, ("The bond lengths show that this cube is in Å, not in Bohr. It is read so.",)
+    if is_marked and are_bonded(atoms, BOHR):
+        doubt = (
+            "Negative numbers of voxels say that this cube is in Å, and it is read so. But its "
+            "bond lengths look like Bohr: if all lengths are, remove the minus signs."
+        )
+        return 1.0, (doubt,)
+    return 1.0 if is_marked else BOHR, ()
 
 
 class _Lines:

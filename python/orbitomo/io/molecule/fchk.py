@@ -8,13 +8,14 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.base.units import BOHR, HARTREE
 from orbitomo.errors import InputError
-from orbitomo.io.molecule.calculation import Calculation, Spectrum
+from orbitomo.io.molecule.calculation import Calculation, Spectrum, atoms_at, without_ghosts
+from orbitomo.io.molecule.filling import is_ground_state
 from orbitomo.io.molecule.gaussians import Shell, Terms, cartesian, check_shell, expand, spherical
 from orbitomo.io.molecule.molden import CARTESIAN
 from orbitomo.io.molecule.sampling import on_grid
 from orbitomo.io.molecule.xyz import atomic_number
 from orbitomo.io.text import parse_numbers
-from orbitomo.orbital import Atom, Orbital
+from orbitomo.orbital import Orbital
 
 _FIELD = re.compile(r"^(\S.{39}) {2,4}[IRCLH] +(?:N= *(\d{1,15})|(\S+))[ \t]*$", re.MULTILINE)
 # The type of a shell is l, or −l if it is spherical; −1 is an s and a p shell together.
@@ -57,12 +58,14 @@ def parse_fchk(text: str) -> Calculation:
     fields = _Fields(text)
     elements = [atomic_number(f"{z:g}") for z in fields.numbers("Atomic numbers")]
     places = BOHR * fields.numbers("Current cartesian coordinates", 3 * len(elements))
-    atoms = tuple(
-        Atom(z, *at) for z, at in zip(elements, places.reshape(-1, 3).tolist(), strict=True) if z
-    )
+    listed = atoms_at((number or 0 for number in elements), places.reshape(-1, 3))
+    charges = np.zeros(len(listed))
+    if fields.size("Nuclear charges"):
+        charges = fields.numbers("Nuclear charges", len(listed))
+    atoms, notes = without_ghosts(listed, charges.tolist())
     title = text.partition("\n")[0].strip()
     if not fields.size("Alpha MO coefficients"):
-        return Calculation(atoms, title)
+        return Calculation(atoms, title, notes=notes)
     functions = max(int(fields.numbers("Number of basis functions", 1)[0]), 1)
     alpha, beta = (
         fields.size(f"{spin} MO coefficients") // functions for spin in ("Alpha", "Beta")
@@ -85,10 +88,15 @@ def parse_fchk(text: str) -> Calculation:
     spectrum = None
     if electrons and fields.size("Alpha Orbital Energies") == alpha:
         energies = HARTREE * fields.numbers("Alpha Orbital Energies")
-        spectrum = Spectrum(energies, np.where(np.arange(alpha) < electrons, 1.0, 0.0), terms)
+        occupations = np.where(np.arange(alpha) < electrons, 1.0, 0.0)
+        # Natural orbitals stand in the same field, with their occupations for energies.
+        if is_ground_state(energies, occupations):
+            spectrum = Spectrum(energies, occupations, terms)
     numbers = tuple(range(1, alpha + beta + 1))
     occupied, empty = numbers[:electrons][::-1], numbers[electrons:alpha]
-    found = Calculation(atoms, title, numbers, orbital, occupied, empty, spectrum=spectrum)
+    found = Calculation(
+        atoms, title, numbers, orbital, occupied, empty, spectrum=spectrum, notes=notes
+    )
     return found
 
 

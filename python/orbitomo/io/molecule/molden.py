@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.units import BOHR, HARTREE
 from orbitomo.errors import InputError
-from orbitomo.io.molecule.calculation import Calculation, Spectrum
+from orbitomo.io.molecule.calculation import Calculation, Spectrum, without_ghosts
+from orbitomo.io.molecule.filling import Filling, is_occupied
 from orbitomo.io.molecule.gaussians import Shell, Terms, cartesian, check_shell, expand, spherical
 from orbitomo.io.molecule.molden_dialects import as_meant
 from orbitomo.io.molecule.sampling import on_grid
@@ -27,19 +29,70 @@ CARTESIAN = (
 
 _SECTION = re.compile(r"^[ \t]*\[([\w ]+)\](.*)", re.MULTILINE)
 _STATEMENTS = re.compile(r"((?:^[ \t]*[a-z]+[ \t]*=.*\n\s*?)+)", re.MULTILINE | re.IGNORECASE)
+_GHOST = re.compile(r"ghost|bq|^gh|^x[-_]|[@:]", re.IGNORECASE)
+_CORE = re.compile(r"^[ \t]*\S+[ \t]+(\d{1,9})[ \t]+(\d{1,3})\b", re.MULTILINE)
+_MOST_BLOCKS = 100
 _LETTERS = "spdfghik"
 # The shells that each flag makes spherical. Without a flag, all are Cartesian.
 _SPHERICAL = {"5d": (2, 3), "5d7f": (2, 3), "5d10f": (2,), "7f": (3,), "9g": (4,)}
 # How many further orbitals help to tell the program's dialect.
 _WITNESSES = 5
 
+# By name: the rest of the title's line, and the text below it.
+_Sections = dict[str, tuple[str, str]]
 
-@dataclass(frozen=True)
-class _Level:
+
+class _Level(NamedTuple):
     energy: float
     occupation: float
     is_beta: bool
     coefficients: str
+
+
+class _Block:
+    """One section [MO], with the atoms and the basis that it refers to."""
+
+    def __init__(self, sections: _Sections) -> None:
+        self.sections = sections
+        self.title = " ".join(self.text("title").split())
+        self.centres, charges = _centres(*sections.get("atoms", ("", "")), self.text("pseudo"))
+        self.atoms, self.notes = without_ghosts(list(self.centres.values()), charges)
+        self.electrons = round(sum(charges)) or sum(atom.number for atom in self.atoms)
+        _, *parts = _STATEMENTS.split(self.text("mo"))
+        self.levels = [_level(*pair) for pair in zip(parts[::2], parts[1::2], strict=True)]
+
+    def text(self, section: str) -> str:
+        return self.sections.get(section, ("", ""))[1]
+
+    @cached_property
+    def shells(self) -> list[Shell]:
+        pure = {l for flag, shells in _SPHERICAL.items() if flag in self.sections for l in shells}
+        return list(_shells(self.text("gto"), self.centres, pure))
+
+    def basis_size(self) -> int:
+        return sum(len(shell.polynomials) for shell in self.shells)
+
+    def terms(self, indices: Sequence[int]) -> Terms:
+        if "gto" not in self.sections:
+            raise InputError("The file has no basis of Gaussians, [GTO]. Export a cube file.")
+        size, levels = self.basis_size(), self.levels
+        witnesses = np.unique(np.linspace(0, len(levels) - 1, _WITNESSES).astype(int))
+        wanted, sample = (
+            np.transpose([_coefficients(levels[n].coefficients, size) for n in chosen])
+            for chosen in (indices, (indices[0], *witnesses))
+        )
+        return expand(as_meant(self.shells, sample, is_orca="orca" in self.title.lower()), wanted)
+
+    def first_spin(self) -> list[int]:
+        """The indices of its orbitals."""
+        is_beta = all(one.is_beta for one in self.levels)
+        return [n for n, one in enumerate(self.levels) if one.is_beta == is_beta]
+
+    def rank(self) -> tuple[bool, int]:
+        """The names count the α orbitals, which have the most electrons if both are called so."""
+        own = [self.levels[n] for n in self.first_spin()]
+        occupied = is_occupied(np.array([one.occupation for one in own]))
+        return any(not one.is_beta for one in own), int(occupied.sum())
 
 
 def is_molden(start: str) -> bool:
@@ -48,64 +101,83 @@ def is_molden(start: str) -> bool:
 
 
 def parse_molden(text: str) -> Calculation:
-    """The orbitals are numbered from 1, in the order of the file."""
-    _, *parts = _SECTION.split(text)
-    sections = {parts[n].lower(): (parts[n + 1], parts[n + 2]) for n in range(0, len(parts), 3)}
-    atoms = _atoms(*sections.get("atoms", ("", "")))
-    title = " ".join(sections.get("title", ("", ""))[1].split())
-    _, *blocks = _STATEMENTS.split(sections.get("mo", ("", ""))[1])
-    levels = [_level(*pair) for pair in zip(blocks[::2], blocks[1::2], strict=True)]
-    # With two spins, the names count the orbitals of the first.
-    rising = sorted((one.energy, n) for n, one in enumerate(levels, start=1) if not one.is_beta)
-
-    def terms(indices: Sequence[int]) -> Terms:
-        if "gto" not in sections:
-            raise InputError("The file has no basis of Gaussians, [GTO]. Export a cube file.")
-        pure = {l for flag, shells in _SPHERICAL.items() if flag in sections for l in shells}
-        shells = list(_shells(sections["gto"][1], atoms, pure))
-        size = sum(len(shell.polynomials) for shell in shells)
-        witnesses = np.unique(np.linspace(0, len(levels) - 1, _WITNESSES).astype(int))
-        wanted, sample = (
-            np.transpose([_coefficients(levels[n].coefficients, size) for n in chosen])
-            for chosen in (indices, (indices[0], *witnesses))
+    """The orbitals are numbered from 1, in the order of the file, through all its blocks."""
+    blocks = [_Block(sections) for sections in _blocks(text)]
+    named = max(reversed(blocks), key=_Block.rank)
+    if not named.levels:
+        return Calculation(named.atoms, named.title, notes=named.notes)
+    owners = [(block, n) for block in blocks for n in range(len(block.levels))]
+    first = np.array(named.first_spin())
+    numbers = first + owners.index((named, 0)) + 1
+    energies, occupations = np.transpose([named.levels[n][:2] for n in first]) * [[HARTREE], [1]]
+    if np.ptp(occupations):
+        filling = Filling.of(energies, occupations)
+    else:
+        spins = len({block.levels[n].is_beta for block, n in owners})
+        size = named.basis_size()
+        filling = Filling.of_equal(energies, occupations, named.electrons, size, spins)
+    notes = (*named.notes, *filling.notes)
+    if sum(block.rank()[0] for block in blocks) > 1:
+        notes += (
+            "The file holds more than one set of α orbitals. Names such as HOMO count in the "
+            f"orbitals {numbers[0]} to {numbers[-1]}.",
         )
-        return expand(as_meant(shells, sample, is_orca="orca" in title.lower()), wanted)
 
     def orbital(number: int) -> Orbital:
-        return on_grid(terms([number - 1]), found.atoms, found.name(number))
+        block, index = owners[number - 1]
+        return on_grid(block.terms([index]), block.atoms, found.name(number))
 
-    first = [n - 1 for _, n in rising]
+    rising = filling.rising
     spectrum = Spectrum(
-        np.array([levels[n].energy * HARTREE for n in first]),
-        np.array([levels[n].occupation for n in first]),
-        lambda indices: terms([first[n] for n in indices]),
+        energies[rising],
+        filling.occupations[rising],
+        lambda indices: named.terms(first[rising][list(indices)].tolist()),
     )
     found = Calculation(
-        tuple(atom for atom in atoms.values() if atom.number),
-        title,
-        tuple(range(1, len(levels) + 1)),
+        named.atoms,
+        named.title,
+        tuple(range(1, len(owners) + 1)),
         orbital,
-        occupied=tuple(n for _, n in reversed(rising) if levels[n - 1].occupation >= 0.5),
-        empty=tuple(n for _, n in rising if levels[n - 1].occupation < 0.5),
-        spectrum=spectrum if "gto" in sections and spectrum.is_ground_state else None,
+        occupied=tuple(numbers[filling.occupied].tolist()),
+        empty=tuple(numbers[filling.empty].tolist()),
+        spectrum=spectrum if "gto" in named.sections and filling.has_energies else None,
+        notes=notes,
     )
     return found
 
 
-def _atoms(unit: str, text: str) -> dict[float, Atom]:
-    """By the numbers that the basis calls them."""
+def _blocks(text: str) -> list[_Sections]:
+    """Molpro appends a whole file for the second spin, and other programs a second [MO]."""
+    _, *parts = _SECTION.split(text)
+    blocks: list[_Sections] = [{}]
+    own: set[str] = set()
+    for name, flag, body in zip(map(str.lower, parts[::3]), parts[1::3], parts[2::3], strict=True):
+        if name in own and "mo" in own:
+            if len(blocks) == _MOST_BLOCKS:
+                raise InputError(f"The file has over {_MOST_BLOCKS} sections [MO]. Export one.")
+            blocks.append({key: one for key, one in blocks[-1].items() if key != "mo"})
+            own.clear()
+        blocks[-1][name] = flag, body
+        own.add(name)
+    return blocks
+
+
+def _centres(unit: str, text: str, pseudo: str) -> tuple[dict[float, Atom], list[float]]:
+    """By the numbers that the basis calls them; and their charges, which are 0 for ghosts."""
     if not re.search("au|a.u.|bohr|ang", unit, re.IGNORECASE):
         raise InputError("The file needs a section [Atoms], with the unit AU or Angs.")
     length = 1.0 if "ang" in unit.lower() else BOHR
+    cores = {float(index): float(charge) for index, charge in _CORE.findall(pseudo)}
     atoms: dict[float, Atom] = {}
+    charges: dict[float, float] = {}
     for name, *rest in filter(None, map(str.split, text.split("\n"))):
         index, charge, *position = finite_numbers(rest, 5, "an atom's number, charge and position")
         # With a pseudopotential the charge is that of the core, so the symbol decides.
-        element = atomic_number(name) or atomic_number(f"{charge:g}") or 0
-        atoms[len(atoms) + 1 if index in atoms else index] = Atom(
-            element, *(length * x for x in position)
-        )
-    return atoms
+        element = 0 if _GHOST.search(name) else atomic_number(name) or atomic_number(f"{charge:g}")
+        index = len(atoms) + 1 if index in atoms else index
+        atoms[index] = Atom(element or 0, *(length * x for x in position))
+        charges[index] = cores.get(index, charge) if element else 0.0
+    return atoms, list(charges.values())
 
 
 def _shells(text: str, atoms: dict[float, Atom], pure: set[int]) -> Iterator[Shell]:

@@ -19,9 +19,11 @@ _FLAGS = re.MULTILINE | re.IGNORECASE
 _KEYWORD = re.compile(r"^[ \t]*(ATOMS|PRIMCOORD|PRIMVEC|BEGIN_BLOCK_DATAGRID_?3D)[ \t\d]*$", _FLAGS)
 _ATOMS = re.compile(r"^[ \t]*(?:ATOMS.*|PRIMCOORD.*\n\s*\d+[ \t]+\d+[ \t]*)\n", _FLAGS)
 _GRID = re.compile(r"^[ \t]*(?:BEGIN_)?DATAGRID_3D_?(.*)\n(?=\s*\d)", _FLAGS)
+_BLOCK = re.compile(r"BEGIN_BLOCK_DATAGRID_?3D.*\n(.*)", _FLAGS)
 _DIMENSIONS = {"POLYMER": 1, "SLAB": 2, "CRYSTAL": 3}
 _PERIODIC = re.compile(rf"^[ \t]*({'|'.join(_DIMENSIONS)})\b", _FLAGS)
 _VECTORS = re.compile(r"^[ \t]*PRIMVEC.*\n((?:.*\n){3})", _FLAGS)
+_DUMMY = re.compile(r"\s*(X|0)(\s+\S+){3}", re.IGNORECASE)
 _END = re.compile(r"^[ \t]*END_DATAGRID_?3D", _FLAGS)
 
 
@@ -47,6 +49,7 @@ def parse_xsf(text: str) -> Calculation:
     text = re.sub(r"^[ \t]*#.*\n", "", text, flags=re.MULTILINE) if "#" in text else text
     head, *parts = _GRID.split(text)
     atoms = _atoms(head) or _atoms(parts[-1] if parts else "")
+    block = _BLOCK.search(head)
 
     def orbital(number: int) -> Orbital:
         name, body = parts[2 * number - 2 : 2 * number]
@@ -65,7 +68,7 @@ def parse_xsf(text: str) -> Calculation:
             )
         steps = header[2:] / (np.array(shape)[:, None] - 1)
         volume = Volume(numbers.reshape(shape[::-1]).T, header[1], steps, atoms, has_both_ends=True)
-        return orbital_of(volume, name.strip())
+        return orbital_of(volume, name.strip(), block[1].strip() if block else "")
 
     cell = _header(parts[1])[2:] if parts else None
     numbers = tuple(range(1, len(parts) // 2 + 1))
@@ -89,7 +92,8 @@ def _atoms(text: str) -> tuple[Atom, ...]:
     atoms = []
     if start := _ATOMS.search(text):
         for line in filter(str.strip, text[start.end() :].split("\n")):
-            if (atom := atom_of(line)) is None:
+            if (atom := atom_of(line)) is not None:
+                atoms.append(atom)
+            elif not _DUMMY.match(line):
                 break
-            atoms.append(atom)
     return tuple(atoms)

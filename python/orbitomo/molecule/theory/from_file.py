@@ -7,6 +7,7 @@ import numpy as np
 from orbitomo.base.checks import Floats, Indices
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.calculation import Calculation
+from orbitomo.io.molecule.filling import is_occupied
 from orbitomo.io.molecule.gaussians import overlaps
 from orbitomo.io.molecule.sampling import on_grid
 from orbitomo.molecule.functions import Functions
@@ -24,7 +25,7 @@ def projected(
     """`atoms` are the file's, perhaps shifted. With two spins, the first serves."""
     assert calculation.spectrum is not None
     energies, occupations, terms_of = calculation.spectrum
-    highest = energies[occupations >= 0.5].max()
+    highest = energies[is_occupied(occupations)].max()
     near = np.flatnonzero((_WINDOW[0] < energies - highest) & (energies - highest < _WINDOW[1]))
     near = near[np.argsort(energies[near], kind="stable")]
     positions = np.array(calculation.atoms)[:, 1:]
