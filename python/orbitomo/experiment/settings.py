@@ -11,6 +11,7 @@ from orbitomo.fitting.bend_search import checked_bend
 from orbitomo.fitting.final_states import checked_scattering
 from orbitomo.io.stored.result import load_result
 from orbitomo.molecule import MOST_CHARGE
+from orbitomo.solver.solve import checked_starts
 
 SETTING_NAMES = (
     "method",
@@ -65,6 +66,8 @@ def _checked(name: str, value: Any, folder: Path) -> Any:
             return "auto" if (strength := checked_scattering(value)) is None else strength
         case "initial":
             return load_result(located(value, folder, label))
+        case "starts":
+            return checked_starts(value, label)
         case "lowpass_radius":
             return number(value, label, above=0)
         case _:

@@ -11,6 +11,7 @@ from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.horizon import calibration, in_pixels
+from orbitomo.prepare.hot_pixels import masking_notes
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.prepare.recipe import Recipe
 from orbitomo.spectra import Piece, Source, Spectra
@@ -41,7 +42,9 @@ class Scans:
     @property
     def arguments(self) -> dict[str, Any]:
         """For `separate`, or for `reconstruct_series` if there are steps."""
-        return {key: value for key, value in self.keys.items() if key != "along"}
+        given = {key: value for key, value in self.keys.items() if key != "along"}
+        hot_pixels = self.recipe and self.recipe.hot_pixels
+        return given if hot_pixels is None else given | {"hot_pixels": hot_pixels}
 
     @cached_property
     def summed(self) -> MomentumMaps:
@@ -63,11 +66,12 @@ class Scans:
                 '`normal_emission` to "none", and give the orientation as the sample\'s.'
             )
         unlit = replace(recipe, light=None)
+        prepared = unlit.apply(self.summed)
         ones = MomentumMaps(
             replace(raw, intensity=np.where(np.isnan(kept.intensity), np.nan, 1.0))
-            for raw, kept in zip(self.summed, unlit.apply(self.summed), strict=True)
+            for raw, kept in zip(self.summed, prepared, strict=True)
         )
-        factors = replace(unlit, hot_pixels=False).apply(ones)
+        factors = replace(unlit, hot_pixels=recipe.hot_pixels and None).apply(ones)
         scans = (
             replace(
                 scan,
@@ -76,7 +80,8 @@ class Scans:
             )
             for scan, one in zip(self.spectra, with_light(factors, recipe.light), strict=True)
         )
-        return Spectra(scans, (*self.spectra.history, *factors.history), self.spectra.steps)
+        history = (*self.spectra.history, *masking_notes(prepared.history), *factors.history)
+        return Spectra(scans, history, self.spectra.steps)
 
     @cached_property
     def _settled(self) -> Recipe | None:

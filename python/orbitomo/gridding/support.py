@@ -22,6 +22,9 @@ _SIGNIFICANCE, _LEAST_HEIGHT = 5.0, 0.02
 _HIDDEN = 0.1
 _RIM = 4.0  # the taper covers one over this of the aperture's area
 _LAG_STEP = 0.25  # Å
+# Lags beyond this many Å are no molecule's; on coarse pixels, those in the corners of their range.
+_LONGEST_MOLECULE, _CORNERS = 28.0, 1.1
+_OVER_RINGING = 3.0
 # The part of |ψ|² that a tight box may cut off along each axis.
 _CUT = 2e-3
 
@@ -64,9 +67,12 @@ def from_autocorrelation(counts: Counts, flat: bool, angle: float = 0.0) -> Box:
     ]
     heights = np.abs(along_axes((signal * weights).sum(axis=0), waves))
     noise = math.sqrt(2 * (electrons * weights**2).sum())
-    found = np.nonzero(
-        heights >= min(heights.max(), max(_SIGNIFICANCE * noise, _LEAST_HEIGHT * heights.max()))
-    )
+    least = max(_SIGNIFICANCE * noise, _LEAST_HEIGHT * heights.max())
+    # A hot pixel or a sharp edge rings farther than any molecule, and would fill the largest box.
+    is_far = np.hypot.outer(*lags) >= min(_LONGEST_MOLECULE, _CORNERS * max(map(max, lags)))
+    if (ringing := heights[is_far].max(initial=0)) > least:
+        least = _OVER_RINGING * ringing
+    found = np.nonzero(heights >= min(heights.max(), least))
     pairs = (lags[0][found[0]] + 1j * lags[1][found[1]]) * np.exp(-1j * math.radians(angle))
     x, y = (
         min(float(np.abs(along).max()) * (1 + _HIDDEN) + 2 * _TAIL - 1, LARGEST_SIDE)

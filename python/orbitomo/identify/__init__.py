@@ -29,6 +29,7 @@ from orbitomo.measurement.binning import COARSEST_WITH_BLUR
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
 from orbitomo.measurement.final_state import PLANE_WAVE
+from orbitomo.prepare.hot_pixels import mask_hot_pixels, masking_notes
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.reconstruct.settings import DEFAULT_STARTS
 from orbitomo.reconstruct.verdict import Remark, listed, weighed
@@ -62,6 +63,7 @@ def identify(
     scattering: float | str = "auto",
     work_function: float | None = None,
     time_zero: float | str | None = None,
+    hot_pixels: bool | None = None,
 ) -> Identification:
     """Rank the candidates by how well each explains centred maps, and find their shares.
 
@@ -71,7 +73,7 @@ def identify(
     candidates
         A list of orbitals or of their files; or one molecule, for the π, σ and metal
         `levels` near its gap.
-    light, sample, threads, progress, charge
+    light, sample, threads, progress, charge, hot_pixels
         As in `reconstruct`. With `sample="auto"` the orientation is found too.
     bend, scattering
         As in `reconstruct`. Only the levels of a molecule bend, and only atoms scatter.
@@ -90,13 +92,16 @@ def identify(
         raise InputError("`time_zero` belongs to a series. Name its axis with `along`.")
     zero = checked_time_zero(steps, time_zero) if steps else None
     if isinstance(maps, Spectra):
-        fermi_level, merged = fermi_level_of(maps[0], work_function), Merged.of(maps)
-        maps = merged.maps
+        fermi_level = fermi_level_of(maps[0], work_function)
+        merged = Merged.of(mask_hot_pixels(maps, hot_pixels))
+        maps = with_light(merged.maps, light)
     elif work_function is not None:
         raise InputError("Only spectra need a `work_function` here. Leave it out.")
+    else:
+        maps = mask_hot_pixels(with_light(maps, light), hot_pixels)
     lying = orientation.checked_sample(sample)
     may_bend, strength = checked_bend(bend), checked_scattering(scattering)
-    maps = orientation.with_sample(with_light(maps, light), lying)
+    maps = orientation.with_sample(maps, lying)
     dataset = Dataset.of(maps, thread_count(threads), COARSEST_WITH_BLUR)
     dataset = with_pedestal(dataset) if merged else dataset
     offered = read_candidates(candidates, charge, dataset, may_turn=not isinstance(lying, Sample))
@@ -145,6 +150,7 @@ def identify(
     final_state = mixture.hypothesis.final_state
     shape = Shape.of(bent, polished) if molecule else Shape()
     notes = [
+        *masking_notes(maps.history),
         *(molecule.notes if molecule else ()),
         *shape.notes(),
         *final_states.notes(maps, final_state),

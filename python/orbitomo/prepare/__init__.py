@@ -29,7 +29,7 @@ def prepare(
     mask: Sequence[Sequence[float]] | None = None,
     k_max: float | None = None,
     zero_padding: bool = True,
-    hot_pixels: bool = False,
+    hot_pixels: bool | None = None,
     binning: int = 1,
     normal_emission: ArrayLike | str | None = None,
     k_scale: ArrayLike | str | None = None,
@@ -60,8 +60,10 @@ def prepare(
         Discs `(kx, ky, radius)` and boxes `(kx from, kx to, ky from, ky to)` to leave out.
     k_max
         Leave out what lies farther from normal emission.
-    zero_padding, hot_pixels
-        Whether to find and mask these.
+    zero_padding
+        Whether to find and mask it.
+    hot_pixels
+        By default, hot and dead pixels are masked. False keeps them, also in later steps.
     binning
         Average that many pixels along each axis.
     normal_emission

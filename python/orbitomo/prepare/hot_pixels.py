@@ -1,35 +1,66 @@
-"""Single pixels that count far more than the light can explain."""
+"""Masking the hot and dead pixels of maps and of spectra, and saying so."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from orbitomo.base.checks import Mask
-from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.prepare.pixels import masked, recorded
+from orbitomo.maps import MomentumMaps
+from orbitomo.prepare.faulty_pixels import hot_and_dead
+from orbitomo.prepare.keys import checked
+from orbitomo.prepare.pixels import masked
+from orbitomo.spectra import Piece, Source, Spectra
 
-_TIMES_NEIGHBOUR = 3  # a lobe that the pixels resolve at all never rises so steeply
-_DEVIATIONS = 10  # one electron among none is 1, and ten among none never happen
+# Lines of the history. The second tells later steps to leave the pixels alone too.
+_MASKED, _KEPT = " dead pixel(s).", "Kept any hot and dead pixels, as asked."
 
-
-def mask_hot_pixels(maps: MomentumMaps) -> MomentumMaps:
-    """Mask pixels far above the second brightest of their neighbours, so pairs are found too."""
-    hot = [_hot(one) for one in maps]
-    line = f"Masked {sum(int(pixels.sum()) for pixels in hot):,} hot pixel(s)."
-    return recorded(maps, map(masked, maps, hot), line)
+Data = TypeVar("Data", MomentumMaps, Spectra)
 
 
-def _hot(one: MomentumMap) -> Mask:
-    from scipy.ndimage import rank_filter
+def mask_hot_pixels(data: Data, wanted: bool | None = None) -> Data:
+    """Mask hot and dead pixels, unless this step or an earlier one was asked not to."""
+    if wanted is not None and not checked("hot_pixels", wanted):
+        return _with(data, list(data), *[_KEPT] * (_KEPT not in data.history))
+    if wanted is None and _KEPT in data.history:
+        return data
+    images = data.summed() if isinstance(data, Spectra) else data
+    hot, dead = zip(*map(hot_and_dead, images), strict=True)
+    counts = [sum(map(np.count_nonzero, each)) for each in (hot, dead)]
+    if not (any(counts) or wanted):
+        return data
+    line = f"Masked {counts[0]:,} hot pixel(s) and {counts[1]:,}{_MASKED}"
+    faulty = map(np.logical_or, hot, dead)
+    if isinstance(data, MomentumMaps):
+        return _with(data, list(map(masked, data, faulty)), line)
+    scans = [
+        replace(scan, sources=tuple(_Masked(one, own) for one in scan.sources))
+        if own.any()
+        else scan
+        for scan, own in zip(data, faulty, strict=True)
+    ]
+    return _with(data, scans, line)
 
-    values = np.nan_to_num(one.intensity)
-    around = np.ones((3, 3), dtype=bool)
-    around[1, 1] = False
-    neighbour = np.maximum(rank_filter(values, -2, footprint=around, mode="mirror"), 0)
-    hot: Mask = values > _TIMES_NEIGHBOUR * neighbour + _DEVIATIONS * _least_noise(one)
-    return hot
+
+def masking_notes(history: Sequence[str]) -> tuple[str, ...]:
+    """The lines that say how many were masked."""
+    return tuple(line for line in history if line.endswith(_MASKED))
 
 
-def _least_noise(one: MomentumMap) -> float:
-    """The usual step between neighbours that differ: one electron, if the counts are few."""
-    steps = np.abs(np.diff(one.intensity))
-    steps = steps[steps > 0]
-    return float(np.median(steps)) if steps.size else 0.0
+def _with(data: Data, items: list[Any], *lines: str) -> Data:
+    history = (*data.history, *lines)
+    if isinstance(data, Spectra):
+        return Spectra(items, history, data.steps)
+    return MomentumMaps(items, history)
+
+
+@dataclass(frozen=True, eq=False)
+class _Masked:
+    source: Source
+    faulty: Mask
+
+    def __call__(self) -> Iterator[Piece]:
+        for piece in self.source():
+            blank = np.where(self.faulty[piece.kx, piece.ky], np.float32("nan"), np.float32(0))
+            yield piece._replace(intensity=piece.intensity + blank)

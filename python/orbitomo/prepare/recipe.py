@@ -60,7 +60,7 @@ class Recipe:
     mask: tuple[tuple[float, ...], ...] = ()
     k_max: float | None = None
     zero_padding: bool = True
-    hot_pixels: bool = False
+    hot_pixels: bool | None = None
     binning: int = 1
     normal_emission: Point | str | None = None
     k_scale: tuple[float, ...] | str | None = None
@@ -94,7 +94,7 @@ class Recipe:
     def run(self, maps: MomentumMaps) -> Prepared:
         """`apply`, with the centre, the rotation and the constant background that it used."""
         check_room_for(max(maps, key=lambda one: one.intensity.size))
-        maps = with_light(maps, self.light)
+        maps = mask_hot_pixels(with_light(maps, self.light), self.hot_pixels)
         maps, centre = self._calibrated(maps, self._cleaned(maps))
         centred, centre, angles = self._centred(maps, centre)
         maps, background = self._corrected(centred, angles)
@@ -111,10 +111,8 @@ class Recipe:
         """The steps that belong to the detector, and need no centre."""
         if self.zero_padding:
             maps = mask_zero_padding(maps)
-        if self.hot_pixels:
-            maps = mask_hot_pixels(maps)
         if self.reference is not None:
-            reference = mask_hot_pixels(self.reference) if self.hot_pixels else self.reference
+            reference = mask_hot_pixels(self.reference, self.hot_pixels)
             maps = subtract_reference(maps, reference, self.reference_scale or (1,))
         if self.mask:
             maps = mask_regions(maps, self.mask)

@@ -26,8 +26,8 @@ def _padding(one: MomentumMap) -> Mask:
     zero, lit = one.intensity == 0, np.abs(one.intensity) > 0
     if not (zero.any() and lit.any()):
         return np.zeros_like(lit)
-    # A map with NaN has marked what lies beyond its aperture itself.
-    if np.isnan(one.intensity).any():
+    # A map with NaN in its corners has marked what lies beyond its aperture itself.
+    if np.isnan(one.intensity[[0, -1]][:, [0, -1]]).sum() > 2:
         return _sharp_voids(one.intensity)
     return _sharp_voids(one.intensity) | _beyond_aperture(lit)
 

@@ -14,6 +14,7 @@ from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.binning import COARSEST_WITH_BLUR
 from orbitomo.measurement.dataset import Dataset
+from orbitomo.prepare.hot_pixels import mask_hot_pixels, masking_notes
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.reconstruct.by_projections import reconstruct_by_projections
 from orbitomo.reconstruct.on_atoms import reconstruct_on_atoms
@@ -48,6 +49,7 @@ def reconstruct(
     initial: Result | None = None,
     bend: bool | str = "auto",
     scattering: float | str = "auto",
+    hot_pixels: bool | None = None,
 ) -> Result:
     """The 3D orbital behind centred maps, raw or prepared. What is not given is found from them.
 
@@ -83,6 +85,8 @@ def reconstruct(
     scattering
         By default the maps choose the final state, with multiple scattering among the choices if
         `molecule` and the light are known. 0 rules that out, and 1 imposes it.
+    hot_pixels
+        Hot and dead pixels are masked, unless this is False, or was when the maps were prepared.
     sparsity, lowpass_radius
         The paper's, in voxels, for "cp" and "dr". By default no limit, and 56 or the highest shell.
     progress
@@ -110,14 +114,17 @@ def reconstruct(
         initial=initial,
         bend=bend,
         scattering=scattering,
+        hot_pixels=hot_pixels,
     )
-    dataset = _dataset(with_sample(with_light(maps, light), settings.sample), settings)
+    maps = mask_hot_pixels(with_light(maps, light), hot_pixels)
+    dataset = _dataset(with_sample(maps, settings.sample), settings)
     if settings.method == "fit":
-        return _fit(dataset, settings, progress)
-    fitted = _fit(dataset, settings.for_check(), part_of(progress, 0, _SHARE_OF_FIT))
-    return reconstruct_by_projections(
-        dataset, settings, fitted, part_of(progress, _SHARE_OF_FIT, 1)
-    )
+        result = _fit(dataset, settings, progress)
+    else:
+        fitted = _fit(dataset, settings.for_check(), part_of(progress, 0, _SHARE_OF_FIT))
+        rest = part_of(progress, _SHARE_OF_FIT, 1)
+        result = reconstruct_by_projections(dataset, settings, fitted, rest)
+    return replace(result, reasons=(*result.reasons, *masking_notes(maps.history)))
 
 
 def _dataset(maps: MomentumMaps, settings: Settings) -> Dataset:

@@ -16,7 +16,7 @@ from orbitomo.orbital import Atom
 from orbitomo.result import MOST_ORBITALS, Result, Setting
 from orbitomo.sample import Sample
 from orbitomo.solver.problem import PARITIES
-from orbitomo.solver.solve import MOST_SEED
+from orbitomo.solver.solve import MOST_SEED, checked_starts
 from orbitomo.solver.threads import thread_count
 
 METHODS = ("fit", "cp", "dr")
@@ -49,6 +49,7 @@ class Settings:
     """An earlier result, if its fit can serve as a start."""
     bend: bool
     scattering: float | None
+    hot_pixels: bool | None
 
     @classmethod
     def checked(
@@ -70,6 +71,7 @@ class Settings:
         initial: Result | None,
         bend: bool | str,
         scattering: float | str,
+        hot_pixels: bool | None,
     ) -> "Settings":
         method = one_of(method, "method", METHODS)
         if sparsity is not None:
@@ -125,11 +127,7 @@ class Settings:
             prior=prior,
             prior_given=prior_given,
             molecule=known,
-            starts=whole_number(
-                usual_starts if starts is None else starts,
-                "The number of starts",
-                least=1,
-            ),
+            starts=checked_starts(usual_starts if starts is None else starts),
             seed=whole_number(seed, "The seed", least=0, most=MOST_SEED),
             sparsity=sparsity,
             lowpass_radius=lowpass_radius,
@@ -139,6 +137,7 @@ class Settings:
             initial=initial,
             bend=checked_bend(bend),
             scattering=strength,
+            hot_pixels=hot_pixels,
         )
 
     @property
@@ -166,6 +165,7 @@ class Settings:
             "orbitals": self.orbitals,
             "bend": None if self.bend else False,
             "scattering": self.scattering,
+            "hot_pixels": self.hot_pixels,
         }
         return {name: value for name, value in values.items() if value is not None}
 

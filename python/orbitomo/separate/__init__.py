@@ -16,6 +16,7 @@ import numpy as np
 from orbitomo.base.checks import Floats, as_list, number, one_of, whole_number
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
+from orbitomo.prepare.hot_pixels import mask_hot_pixels, masking_notes
 from orbitomo.separate import remarks
 from orbitomo.separate.alignment import aligned
 from orbitomo.separate.condensing import SLICES_IN_A_WIDTH, condensed
@@ -40,7 +41,13 @@ _PARABOLA, _HIGH_ENDS = 0.07, 0.25
 _log = logging.getLogger(__name__)
 
 
-def separate(spectra: Spectra, peaks: Peaks = None, *, line_shape: str | None = None) -> Separation:
+def separate(
+    spectra: Spectra,
+    peaks: Peaks = None,
+    *,
+    line_shape: str | None = None,
+    hot_pixels: bool | None = None,
+) -> Separation:
     """The maps of each state, by rising kinetic energy, free of the others and of the background.
 
     peaks
@@ -48,17 +55,19 @@ def separate(spectra: Spectra, peaks: Peaks = None, *, line_shape: str | None = 
         default, or with "auto", as many as the spectra show.
     line_shape
         "gaussian", "voigt" or "asymmetric". By default, or with "auto", the one that fits.
+    hot_pixels
+        Hot and dead pixels are masked in all slices, unless this is False.
 
     If the spectra have steps, the peaks are followed through them, and the maps are their sum.
     """
     check_spectra(spectra, "separate")
     if spectra.steps is not None:
-        separator = Separator(spectra, peaks, line_shape)
+        separator = Separator(spectra, peaks, line_shape, hot_pixels=hot_pixels)
         each = map(separator.sums_at, range(len(separator.steps)))
         return separator.separation(reduce(added, each))
-    separator = Separator(condensed(spectra), peaks, line_shape)
-    if separator.spectra is not spectra and not separator.is_resolved:
-        separator = Separator(spectra, peaks, line_shape)
+    separator = Separator(coarse := condensed(spectra), peaks, line_shape, hot_pixels=hot_pixels)
+    if coarse is not spectra and not separator.is_resolved:
+        separator = Separator(spectra, peaks, line_shape, hot_pixels=hot_pixels)
     return separator.separation(separator.sums(separator.spectra))
 
 
@@ -75,6 +84,7 @@ class Separator:
         line_shape: str | None,
         early: int = 0,
         follow: bool = True,
+        hot_pixels: bool | None = None,
     ) -> None:
         count, places = _checked_peaks(peaks, spectra)
         all_wanted = count is not None
@@ -82,6 +92,7 @@ class Separator:
             "auto" if line_shape is None else line_shape, "`line_shape`", (*SHAPES, "auto")
         )
         _check_slices(spectra, [scan.shape[0] for scan in spectra], count or 1)
+        spectra = mask_hot_pixels(spectra, hot_pixels)
         surveys = [surveyed(scan, spectra.label(n)) for n, scan in enumerate(spectra)]
         _check_slices(spectra, [len(one.energies) for one in surveys], count or 1)
         offsets = aligned(spectra, [one.profile[None] for one in surveys])
@@ -189,6 +200,7 @@ class Separator:
             curves=tuple(map(self._curves, range(len(self.spectra)))),
             warnings=self.warnings,
             notes=(
+                *masking_notes(self.spectra.history),
                 *remarks.notes(self.spectra, self.found, self.peaks, self.curvature),
                 *remarks.on_motion(self.motion, self.peaks, followed=self.moving is not None),
             ),

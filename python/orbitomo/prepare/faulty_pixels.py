@@ -1,0 +1,98 @@
+"""Finding the pixels of a map that count far more than the light can explain, or nothing."""
+
+from functools import reduce
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitomo.base.checks import Indices, Mask
+from orbitomo.maps import MomentumMap
+
+Image = NDArray[np.float32]
+Places = tuple[Indices, ...]
+
+# A hot pixel is this many times brighter than all but a few of the ring at that distance, which no
+# lobe that the pixels resolve is. The wider rings find clusters and lines.
+_RINGS = ((1, 3, 1), (2, 24, 2), (3, 80, 2))  # distance, times, a few
+_MARGIN = 3
+# At the rim of a map, the few are fewer: so many of the ring must be darker, and measured at all.
+_DARKER, _MEASURED = 7, 3
+_DEVIATIONS = 10  # one electron among none is 1, and ten among none never happen
+# A dead pixel has less than this part of its neighbours' counts.
+_DEAD = 0.02
+# Around a node the rings grow brighter, or dark at the next node. These ratios count as level.
+_LEVEL = (0.6, 1.3)
+_ROWS_FOR_NOISE = 200
+
+
+def hot_and_dead(one: MomentumMap) -> tuple[Mask, Mask]:
+    sizes = np.abs(one.intensity)
+    unit = sizes.max(initial=0, where=np.isfinite(sizes)) or 1.0
+    values = (one.intensity / unit).astype(np.float32)
+    noise: Image | float = _DEVIATIONS * _least_noise(values)
+    if one.variance is not None:
+        # Dividing by the light's factor makes some pixels far noisier than their neighbours.
+        variance, gain = one.noise()
+        stated = _DEVIATIONS * np.maximum(np.sqrt(variance) / 2, gain) / unit
+        noise = np.maximum(noise, np.minimum(stated, 1)).astype(np.float32)
+    return _hot(np.abs(values), noise), _dead(values, noise)
+
+
+def _hot(sizes: Image, noise: Image | float) -> Mask:
+    hot, excess, rings = np.zeros(sizes.shape, dtype=bool), sizes - noise, _Rings(sizes)
+    for distance, times, few in _RINGS:
+        # It must outshine one of any `few` + 1, and that leaves few pixels to look at.
+        darkest = reduce(np.minimum, rings.some(distance, few + 1))
+        where = np.nonzero((excess > 0) & ~(excess <= times * darkest))
+        ring = rings.falling(where, distance)
+        measured = np.isfinite(ring).sum(axis=1)
+        rank = np.clip(measured - _DARKER, 0, few)
+        is_brighter = excess[where] > times * ring[np.arange(len(ring)), rank]
+        hot[where] |= is_brighter & (measured >= _MEASURED)
+    return hot
+
+
+def _dead(values: Image, noise: Image | float) -> Mask:
+    dead, rings = np.zeros(values.shape, dtype=bool), _Rings(values)
+    needed = np.abs(values) / _DEAD + noise
+    where = np.nonzero(reduce(np.fmax, rings.some(1, 2)) > needed)
+    first, second, third = (rings.falling(where, distance) for distance in (1, 2, 3))
+    near, far, farther = (ring[:, ring.shape[1] // 2] for ring in (first, second, third))
+    # A node is a line, so two neighbours are dark too. A dead line is 0, in level surroundings.
+    is_alone = first[:, -2] > near / 4
+    is_level = (_LEVEL[0] * near < farther) & (farther < _LEVEL[1] * near)
+    is_level &= values[where] == 0
+    dead[where] = (near > needed[where]) & (far < _LEVEL[1] * near) & (is_alone | is_level)
+    return dead
+
+
+class _Rings:
+    """The square rings around the pixels of an image."""
+
+    def __init__(self, image: Image) -> None:
+        self._shape, self._padded = image.shape, np.pad(image, _MARGIN, constant_values=np.nan)
+
+    def falling(self, where: Places, distance: int) -> Image:
+        """`[pixel, rank]`: the brightest first, and NaN last."""
+        rows, columns = (index[:, None] for index in where)
+        down, across = self._offsets(distance).T
+        return -np.sort(-self._padded[rows + down, columns + across], axis=1)
+
+    def some(self, distance: int, count: int) -> list[Image]:
+        """For all pixels at once, a few members of the ring, from corner to corner."""
+        chosen = self._offsets(distance)[np.linspace(0, 8 * distance - 1, count).astype(int)]
+        rows, columns = self._shape
+        return [self._padded[x : x + rows, y : y + columns] for x, y in chosen]
+
+    @staticmethod
+    def _offsets(distance: int) -> Indices:
+        square = np.argwhere(np.ones((2 * distance + 1,) * 2)) - distance
+        ring: Indices = square[np.abs(square).max(axis=1) == distance] + _MARGIN
+        return ring
+
+
+def _least_noise(values: Image) -> float:
+    """The usual step between neighbours that differ: one electron, if the counts are few."""
+    steps = np.abs(np.diff(values[:: len(values) // _ROWS_FOR_NOISE + 1]))
+    steps = steps[steps > 0]
+    return float(np.median(steps)) if steps.size else 0.0
