@@ -53,6 +53,16 @@ def write_krx(path, integer="<i8", old=False):
     path.write_bytes(table.tobytes().ljust(128, b"\0") + b"".join(records))
 
 
+def write_mbs_text(path, rows, **fields):
+    """`rows` under the header of `SCAN`, whose "End K.E." lies one step past the last energy."""
+    header = {"Lens Mode": "L4Ang0d8", "Start K.E.": 29, "Step Size": 0.5, "End K.E.": 31.5}
+    header |= {"NoS": 6, "XScaleMin": -12, "XScaleMax": 14, "XScaleName": "Y Angle(Degrees)"}
+    header |= {"YScaleMin": -9, "YScaleMax": 6, "YScaleName": "X Angle(Degrees)"} | fields
+    lines = [*(f"{key}\t{value}" for key, value in header.items()), "DATA:\t"]
+    lines += ["\t".join(f"{value:.7f}" for value in row) for row in rows]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\r\n")
+
+
 def write_i05(path, motor="sapolar"):
     with h5py.File(path, "w") as root:
         root.create_group("entry1").attrs["NX_class"] = "NXentry"

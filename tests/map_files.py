@@ -196,12 +196,12 @@ def write_ses_zip(path, stack, settings="", region="map"):
         archive.writestr(f"{region}.ini", f"[SES]\r\n{settings}")
 
 
-def write_ses_text(path, stack):
+def write_ses_text(path, stack, settings="Excitation Energy=36.0000"):
     lines = ["[Info]", "Number of Regions=1", "", "[Region 1]", "Region Name=map"]
     for n, (label, values) in enumerate(zip(labels(stack), stack.axes.values(), strict=True), 1):
         lines += [f"Dimension {n} name={label}", f"Dimension {n} size={len(values)}"]
         lines += [f"Dimension {n} scale={' '.join(map(str, values))}"]
-    lines += ["", "[Info 1]", "Excitation Energy=36.0000"]
+    lines += ["", "[Info 1]", settings]
     first = next(iter(stack.axes.values()))
     for n, image in enumerate(np.moveaxis(stack.data, 2, 0), start=1):
         lines += ["", f"[Data 1:{n}]", *(" ".join(map(str, row)) for row in np.c_[first, image])]

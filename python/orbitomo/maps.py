@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -18,6 +19,8 @@ from orbitomo.light import Light
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from xarray import DataArray
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -207,6 +210,21 @@ class MomentumMaps(Sequence[MomentumMap]):
         from orbitomo.report.notebook import maps_html
 
         return maps_html(self)
+
+
+def warn_of_fast_electrons(energies: Iterable[tuple[MomentumMap, float]]) -> None:
+    """Say so if any of these kinetic energies is more than a photon of its map can give."""
+    for one, energy in energies:
+        if one.photon_energy and energy > one.photon_energy:
+            _log.warning(
+                "%sElectrons of %.4g eV are faster than their photons of %.4g eV. Unless a pump, "
+                "second-order light or a bias on the sample explains that, the photon energy is "
+                "stale or the energy scale is wrong: give the right one.",
+                f"{one.name}: " * bool(one.name),
+                energy,
+                one.photon_energy,
+            )
+            return
 
 
 def _monotonic_axis(value: ArrayLike, name: str) -> Floats:

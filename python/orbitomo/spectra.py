@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from orbitomo.base.checks import Floats, as_list, number, real_array
 from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
-from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.maps import MomentumMap, MomentumMaps, warn_of_fast_electrons
 
 _VALUES_IN_A_PIECE = 2**22
 
@@ -185,6 +185,7 @@ class Spectra(Sequence[Scan]):
             turned = (order, ascending(along_x), ascending(along_y))
             held = Held(stack[n][turned], None if variances is None else variances[n][turned])
             scans.append(Scan(own[order], blank, (held,)))
+        warn_of_fast_electrons((scan.blank, scan.kinetic_energy[-1]) for scan in scans)
         return cls(scans)
 
     @classmethod

@@ -42,6 +42,8 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--kinetic-energy", "--energies", nargs="+", type=float, metavar="E", help="of each image")
     add("--photon-energy", "--photon-energies", nargs="+", type=float, metavar="E")
     add("--work-function", type=float, metavar="E", help="of the sample")
+    add("--analyser-work-function", type=float, metavar="E",
+        help="if it differs: a kinetic axis counts from it")  # fmt: skip
     add("--energy-scale", metavar="WORD", help=f"of the energy axis: {', '.join(ENERGY_SCALES)}")
 
     add = parser.add_argument_group("axes, where a file does not say").add_argument

@@ -29,6 +29,7 @@ _HOMES = {"version": "at the top, above all tables"} | {
 # What is no slip of the finger, but another way to say the same.
 _SPELLINGS = {
     "polarization": "polarisation",
+    "analyzer_work_function": "analyser_work_function",
     "center": "centre",
     "file": "files",
     "kinetic_energies": "kinetic_energy",

@@ -7,6 +7,7 @@ from typing import Any
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath, existing_file, naming
+from orbitomo.io.formats.scienta_archive import unpacked_files
 from orbitomo.io.molecule.source import check_known, source_of
 
 
@@ -23,7 +24,7 @@ def located(name: Any, folder: Path, label: str) -> Path:
     with naming(path):
         if "*" in name and not os.path.exists(path):  # noqa: PTH110
             raise InputError("Patterns are not expanded. List each file, in the energies' order.")
-        return existing_file(path)
+        return path if unpacked_files(path) else existing_file(path)
 
 
 def located_molecule(name: Any, folder: Path, label: str) -> str:

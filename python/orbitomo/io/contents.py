@@ -19,6 +19,11 @@ from orbitomo.io.stored.result import load_result
 from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Atom, Orbital
 
+_LIGHT_IS_NOT_PLACED = (
+    "That polarisation is not applied, since it does not say how the light meets the sample. "
+    "Give the light's polarisation, incidence and azimuth."
+)
+
 
 class AtomsView(NamedTuple):
     """Atoms, to be drawn with x to the right and the axis `up` upwards."""
@@ -79,7 +84,13 @@ def _stack(path: FilePath, kind: Format, dataset: str | None) -> Contents:
     facts = {
         "axes": [_axis_facts(axis, labels.role_of(axis.name, axis.unit)) for axis in stack.axes],
         "photon_energies": [float(energy) for energy in stack.photon_energy],
+        "energy_scale": next((axis.scale for axis in stack.axes if axis.scale), None),
+        "sample_work_function": stack.work_function,
+        "analyser_work_function": stack.analyser_work_function,
+        "geometry": stack.geometry and stack.geometry.words,
+        "polarisation": stack.polarisation or None,
         "counts": float(views[0].values.sum()) if views else None,
+        "notes": [_LIGHT_IS_NOT_PLACED] * bool(stack.polarisation),
     }
     return Contents(path, kind, facts, tuple(views))
 

@@ -148,6 +148,16 @@ def read_string(group: h5py.Group, path: str) -> str:
     return as_text(node[()]) if is_string and node.size == 1 and node.nbytes < 2**20 else ""
 
 
+def read_small(group: h5py.Group, path: str) -> Any:
+    """An optional dataset of a few numbers or words; None if the file itself has none there."""
+    try:
+        node = member(group, path)
+    except InputError:
+        return None
+    is_small = isinstance(node, h5py.Dataset) and node.shape is not None and node.nbytes < 2**20
+    return node[()] if is_small else None
+
+
 def unit_of(node: h5py.HLObject) -> str:
     """The unit that a dataset's attributes state; empty if there is none."""
     return as_text(node.attrs.get("units", node.attrs.get("unit")))

@@ -22,7 +22,7 @@ from orbitomo.io.stack.options import ReadOptions
 from orbitomo.io.stack.slices import sum_slices
 from orbitomo.io.stored.maps import read_maps_group
 from orbitomo.io.stored.result import load_result
-from orbitomo.maps import MomentumMaps
+from orbitomo.maps import MomentumMaps, warn_of_fast_electrons
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
@@ -43,6 +43,7 @@ def read_maps(
     kinetic_energy: ArrayLike | None = None,
     photon_energy: ArrayLike | None = None,
     work_function: float | None = None,
+    analyser_work_function: float | None = None,
     energy_scale: str | None = None,
     axes: Sequence[str] | None = None,
     kx: ArrayLike | None = None,
@@ -66,8 +67,9 @@ def read_maps(
         energies lie within it are summed into one map.
     kinetic_energy, photon_energy
         One for all maps, or one for each.
-    work_function
-        The sample's, to turn energies that count from the Fermi level into kinetic ones.
+    work_function, analyser_work_function
+        The sample's gives the electrons' kinetic energy, and so their momentum. The analyser's
+        says where a binding energy lies on a kinetic axis. One alone stands for both.
     energy_scale
         What the energy axis measures: "kinetic", "binding" or "fermi" (E − E_F).
     axes
@@ -84,7 +86,7 @@ def read_maps(
     tilt_axis
         If the sample was tilted to scan an angle: the direction of the axis that it tilted about,
         in degrees from kx. The light then follows each pixel. It is 0 for the axes `slit` and
-        `tilt`, unless you say "none".
+        `tilt`, or as erlab's configuration implies, unless you say "none".
     """
     keywords = {name: value for name, value in locals().items() if name != "source"}
     return read_sources(listed(source, "read_maps", MomentumMaps), ReadOptions.checked(keywords))
@@ -99,6 +101,7 @@ def read_sources(sources: Sequence[Source], options: ReadOptions) -> MomentumMap
         for n, one in enumerate(sources)
     ]
     maps = joined(part.maps for part in parts)
+    warn_of_fast_electrons((one, one.kinetic_energy) for one in maps)
     if options.width and all(part.are_images for part in parts):
         return sum_slices(maps, options.width)
     return maps

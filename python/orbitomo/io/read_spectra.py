@@ -16,12 +16,14 @@ from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import existing_file, naming
 from orbitomo.io.formats import identify
+from orbitomo.io.formats.scienta_archive import unpacked_files
 from orbitomo.io.read import Source, describing, listed, name_of, opened, read_sources
 from orbitomo.io.stack import Stack
 from orbitomo.io.stack.layout import lay_out
 from orbitomo.io.stack.options import ReadOptions
 from orbitomo.io.stack.scans import WIDEST_STEP, InStack, scans_of
 from orbitomo.io.stack.slices import share_axes
+from orbitomo.maps import warn_of_fast_electrons
 from orbitomo.spectra import Held, Piece, Scan, Spectra, blank_map
 
 
@@ -33,6 +35,7 @@ def read_spectra(
     kinetic_energy: ArrayLike | None = None,
     photon_energy: ArrayLike | None = None,
     work_function: float | None = None,
+    analyser_work_function: float | None = None,
     energy_scale: str | None = None,
     axes: Sequence[str] | None = None,
     kx: ArrayLike | None = None,
@@ -60,6 +63,13 @@ def read_spectra(
 
 def read_scans(sources: Sequence[Source], options: ReadOptions, along: str | None) -> Spectra:
     """`read_spectra`, with its options checked."""
+    spectra = scans_in(sources, options, along)
+    warn_of_fast_electrons((scan.blank, scan.kinetic_energy[-1]) for scan in spectra)
+    return spectra
+
+
+def scans_in(sources: Sequence[Source], options: ReadOptions, along: str | None) -> Spectra:
+    """The scans, whether or not their energies are possible."""
     if not isinstance(along, str | None):
         raise InputError(f"`along` must be the name of an axis, not {along!r}.")
     if bool(options.energy) != bool(options.width):
@@ -105,7 +115,7 @@ def joined(parts: Iterable[Spectra]) -> Spectra:
 class _Reopening:
     source: Source
     dataset: str | None
-    stamp: tuple[int, int] | None
+    stamp: list[tuple[int, int]]
 
     @contextmanager
     def __call__(self) -> Iterator[Stack]:
@@ -124,11 +134,11 @@ class _Kept:
         return iter(self.pieces)
 
 
-def _stamp(source: Source) -> tuple[int, int] | None:
+def _stamp(source: Source) -> list[tuple[int, int]]:
     if not isinstance(source, str | os.PathLike):
-        return None
-    status = existing_file(source).stat()
-    return status.st_size, status.st_mtime_ns
+        return []
+    files = unpacked_files(source) or [existing_file(source)]
+    return [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
 
 
 def _read(

@@ -11,7 +11,15 @@ def test_inverse_angstroms_are_known_in_every_spelling(unit):
     assert labels.in_inverse_angstrom(unit) == 1
 
 
-@pytest.mark.parametrize("unit", ["Å", "nm", "px", "a.u.", "eV", "deg", ""])
+@pytest.mark.parametrize(
+    "unit",
+    [r"Å\+(-1)", r"\(197)\+(-1)", r"1/\x(00C5)", r"\b(\f:Arial(Å)\+(\x(2212)1))", r"\p90(A\+(–1))"],
+)
+def test_origins_escapes_spell_inverse_angstroms(unit):
+    assert labels.in_inverse_angstrom(unit) == 1
+
+
+@pytest.mark.parametrize("unit", ["Å", r"Å\+(-2)", "nm", "px", "a.u.", "eV", "deg", ""])
 def test_other_units_are_no_momenta(unit):
     assert labels.in_inverse_angstrom(unit) is None
 
@@ -26,6 +34,10 @@ def test_other_units_are_no_momenta(unit):
         ("deg (theta_y)", "theta_y", "deg"),
         ("Kinetic Energy [eV]", "energy", "eV"),
         ("photon energy (eV)", "photon_energy", "eV"),
+        (r"\i(k)\-(x) (nm\+(-1))", "kx", "nm^-1"),
+        (r"\g(q)\-(y) (\(176))", "theta_y", "°"),
+        ("Non-Energy Channel [deg]", "slit", "deg"),
+        ("Non-Energy Channel [mm]", None, "mm"),
         ("hν", "photon_energy", ""),
         ("eV", "energy", "eV"),
         ("1/A", None, "1/A"),

@@ -10,7 +10,7 @@ from orbitomo.base.checks import as_list
 from orbitomo.cli.inputs import as_flags, checked_flags, given_flags
 from orbitomo.errors import InputError
 from orbitomo.io.contents import Contents
-from orbitomo.io.read_spectra import read_scans
+from orbitomo.io.read_spectra import read_scans, scans_in
 from orbitomo.io.stack import labels
 from orbitomo.light import LIGHT_KEYS
 from orbitomo.report.scan import Context, write_scan_page
@@ -35,7 +35,7 @@ def save_page(arguments: argparse.Namespace, files: Sequence[Contents]) -> None:
         if "the kinetic energy needs" not in str(error):
             raise
         anywhere = replace(options, kinetic_energy=(_ANY_ENERGY,))
-        spectra = read_scans(arguments.inputs, anywhere, along)
+        spectra = scans_in(arguments.inputs, anywhere, along)
         if any(scan.in_angles for scan in spectra):
             raise
         no_horizon = "It needs kinetic energies: give --photon-energy and --work-function."

@@ -29,6 +29,7 @@ from orbitomo.io.formats import (
     numpy_files,
     plain_hdf5,
     scienta,
+    scienta_archive,
     sed,
     specs,
     table,
@@ -50,6 +51,8 @@ _UNREAD: dict[bytes | tuple[bytes, ...], str] = {
     b"SQLite format 3": "a database, such as Prodigy's .sle. Export the region as XY or Igor Text",
     b"\xd0\xcf\x11\xe0": "an Office document. Save the sheet as CSV",
     b"SIMPLE  =": "a FITS file, which is not read. Load it with erlab or PyARPES, and pass that on",
+    (b"[SES]", b"[spectrum]", b"[viewer"): "a header of SES, without its counts. Give the whole "
+    "archive, or keep all its files in one folder under their own names",
     b"CDF\x05": "netCDF in the variant CDF-5, which is not read. Save it as netCDF-4",
 }
 _LIST_OF_FILES = re.compile(r"""^[ \t]*files[ \t]*=[ \t]*["'\[]""", re.I | re.M)
@@ -110,6 +113,8 @@ def _is_experiment(probe: Probe) -> bool:
 MAPS = Format("orbitomo maps", _own("orbitomo maps"), holds="maps")
 RESULT = Format("orbitomo result", _own("orbitomo result"), holds="result")
 EXPERIMENT = Format("orbitomo experiment", _is_experiment, holds="experiment")
+# Several files, which are known by their names.
+UNPACKED = Format("Scienta SES archive, unpacked", lambda _: False, scienta_archive.open_unpacked)
 # Molecules that come from no file.
 NAMED = Format("built-in molecule", lambda probe: False, holds="molecule")
 SMILES = Format("SMILES", lambda probe: False, holds="molecule")
@@ -129,14 +134,15 @@ FORMATS = (
     Format("HDF5", _hdf5_with(lambda root: True), _from_hdf5(plain_hdf5.plain_hdf5_stack)),
     Format("TIFF", _magic(*tiff.MAGICS), tiff.open_tiff),
     Format("NumPy array", _magic(numpy_files.NPY_MAGIC), _whole(numpy_files.npy_stack)),
-    Format("Scienta SES archive", scienta.is_ses_zip, scienta.open_ses_zip),
+    Format("Scienta SES archive", scienta_archive.is_ses_zip, scienta_archive.open_ses_zip),
     Format("NumPy archive", _magic(archive.MAGIC), _whole(numpy_files.npz_stack)),
     Format("MATLAB", matlab.is_matlab, _whole(matlab.matlab_stack)),
-    Format("MBS krx", mbs.is_krx, _whole(mbs.krx_stack)),
     Format("Igor experiment", igor_packed.is_igor_packed, _whole(igor_packed.igor_packed_stack)),
+    Format("MBS krx", mbs.is_krx, _whole(mbs.krx_stack)),
     Format("Igor binary wave", igor_binary.is_igor_binary, _whole(igor_binary.igor_binary_stack)),
     Format("Igor Text", _text_with(igor_text.is_igor_text), _from_text(igor_text.igor_text_stack)),
     Format("Scienta SES text", _text_with(scienta.is_ses_text), _from_text(scienta.ses_text_stack)),
+    Format("MBS text", _text_with(mbs.is_mbs_text), _from_text(mbs.mbs_text_stack)),
     Format("Prodigy XY", _text_with(specs.is_prodigy_xy), _from_text(specs.prodigy_xy_stack)),
     Format("Prodigy image", _text_with(specs.is_sp2), _from_text(specs.sp2_stack)),
     *(Format(one.name, _text_with(one.recognises), holds="molecule") for one in molecule.FORMATS),
@@ -147,6 +153,8 @@ FORMATS = (
 
 def identify(path: FilePath) -> Format:
     """The format of a file."""
+    if scienta_archive.unpacked_files(path):
+        return UNPACKED
     with probing(path) as probe:
         for magics, what in _UNREAD.items():
             if probe.start.startswith(magics):

@@ -7,7 +7,7 @@ import numpy as np
 
 from orbitomo.io.formats.nexus import field_axis, group_stack, nexus_stack
 from orbitomo.io.formats.notes import with_notes
-from orbitomo.io.hdf5 import as_text, dataset, member
+from orbitomo.io.hdf5 import as_text, dataset, member, read_small
 from orbitomo.io.stack import Axis, Stack, even_axis, labels
 
 _I05_DATA = "entry1/analyser"
@@ -61,7 +61,12 @@ def sis_stack(root: h5py.Group, wanted: str | None) -> Stack:
         axes[2] = replace(axes[2], name="tilt")
     if len(axes) == 3 and labels.role_of(axes[2].name) == "tilt":
         axes[1] = replace(axes[1], name="slit")
-    return with_notes(Stack(tuple(axes), data.__getitem__), data.attrs)
+    notes = dict(data.attrs)
+    # The beamline's photon energy is read back at each point of the scan.
+    readings = np.ravel(read_small(root, "Other Instruments/hv"))
+    if readings.dtype.kind in "iuf" and readings.size and np.allclose(readings, readings[0], 1e-3):
+        notes["hv"] = readings.mean()
+    return with_notes(Stack(tuple(axes), data.__getitem__), notes)
 
 
 def _sis_axis(data: h5py.Dataset, n: int) -> Axis:

@@ -12,6 +12,7 @@ from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.stack import NoArrayError
+from orbitomo.io.stack.labels import is_unit
 from orbitomo.io.text import excerpt, to_number
 
 Row = tuple[int, list[str]]  # the number of the line, and its cells
@@ -19,6 +20,7 @@ Row = tuple[int, list[str]]  # the number of the line, and its cells
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and no comments.
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|NV|[A-Z]{3,8}(?:/0)?[!?])|%|!|//)+")
 MISSING = {"", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--"}
+_TITLE_ROWS = 10
 _BYTES_A_CELL = 40  # at least: its text, its number and the lists that hold it
 _SPACERS = "'’ \u00a0\u2009\u202f"  # between thousands
 _NUMERIC = re.compile(
@@ -55,9 +57,14 @@ def parse_table(text: str) -> Table:
     rows = [(n, _cells(line, separator)) for n, line in lines if n not in comments]
     filled = [row for row in rows if any(row[1])]
     _check_brackets(filled)
-    body = _body(filled, separator)
+    # The row of units may stand below the axis that heads a matrix.
+    units = {n for n, cells in filled[:_TITLE_ROWS] if is_unit(cells[0].strip("()[]"))}
+    units -= {n for n, cells in filled[:_TITLE_ROWS] if any(map(_NUMERIC.fullmatch, cells))}
+    body = _body([row for row in filled if row[0] not in units], separator)
     above = [
-        _COMMENT.sub("", line, 1) if n in comments else line for n, line in lines if n < body[0][0]
+        _COMMENT.sub("", line, 1) if n in comments else line
+        for n, line in lines
+        if n < body[0][0] or n in units
     ]
     titles = [_cells(line, separator) for line in above]
     if titles:

@@ -2,10 +2,15 @@
 
 import math
 import re
+from typing import Any
+
+import numpy as np
 
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.text import excerpt, to_number
+from orbitomo.io.text import decode, excerpt, to_number
+
+_LEADING_NUMBER = re.compile(r"\s*([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)(?![\d.,]* ?[mk]eV)")
 
 
 class Fields(dict[str, str]):
@@ -37,3 +42,14 @@ class Fields(dict[str, str]):
             raise InputError(f"'{key}' should be a number of points, but is {excerpt(self[key])}.")
         limits.check_size([int(value)], limits.AXIS_POINTS, "An axis")
         return int(value)
+
+
+def as_number(value: Any) -> float | None:
+    """The finite number that an optional attribute holds, or that its text starts with."""
+    if isinstance(value, np.ndarray | np.generic) and value.size == 1:
+        value = value.item()
+    if isinstance(value, bytes):
+        value = decode(value)
+    if isinstance(value, str) and (match := _LEADING_NUMBER.match(value)):
+        value = float(match[1].replace(",", "."))
+    return float(value) if isinstance(value, int | float) and abs(value) < 1e15 else None

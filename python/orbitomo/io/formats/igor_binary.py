@@ -11,7 +11,7 @@ from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError, import_extra
 from orbitomo.io.files import FilePath, existing_file, parsing
 from orbitomo.io.formats.igor_wave import wave_axis
-from orbitomo.io.formats.notes import noted_in, with_notes
+from orbitomo.io.formats.notes import with_note
 from orbitomo.io.formats.probe import Probe
 from orbitomo.io.stack import Stack, check_real
 from orbitomo.io.text import decode
@@ -72,7 +72,7 @@ def wave_stack(content: bytes) -> Stack:
             scalings = list(zip(header["sfB"], header["sfA"], _units(wave), names, strict=True))
         axes = tuple(wave_axis(n, size, *scalings[n]) for n, size in enumerate(data.shape))
         note = decode(wave.get("note", b""))
-    return with_notes(Stack(axes, data.__getitem__), noted_in(note))
+    return with_note(Stack(axes, data.__getitem__), note)
 
 
 def _section_sizes(start: bytes) -> tuple[int, ...]:

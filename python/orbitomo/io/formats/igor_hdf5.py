@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 
 from orbitomo.io.formats.igor_wave import wave_axis
-from orbitomo.io.formats.notes import noted_in, with_notes
+from orbitomo.io.formats.notes import with_note
 from orbitomo.io.formats.plain_hdf5 import chosen_dataset
 from orbitomo.io.hdf5 import all_datasets, as_text
 from orbitomo.io.stack import Stack
@@ -28,4 +28,4 @@ def igor_hdf5_stack(root: h5py.Group, wanted: str | None) -> Stack:
         unit, name = ("".join(texts[n : n + 1]) for texts in (units, names))
         axes.append(wave_axis(n, size, start, step, unit, name))
     note = as_text(wave.attrs.get("IGORWaveNote"))
-    return with_notes(Stack(tuple(axes), wave.__getitem__), noted_in(note))
+    return with_note(Stack(tuple(axes), wave.__getitem__), note)

@@ -10,12 +10,13 @@ import numpy as np
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.formats.igor_wave import DIMENSIONS, wave_axis
-from orbitomo.io.formats.notes import noted_in, with_notes
+from orbitomo.io.formats.notes import with_note
 from orbitomo.io.stack import Stack, choose_array
 from orbitomo.io.text import excerpt, parse_numbers, to_number
 
 _KEYWORD = re.compile(r"^[ \t]*(WAVES|BEGIN|END|X)\b(.*)", re.IGNORECASE | re.MULTILINE)
 _FLAG = re.compile(r"\s*/\s*([A-Za-z]+)(?:\s*=\s*(\([^)]*\)|\w+))?")
+_NOTE = re.compile(r"\s*Note\b(.*)", re.IGNORECASE)
 # A string, a quoted name, the start of a comment, the end of a command, or a bare word.
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"?|\'[^\']*\'?|//|;|(?:[^\s,;"\'/]|/(?!/))+')
 
@@ -32,6 +33,7 @@ class _Wave:
     # By dimension: the flag of SetScale, its two numbers and the units.
     scalings: dict[int, tuple[str, float, float, str]] = field(default_factory=dict)
     labels: dict[int, str] = field(default_factory=dict)
+    note: list[str] = field(default_factory=list)
 
 
 def is_igor_text(start: str) -> bool:
@@ -66,8 +68,10 @@ def igor_text_stack(text: str, wanted: str | None) -> Stack:
         wave_axis(n, size, *_scaling(wave, n, size), wave.labels.get(n, ""))
         for n, size in enumerate(data.shape)
     )
-    notes = " ".join(match[2] for match in _KEYWORD.finditer(text)).replace("\\r", " ")
-    return with_notes(Stack(axes, data.__getitem__), noted_in(notes))
+    # A comment belongs to no wave, and so to all.
+    commands = (match[2] for match in _KEYWORD.finditer(text))
+    lines = [line for line in commands if not _NOTE.match(line)] + wave.note
+    return with_note(Stack(axes, data.__getitem__), re.sub(r"\\[rn]", "\n", "\n".join(lines)))
 
 
 def _waves(text: str) -> dict[str, _Wave]:
@@ -117,15 +121,19 @@ def _flags_and_words(text: str) -> tuple[dict[str, str], list[str]]:
 
 
 def _apply(command: str, waves: dict[str, _Wave], latest: list[_Wave]) -> None:
-    """Note a SetScale or a SetDimLabel. No other command says anything about axes."""
-    match = re.match(r"\s*(SetScale|SetDimLabel)\b(.*)", command, re.IGNORECASE)
+    """Keep a SetScale, a SetDimLabel or a Note. No other command says anything about a wave."""
+    match = re.match(r"\s*(SetScale|SetDimLabel|Note)\b(.*)", command, re.IGNORECASE)
     if not match:
         return
     flags, words = _flags_and_words(match[2])
-    names = [word.casefold().rpartition(":")[2] for word in words[3:]]
+    is_note = match[1].lower() == "note"
+    names = [word.casefold().rpartition(":")[2] for word in (words[:1] if is_note else words[3:])]
     targets = [wave for name, wave in waves.items() if name.partition("#")[0] in names]
     targets = [wave for wave in targets if any(wave is new for new in latest)] or targets
-    if match[1].lower() == "setdimlabel":
+    if is_note:
+        for wave in targets or latest:
+            wave.note += words[1:]
+    elif match[1].lower() == "setdimlabel":
         if words[:2] in ([str(n), "-1"] for n in range(4)):
             for wave in targets:
                 wave.labels[int(words[0])] = words[2]

@@ -1,23 +1,30 @@
-"""The .krx files of MB Scientific's A1Soft.
+"""What MB Scientific's A1Soft saves: images as .krx, and one image or one map as text.
 
-A table of 32-bit or 64-bit integers gives its own length, and then each image's place, in words
-of four bytes, and its numbers of angles and energies. Each image is followed by its header.
+In a .krx file, a table of 32-bit or 64-bit integers gives its own length, and then each image's
+place, in words of four bytes, and its numbers of angles and energies. Each image is followed by
+its header. A text has that header first.
 """
+
+import re
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath, existing_file
-from orbitomo.io.formats.fields import Fields
+from orbitomo.io.formats.fields import Fields, as_number
 from orbitomo.io.formats.notes import with_notes
 from orbitomo.io.formats.probe import Probe
-from orbitomo.io.stack import Axis, Stack, by_pages, labels
-from orbitomo.io.text import decode
+from orbitomo.io.stack import Axis, Stack, by_pages, even_axis, labels
+from orbitomo.io.text import decode, parse_numbers
 
 _WORD = 4  # bytes
 _HEADER = 2**14  # bytes, at most
+_DATA = re.compile(r"^[ \t]*DATA:.*", re.MULTILINE)
+_ROW = re.compile(r"^[ \t]*[-+]?\d[-+\d.,eE \t]*$", re.MULTILINE)
 
 
 def is_krx(probe: Probe) -> bool:
@@ -43,21 +50,70 @@ def krx_stack(path: FilePath, wanted: str | None) -> Stack:
 
     # The ends of the energies are the edges of the first and the last step.
     edges = np.linspace(header.number("Start K.E."), header.number("End K.E."), columns + 1)
-    is_new = "ScaleMin" in header
-    slit, deflection = (
-        (("ScaleMin", "ScaleMax"), ("MapStartX", "MapEndX"))
-        if is_new
-        else (("XScaleMin", "XScaleMax"), ("YScaleMin", "YScaleMax"))
-    )
-    name, unit = labels.split_label(header.get("ScaleName" if is_new else "XScaleName", ""))
-    # In the transmission mode the detector shows a place on the sample, and no angle.
-    name, unit = ("theta_x", "deg") if labels.in_degrees(unit or "deg") else (name, unit)
     axes = (
-        _axis("theta_y", count, header, deflection, "deg"),
-        _axis(name, rows, header, slit, unit),
+        _deflection(count, header),
+        _slit(rows, header),
         Axis("kinetic energy", columns, (edges[:-1] + edges[1:]) / 2, "eV"),
     )
     return with_notes(Stack(axes, by_pages(image, (count,))), header)
+
+
+def is_mbs_text(start: str) -> bool:
+    """Whether a text has A1Soft's header."""
+    return all(re.search(rf"^{key}\s", start, re.MULTILINE) for key in (r"Start K\.E\.", "NoS"))
+
+
+def mbs_text_stack(text: str, wanted: str | None) -> Stack:
+    """A cut as [energy, angle], or a map at one energy as [angle, deflection, energy]."""
+    first = _ROW.search(text, title.end() if (title := _DATA.search(text)) else 0)
+    if first is None:
+        raise InputError("No counts follow the header. The file is cut short: export it again.")
+    header, data = Fields.of(text[: first.start()], "\t"), _matrix(text[first.start() :])
+    (rows, columns), slices = data.shape, header.size("NoS")
+    start, end = header.number("Start K.E."), header.number("End K.E.")
+    step = as_number(header.get("Step Size")) or (end - start) / rows
+    energies = even_axis("kinetic energy", rows, start, step, "eV")
+    has_all_steps = abs(start + rows * step - end) < 1.5 * abs(step)
+    axes: tuple[Axis, ...]
+    if columns > 1 and np.allclose(data[:, 0], np.asarray(energies.values), 0, abs(step)):
+        axes, data = (replace(energies, values=data[:, 0]), _slit(columns - 1, header)), data[:, 1:]
+    elif columns == slices and (has_all_steps or rows != slices):
+        axes = energies, _slit(columns, header)
+    elif rows == slices:
+        centre = as_number(header.get("Center K.E.")) or (start + end) / 2
+        energy = Axis("kinetic energy", 1, np.array([centre]), "eV")
+        axes, data = (_slit(rows, header), _deflection(columns, header), energy), data[..., None]
+    else:
+        raise InputError(
+            f"The header promises {slices} angles, but {rows} × {columns} values follow. The file "
+            "is damaged or cut short: export it again."
+        )
+    return with_notes(Stack(axes, data.__getitem__), header)
+
+
+def _matrix(text: str) -> Floats:
+    widths = [len(cells) for line in text.split("\n") if (cells := line.split())]
+    numbers = parse_numbers(text.replace(",", "."))
+    if min(widths) != max(widths) or len(numbers) != sum(widths):
+        raise InputError("The rows differ in length. The file is cut short: export it again.")
+    return numbers.reshape(len(widths), -1)
+
+
+def _slit(size: int, header: Fields) -> Axis:
+    return _scale("theta_x", size, header, "Scale" if "ScaleMin" in header else "XScale")
+
+
+def _deflection(size: int, header: Fields) -> Axis:
+    if "MapStartX" in header and ("ScaleMin" in header or "YScaleMin" not in header):
+        return _axis("theta_y", size, header, ("MapStartX", "MapEndX"), "deg")
+    return _scale("theta_y", size, header, "YScale")
+
+
+def _scale(angle: str, size: int, header: Fields, key: str) -> Axis:
+    name, unit = labels.split_label(header.get(f"{key}Name", ""))
+    # In the transmission mode the detector shows a place on the sample, and no angle.
+    name, unit = (angle, "deg") if labels.in_degrees(unit or "deg") else (name, unit)
+    return _axis(name, size, header, (f"{key}Min", f"{key}Max"), unit)
 
 
 def _integer(start: bytes) -> np.dtype[np.signedinteger]:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import logging
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from orbitomo.errors import import_extra
 from orbitomo.io.files import FilePath, first_bytes, parsing
 from orbitomo.io.formats.notes import with_notes
 from orbitomo.io.formats.probe import Probe
+from orbitomo.io.formats.sed import with_metadata
 from orbitomo.io.hdf5 import check_self_contained, members
 from orbitomo.io.stack import Axis, Stack, check_real, choose_array, labels
 
@@ -23,10 +23,6 @@ if TYPE_CHECKING:
 _CLASSIC_MAGICS = (b"CDF\x01", b"CDF\x02")
 # Slices of one spectrum lie closer than this; maps at different photon energies do not.
 _LEAST_STEP_OF_A_SERIES = 0.5  # eV
-# Where erlab and PyARPES keep normal emission, and the sample's angle along the slit.
-_OFFSET = re.compile("(alpha|beta|theta|phi|psi|chi|xi)_offset|xi")
-
-_log = logging.getLogger(__name__)
 
 
 def is_netcdf(probe: Probe) -> bool:
@@ -67,8 +63,9 @@ def xarray_stack(data: DataArray | Dataset, wanted: str | None) -> Stack:
             roles.append("energy")
     added = tuple(range(array.ndim, len(axes)))
     attributes = {**data.attrs, **array.attrs}
-    if sum(labels.is_angle(axis.name, axis.unit) for axis in axes) > 1:
-        _warn_of_offsets(numeric, attributes)
+    motors = {
+        k: c.values for k, c in numeric.items() if k in ("xi", "chi") or k.endswith("_offset")
+    }
     stack = Stack(
         tuple(axes),
         lambda block: np.expand_dims(array.variable[block[: array.ndim]].values, added),
@@ -77,7 +74,7 @@ def xarray_stack(data: DataArray | Dataset, wanted: str | None) -> Stack:
         inner_potential=tuple(np.ravel(numeric.get("inner_potential", ())).tolist()),
         is_series=any(_lists_maps(axis) for axis in axes),
     )
-    return with_notes(stack, attributes)
+    return with_notes(with_metadata(stack, partial(_nested, attributes)), attributes | motors)
 
 
 def _axis(dimension: Any, size: int, coordinates: dict[str, Any]) -> Axis:
@@ -102,20 +99,10 @@ def _photon_energy(coordinates: dict[str, Any]) -> tuple[float, ...]:
     return ()
 
 
-def _warn_of_offsets(coordinates: dict[str, Any], attributes: dict[Any, Any]) -> None:
-    fixed = {name: one.values for name, one in coordinates.items() if one.ndim == 0}
-    offsets = [
-        f"{name} = {np.ravel(value)[0]:.4g}"
-        for name, value in (attributes | fixed).items()
-        if _OFFSET.fullmatch(str(name)) and np.size(value) == 1
-        if np.asarray(value).dtype.kind in "iuf" and np.nan_to_num(value) != 0
-    ]
-    if offsets:
-        _log.warning(
-            "The angles are read as they are stored, without %s. Convert the data to momenta "
-            "where it came from, or let prepare find normal emission.",
-            ", ".join(offsets),
-        )
+def _nested(attributes: Any, path: str) -> Any:
+    for key in path.split("/"):
+        attributes = attributes.get(key) if isinstance(attributes, Mapping) else None
+    return attributes
 
 
 def _lists_maps(axis: Axis) -> bool:

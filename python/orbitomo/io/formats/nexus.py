@@ -1,7 +1,9 @@
 """NeXus files, NXmpes among them."""
 
+import math
 import re
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import h5py
@@ -10,7 +12,8 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.hdf5 import as_text, dataset, member, members, read_array, unit_of
+from orbitomo.io.formats.polarisation import polarisation_in_words
+from orbitomo.io.hdf5 import as_text, dataset, member, members, read_array, read_small, unit_of
 from orbitomo.io.stack import Axis, Reader, Stack, bare_axes, choose_array, labels
 
 _PHOTON_ENERGY = (
@@ -20,11 +23,15 @@ _PHOTON_ENERGY = (
     "instrument/monochromator_probe/energy",
     "sample/beam/incident_energy",
 )
-_WORK_FUNCTION = (
-    "sample/work_function",
+_WORK_FUNCTION = ("sample/work_function",)
+_ANALYSER_WORK_FUNCTION = (
     "instrument/electronanalyzer/work_function",
     "instrument/electronanalyser/work_function",
+    "instrument/analyzer/work_function",
+    "instrument/analyser/work_function",
 )
+_BEAMS = ("instrument/beam_probe", "instrument/beam", "sample/beam")
+_PUMP = ("instrument/beam_pump", "instrument/source_pump")
 _CONTAINERS = ("NXentry", "NXsubentry", "NXprocess", "NXcollection")
 _DEEPEST = 3
 
@@ -56,7 +63,12 @@ def group_stack(group: h5py.Group, name: str | None = None) -> Stack:
     signal = dataset(group, name)
     offset, factor = _scaling(group, name, is_signal=name == main)
     entry = group.file["/" + group.name.split("/")[1]]
-    work_function = _energies(entry, _WORK_FUNCTION)
+
+    def stored(places: tuple[str, ...]) -> tuple[float, ...]:
+        return _energies(group.parent, places) or _energies(entry, places)
+
+    def work_function(places: tuple[str, ...]) -> float | None:
+        return next((energy for energy in stored(places)[:1] if 0 < energy < math.inf), None)
 
     def read(block: tuple[slice, ...]) -> Any:
         return signal[block] if (offset, factor) == (0, 1) else _true(signal[block], offset, factor)
@@ -65,8 +77,11 @@ def group_stack(group: h5py.Group, name: str | None = None) -> Stack:
         _axes(group, signal),
         read,
         _variance(group, name, factor, is_signal=name == main),
-        photon_energy=_energies(group.parent, _PHOTON_ENERGY) or _energies(entry, _PHOTON_ENERGY),
-        work_function=work_function[0] if work_function and work_function[0] > 0 else None,
+        photon_energy=stored(_PHOTON_ENERGY),
+        work_function=work_function(_WORK_FUNCTION),
+        analyser_work_function=work_function(_ANALYSER_WORK_FUNCTION),
+        polarisation=_polarisation(entry),
+        is_pumped=any(_has(entry, path) for path in _PUMP),
     )
 
 
@@ -197,6 +212,21 @@ def _variance(group: h5py.Group, name: str, factor: float, *, is_signal: bool) -
             scaling = (0.0, factor) if own == (0, 1) else own
             return lambda block: _true(errors[block], *scaling) ** 2
     return None
+
+
+def _has(entry: h5py.Group, path: str) -> bool:
+    try:
+        return member(entry, path) is not None
+    except InputError:
+        return True  # It lies in another file.
+
+
+def _polarisation(entry: h5py.Group) -> str:
+    for beam, suffix in product(_BEAMS, ("_stokes", "")):
+        path = f"{beam}/incident_polarization{suffix}"
+        if (stored := read_small(entry, path)) is not None:
+            return polarisation_in_words(stored, unit_of(member(entry, path)))
+    return ""
 
 
 def _energies(entry: h5py.Group, places: tuple[str, ...]) -> tuple[float, ...]:

@@ -82,7 +82,7 @@ def prodigy_xy_stack(text: str, wanted: str | None) -> Stack:
         _curve_axis([ordinates[curve] for curve in curves], region.header),
         Axis(settings.get("Energy Axis", "energy"), len(energies), energies, "eV"),
     )
-    return with_notes(Stack(axes, data.__getitem__), region.header)
+    return with_notes(Stack(axes, data.__getitem__), settings | region.header)
 
 
 def is_sp2(start: str) -> bool:

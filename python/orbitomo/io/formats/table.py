@@ -17,16 +17,17 @@ _LEAST_FILLING = 0.1
 
 def table_stack(text: str, wanted: str | None) -> Stack:
     """The map in a table. `wanted` names the column of intensities, if there are several."""
-    table = parse_table(text)
+    table = parse_table(labels.unescaped(text))
     columns = _named_columns(table)
     if columns:
         return _from_columns(table, columns, wanted)
     if _has_axes(table):
-        rows, across = _corner_labels(table.corner or "")
+        rows, across = _corner_labels(table.corner or _first_title(table))
+        unit = _unit_above(table, 0)
         height, width = table.numbers[1:, 1:].shape
         axes = (
-            Axis(rows[0], height, table.numbers[1:, 0], rows[1]),
-            Axis(across[0], width, table.numbers[0, 1:], across[1]),
+            Axis(rows[0], height, table.numbers[1:, 0], rows[1] or unit),
+            Axis(across[0], width, table.numbers[0, 1:], across[1] or unit),
         )
         return Stack(axes, table.numbers[1:, 1:].__getitem__)
     _check_gaps_in_axes(table)
@@ -105,11 +106,11 @@ def _named_columns(table: Table) -> list[tuple[str, str]]:
         columns = [labels.split_label(cell) for cell in cells]
         columns = [(name or unit, unit) for name, unit in columns]
         if sum(labels.role_of(*column) is not None for column in columns) >= 2:
-            # Origin and others put the units in a row of their own.
-            units = headers[position + 1] if position + 1 < len(headers) else [""] * width
-            units = ["" if unit.lower() in MISSING else unit.strip("()[]") for unit in units]
+            below = headers[position + 1] if position + 1 < len(headers) else [""] * width
+            below = ["" if unit.lower() in MISSING else unit.strip("()[]") for unit in below]
             return [
-                (name, unit or below) for (name, unit), below in zip(columns, units, strict=True)
+                (name, unit or _unit_above(table, n) or below[n])
+                for n, (name, unit) in enumerate(columns)
             ]
     if width != 3 or height < 4 or len(np.unique(table.numbers[:, 0])) == height:
         return []
@@ -117,8 +118,22 @@ def _named_columns(table: Table) -> list[tuple[str, str]]:
         # Titles that we do not know could name the columns in any order.
         names = [labels.split_label(cell) for cell in headers[-1]]
         if any(labels.role_of(*name) or name[0].lower() in ("x", "y") for name in names):
-            return names
-    return [("kx", ""), ("ky", ""), ("intensity", "")]
+            return [(name, unit or _unit_above(table, n)) for n, (name, unit) in enumerate(names)]
+    return [("kx", _unit_above(table, 0)), ("ky", _unit_above(table, 1)), ("intensity", "")]
+
+
+def _unit_above(table: Table, column: int) -> str:
+    """Origin and others put the units in a row of their own, among names and comments."""
+    rows = ([cell.strip("()[]") for cell in row] for row in table.titles if column < len(row))
+    cells = (row[column] for row in rows if row[0].lower() in MISSING or labels.is_unit(row[0]))
+    return next(filter(labels.is_unit, cells), "")
+
+
+def _first_title(table: Table) -> str:
+    """The title of a matrix's first column, if it names an axis of the map."""
+    in_plane = [role for plane in labels.PLANES for role in plane]
+    cells = (row[0] for row in table.titles if len(row) == table.numbers.shape[1])
+    return next((one for one in cells if labels.role_of(*labels.split_label(one)) in in_plane), "")
 
 
 def _from_columns(table: Table, columns: list[tuple[str, str]], wanted: str | None) -> Stack:

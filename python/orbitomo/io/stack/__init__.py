@@ -30,6 +30,8 @@ class Axis:
     size: int
     values: Floats | None = None
     unit: str = ""
+    scale: str = ""
+    """The energy scale, where the program that wrote it leaves no doubt. A name only claims one."""
 
     def __str__(self) -> str:
         name = self.name or "an unnamed axis"
@@ -37,6 +39,19 @@ class Axis:
             return f"{name} (no values)"
         ends = f"{self.values[0]:.5g}" + f" to {self.values[-1]:.5g}" * (self.size > 1)
         return f"{name} ({f'{ends} {self.unit}'.strip()})"
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """How the sample stood for a map over two angles, where the file says so."""
+
+    words: str
+    positions: tuple[int, int]
+    """Of the two axes. Each angle is `scale * stored - zero`, in degrees."""
+    scales: tuple[float, float]
+    zeros: tuple[float, float]
+    frame: Floats
+    """The matrix that takes the directions at those angles into the sample's frame."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +66,13 @@ class Stack:
     inner_potential: tuple[float, ...] = ()
     """One for each map, or none."""
     work_function: float | None = None
+    """The sample's."""
+    analyser_work_function: float | None = None
+    polarisation: str = ""
+    """What the file says of the light, in words."""
+    is_pumped: bool = False
+    """Whether the file names a pump beam."""
+    geometry: Geometry | None = None
     is_series: bool = False
     """Whether each slice along the energy axis is a map of its own."""
     loose_axes: tuple[Axis, ...] = ()

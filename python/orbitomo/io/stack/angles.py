@@ -6,26 +6,28 @@ from orbitomo.base.checks import Floats
 from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.io import limits
+from orbitomo.io.stack.layout import Layout
 
 
-def to_momenta(
-    pixels: Floats, plane: tuple[str, str], angles: tuple[Floats, Floats], kinetic_energy: float
-) -> tuple[Floats, Floats, Floats]:
+def to_momenta(pixels: Floats, layout: Layout, energy: float) -> tuple[Floats, Floats, Floats]:
     """`(pixels, kx, ky)`, interpolated linearly onto about as many square pixels as were given."""
     from scipy.interpolate import RegularGridInterpolator
 
+    plane, frame = layout.plane, layout.frame
+    angles = layout.values(plane[0]), layout.values(plane[1])
     pixels, first, second = _ascending(pixels, plane, angles)
-    x, y = _direction(plane[0], *np.meshgrid(first, second, indexing="ij", sparse=True))
-    step = max(np.sqrt(np.ptp(x) * np.ptp(y) / pixels.size), 1e-9)
+    own = _direction(plane[0], *np.meshgrid(first, second, indexing="ij"))
+    step = max(np.sqrt(np.ptp(own[0]) * np.ptp(own[1]) / pixels.size), 1e-9)
     along_x, along_y = (
         step * np.arange(np.floor(part.min() / step), np.ceil(part.max() / step) + 1)
-        for part in (x, y)
+        for part in np.tensordot(frame[:2], own, 1)
     )
     limits.check_size((len(along_x), len(along_y)), 2 * limits.MAP_PIXELS, "The map")
     x, y = np.meshgrid(along_x, along_y, indexing="ij")
     sample = RegularGridInterpolator((first, second), pixels, bounds_error=False)
     with np.errstate(invalid="ignore"):
-        one, other = _angles(plane[0], x, y)
+        z = np.sqrt(1 - x**2 - y**2)  # NaN beyond the horizon
+        one, other = _angles(plane[0], *np.tensordot(frame.T, np.array([x, y, z]), 1))
     if plane[0] == "polar":
         # A negative polar angle looks along the opposite azimuth.
         near, far = (
@@ -35,7 +37,7 @@ def to_momenta(
         resampled = np.where(np.isnan(near), far, near)
     else:
         resampled = sample((one, other))
-    radius = momentum(kinetic_energy)
+    radius = momentum(energy)
     return resampled, radius * along_x, radius * along_y
 
 
@@ -56,22 +58,24 @@ def _ascending(
     return pixels, first, second
 
 
-def _direction(geometry: str, first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    """(kx, ky) / |k| at the two angles."""
+def _direction(geometry: str, first: Floats, second: Floats) -> Floats:
+    """(kx, ky, kz) / |k| at the two angles."""
+    sin, cos = np.sin(first), np.cos(first)
     if geometry == "polar":
-        return np.sin(first) * np.cos(second), np.sin(first) * np.sin(second)
+        return np.array([sin * np.cos(second), sin * np.sin(second), cos])
     if geometry == "slit":
-        return np.sin(first), np.cos(first) * np.sin(second)
-    shrink = np.sinc(np.hypot(first, second) / np.pi)
-    return first * shrink, second * shrink
+        return np.array([sin, cos * np.sin(second), cos * np.cos(second)])
+    polar = np.hypot(first, second)
+    shrink = np.sinc(polar / np.pi)
+    return np.array([first * shrink, second * shrink, np.cos(polar)])
 
 
-def _angles(geometry: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The inverse of `_direction`; NaN beyond the horizon."""
-    polar = np.arcsin(np.hypot(x, y))
+def _angles(geometry: str, x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """The inverse of `_direction`."""
+    if geometry == "slit":
+        return np.arcsin(x), np.arctan2(y, z)
+    polar = np.arctan2(np.hypot(x, y), z)
     if geometry == "polar":
         return polar, np.arctan2(y, x)
-    if geometry == "slit":
-        return np.arcsin(x), np.arctan2(y, np.cos(polar))
     shrink = np.sinc(polar / np.pi)
     return x / shrink, y / shrink

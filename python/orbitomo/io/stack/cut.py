@@ -38,17 +38,18 @@ def cut_maps(stack: Stack, options: ReadOptions, name: str, as_binding: bool) ->
     limits.check_held([count, *plane], held, "The maps")
     as_binding = as_binding or (count > 1 and len(options.energy) == 1)
     # A stored work function is no reason to doubt that an image's high `energy` is kinetic.
-    is_kinetic = min(options.energy, default=0) > energies.NEAR_FERMI and not options.energy_scale
-    if is_kinetic and not as_binding and "energy" not in layout.positions:
-        stack = replace(stack, work_function=None)
+    is_kinetic = min(options.energy, default=0) > energies.NEAR_FERMI and not (
+        as_binding or options.work_function is not None or "energy" in layout.positions
+    )
     maps, history = [], []
     for selection, own, facts in parts_of(stack, layout, series, options, name):
-        selection, kinetic_energy = _at_energy(layout, selection, own, as_binding)
+        scaled = replace(own, energy_scale=own.energy_scale or "kinetic") if is_kinetic else own
+        selection, kinetic_energy = _at_energy(layout, selection, scaled, as_binding)
         one = read_map(stack, layout, selection, kinetic_energy)
         if not stack.is_series:
             check_against_horizon(one, layout, own)
         maps.append(replace(one, **facts))
-        history.append(in_words(name, layout, selection, series))
+        history.append(f"{in_words(name, layout, selection, series, own)}.")
     return MomentumMaps(maps, dict.fromkeys(history))
 
 
@@ -59,9 +60,7 @@ def parts_of(
     count = 1 if series is None else stack.shape[series]
     further = _further_axes(layout, series, options)
     options = _with_stored_energies(options, stack, layout, count)
-    tilt_axis = options.tilt_axis
-    if tilt_axis is None and "tilt" in layout.plane:
-        tilt_axis = 0.0
+    tilt_axis = layout.tilt_axis if options.tilt_axis is None else options.tilt_axis
     parts = []
     for index in range(count):
         own = options.for_one(index, count, "map")
@@ -94,13 +93,17 @@ def _with_stored_energies(
         stored = stored if values is None else tuple(values.tolist())
     # Programs store 0 or NaN for "not known".
     usable = len(stored) in (1, count) and all(0 < energy < math.inf for energy in stored)
+    analyser = _first_known(options.analyser_work_function, stack.analyser_work_function)
     return replace(
         options,
         photon_energy=options.photon_energy or (stored if usable else ()),
-        work_function=stack.work_function
-        if options.work_function is None
-        else options.work_function,
+        work_function=_first_known(options.work_function, stack.work_function, analyser),
+        analyser_work_function=analyser,
     )
+
+
+def _first_known(*energies: float | None) -> float | None:
+    return next((energy for energy in energies if energy is not None), None)
 
 
 def _further_axes(layout: Layout, series: int | None, options: ReadOptions) -> Selection:
@@ -134,7 +137,7 @@ def _at_energy(
     if "energy" not in layout.positions:
         return selection, energies.energy_of_image(options, as_binding)
     position, values = layout.positions["energy"], layout.values("energy")
-    scale = energies.scale_of_axis(layout.axes[position].name, values, options)
+    scale = energies.scale_of_axis(layout, options)
     offered = selection.get(position, np.arange(len(values)))
     cut = energies.cut_axis(values[offered], scale, options, as_binding)
     return selection | {position: offered[cut.slices]}, cut.kinetic_energy
@@ -142,12 +145,12 @@ def _at_energy(
 
 def read_map(stack: Stack, layout: Layout, selection: Selection, energy: float) -> MomentumMap:
     """The sum of the selected slices, as a map at that kinetic energy."""
-    first, second = axes = layout.values(layout.plane[0]), layout.values(layout.plane[1])
+    first, second = layout.values(layout.plane[0]), layout.values(layout.plane[1])
     images = []
     for read in filter(None, (stack.read, stack.read_variance)):
         pixels = _summed(read, layout, selection)
         if layout.plane != labels.PLANES[0]:
-            pixels, first, second = to_momenta(pixels, layout.plane, axes, energy)
+            pixels, first, second = to_momenta(pixels, layout, energy)
         images.append(pixels)
     return MomentumMap(images[0], first, second, energy, images[1] if images[1:] else None)
 
@@ -180,7 +183,8 @@ def check_against_horizon(one: MomentumMap, layout: Layout, options: ReadOptions
             f"{cause}, and the axes have no unit. Give `unit` as 1/A or 1/nm, or `kx` and `ky`."
         )
     position = layout.positions.get("energy")
-    labelled = position is not None and labels.energy_scale_of(layout.axes[position].name)
+    axis = None if position is None else layout.axes[position]
+    labelled = axis and (axis.scale or labels.energy_scale_of(axis.name))
     if options.energy_scale or options.kinetic_energy:
         return
     if share > (0.8 if labelled else 0.5):
@@ -190,8 +194,10 @@ def check_against_horizon(one: MomentumMap, layout: Layout, options: ReadOptions
         raise energies.unknown_scale("It does not say what the energy axis measures")
 
 
-def in_words(name: str, layout: Layout, selection: Selection, series: int | None) -> str:
-    """The line of the history."""
+def in_words(
+    name: str, layout: Layout, selection: Selection, series: int | None, options: ReadOptions
+) -> str:
+    """The line of the history, without its full stop."""
     parts = [f"Read {name}"]
     for position, indices in selection.items():
         axis = layout.axes[position]
@@ -202,4 +208,11 @@ def in_words(name: str, layout: Layout, selection: Selection, series: int | None
             parts.append(many if len(values) > 1 else f"the slice at {where}")
     if layout.plane != labels.PLANES[0]:
         parts.append(f"resampled from the angles {' and '.join(layout.plane)}")
-    return ", ".join(parts) + "."
+    if layout.geometry:
+        parts[-1] += f" ({layout.geometry.words})"
+    if energies.contact_potential(options):
+        parts.append(
+            f"with work functions of {options.work_function:g} eV for the sample and "
+            f"{options.analyser_work_function:g} eV for the analyser"
+        )
+    return ", ".join(parts)

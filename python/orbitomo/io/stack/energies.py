@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io.stack.labels import energy_scale_of
+from orbitomo.io.stack.layout import Layout
 from orbitomo.io.stack.options import ReadOptions
 
 # Axes are often stored in single precision, and a slice on the edge of a window belongs to it.
@@ -33,16 +34,15 @@ class EnergyCut:
     kinetic_energy: float
 
 
-def scale_of_axis(name: str, values: Floats, options: ReadOptions) -> str:
+def scale_of_axis(layout: Layout, options: ReadOptions) -> str:
     """One of `ENERGY_SCALES`. The values overrule a label that they belie."""
-    if options.energy_scale:
-        return options.energy_scale
-    claimed = energy_scale_of(name)
+    axis, values = layout.axes[layout.positions["energy"]], layout.values("energy")
+    if options.energy_scale or axis.scale:
+        return options.energy_scale or axis.scale
+    name, claimed = axis.name, energy_scale_of(axis.name)
     matters = not options.kinetic_energy
-    # Programs give a binding energy either sign, and only an empty side tells which.
-    two_sided = values.max() > _FERMI_EDGE or min(values.max(), *options.energy or [0]) > 0
-    if claimed == "binding" and values.mean() < 0 and two_sided and matters:
-        raise unknown_scale("The sign of the binding energies on its axis is not clear")
+    if claimed == "binding" and matters:
+        _check_sign(values, options, layout.is_pumped)
     # Whatever the label, occupied states at negative energies are on the scale E − E_F.
     if claimed == "fermi" or values.mean() < 0 or (name == "eV" and values.min() < 0):
         return "fermi"
@@ -59,6 +59,21 @@ def scale_of_axis(name: str, values: Floats, options: ReadOptions) -> str:
     return "kinetic"
 
 
+def _check_sign(values: Floats, options: ReadOptions, is_pumped: bool) -> None:
+    """Programs give a binding energy either sign, and only an empty side tells which."""
+    side = -1 if values.mean() < 0 else 1
+    beyond = (-side * values).max()
+    cuts_beyond = min(beyond, -side * (options.energy or [0])[0]) > 0
+    # With a pump, a positive axis may hold nothing but excited states.
+    if beyond > (0 if is_pumped and side > 0 else _FERMI_EDGE) or cuts_beyond:
+        raise unknown_scale("The sign of the binding energies on its axis is not clear")
+    if is_pumped and side > 0:
+        _log.warning(
+            "The binding energies of this pump-probe scan were taken to lie below the Fermi level. "
+            "If they are E − E_F, give the energy scale as fermi."
+        )
+
+
 def unknown_scale(cause: str) -> InputError:
     """The error for energies that could be on more than one scale."""
     return InputError(f"{cause}. Give `energy_scale` as kinetic, binding or fermi (E − E_F).")
@@ -73,7 +88,7 @@ def cut_axis(values: Floats, scale: str, options: ReadOptions, as_binding: bool)
     else:
         centre = options.energy[0]
         if as_binding and scale == "kinetic":
-            centre = _fermi_level(options, in_series=True) - centre
+            centre = _fermi_level(options, in_series=True) + contact_potential(options) - centre
         elif as_binding and scale == "fermi":
             centre = _from_binding(centre, values)
         slices = _window(values, centre, options.width, scale, as_binding)
@@ -114,10 +129,20 @@ def energy_of_image(options: ReadOptions, as_binding: bool) -> float:
                 "give the energy scale as binding.",
                 energy,
             )
-        return _kinetic(_fermi_level(options, in_series=True) - abs(energy), "kinetic", options)
+        return _possible(_fermi_level(options, in_series=True) - abs(energy))
     if options.work_function is not None or energy <= 0:
         raise unknown_scale(f"It is not clear on which scale the `energy` {energy:g} eV is")
     return energy
+
+
+def contact_potential(options: ReadOptions) -> float:
+    """What an electron gains between the sample and the analyser, in eV; 0 if that is not known.
+
+    It leaves with hν − E_B − φ of the sample, and is counted at hν − E_B − φ of the analyser.
+    """
+    if options.work_function is None or options.analyser_work_function is None:
+        return 0.0
+    return options.work_function - options.analyser_work_function
 
 
 def _from_binding(energy: float, values: Floats) -> float:
@@ -159,8 +184,13 @@ def _window(
 def _kinetic(energy: float, scale: str, options: ReadOptions) -> float:
     if options.kinetic_energy:
         return options.kinetic_energy[0]
-    if scale != "kinetic":
-        energy = _fermi_level(options, in_series=False) + (energy if scale == "fermi" else -energy)
+    if scale == "kinetic":
+        return _possible(energy - contact_potential(options))
+    above_fermi = energy if scale == "fermi" else -energy
+    return _possible(_fermi_level(options, in_series=False) + above_fermi)
+
+
+def _possible(energy: float) -> float:
     if energy <= 0:
         raise InputError(
             f"The kinetic energy comes out as {energy:g} eV. Check `energy`, `energy_scale`, "
@@ -170,7 +200,7 @@ def _kinetic(energy: float, scale: str, options: ReadOptions) -> float:
 
 
 def _fermi_level(options: ReadOptions, *, in_series: bool) -> float:
-    """The kinetic energy of electrons from the Fermi level."""
+    """The kinetic energy of electrons from the Fermi level, as they leave the sample."""
     if options.photon_energy and options.work_function is not None:
         return options.photon_energy[0] - options.work_function
     missing = " and ".join(

@@ -21,13 +21,21 @@ _ROLES = {
     "azimuth": r"azimuth(al)?(angle)?",
     "map": r"maps?",
     "photon_energy": r"h(v|ν|nu)|(photon|excitation|incident)energ(y|ies)",
-    "energy": r".*energ.*|e|ev|ek(in(etic)?)?|ke|be|eb(in(d(ing)?)?)?|ee(f|fermi)|e(f|fermi)e",
+    "energy": r"(?!.*nonenerg).*energ.*|e|ev|ek(in(etic)?)?|ke|be|eb(in(d(ing)?)?)?|"
+    r"ee(f|fermi)|e(f|fermi)e",
 }
 # What erlab, PyARPES, NXmpes and instruments call an angle, without saying which.
 _ANGLES = r"(sa)?(alpha|beta|theta|phi|psi|chi|xi|polar|tilt)(par)?|[αβθφψχξ]|.*(ang[lu]|defl).*"
+# What SES and Prodigy call the detector's axis along the slit, be it an angle or a place.
+_ON_SLIT = r"yscale|nonenergy(channels?|ordinate|axis)?"
 _PER_ANGSTROM = {"a": 1.0, "nm": 0.1, "m": 1e-10, "bohr": 1 / BOHR}
-_DEGREES = {"deg": 1.0, "°": 1.0, "rad": math.degrees(1), "mrad": math.degrees(1e-3)}
+_DEGREES = {"deg": 1.0, "°": 1.0, "^o": 1.0, "rad": math.degrees(1), "mrad": math.degrees(1e-3)}
 _ELECTRONVOLTS = {"ev": 1.0, "mev": 1e-3, "kev": 1e3}
+# Origin's labels: a character by its code, and a text that is raised, lowered, Greek or styled.
+_CHARACTER = re.compile(r"\\\((\d{2,3})\)|\\x\(([0-9a-c]?[0-9a-f]{2,3}|[ef][0-9a-f]{3})\)", re.I)
+_STYLED = re.compile(r"\\([-+biugo]|[cp]\d{1,9}|f:[^()\\]{1,40})\(([^()]{0,80})\)", re.I)
+_GREEK = str.maketrans("abcfnqxy", "αβχφνθξψ")
+_DEEPEST_STYLE = 4
 
 
 def role_of(name: str, unit: str = "") -> str | None:
@@ -38,6 +46,8 @@ def role_of(name: str, unit: str = "") -> str | None:
             return role
     if letters in ("x", "y") and in_inverse_angstrom(unit):
         return f"k{letters}"
+    if re.fullmatch(_ON_SLIT, letters) and in_degrees(unit):
+        return "slit"
     return "energy" if in_electronvolts(unit) else None
 
 
@@ -87,7 +97,7 @@ def in_electronvolts(unit: str) -> float | None:
 
 def split_label(label: str) -> tuple[str, str]:
     """`(name, unit)` from "kx (1/Å)", "kx / Å⁻¹", "eV (Kinetic Energy)", or either part alone."""
-    label = " ".join(label[:200].split())
+    label = " ".join(unescaped(label[:200]).split())
     if is_unit(label):
         return "", label
     if match := re.fullmatch(r"(.*?) ?[(\[](.*)[)\]]", label):
@@ -104,10 +114,29 @@ def is_unit(text: str) -> bool:
     return bool(in_inverse_angstrom(text) or in_degrees(text) or in_electronvolts(text))
 
 
+def unescaped(text: str) -> str:
+    r"""Without Origin's escape sequences: "k\-(x) (\(197)\+(-1))" is "kx (Å^-1)"."""
+
+    def styled(match: re.Match[str]) -> str:
+        if match[1].lower() in ("g", "f:symbol"):
+            return match[2].translate(_GREEK)
+        return "^" * (match[1] == "+") + match[2]
+
+    text = _CHARACTER.sub(lambda code: chr(int(code[1]) if code[1] else int(code[2], 16)), text)
+    for _ in range(_DEEPEST_STYLE):
+        text = _STYLED.sub(styled, text)
+    return text
+
+
 def _plain(text: str) -> str:
     """Lower case, with both signs for Å as "a", and ⁻¹ as "-1"."""
-    parts = unicodedata.normalize("NFKD", text.strip())
-    return "".join(c for c in parts if not unicodedata.combining(c)).casefold().replace("−", "-")
+    parts = unicodedata.normalize("NFKD", unescaped(text).strip())
+    return (
+        "".join(c for c in parts if not unicodedata.combining(c))
+        .casefold()
+        .replace("−", "-")
+        .replace("–", "-")
+    )
 
 
 def _letters(text: str) -> str:

@@ -1,5 +1,7 @@
 """Which axis of a stack is which, from what the file and the user say. Nothing is guessed."""
 
+import logging
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,8 +10,10 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.stack import Axis, Stack, even_axis, labels
+from orbitomo.io.stack import Axis, Geometry, Stack, even_axis, labels
 from orbitomo.io.stack.options import Numbers, ReadOptions
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -19,12 +23,25 @@ class Layout:
     axes: tuple[Axis, ...]
     plane: tuple[str, str]
     positions: dict[str, int]
+    geometry: Geometry | None
+    is_pumped: bool
 
     def values(self, role: str) -> Floats:
         """The values along the axis with that role."""
         values = self.axes[self.positions[role]].values
         assert values is not None, "lay_out has asked for missing values"
         return values
+
+    @property
+    def frame(self) -> Floats:
+        """The matrix that takes the directions at its angles into the sample's frame."""
+        return self.geometry.frame if self.geometry else np.eye(3)
+
+    @property
+    def tilt_axis(self) -> float | None:
+        """If the sample tilts about the slit: the slit's direction, in degrees from kx."""
+        x, y, _ = self.frame[:, 0]
+        return round(math.degrees(math.atan2(y, x)), 9) % 180 if "tilt" in self.plane else None
 
     @property
     def has_spectrum(self) -> bool:
@@ -38,6 +55,9 @@ def lay_out(stack: Stack, options: ReadOptions) -> Layout:
         raise InputError("That is no data at all: export the file again.")
     axes = _with_loose_axes(_renamed(stack.axes, options.axes), stack.loose_axes)
     _check_angles_stay_angles(stack.axes, axes, options)
+    geometry = _stated_geometry(stack, axes)
+    for n in geometry.positions if geometry else ():
+        axes[n] = stack.axes[n]
     positions = _positions(axes)
     plane = _plane(axes, positions)
     limits.check_size((axes[positions[role]].size for role in plane), limits.MAP_PIXELS, "A map")
@@ -72,7 +92,31 @@ def lay_out(stack: Stack, options: ReadOptions) -> Layout:
         if role in (*plane, "energy", "photon_energy") and axes[position].values is not None:
             unit = options.unit if role in plane and options.unit else axes[position].unit
             axes[position] = _converted(axes[position], role, unit)
-    return Layout(tuple(axes), plane, positions)
+    if geometry:
+        for n, scale, zero in zip(geometry.positions, geometry.scales, geometry.zeros, strict=True):
+            axes[n] = replace(axes[n], values=scale * np.asarray(axes[n].values) - zero)
+    is_pumped = stack.is_pumped or any("delay" in axis.name.casefold() for axis in axes)
+    return Layout(tuple(axes), plane, positions, geometry, is_pumped)
+
+
+def _stated_geometry(stack: Stack, named: list[Axis]) -> Geometry | None:
+    """That of the file holds under any names of angles, since its offsets fit no other."""
+    if stack.geometry is None:
+        return None
+    stated, given = (
+        [labels.role_of(axes[n].name) for n in stack.geometry.positions]
+        for axes in (stack.axes, named)
+    )
+    if set(given) == set(labels.PLANES[0]):
+        return None
+    if any(role not in (None, own) for role, own in zip(given, stated, strict=True)):
+        _log.warning(
+            "The angles alpha and beta are read as %s and %s, not as they were named: the file "
+            "states %s. To overrule that, remove its attribute.",
+            *stated,
+            stack.geometry.words,
+        )
+    return stack.geometry
 
 
 def _renamed(axes: tuple[Axis, ...], names: tuple[str, ...]) -> list[Axis]:
@@ -85,7 +129,8 @@ def _renamed(axes: tuple[Axis, ...], names: tuple[str, ...]) -> list[Axis]:
     for n, name in zip(long_axes, names, strict=True):
         # "energy" must not wipe out a name that says more, such as "binding energy".
         if name.casefold() != "energy" or labels.role_of(axes[n].name) != "energy":
-            renamed[n] = replace(axes[n], name=name)
+            scale = "" if labels.energy_scale_of(name) else axes[n].scale
+            renamed[n] = replace(axes[n], name=name, scale=scale)
     return renamed
 
 
@@ -131,6 +176,9 @@ def _positions(axes: list[Axis]) -> dict[str, int]:
             raise InputError(f"Two axes are both {role}. Name each in `axes`, in that order.")
         if role is not None:
             positions[role] = n
+    if {"slit", "theta_y"} <= positions.keys() and "theta_x" not in positions:
+        # Beside a deflector, the angle on the slit is the first of its two.
+        positions["theta_x"] = positions.pop("slit")
     return positions
 
 

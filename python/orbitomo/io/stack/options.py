@@ -31,6 +31,7 @@ class ReadOptions:
     select: Mapping[str, Numbers] = field(default_factory=dict)
     dataset: str | None = None
     tilt_axis: float | str | None = None
+    analyser_work_function: float | None = None
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "ReadOptions":
@@ -70,7 +71,7 @@ def _check(name: str, value: Any) -> Any:
             return _numbers(value, label)
         case "kinetic_energy" | "photon_energy":
             return tuple(number(energy, label, above=0) for energy in _numbers(value, label))
-        case "width" | "work_function":
+        case "width" | "work_function" | "analyser_work_function":
             return number(value, label, least=0)
         case "energy_scale":
             return one_of(value, label, ENERGY_SCALES)

@@ -58,10 +58,8 @@ class InStack:
             yield Piece(self.ranks[block[layout.positions["energy"]]], where[0], where[1], *arrays)
 
     def _resampled(self, slices: NDArray[Any]) -> Floats:
-        plane = self.layout.plane
-        angles = self.layout.values(plane[0]), self.layout.values(plane[1])
         # The grid is one of directions, and so the same at any energy.
-        return np.array([to_momenta(one.astype(float), plane, angles, 1.0)[0] for one in slices])
+        return np.array([to_momenta(one.astype(float), self.layout, 1.0)[0] for one in slices])
 
 
 def scans_of(
@@ -95,7 +93,7 @@ def scans_of(
         ranks[slices[order]] = np.arange(len(slices))
         low, high = values[slices[[0, -1]]]
         fixed = {n: indices for n, indices in selection.items() if n != stepped}
-        words = in_words(name, layout, fixed, series).removesuffix(".")
+        words = in_words(name, layout, fixed, series, own)
         history.append(f"{words}, as {len(slices)} slices from {low:.5g} to {high:.5g} eV.")
         each = [selection]
         if stepped is not None:
@@ -134,7 +132,7 @@ def _energies(
 ) -> tuple[NDArray[np.intp], Floats, float | None]:
     """The slices to keep, the kinetic energy of each, and that of the Fermi level if known."""
     values = layout.values("energy")
-    scale = energies.scale_of_axis(layout.axes[layout.positions["energy"]].name, values, options)
+    scale = energies.scale_of_axis(layout, options)
     slices = np.arange(len(values))
     if options.energy:
         slices = energies.cut_axis(values, scale, options, as_binding).slices
