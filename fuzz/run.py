@@ -42,6 +42,11 @@ def read(path: Path) -> object:
             return read_molecule(f"smiles:{path.read_text('utf-8', 'replace')}")
         case ".toml":
             return ot.read_experiment(path)
+        case ".ini":
+            with tempfile.TemporaryDirectory() as folder:
+                shutil.copy(path, Path(folder, "Spectrum_map.ini"))
+                Path(folder, "Spectrum_map.bin").write_bytes(bytes(4 * 3 * 4 * 3))
+                return ot.read_maps(folder, energy=30, width=1)
     if path.stem.endswith("stack"):
         return ot.read_maps(path, energy=30, width=1)
     if path.stem.endswith("bare"):
