@@ -91,7 +91,7 @@ def test_a_picture_is_drawn_of_a_stack_and_of_a_map(inspect, tmp_path, flags):
     [
         (["none"], "none: There is no such file"),
         (["scan", "--width", "-1"], "--width must be at least 0"),
-        (["scan", "--write-experiment", "scan"], "exists"),
+        (["scan", "--write-experiment", "scan"], "an input"),
         (["scan", "--picture", "scan/a.png"], "cannot be written"),
         ([str(STORED / "experiment_v1.toml"), "--write-experiment", "a"], "lists files of maps"),
         ([str(STORED / "experiment_v1.toml"), "scan"], "Give it alone"),

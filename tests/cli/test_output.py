@@ -1,11 +1,9 @@
-"""What any command may do to the console, to the disk and to files that are there."""
+"""What any command may do to the console and to a full disk."""
 
 import io
 import subprocess
 import sys
-import zipfile
 
-import h5py
 import numpy as np
 import pytest
 
@@ -13,8 +11,6 @@ import map_files as files
 import orbitomo as ot
 from orbitomo.cli import COMMANDS, main
 from orbitomo.data import pentacene_homo
-
-SIMULATE = ["simulate", "a.cube", "--energies", "20", "-o"]
 
 
 @pytest.fixture(autouse=True)
@@ -38,38 +34,6 @@ def test_help_results_and_errors_survive_any_console(monkeypatch, tmp_path, enco
     assert "-1.5 to 2 1/A" in console.read()
 
 
-@pytest.mark.parametrize(
-    "write", [files.write_kmap, files.write_plain_hdf5, files.write_columns, files.write_tiff]
-)
-def test_a_measurement_is_replaced_only_by_force(tmp_path, capsys, write):
-    write(tmp_path / "measured", files.stored())
-    before = (tmp_path / "measured").read_bytes()
-    assert main([*SIMULATE, "measured"]) == 2
-    assert "--force" in capsys.readouterr().err
-    assert (tmp_path / "measured").read_bytes() == before
-    assert main([*SIMULATE, "measured", "--force"]) == 0
-    assert ot.read_maps("measured")[0].kinetic_energy == 20
-
-
-def test_no_command_replaces_its_input_under_any_name(tmp_path, capsys):
-    (tmp_path / "same.png").hardlink_to("a.cube")
-    plan = ["plan", "a.cube", "--photon-energies", "30", "--binding-energy", "6", "-o"]
-    for words in (SIMULATE, plan, ["inspect", "a.cube", "--picture"]):
-        assert main([*words, "same.png"]) == 2
-        assert "an input of the command" in capsys.readouterr().err
-
-
-def test_anything_else_is_replaced(tmp_path):
-    (tmp_path / "notes").write_text("Beam time on Monday.\n")
-    (tmp_path / "empty").touch()
-    (tmp_path / "binary").write_bytes(bytes(range(9, 200)) + bytes(9))
-    h5py.File("bare", "w").close()
-    with zipfile.ZipFile("letter", "w") as archive:
-        archive.writestr("text.xml", "Dear colleague")
-    for name in ("notes", "empty", "binary", "bare", "letter", "notes"):
-        assert main([*SIMULATE, name]) == 0
-
-
 @pytest.mark.skipif(sys.platform == "win32", reason="limits the size of files")
 def test_every_writer_meets_a_full_disk_with_one_message_and_leaves_nothing(tmp_path):
     program = """
@@ -85,13 +49,14 @@ for line in sys.argv[1:]:
     lines = [
         "simulate a.cube --energies 20 -o new/b.h5",
         "reconstruct maps.h5 --method cp --starts 1 --support 6 4 4 -o new/result",
+        "demo --method cp --starts 1 -o new/demo",
         "inspect maps.h5 --picture new/b.png",
         "inspect maps.h5 --write-experiment new/b.toml",
     ]
     ended = subprocess.run([sys.executable, "-c", program, *lines], capture_output=True, text=True)
     assert ended.returncode == 0, ended.stderr
-    assert ["cannot be written" in line for line in ended.stderr.splitlines()] == [True] * 4
-    assert {path.name for path in tmp_path.rglob("*") if path.is_file()} == {"a.cube", "maps.h5"}
+    assert ["cannot be written" in line for line in ended.stderr.splitlines()] == [True] * 5
+    assert {path.name for path in tmp_path.iterdir()} == {"a.cube", "maps.h5"}
 
 
 def test_a_warning_is_printed_once(capsys):

@@ -1,6 +1,7 @@
 """`orbitomo reconstruct` and `orbitomo demo`."""
 
 import json
+import shlex
 
 import pytest
 
@@ -48,17 +49,10 @@ def test_shadows_are_written_as_cubes(maps, tmp_path):
     assert len(list(tmp_path.glob("out/shadow_*.cube"))) == 5
     assert ot.error(ot.read_cube("out/shadow_SYM.cube"), ot.read_cube("out/orbital.cube")) < 1e-3
 
-    assert main(["reconstruct", "maps.h5", "-o", "out", "--force"]) == 0
-    assert not list(tmp_path.glob("out/shadow_*.cube"))
-
-
-def test_an_earlier_result_is_replaced_only_by_force(maps, capsys):
-    assert main(["reconstruct", "maps.h5", "-o", "out"]) == 0
-    assert main(["reconstruct", "maps.h5", "--seed", "1", "-o", "out"]) == 2
-    assert "--force" in capsys.readouterr().err
-    assert ot.load_result("out").settings["seed"] == 0
-    assert main(["reconstruct", "maps.h5", "--seed", "1", "-o", "out", "--force"]) == 0
-    assert ot.load_result("out").settings["seed"] == 1
+    # One is now the user's, and one an input.
+    benzene().save("out/shadow_M.cube")
+    assert main(shlex.split("reconstruct maps.h5 --compare out/shadow_SR.cube -o out --force")) == 0
+    assert {path.stem for path in tmp_path.glob("out/shadow_*")} == {"shadow_M", "shadow_SR"}
 
 
 @pytest.mark.parametrize(

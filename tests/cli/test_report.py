@@ -7,7 +7,7 @@ from report.made_up import tiny
 def test_the_page_is_made_again_from_the_result_alone(tmp_path, capsys):
     tiny().save(tmp_path)
     page, result = (tmp_path / "report.html").read_bytes(), (tmp_path / "result.h5").read_bytes()
-    (tmp_path / "report.html").write_text("spoilt")
+    (tmp_path / "report.html").unlink()
     (tmp_path / "orbital.cube").unlink()
     assert main(["report", str(tmp_path), "--json"]) == 0
     assert json.loads(capsys.readouterr().out) == {"report": str(tmp_path / "report.html")}

@@ -84,15 +84,20 @@ def drawn(page, name):
     return np.array(page.evaluate(f"document.getElementById('{name}').data[0].z"), float).T
 
 
-def test_one_command_gives_a_result_for_each_state_and_a_page_to_them(folder, capsys):
+def test_one_command_gives_a_result_for_each_state_and_a_page_to_them(folder):
     line = f"reconstruct {SCANS} --peaks 2 --molecule molecule.xyz {LIGHT} --centre auto -o two"
     states = facts(line)["states"]
     assert [one["kinetic_energy"] for one in states] == pytest.approx([19.5, 20], abs=0.02)
     assert ot.error(ot.load_result("two/state_2").orbital, orbital(), align=True) < 0.05
     page = Path("two/index.html").read_text(encoding="utf-8")
     assert all(f'href="state_{n}/report.html"' in page for n in (1, 2))
-    assert main(line.split()) == 2
-    assert "--force" in capsys.readouterr().err
+    Path("two/state_2/notes.txt").write_text("mine")
+    facts(
+        line.replace("--peaks 2", "--peaks 1 --method cp --starts 1").replace(
+            "--molecule molecule.xyz", "--support 8 6 4"
+        )
+    )
+    assert [path.name for path in Path("two/state_2").iterdir()] == ["notes.txt"]
 
 
 def test_an_experiment_file_has_its_spectra_weighed(folder):

@@ -1,5 +1,6 @@
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,7 +10,8 @@ import numpy as np
 import pytest
 
 from orbitomo import InputError, load_result, read_cube
-from orbitomo.report.folder import check_folder
+from orbitomo.io.outputs import check_outputs
+from orbitomo.report.folder import result_files
 from report.made_up import tiny
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals, limits and rights")
@@ -68,11 +70,21 @@ def test_only_force_replaces_a_result_and_it_keeps_other_files(earlier):
     assert load_result(earlier).verdict == "poor_fit"
 
 
+def test_force_removes_only_the_further_cubes_of_the_earlier_result(earlier):
+    replace(tiny(), weaker_orbitals=(tiny().orbital,) * 2, orbital_shares=(0.5, 0.3, 0.2)).save(
+        earlier, force=True
+    )
+    tiny().orbital.save(earlier / "orbital_3.cube")
+    shutil.copy(earlier / "orbital.cube", earlier / "orbital_4.cube")
+    later().save(earlier, force=True)
+    assert {path.stem for path in earlier.glob("*.cube")} == {"orbital", "orbital_3", "orbital_4"}
+
+
 @pytest.mark.parametrize("name", ["orbital.cube", "report.html", "result.h5"])
 def test_one_file_of_the_three_is_enough_to_refuse(tmp_path, name):
     (tmp_path / name).write_text("mine")
     with pytest.raises(InputError, match=name):
-        check_folder(tmp_path, force=False)
+        tiny().save(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -90,19 +102,19 @@ def test_what_is_in_the_way_is_refused_early_even_with_force(tmp_path, folder, m
     (tmp_path / "file").touch()
     (tmp_path / "taken" / "report.html").mkdir(parents=True)
     with pytest.raises(InputError, match=message):
-        check_folder(tmp_path / folder, force=True)
+        check_outputs(result_files(tmp_path / folder))
 
 
 def test_the_check_leaves_nothing_behind(tmp_path):
-    check_folder(tmp_path / "new" / "deeper", force=False)
+    check_outputs(result_files(tmp_path / "new" / "deeper"))
     assert not list(tmp_path.iterdir())
 
 
 @posix_only
 @pytest.mark.parametrize(
     ("event", "ending"),
-    [("open", "report.html"), ("os.rename", "orbital.cube"), ("os.rename", "next")],
-    ids=["while writing", "between two renames", "before the last rename"],
+    [("os.mkdir", "old"), ("os.rename", "1"), ("os.rename", "next")],
+    ids=["after writing", "between two renames", "before the last rename"],
 )
 def test_a_kill_while_saving_leaves_the_earlier_result_whole(earlier, event, ending):
     before = files(earlier)
@@ -139,7 +151,7 @@ def test_a_read_only_folder_loses_nothing(earlier):
     # Root may write anywhere, so the process first becomes an ordinary user.
     refused = save_in_another_process(earlier, "if os.getuid() == 0: os.setuid(65534)")
     earlier.chmod(0o755)
-    assert refused.stderr.startswith(b".: cannot be written (Permission denied)")
+    assert refused.stderr.startswith(b"orbital.cube: cannot be written (Permission denied)")
     assert files(earlier) == before
 
 

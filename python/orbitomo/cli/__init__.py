@@ -9,7 +9,9 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from orbitomo.cli.console import console
+from orbitomo.cli.sources import input_files
 from orbitomo.errors import InputError
+from orbitomo.io.outputs import running
 
 COMMANDS = {
     "demo": "reconstruct the pentacene HOMO from seven simulated maps",
@@ -38,7 +40,8 @@ def _run(words: list[str]) -> int:
     try:
         arguments = _parser(words).parse_args(words)
         arguments.command_line = shlex.join(["orbitomo", *words])
-        arguments.run(arguments)
+        with running(words[0], getattr(arguments, "force", False), input_files(arguments)):
+            arguments.run(arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"orbitomo: {error}", file=sys.stderr)

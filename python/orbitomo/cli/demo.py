@@ -6,12 +6,13 @@ It needs no file and no network.
 import argparse
 from pathlib import Path
 
-from orbitomo.cli.output import show
+from orbitomo.cli.output import add_force_flag, show
 from orbitomo.cli.results import add_run_arguments, facts_of, run_reconstruction, text_of
 from orbitomo.data import pentacene_homo
 from orbitomo.grids import paper
 from orbitomo.grids.metrics import error
-from orbitomo.report.folder import check_folder
+from orbitomo.io.outputs import check_outputs
+from orbitomo.report.folder import result_files, write_folder
 from orbitomo.simulate import simulate
 
 _ELECTRONS = 1e6
@@ -26,17 +27,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="the folder to write (%(default)s)",
     )
-    parser.add_argument("--force", action="store_true", help="replace an earlier result in it")
+    add_force_flag(parser)
     add_run_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     folder: Path = arguments.output
-    check_folder(folder, force=arguments.force)
+    check_outputs(result_files(folder))
     truth = pentacene_homo()
     maps = simulate(truth, paper.kinetic_energies(7), counts=_ELECTRONS)
     result = run_reconstruction(arguments, maps, {})
-    result.save(folder, force=arguments.force)
+    write_folder(result, folder)
     found = error(result.orbital, truth)
     show(
         arguments,

@@ -8,8 +8,9 @@ import argparse
 import os
 from pathlib import Path
 
-from orbitomo.cli.output import add_force_flag, add_json_flag, add_panel_flag, check_output, show
+from orbitomo.cli.output import add_force_flag, add_json_flag, add_panel_flag, show
 from orbitomo.errors import InputError
+from orbitomo.io.outputs import check_outputs
 from orbitomo.io.stored.deconvolution import holds_deconvolution, load_deconvolution
 from orbitomo.io.stored.result import load_result, result_file
 from orbitomo.report.deconvolution_tables import PAGE, PAGE_SUFFIXES, files_beside, maps_table
@@ -37,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Write the figure and say where it is."""
     source, output, panels = arguments.result, arguments.output, arguments.panels
-    check_output(arguments, output, [source])
+    check_outputs([output])
     if os.path.lexists(source / SETTINGS_FILE):
         _refuse(arguments, "a series", "level", "energies")
         load_series(source).figure(output, panels=panels)

@@ -4,7 +4,6 @@ The candidates are files of orbitals, or the levels of one molecule: its file, i
 """
 
 import argparse
-import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +17,6 @@ from orbitomo.cli.output import (
     add_force_flag,
     add_json_flag,
     add_panel_flag,
-    check_output,
     progress_bar,
     show,
 )
@@ -33,9 +31,8 @@ from orbitomo.errors import InputError
 from orbitomo.identification import Deconvolution, Identification
 from orbitomo.identify import identify
 from orbitomo.identify.candidates import Source
-from orbitomo.io.folders import FIGURE_SUFFIXES
 from orbitomo.io.molecule import read_cube
-from orbitomo.io.molecule.source import files_of
+from orbitomo.io.outputs import FIGURE_SUFFIXES, check_outputs
 from orbitomo.report.deconvolution_tables import (
     PAGE,
     PAGE_SUFFIXES,
@@ -98,10 +95,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     page = arguments.output
-    sources = [*map(Path, arguments.inputs), *files_of(arguments.candidates or ())]
     if page is not None:
         page = page if page.suffix.casefold() in SUFFIXES else page / PAGE
-        check_output(arguments, page, sources)
+        check_outputs([page])
     is_figure = page is not None and page.suffix.casefold() in FIGURE_SUFFIXES
     if arguments.panels and not is_figure:
         raise InputError("--panels are those of a figure. Add -o with a .pdf, .svg or .png name.")
@@ -115,7 +111,8 @@ def run(arguments: argparse.Namespace) -> None:
     with naming_flags():
         spectra = inputs.scans and inputs.scans.corrected()
     if page is not None and spectra:
-        _check_beside(arguments, page, sources)
+        beside = files_beside(page)
+        check_outputs(beside[part] for part in beside if part != "steps" or spectra.steps)
     if inputs.scans:
         settings |= {"work_function": arguments.work_function}
         settings |= {"time_zero": inputs.scans.keys.get("time_zero")}
@@ -147,19 +144,6 @@ def run(arguments: argparse.Namespace) -> None:
     is_page = page is not None and page.suffix.casefold() in PAGE_SUFFIXES
     closing = f"\n{'Page:' if is_page else 'Wrote'} {page}" if page else ""
     show(arguments, facts, _text(found) + closing)
-
-
-def _check_beside(arguments: argparse.Namespace, page: Path, sources: list[Path]) -> None:
-    """The user has not named these files. Only those beside an earlier page are its own."""
-    inputs = {one.resolve() for one in sources}
-    for file in filter(os.path.lexists, files_beside(page).values()):
-        if file.resolve() in inputs:
-            check_output(arguments, file, sources)
-        elif not (page.exists() or arguments.force):
-            raise InputError(
-                f"{file}: exists, and the page needs that name for a file beside it. Choose "
-                "another name for the page, or replace it with --force."
-            )
 
 
 def _facts_of_spectra(found: Deconvolution) -> dict[str, Any]:

@@ -3,16 +3,13 @@
 import argparse
 import json
 import math
-import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 from orbitomo.base.progress import Progress
-from orbitomo.io.folders import check_folder_name
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
@@ -21,23 +18,15 @@ def add_json_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def add_force_flag(parser: argparse.ArgumentParser) -> None:
-    """Offer `--force`, for `check_output`."""
-    parser.add_argument("--force", action="store_true", help="write even over a measurement")
+    """Offer `--force`, which every command that writes has."""
+    words = "replace even files that this command did not make"
+    parser.add_argument("--force", action="store_true", help=words)
 
 
 def add_panel_flag(parser: argparse.ArgumentParser) -> None:
     """Offer `--panels`, for a figure."""
     words = "of the figure, in this order (default: all)"
     parser.add_argument("--panels", nargs="+", metavar="NAME", help=words)
-
-
-def check_output(arguments: argparse.Namespace, output: Path, inputs: Iterable[Path]) -> None:
-    """Unless forced, refuse to replace an input or a measurement."""
-    check_folder_name(output.parent)
-    if not arguments.force and os.path.lexists(output):
-        from orbitomo.io.protection import check_replaceable
-
-        check_replaceable(output, inputs)
 
 
 def show(arguments: argparse.Namespace, facts: Mapping[str, Any], text: str) -> None:

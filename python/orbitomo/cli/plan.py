@@ -14,9 +14,9 @@ from typing import Any
 
 from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
 from orbitomo.cli.emission import add_emission_arguments, given_light, given_orbital
-from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, progress_bar, show
+from orbitomo.cli.output import add_force_flag, add_json_flag, progress_bar, show
 from orbitomo.errors import InputError
-from orbitomo.io.molecule.source import files_of
+from orbitomo.io.outputs import check_outputs
 from orbitomo.levels import Level
 from orbitomo.light import LIGHT_KEYS, Light
 from orbitomo.orbital import Orbital
@@ -64,9 +64,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.output.suffix.lower() != ".png":
         raise InputError(f"{arguments.output}: the plot is a PNG file. End its name in .png.")
-    check_output(arguments, arguments.output, files_of([arguments.cube]))
+    check_outputs([arguments.output])
     subject, offered = _subject(arguments), arguments.photon_energies
-    # The file is opened first, so that a folder that cannot be written costs no waiting.
     with picture(arguments.output) as figure, progress_bar("Plan") as progress:
         found = plan(
             subject,

@@ -10,7 +10,7 @@ from pathlib import Path
 from orbitomo.cli.compare import read_orbital
 from orbitomo.cli.inputs import add_input_arguments, add_spectra_arguments, load_inputs
 from orbitomo.cli.layer import add_sample_arguments, given_sample
-from orbitomo.cli.output import show
+from orbitomo.cli.output import add_force_flag, show
 from orbitomo.cli.results import (
     add_charge_flag,
     add_model_arguments,
@@ -21,8 +21,9 @@ from orbitomo.cli.results import (
     text_of,
 )
 from orbitomo.errors import InputError
+from orbitomo.io.outputs import check_outputs
 from orbitomo.io.stored.result import load_result
-from orbitomo.report.folder import check_folder
+from orbitomo.report.folder import result_files, write_folder
 from orbitomo.solver.runs import SETS
 
 
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to write"
     )
-    parser.add_argument("--force", action="store_true", help="replace an earlier result in it")
+    add_force_flag(parser)
     known = parser.add_argument_group("what you know of the orbital")
     known.add_argument(
         "--support",
@@ -84,7 +85,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     folder: Path = arguments.output
-    check_folder(folder, force=arguments.force)
     inputs = load_inputs(arguments)
     names = ("support", "molecule", "symmetry", "prior", "orbitals", "sparsity", "lowpass_radius")
     flags = given(arguments, *names, "charge", "bend", "scattering")
@@ -111,16 +111,10 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(
             "Only the methods cp and dr have shadows. Add --method cp, or leave out --shadows."
         )
+    shadows = SETS if arguments.shadows else ()
+    check_outputs(result_files(folder, settings.get("orbitals", 1), shadows))
     result = run_reconstruction(arguments, inputs.maps, settings)
     if theory is not None:
         result = result.compared_with(theory)
-    result.save(folder, force=arguments.force)
-    shadows = {name: folder / f"shadow_{name}.cube" for name in SETS}
-    if arguments.force:
-        # They belong to the result that was just replaced.
-        for path in filter(Path.is_file, shadows.values()):
-            path.unlink()
-    if arguments.shadows:
-        for name, path in shadows.items():
-            result.shadow(name).save(path)
+    write_folder(result, folder, shadows)
     show(arguments, facts_of(result, folder), text_of(result, folder))

@@ -2,13 +2,14 @@
 
 import argparse
 
-from orbitomo.cli.output import add_json_flag, show
+from orbitomo.cli.output import add_force_flag, add_json_flag, show
 from orbitomo.report.folder import remake_report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     parser.add_argument("result", metavar="DIR", help="the folder of a result, or its result.h5")
+    add_force_flag(parser)
     add_json_flag(parser)
 
 

@@ -11,9 +11,9 @@ from orbitomo.base.checks import number, whole_number
 from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
 from orbitomo.cli.emission import add_emission_arguments, given_light, given_orbital
 from orbitomo.cli.layer import add_orientation_flags, with_each_euler
-from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
+from orbitomo.cli.output import add_force_flag, add_json_flag, show
 from orbitomo.errors import InputError
-from orbitomo.io.molecule.source import files_of
+from orbitomo.io.outputs import check_outputs, numbered, together
 from orbitomo.sample import sample_of
 from orbitomo.simulate import Detector, Sample, simulate, simulate_spectra
 from orbitomo.simulate.detector import BEYOND_HORIZON, MOST_PIXELS_ON_AN_AXIS
@@ -80,7 +80,7 @@ def run(arguments: argparse.Namespace) -> None:
     if lines or arguments.more:
         _run_spectra(arguments, lines)
         return
-    check_output(arguments, arguments.output, files_of([arguments.cube]))
+    check_outputs([arguments.output])
     orbital = given_orbital(arguments, arguments.cube)
     maps = simulate(orbital, arguments.energies, **_instrument(arguments))
     maps.save(arguments.output)
@@ -106,11 +106,11 @@ def _run_spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> None:
         raise InputError("Spectra need --positions: the energy of each cube's peak, as in -0.5 0.")
     cubes = [arguments.cube, *arguments.more]
     files = scan_files(len(arguments.energies or arguments.photon_energies), arguments.output)
-    for file in files:
-        check_output(arguments, file, files_of(cubes))
+    check_outputs(files)
     orbitals = [given_orbital(arguments, cube) for cube in cubes]
     spectra = simulate_spectra(orbitals, arguments.energies, **lines | _instrument(arguments))
-    spectra.save(arguments.output)
+    with together(arguments.output, stale=numbered(arguments.output, "scan_#.nxs")):
+        spectra.save(arguments.output)
     slices, *pixels = spectra[0].shape
     facts = {"output": str(arguments.output), "files": list(map(str, files)), "pixels": pixels}
     binding, meant = binding_as_meant(arguments)

@@ -1,7 +1,6 @@
 """`reconstruct` on spectra: a result for each state, and for each window of a series."""
 
 import argparse
-import os
 import textwrap
 from collections.abc import Iterable
 from pathlib import Path
@@ -11,9 +10,9 @@ from orbitomo.base.checks import Floats
 from orbitomo.cli.inputs import naming_flags
 from orbitomo.cli.output import progress_bar, show
 from orbitomo.cli.results import facts_of, given, run_reconstruction, text_of
-from orbitomo.errors import InputError
 from orbitomo.experiment.spectra import Scans
-from orbitomo.report.folder import check_folder
+from orbitomo.io.outputs import check_outputs, numbered, together
+from orbitomo.report.folder import ALL_FILES, result_files, write_folder
 from orbitomo.report.series import window_folder
 from orbitomo.report.states import INDEX_FILE, state_folder, write_index
 from orbitomo.report.tables import with_error
@@ -26,22 +25,19 @@ from orbitomo.study.cluster import executor_at
 
 def run_states(arguments: argparse.Namespace, scans: Scans, settings: dict[str, Any]) -> None:
     folder: Path = arguments.output
-    if os.path.lexists(folder / INDEX_FILE) and not arguments.force:
-        raise InputError(
-            f"{folder}: already holds {INDEX_FILE}. Choose another folder, or replace the earlier "
-            "results with --force."
-        )
+    check_outputs([folder / INDEX_FILE])
     with naming_flags():
         keys = scans.keys
         separation = separate(scans.spectra, keys.get("peaks"), line_shape=keys.get("line_shape"))
         states = [scans.prepare(maps) for maps in separation]
     folders = [folder / state_folder(n) for n in range(len(states))]
-    for one in folders:
-        check_folder(one, force=arguments.force)
+    orbitals = settings.get("orbitals", 1)
+    check_outputs(file for one in folders for file in result_files(one, orbitals))
     results = [separation.heeded(run_reconstruction(arguments, maps, settings)) for maps in states]
-    for result, one in zip(results, folders, strict=True):
-        result.save(one, force=arguments.force)
-    write_index(separation, results, folder)
+    with together(folder, stale=numbered(folder, *(f"state_#/{name}" for name in ALL_FILES))):
+        write_index(separation, results, folder)
+        for result, one in zip(results, folders, strict=True):
+            write_folder(result, one)
     texts = (
         text_of(result, one).splitlines() for result, one in zip(results, folders, strict=True)
     )

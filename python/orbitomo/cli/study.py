@@ -8,8 +8,7 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from orbitomo.cli.output import add_json_flag, progress_bar, show
-from orbitomo.io.folders import check_folder_name
+from orbitomo.cli.output import add_force_flag, add_json_flag, progress_bar, show
 from orbitomo.io.molecule import read_cube
 from orbitomo.study import study
 from orbitomo.study.catalogue import STUDIES, chosen
@@ -21,10 +20,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("name", metavar="NAME", help=f"{', '.join(STUDIES)}, or all")
     add("-o", "--output", metavar="DIR", type=Path, required=True, help="folder to write or resume")
-    add("--orbital", metavar="CUBE", type=Path, help="your own (default: the HOMO of pentacene)")
+    add("--orbital", dest="cube", metavar="CUBE", type=Path,
+        help="your own (default: the HOMO of pentacene)")  # fmt: skip
     add("--method", default="cp", metavar="WORD", help="cp (the paper's, and default), dr or fit")
     add("--quick", action="store_true", help="a small version that takes seconds")
     add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
+    add_force_flag(parser)
     add_json_flag(parser)
     add = parser.add_mutually_exclusive_group().add_argument
     add("--threads", type=int, metavar="N", help="cores of this machine to use (default: all)")
@@ -34,10 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     # A wrong name should not wait for a cluster.
     chosen(arguments.name, arguments.method)
-    check_folder_name(arguments.output)
     orbital = None
-    if arguments.orbital is not None:
-        orbital = replace(read_cube(arguments.orbital), title=arguments.orbital.name)
+    if arguments.cube is not None:
+        orbital = replace(read_cube(arguments.cube), title=arguments.cube.name)
     with executor_at(arguments.scheduler) as executor, progress_bar("Cases") as progress:
         found = study(
             arguments.name,
@@ -49,6 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
             executor=executor,
             threads=arguments.threads,
             progress=progress,
+            force=arguments.force,
         )
     facts = {name: [row._asdict() for row in rows] for name, rows in found.items()}
     closing = f"The paper's figures are for pentacene and cp. Tables and plots: {arguments.output}"

@@ -4,6 +4,7 @@ A molecule's orbital is made of few distinct profiles along each axis, so its hi
 singular value decomposition is short.
 """
 
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.grids.fourier import along_axes
-from orbitomo.io.atomic import atomic_path
+from orbitomo.io.outputs import write_file
 from orbitomo.orbital import Atom, Orbital
 
 VERSION = 1
@@ -22,20 +23,21 @@ def write_compact(orbital: Orbital, path: Path) -> None:
     """Store the orbital to within 2·10⁻⁴ of its norm."""
     bases = [_basis(orbital.values, axis) for axis in range(3)]
     core = along_axes(orbital.values, (basis.T for basis in bases))
-    with atomic_path(path) as scratch, scratch.open("wb") as file:
-        np.savez_compressed(
-            file,
-            version=VERSION,
-            title=orbital.title,
-            atoms=np.array(orbital.atoms),
-            core=core.astype(np.float32),
-            basis_x=bases[0].astype(np.float32),
-            basis_y=bases[1].astype(np.float32),
-            basis_z=bases[2].astype(np.float32),
-            x=orbital.x,
-            y=orbital.y,
-            z=orbital.z,
-        )
+    file = BytesIO()
+    np.savez_compressed(
+        file,
+        version=VERSION,
+        title=orbital.title,
+        atoms=np.array(orbital.atoms),
+        core=core.astype(np.float32),
+        basis_x=bases[0].astype(np.float32),
+        basis_y=bases[1].astype(np.float32),
+        basis_z=bases[2].astype(np.float32),
+        x=orbital.x,
+        y=orbital.y,
+        z=orbital.z,
+    )
+    write_file(path, file.getvalue())
 
 
 def read_compact(path: Path) -> Orbital:

@@ -4,7 +4,6 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from io import BytesIO
 from typing import Any
 
 import h5py
@@ -13,7 +12,6 @@ from numpy.typing import NDArray
 
 from orbitomo.errors import InputError, import_extra
 from orbitomo.io import limits
-from orbitomo.io.atomic import atomic_path
 from orbitomo.io.files import FilePath, existing_file, parsing
 from orbitomo.io.text import decode
 
@@ -38,17 +36,6 @@ def open_hdf5(path: FilePath) -> Iterator[h5py.File]:
             ) from cause
         with root:
             yield root
-
-
-@contextmanager
-def new_hdf5(path: FilePath) -> Iterator[h5py.File]:
-    """An empty file to fill, which takes the place of `path` if the block succeeds."""
-    # The HDF5 library does not survive a write that fails, so it never meets the disk.
-    image = BytesIO()
-    with h5py.File(image, "w") as root:
-        yield root
-    with atomic_path(path) as scratch:
-        scratch.write_bytes(image.getbuffer())
 
 
 def write_packed(group: h5py.Group, name: str, values: NDArray[Any]) -> None:

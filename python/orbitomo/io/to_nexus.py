@@ -6,7 +6,7 @@ import numpy as np
 
 from orbitomo.base.memory import check_memory
 from orbitomo.io.files import FilePath
-from orbitomo.io.hdf5 import new_hdf5
+from orbitomo.io.stored.new_file import new_hdf5
 from orbitomo.spectra import Scan, Spectra, Steps
 
 

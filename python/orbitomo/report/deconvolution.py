@@ -8,7 +8,7 @@ import numpy as np
 from plotly.offline import get_plotlyjs
 
 from orbitomo.identification import Deconvolution, Slices
-from orbitomo.io.atomic import atomic_path
+from orbitomo.io.outputs import together, write_file
 from orbitomo.io.stored.deconvolution import write_deconvolution
 from orbitomo.report import deconvolution_tables as tables
 from orbitomo.report import style
@@ -37,15 +37,14 @@ def save_deconvolution(found: Deconvolution, path: Path) -> None:
     if found.along:
         parts["steps"] = tables.steps_table(found, found.along)
     written = {part: files[part] for part in (*parts, "stored") if part in files}
-    page = None if path in files.values() else _page(found, written)
-    for part, file in written.items():
-        if part in parts:
-            write_csv(file, parts[part])
-        else:
-            write_deconvolution(found, file)
-    if page:
-        with atomic_path(path) as scratch:
-            scratch.write_bytes(page.encode())
+    with together():
+        for part, file in written.items():
+            if part in parts:
+                write_csv(file, parts[part])
+            else:
+                write_deconvolution(found, file)
+        if path not in files.values():
+            write_file(path, _page(found, written).encode())
 
 
 def _page(found: Deconvolution, files: dict[str, Path]) -> str:

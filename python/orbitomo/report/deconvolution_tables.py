@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from orbitomo.identification import Deconvolution, Evolution, Line
-from orbitomo.io.folders import FIGURE_SUFFIXES
+from orbitomo.io.outputs import FIGURE_SUFFIXES
 from orbitomo.report.tables import with_error
 
 Row = Sequence[str | float]

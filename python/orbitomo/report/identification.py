@@ -5,8 +5,7 @@ from pathlib import Path
 
 from orbitomo.errors import InputError
 from orbitomo.identification import Deconvolution, Identification
-from orbitomo.io.atomic import atomic_path
-from orbitomo.io.folders import FIGURE_SUFFIXES
+from orbitomo.io.outputs import FIGURE_SUFFIXES, write_file
 from orbitomo.report.dichroism import dichroism_pictures
 from orbitomo.report.domains import domains
 from orbitomo.report.drawings import spread_indices
@@ -53,5 +52,4 @@ def _write_page(found: Identification, path: str | PathLike[str]) -> None:
             (found.maps[n], maps_beside_models(found.maps, found.models, n)) for n in indices
         ],
     )
-    with atomic_path(path) as scratch:
-        scratch.write_bytes(page.encode())
+    write_file(path, page.encode())

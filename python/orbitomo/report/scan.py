@@ -10,7 +10,7 @@ import numpy as np
 from plotly.offline import get_plotlyjs
 
 from orbitomo.base.units import momentum
-from orbitomo.io.atomic import atomic_path
+from orbitomo.io.outputs import write_file
 from orbitomo.report import style
 from orbitomo.report.packing import packed_images
 from orbitomo.report.templates import fill
@@ -68,8 +68,7 @@ def write_scan_page(spectra: Spectra, context: Context, path: str | PathLike[str
         drawings=drawings,
         plotly=get_plotlyjs(),
     )
-    with atomic_path(path) as scratch:
-        scratch.write_bytes(page.encode())
+    write_file(path, page.encode())
 
 
 def _merging(spectra: Spectra) -> list[int]:

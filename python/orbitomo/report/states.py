@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from orbitomo.io.atomic import atomic_path
+from orbitomo.io.outputs import write_file
 from orbitomo.report.pictures import as_address as as_address
 from orbitomo.report.spectra import STATE_COLOURS, fit_picture
 from orbitomo.report.templates import fill
@@ -32,8 +32,7 @@ def write_page(folder: Path, template: str, separation: Separation, **values: ob
     """A folder's index, which ends in the spectra and their fit."""
     fit = fit_picture(separation.curves)
     page = fill(template, separation=separation, fit=fit, colours=STATE_COLOURS, **values)
-    with atomic_path(folder / INDEX_FILE) as scratch:
-        scratch.write_bytes(page.encode())
+    write_file(folder / INDEX_FILE, page.encode())
 
 
 def _picture(result: Result) -> str:

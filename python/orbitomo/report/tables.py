@@ -3,17 +3,19 @@
 import csv
 import math
 from collections.abc import Iterable, Sequence
+from io import StringIO
 from os import PathLike
 
-from orbitomo.io.atomic import atomic_path
+from orbitomo.io.outputs import write_file
 from orbitomo.report.style import printable
 
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
 
 
 def write_csv(path: str | PathLike[str], rows: Iterable[Sequence[str | float | None]]) -> None:
-    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(map(cell, row) for row in rows)
+    text = StringIO(newline="")
+    csv.writer(text).writerows(map(cell, row) for row in rows)
+    write_file(path, text.getvalue().encode())
 
 
 def cell(value: str | float | None) -> str | float:

@@ -57,7 +57,7 @@ def reconstruct_series(
 
     folder
         Gets each result as it finishes, and then `populations.csv` and `index.html`. The same
-        call resumes; `force` begins again.
+        call resumes. `force` begins again, and keeps the earlier series until the new one is whole.
     peaks, line_shape
         As in `separate`. All steps share the lines, which may move from step to step.
     time_zero
@@ -99,6 +99,7 @@ def reconstruct_series(
                 own = with_light(each[track.subtracted][state], light)
                 maps[state, n] = prepare(own) if prepare else own
     results = {key: one for key in maps if (one := store.load(*key, maps[key])) is not None}
+    store.check_windows(key for key in maps if key not in results)
 
     def finished(key: _Key, result: Result) -> None:
         results[key] = result = separation.heeded(result)
@@ -138,8 +139,8 @@ def reconstruct_series(
             for state, track in enumerate(tracks)
         ),
     )
-    store.open()
-    write_series(found, separation, store.path)
+    with store.finishing():
+        write_series(found, separation, store.path)
     return found
 
 

@@ -1,48 +1,49 @@
 """The folder of a series: its settings, and a result for each finished window of each state."""
 
 import json
+import logging
 import os
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from orbitomo.errors import InputError
-from orbitomo.io.atomic import unwritable
+from orbitomo.io.outputs import may_replace
+from orbitomo.io.resumable import Resumable
 from orbitomo.io.stored.result import RESULT_FILE, load_result, write_result
 from orbitomo.maps import MomentumMaps
-from orbitomo.report.folder import CUBE_FILE, FILES
+from orbitomo.report.folder import CUBE_FILE, REPORT_FILE
 from orbitomo.report.series import POPULATIONS_FILE, window_folder
 from orbitomo.report.states import INDEX_FILE
 from orbitomo.result import Result
-from orbitomo.study.folder import claim
 
 # Version 1 has no energies, and holds its lines still. A folder is finished as it was begun.
 FORMAT_VERSION = 2
 SETTINGS_FILE = "series.json"
 # Maps that differ by less than this part of their peak are the same, but for round-off.
 _SAME = 1e-3
+_PARTS = [f"state_#/window_#/{name}" for name in (RESULT_FILE, CUBE_FILE, REPORT_FILE)]
+
+_log = logging.getLogger(__name__)
 
 
-class Folder:
+class Folder(Resumable):
     """A new folder, or one that was begun with the same settings. `force` begins again."""
 
     def __init__(self, path: Path, settings: Mapping[str, Any], *, force: bool) -> None:
-        self.path = path
-        self._settings = json.loads(json.dumps(settings, default=_as_json))
-        self._stale = force and os.path.lexists(path / SETTINGS_FILE)
+        super().__init__(path / SETTINGS_FILE, "reconstruct", _PARTS)
         is_first = not force and stored_settings(path).get("format_version") == 1
         self.version = 1 if is_first else FORMAT_VERSION
-        # Nothing is written or removed before the first result shows that the settings work.
-        if not self._stale:
-            claim(path, "series", self.version, self._settings, write=False)
+        stored = json.loads(json.dumps(settings, default=_as_json))
+        (self.begin_again if force else self.resume)(self.version, stored)
+        self.check([path / POPULATIONS_FILE, path / INDEX_FILE])
 
     def load(self, state: int, window: int, maps: MomentumMaps) -> Result | None:
         """The result for these maps, if it is finished."""
-        file = self.path / window_folder(state, window) / RESULT_FILE
-        if self._stale or not file.exists():
+        _, file = self._files(state, window)
+        if self.is_anew or not os.path.lexists(file):
             return None
         try:
             result = load_result(file)
@@ -55,34 +56,25 @@ class Folder:
             )
         return result
 
-    def open(self) -> None:
-        """Make it this series' own."""
-        if self._stale:
-            self._clear()
-        claim(self.path, "series", self.version, self._settings)
+    def check_windows(self, keys: Iterable[tuple[int, int]]) -> None:
+        self.check(file for key in keys for file in self._files(*key))
 
     def save(self, state: int, window: int, result: Result) -> None:
-        self.open()
-        folder = self.path / window_folder(state, window)
-        # The result marks the window as finished, so it goes first and comes last.
-        with suppress(OSError):
-            (folder / RESULT_FILE).unlink()
-        result.orbital.save(folder / CUBE_FILE)
-        write_result(result, folder / RESULT_FILE)
+        cube, stored = self._files(state, window)
 
-    def _clear(self) -> None:
-        own = [file for name in FILES for file in self.path.glob(f"state_*/window_*/{name}")]
-        own += [self.path / name for name in (POPULATIONS_FILE, INDEX_FILE)]
-        try:
-            for file in own:
-                file.unlink(missing_ok=True)
-        except OSError as cause:
-            raise unwritable(self.path, cause) from cause
-        for folder in [*self.path.glob("state_*/window_*"), *self.path.glob("state_*")]:
-            with suppress(OSError):
-                folder.rmdir()
-        claim(self.path, "series", self.version, self._settings, anew=True)
-        self._stale = False
+        def write() -> None:
+            if os.path.lexists(stored) and not (may_replace(cube) and may_replace(stored)):
+                _log.warning("%s is not this command's own, and keeps its sign.", stored.parent)
+                return
+            # The result marks the window as finished, so it comes last.
+            result.orbital.save(cube)
+            write_result(result, stored)
+
+        self.add((state, window), write)
+
+    def _files(self, state: int, window: int) -> tuple[Path, Path]:
+        folder = self.path / window_folder(state, window)
+        return folder / CUBE_FILE, folder / RESULT_FILE
 
 
 def stored_settings(path: Path) -> dict[str, Any]:

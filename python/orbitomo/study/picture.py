@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from PIL import Image
 
-from orbitomo.io.atomic import atomic_path
+from orbitomo.io.outputs import write_file
 
 _DOTS_PER_INCH = 96
 _COLOURS = 255  # a palette takes a third of the bytes, and plots look the same
@@ -17,9 +17,9 @@ _COLOURS = 255  # a palette takes a third of the bytes, and plots look the same
 @contextmanager
 def picture(path: Path) -> Iterator[Figure]:
     """Yield an empty figure, and write it to `path` once it is drawn."""
-    figure, buffer = Figure(layout="constrained"), BytesIO()
-    with atomic_path(path) as scratch, scratch.open("wb") as file:
-        yield figure
-        figure.savefig(buffer, format="png", dpi=_DOTS_PER_INCH)
-        image = Image.open(buffer).convert("RGB").quantize(_COLOURS, Image.Quantize.MAXCOVERAGE)
-        image.save(file, format="png", optimize=True)
+    figure, drawn, small = Figure(layout="constrained"), BytesIO(), BytesIO()
+    yield figure
+    figure.savefig(drawn, format="png", dpi=_DOTS_PER_INCH)
+    image = Image.open(drawn).convert("RGB").quantize(_COLOURS, Image.Quantize.MAXCOVERAGE)
+    image.save(small, format="png", optimize=True)
+    write_file(path, small.getvalue())

@@ -35,6 +35,7 @@ def study(
     executor: Executor | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    force: bool = False,
 ) -> dict[str, list[Finding]]:
     """Repeat a study of the paper, and return its figures beside the paper's, by its name.
 
@@ -50,6 +51,8 @@ def study(
         A small version, which takes seconds and proves nothing.
     executor, threads
         Who runs the cases, one thread each. By default `threads` cores of this machine, or all.
+    force
+        Begins again in a folder of other settings, and repeats a damaged case.
     """
     # Both load matplotlib.
     from orbitomo.study.catalogue import chosen
@@ -64,13 +67,17 @@ def study(
     truth = GroundTruth.of(source, paper.SUPPORT_VOXELS if orbital is None else None)
     scope = Scope(method, truth.support_size)
     scope = scope.quick() if quick else scope
+    settings: dict[str, object]
     settings = {"orbital": fingerprint(source), "method": method, "quick": bool(quick)}
-    store = Folder(Path(folder), {**settings, "seed": seed, "support_voxels": scope.support_size})
+    settings |= {"seed": seed, "support_voxels": scope.support_size}
+    store = Folder(Path(folder), settings, force=force)
 
     first = [] if method == "fit" else [scope.reference]
     cases = [*first, *(case for one in studies.values() for case in one.cases(scope))]
     stored = {case: store.load(case) for case in cases}
     outcomes = {case: outcome for case, outcome in stored.items() if outcome is not None}
+    summaries = [store.path / f"{title}{end}" for title in studies for end in (".csv", ".png")]
+    store.check([*summaries, *(store.path_of(case) for case in cases if case not in outcomes)])
 
     def finished(case: Case, outcome: Outcome) -> None:
         store.save(case, outcome)
@@ -88,11 +95,12 @@ def study(
     complete(cases, best_solution)
 
     found = {}
-    for title, one in studies.items():
-        own = {case: outcomes[case] for case in one.cases(scope)}
-        evidence = Evidence(truth, seed, own, best_solution)
-        write_table(evidence, store.path / f"{title}.csv")
-        with picture(store.path / f"{title}.png") as figure:
-            one.draw(figure, evidence)
-        found[title] = [row._replace(ours=float(row.ours)) for row in one.findings(evidence)]
+    with store.finishing():
+        for title, one in studies.items():
+            own = {case: outcomes[case] for case in one.cases(scope)}
+            evidence = Evidence(truth, seed, own, best_solution)
+            write_table(evidence, store.path / f"{title}.csv")
+            with picture(store.path / f"{title}.png") as figure:
+                one.draw(figure, evidence)
+            found[title] = [row._replace(ours=float(row.ours)) for row in one.findings(evidence)]
     return found

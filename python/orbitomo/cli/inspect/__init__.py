@@ -20,11 +20,12 @@ from orbitomo.cli.inputs import (
     read_plain_files,
 )
 from orbitomo.cli.inspect.words import file_lines, in_words
-from orbitomo.cli.output import add_force_flag, add_json_flag, check_output, show
+from orbitomo.cli.output import add_force_flag, add_json_flag, show
 from orbitomo.errors import InputError
 from orbitomo.experiment.template import write_template
 from orbitomo.io.contents import Contents, file_contents, map_facts
 from orbitomo.io.formats import EXPERIMENT
+from orbitomo.io.outputs import check_outputs, together
 from orbitomo.io.stored.result import RESULT_FILE
 
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
@@ -48,30 +49,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     arguments.inputs = [_result_or_file(name) for name in arguments.inputs]
-    for output in filter(None, (arguments.picture, arguments.page)):
-        check_output(arguments, output, arguments.inputs)
+    written = list(filter(None, (arguments.write_experiment, arguments.picture, arguments.page)))
+    if len({os.path.realpath(path) for path in written}) < len(written):
+        raise InputError(f"{written[0]}: is named for two outputs. Give each a name of its own.")
+    check_outputs(written)
     with naming_flags():
         files = [file_contents(p, arguments.dataset, arguments.orbital) for p in arguments.inputs]
     inputs, missing = _load(arguments, files)
-    if arguments.write_experiment:
-        _write_experiment(arguments, files, missing)
-    if arguments.picture:
-        from orbitomo.cli.inspect.picture import save_picture
+    with together():
+        if arguments.write_experiment:
+            _write_experiment(arguments, files, missing)
+        if arguments.picture:
+            from orbitomo.cli.inspect.picture import save_picture
 
-        save_picture(arguments.picture, files, inputs.maps if inputs else None)
-    if arguments.page:
-        from orbitomo.cli.inspect.page import save_page
+            save_picture(arguments.picture, files, inputs.maps if inputs else None)
+        if arguments.page:
+            from orbitomo.cli.inspect.page import save_page
 
-        with naming_flags():
-            save_page(arguments, files)
-    written = (arguments.write_experiment, arguments.picture, arguments.page)
+            with naming_flags():
+                save_page(arguments, files)
     facts: dict[str, Any] = {
         "files": [one.facts for one in files],
         "maps": [map_facts(one) for one in inputs.maps] if inputs else [],
         "history": inputs.maps.history if inputs else [],
         "settings": inputs.settings if inputs else {},
         "missing": missing and as_flags(missing),
-        "written": [str(path) for path in written if path],
+        "written": list(map(str, written)),
     }
     show(arguments, facts, in_words(facts))
 

@@ -1,6 +1,7 @@
 """The picture of `inspect`: orbitals and atoms, and the maps or else the sums over each stack."""
 
 from collections.abc import Sequence
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,8 @@ from matplotlib.patches import Circle
 
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
-from orbitomo.io.atomic import atomic_path
 from orbitomo.io.contents import AtomsView, Contents
+from orbitomo.io.outputs import write_file
 from orbitomo.io.stack import Axis
 from orbitomo.io.stack.projections import Projection
 from orbitomo.maps import MomentumMap, MomentumMaps
@@ -45,8 +46,9 @@ def save_picture(path: Path, files: Sequence[Contents], maps: MomentumMaps | Non
             _draw_atoms(ax, name, view)
         else:
             view.plot(ax)
-    with atomic_path(path) as scratch:
-        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=_DOTS_PER_INCH)
+    content = BytesIO()
+    figure.savefig(content, format=path.suffix[1:].lower(), dpi=_DOTS_PER_INCH)
+    write_file(path, content.getvalue())
 
 
 def _draw_projection(ax: Axes, name: str, view: Projection) -> None:

@@ -2,15 +2,16 @@
 
 import gzip
 from collections.abc import Iterator
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
 
 from orbitomo.base.units import BOHR
-from orbitomo.io.atomic import atomic_path
 from orbitomo.io.files import FilePath
 from orbitomo.io.molecule.columns import in_columns
 from orbitomo.io.molecule.cube import PLACEHOLDER
+from orbitomo.io.outputs import write_file
 from orbitomo.orbital import Atom, Orbital
 
 _VALUES_PER_LINE, _VALUES_AT_ONCE = 6, 2**14
@@ -19,14 +20,15 @@ _UNTITLED = "Orbital written by orbitomo"
 
 def write_cube(orbital: Orbital, path: FilePath) -> None:
     """Write a cube file in Bohr, gzipped if the name ends in `.gz`."""
-    with atomic_path(path) as scratch, scratch.open("wb") as file:
-        blocks = (text.encode("utf-8", "replace") for text in _cube_text(orbital))
-        if Path(path).suffix.lower() == ".gz":
-            # No name and no time, so that the same orbital gives the same bytes.
-            with gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0) as packed:
-                packed.writelines(blocks)
-        else:
-            file.writelines(blocks)
+    blocks = (text.encode("utf-8", "replace") for text in _cube_text(orbital))
+    content = BytesIO()
+    if Path(path).suffix.lower() == ".gz":
+        # No name and no time, so that the same orbital gives the same bytes.
+        with gzip.GzipFile("", "wb", compresslevel=6, fileobj=content, mtime=0) as packed:
+            packed.writelines(blocks)
+    else:
+        content.writelines(blocks)
+    write_file(path, content.getvalue())
 
 
 def _cube_text(orbital: Orbital) -> Iterator[str]:

@@ -11,16 +11,9 @@ from orbitomo.errors import InputError
 from orbitomo.identification import Deconvolution, Evolution, Line, Slices
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath, naming
-from orbitomo.io.hdf5 import (
-    as_text,
-    member,
-    new_hdf5,
-    open_hdf5,
-    read_array,
-    read_string,
-    write_packed,
-)
+from orbitomo.io.hdf5 import as_text, member, open_hdf5, read_array, read_string, write_packed
 from orbitomo.io.stored.maps import read_maps_group, write_maps_group
+from orbitomo.io.stored.new_file import new_hdf5
 from orbitomo.io.stored.version import check_version
 from orbitomo.orbital import Atom
 from orbitomo.result import Verdict

@@ -9,7 +9,8 @@ from orbitomo.base.checks import whole_number
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath
-from orbitomo.io.hdf5 import as_text, dataset, member, new_hdf5, read_array, write_packed
+from orbitomo.io.hdf5 import as_text, dataset, member, read_array, write_packed
+from orbitomo.io.stored.new_file import new_hdf5
 from orbitomo.io.stored.version import check_version
 from orbitomo.light import LIGHT_KEYS, Light
 from orbitomo.maps import MomentumMap, MomentumMaps

@@ -22,7 +22,7 @@ def load_result(folder_or_file: FilePath) -> Result:
 
 def write_result(result: Result, path: FilePath) -> None:
     """Write the HDF5 file alone."""
-    from orbitomo.io.hdf5 import new_hdf5
+    from orbitomo.io.stored.new_file import new_hdf5
     from orbitomo.io.stored.result_layout import write_result_group
 
     with new_hdf5(path) as root:

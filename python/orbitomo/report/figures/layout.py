@@ -14,8 +14,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from orbitomo.base.checks import Floats, one_of, real_array
 from orbitomo.errors import InputError
-from orbitomo.io.atomic import atomic_path
-from orbitomo.io.folders import FIGURE_SUFFIXES
+from orbitomo.io.outputs import FIGURE_SUFFIXES, write_file
 from orbitomo.report.drawings import spread_indices
 
 MOST_MAPS = 4  # side by side; more would be too small to read
@@ -78,8 +77,7 @@ def laid_out(
         else:
             content = BytesIO()
             figure.savefig(content, format=Path(path).suffix[1:].lower(), dpi=_DOTS_PER_INCH)
-            with atomic_path(path) as scratch:
-                scratch.write_bytes(content.getvalue())
+            write_file(path, content.getvalue())
     return figure
 
 

@@ -1,40 +1,46 @@
 import errno
 import os
 import shutil
+import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import count
+from pathlib import Path
 
 import pytest
 
-from orbitomo.report.replace import replace_together
+from orbitomo.io.replace import replace_files, tidy
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs symbolic links and flock")
 
-NAMES = ("first", "second", "third")
+NAMES = ("first", "second", "below/third")
+DROPPED = "stale/fourth"
 CHANGES = ("replace", "symlink", "link", "unlink", "mkdir", "rmdir")
 
 
 def save(folder, text):
-    with replace_together(folder, NAMES) as scratch:
-        for name in NAMES:
-            (scratch / name).write_text(text)
+    files = {Path(name): text.encode() for name in NAMES} | {Path(DROPPED): None}
+    replace_files(folder, files, lambda: None)
 
 
-def contents(folder):
-    return [(folder / name).read_text() if (folder / name).exists() else None for name in NAMES]
+def contents(folder, names=NAMES):
+    return [(folder / name).read_text() if (folder / name).exists() else None for name in names]
 
 
 def assert_tidy(folder):
-    assert {path.name for path in folder.iterdir()} <= {*NAMES, "notes.txt"}
-    assert not any(path.is_symlink() for path in folder.iterdir())
+    left = list(folder.rglob("*"))
+    names = {path.relative_to(folder).as_posix() for path in left if not path.is_dir()}
+    is_old = contents(folder)[0] == "old"
+    assert names - set(NAMES) == {"notes.txt", *[DROPPED] * is_old}
+    assert not any(path.is_symlink() or (path.is_dir() and not [*path.iterdir()]) for path in left)
     assert (folder / "notes.txt").read_text() == "mine"
 
 
 def prepared(folder, earlier):
     folder.mkdir()
     (folder / "notes.txt").write_text("mine")
-    for name in NAMES if earlier else ():
+    for name in (*NAMES, DROPPED) if earlier else ():
+        (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_text(earlier)
     return folder
 
@@ -77,9 +83,8 @@ def test_a_kill_at_any_instant_never_mixes_two_saves(tmp_path, monkeypatch, earl
     for left in instants:
         first, *others = contents(left)
         assert set(others) <= ({first, None} if lacking else {first})
-        # The next save tidies up, even if it fails itself.
-        with suppress(ZeroDivisionError), replace_together(left, NAMES):
-            raise ZeroDivisionError
+        assert contents(left, [DROPPED]) in ([None], [first])
+        tidy(left)
         assert contents(left) == [first] * 3
         assert_tidy(left)
 
@@ -92,7 +97,7 @@ def test_ctrl_c_at_any_instant_leaves_one_whole_save(tmp_path, monkeypatch, lack
 
         def interrupt(instant=instant, changes=changes):
             if next(changes) == instant:
-                raise KeyboardInterrupt
+                signal.raise_signal(signal.SIGINT)
 
         with monkeypatch.context() as patch, suppress(KeyboardInterrupt):
             watch(patch, lacking, interrupt)
@@ -100,7 +105,32 @@ def test_ctrl_c_at_any_instant_leaves_one_whole_save(tmp_path, monkeypatch, lack
             break
         outcomes.add(tuple(contents(folder)))
         assert_tidy(folder)
-    assert outcomes == {("old",) * 3, ("new",) * 3}
+    assert {("new",) * 3} <= outcomes <= {("old",) * 3, ("new",) * 3}
+
+
+def test_a_failure_at_any_step_leaves_the_old_files_and_no_new_folder(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.EIO, "broken")
+
+    folder = prepared(tmp_path / "out", "old")
+    for step in ("fsync", "symlink"):
+        with monkeypatch.context() as patch:
+            patch.setattr(os, step, refuse)
+            patch.setattr(Path, "write_bytes", refuse)
+            for target in (folder, tmp_path / "new" / "deeper"):
+                with pytest.raises(OSError, match="broken"):
+                    save(target, "new")
+        assert (contents(folder), [*tmp_path.iterdir()]) == (["old"] * 3, [folder])
+        assert_tidy(folder)
+
+
+def test_a_save_on_another_machine_is_left_alone_until_it_is_old(tmp_path):
+    (stage := tmp_path / ".orbitomo-0123456789abcdef.saving").mkdir()
+    tidy(tmp_path)
+    assert stage.exists()
+    os.utime(stage, (0, 0))
+    tidy(tmp_path)
+    assert not stage.exists()
 
 
 def test_saves_from_several_threads_take_turns(tmp_path):
