@@ -22,7 +22,7 @@ from scans import pumped
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs POSIX links, signals and limits")
 
 SIMULATE = "simulate a.cube --energies 20 30 --pixels 24 --k-max 3"
-FAST = "--method cp --starts 1 --support 8 6 4 --symmetry odd odd odd --threads 1"
+FAST = "--method cp --starts 1 --support 3 3 2 --symmetry odd odd odd --threads 1"
 RESULT = "out/result.h5 out/orbital.cube out/report.html"
 WEIGH = "identify scan.nxs --along delay --candidates a.cube --scattering 0 --threads 1"
 SERIES = f"reconstruct scan.nxs --along delay --peaks 1 --window 6 {FAST} -o out"

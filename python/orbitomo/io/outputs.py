@@ -61,10 +61,10 @@ def check_outputs(paths: Iterable[Path]) -> None:
         with _writing_to(path):
             tidy(path.parent)
             _check(path)
-            trials[nearest_existing(_real(path).parent)] = path
+            trials[nearest_existing(_real(path.parent))] = path
     for path in trials.values():
         with _writing_to(path):
-            try_to_make(_real(path))
+            try_to_make(_real(path.parent) / path.name)
 
 
 def write_file(path: FilePath, content: bytes) -> None:
@@ -121,7 +121,7 @@ def _gathering(folder: Path | None) -> Iterator[_Files]:
             tidy(root)
             check()
             names = {path.relative_to(root): content for path, content in group.items()}
-            replace_files(Path(os.path.realpath(root)), names, check)
+            replace_files(_real(root), names, check)
 
 
 def _is_stale(path: Path) -> bool:
@@ -137,7 +137,7 @@ def _check_all(paths: Iterable[Path]) -> None:
 
 
 def _check(path: Path) -> None:
-    rule, file = _rule.get(), _real(path)
+    rule, file = _rule.get(), _real(path.parent) / path.name
     if not (existing := nearest_existing(file.parent)).is_dir():
         raise InputError(f"{existing}: is not a folder, so nothing can go into it. {_ANOTHER}.")
     suffixes = _NO_FOLDERS_OF_COMMANDS if rule.command else _NO_FOLDERS
@@ -174,9 +174,9 @@ def _obstacle(file: Path, rule: _Rule) -> str | None:
     )
 
 
-def _real(path: Path) -> Path:
+def _real(folder: Path) -> Path:
     """Where it will lie. A way through a folder that is yet to be made may lead back out."""
-    return Path(os.path.realpath(path.parent), path.name)
+    return Path(os.path.realpath(folder)) if ".." in folder.parts else folder
 
 
 def _identity(path: Path) -> tuple[int, int] | None:

@@ -30,6 +30,9 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
+if sys.platform != "win32":
+    import fcntl
+
 _STAGE = ".orbitomo-{}.saving"
 _MACHINE = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
 _LONGEST_SAVE = 600  # seconds. An older stage is abandoned, whoever made it
@@ -163,7 +166,7 @@ def _prepare_links(stage: Path, names: Sequence[Path]) -> bool:
         (stage / "next").symlink_to("new", target_is_directory=True)
         for number, name in enumerate(names):
             file = stage.parent / name
-            way = os.path.relpath(stage / "current" / name, file.parent.resolve())
+            way = os.path.relpath(stage.resolve() / "current" / name, file.parent.resolve())
             (stage / str(number)).symlink_to(way)
             if file.exists():
                 (stage / "old" / name).hardlink_to(file.resolve())
@@ -179,7 +182,8 @@ def _settle(stage: Path) -> None:
     """Put the new files in place if the switch was made, else the old ones, and remove `stage`."""
     folder, old, new, first = stage.parent, stage / "old", stage / "new", stage / "first"
     if old.exists():
-        switched = (stage / "current").resolve() == new.resolve() or (
+        pointer = stage / "current"
+        switched = (pointer.is_symlink() and pointer.readlink().name == "new") or (
             first.exists() and not (new / os.fsdecode(first.read_bytes())).exists()
         )
         kept = new if switched else old
@@ -215,8 +219,6 @@ def _one_at_a_time(folder: Path) -> Iterator[bool]:
     is_locked = False
     with ExitStack() as held:
         if sys.platform != "win32":
-            import fcntl
-
             with suppress(OSError):
                 handle = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
                 held.callback(os.close, handle)
