@@ -246,7 +246,7 @@ def test_a_forced_study_keeps_its_cases_unless_the_settings_differ(capsys):
 @posix_only
 @pytest.mark.parametrize(
     ("stop", "nameless"),
-    [(signal.SIGKILL, True), (signal.SIGKILL, False), (signal.SIGTERM, False)],
+    [("SIGKILL", True), ("SIGKILL", False), ("SIGTERM", False)],
     ids=["a kill", "a kill where every file has a name", "a request to end"],
 )
 def test_a_series_that_is_stopped_while_writing_leaves_no_scratch(stop, nameless):
@@ -255,9 +255,9 @@ def test_a_series_that_is_stopped_while_writing_leaves_no_scratch(stop, nameless
     stopping = f"""
 if not {nameless}: vars(os).pop("O_TMPFILE", None)
 writes = iter(range(9))
-os.fsync = lambda _: next(writes) == 2 and os.kill(os.getpid(), {int(stop)})
+os.fsync = lambda _: next(writes) == 2 and os.kill(os.getpid(), signal.{stop})
 """
-    assert in_another_process(SERIES, stopping).returncode == -stop
-    assert len(list(Path().rglob(".*"))) == (stop == signal.SIGKILL and not nameless)
+    assert in_another_process(SERIES, stopping).returncode == -signal.Signals[stop]
+    assert len(list(Path().rglob(".*"))) == (stop == "SIGKILL" and not nameless)
     assert run(SERIES) == 0
     assert not list(Path().rglob(".*"))

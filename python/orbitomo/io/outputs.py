@@ -21,7 +21,7 @@ from orbitomo.io.marks import makers_of, marked
 from orbitomo.io.replace import nearest_existing, replace_files, tidy, try_to_make
 
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
-# Whoever gives such a name does not mean a folder. Python's functions have always taken the last.
+# Whoever gives such a name does not mean a folder. Python's functions refuse only the first list.
 _NO_FOLDERS = (*FIGURE_SUFFIXES, ".csv")
 _NO_FOLDERS_OF_COMMANDS = (*_NO_FOLDERS, ".h5", ".hdf5", ".nxs", ".npz", ".cube", ".html")
 _ANOTHER = "Choose another name"
@@ -139,7 +139,7 @@ def _check_all(paths: Iterable[Path]) -> None:
 def _check(path: Path) -> None:
     rule, file = _rule.get(), _real(path.parent) / path.name
     if not (existing := nearest_existing(file.parent)).is_dir():
-        raise InputError(f"{existing}: is not a folder, so nothing can go into it. {_ANOTHER}.")
+        raise InputError(f"{path}: cannot be written, as {existing} is not a folder. {_ANOTHER}.")
     suffixes = _NO_FOLDERS_OF_COMMANDS if rule.command else _NO_FOLDERS
     if existing != file.parent and file.parent.suffix.casefold() in suffixes:
         raise InputError(

@@ -47,7 +47,7 @@ class Resumable:
     def check(self, outputs: Iterable[Path]) -> None:
         """Refuse now what could not be written later."""
         with signed(self._maker):
-            check_outputs([*[self._file] * self._lacks_settings(), *outputs])
+            check_outputs([self._file, *outputs] if self._lacks_settings() else outputs)
 
     def add(self, key: object, write: Callable[[], None]) -> None:
         """Have a finished part written."""
