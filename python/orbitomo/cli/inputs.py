@@ -26,7 +26,15 @@ from orbitomo.prepare.recipe import Recipe
 Inputs = Experiment
 
 _ESTIMATES = ("background", "centre", "rotation")
-_PREPARATION = ("polarisation", "incidence", "azimuth", *_ESTIMATES, "normal_emission", "k_scale")
+_PREPARATION = (
+    "polarisation",
+    "incidence",
+    "azimuth",
+    *_ESTIMATES,
+    "normal_emission",
+    "k_scale",
+    "hot_pixels",
+)
 _FLAGS = (*OPTION_NAMES, *_PREPARATION)
 
 
@@ -76,6 +84,10 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="1/Angstrom in one unit of the axes; or auto, from the horizon")  # fmt: skip
     add("--rotation", type=number_or_word, metavar="DEG",
         help="of the molecule's x axis from kx; or auto")  # fmt: skip
+    add("--hot-pixels", nargs="?", type=switch, const=True, metavar="true|false",
+        help="whether to mask hot and dead pixels, as every fit does by default")  # fmt: skip
+    add("--no-hot-pixels", dest="hot_pixels", action="store_const", const=False,
+        help="do not look for them")  # fmt: skip
 
 
 def add_spectra_arguments(parser: argparse.ArgumentParser) -> None:
@@ -178,6 +190,11 @@ def _angles(text: str) -> list[float]:
 def number_or_word(text: str) -> float | str:
     number = to_number(text)
     return text if number is None else number
+
+
+def switch(text: str) -> bool | str:
+    words = dict.fromkeys(("true", "yes", "on", "1"), True)
+    return (words | dict.fromkeys(("false", "no", "off", "0"), False)).get(text.casefold(), text)
 
 
 def _count_or_place(text: str) -> int | float | str:

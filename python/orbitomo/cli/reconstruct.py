@@ -25,6 +25,7 @@ from orbitomo.io.outputs import check_outputs
 from orbitomo.io.stored.result import load_result
 from orbitomo.report.folder import result_files, write_folder
 from orbitomo.solver.runs import SETS
+from orbitomo.solver.solve import checked_starts
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -85,6 +86,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     folder: Path = arguments.output
+    if arguments.starts is not None:
+        checked_starts(arguments.starts)
     inputs = load_inputs(arguments)
     names = ("support", "molecule", "symmetry", "prior", "orbitals", "sparsity", "lowpass_radius")
     flags = given(arguments, *names, "charge", "bend", "scattering")

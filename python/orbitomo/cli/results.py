@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from orbitomo.base.elements import symbol
-from orbitomo.cli.inputs import number_or_word
+from orbitomo.cli.inputs import number_or_word, switch
 from orbitomo.cli.layer import layer_facts
 from orbitomo.cli.output import add_json_flag, progress_bar
 from orbitomo.identification import Identification
@@ -39,17 +39,12 @@ def add_charge_flag(group: argparse._ActionsContainer) -> None:
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("on known atoms (default: the maps choose)").add_argument
-    add("--bend", nargs="?", type=_switch, const="auto", metavar="auto|false",
+    add("--bend", nargs="?", type=switch, const="auto", metavar="auto|false",
         help="whether the maps may bend the molecule")  # fmt: skip
     add("--no-bend", dest="bend", action="store_const", const=False,
         help="keep the geometry as it is given")  # fmt: skip
     add("--scattering", nargs="?", type=number_or_word, const=1.0, metavar="auto|0|1",
         help="0 rules multiple scattering out, and 1 imposes it")  # fmt: skip
-
-
-def _switch(text: str) -> bool | str:
-    words = dict.fromkeys(("true", "yes", "on", "1"), True)
-    return (words | dict.fromkeys(("false", "no", "off", "0"), False)).get(text.casefold(), text)
 
 
 def run_reconstruction(

@@ -2,12 +2,13 @@
 
 import argparse
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from orbitomo.errors import InputError
+from orbitomo.io.files import FilePath
 from orbitomo.io.outputs import numbered
 
 # Every argument, of any command, that may name one.
@@ -16,17 +17,22 @@ _ARGUMENTS = ("inputs", "cube", "more", "molecule", "candidates", "compare", "in
 
 def input_files(arguments: argparse.Namespace) -> Iterator[Path]:
     """Some may not exist. Only a command that meets a file in its way runs this, or its imports."""
-    from orbitomo.io.molecule.source import files_of
-    from orbitomo.io.stored.result import RESULT_FILE
-
-    given = [getattr(arguments, name, None) for name in _ARGUMENTS]
-    for file in files_of(_names_in(given)):
-        yield from (file, file / RESULT_FILE)
+    yield from _files_of(_names_in([getattr(arguments, name, None) for name in _ARGUMENTS]))
     for name in getattr(arguments, "inputs", ()):
         with suppress(InputError):
             yield from _named_by_experiment(Path(name))
     if saved := getattr(arguments, "result", None):
         yield from _read_with(Path(saved))
+
+
+def _files_of(names: Iterable[FilePath]) -> Iterator[Path]:
+    """With those that a folder or an unpacked archive stands for."""
+    from orbitomo.io.formats.scienta_archive import unpacked_files
+    from orbitomo.io.molecule.source import files_of
+    from orbitomo.io.stored.result import RESULT_FILE
+
+    for file in files_of(names):
+        yield from (file, file / RESULT_FILE, *unpacked_files(file))
 
 
 def _read_with(saved: Path) -> Iterator[Path]:
@@ -44,13 +50,12 @@ def _named_by_experiment(file: Path) -> Iterator[Path]:
     from orbitomo.experiment.paths import located_molecule
     from orbitomo.experiment.syntax import parse_toml
     from orbitomo.io.formats import EXPERIMENT, identify
-    from orbitomo.io.molecule.source import files_of
     from orbitomo.io.text import read_text
 
     if identify(file) is EXPERIMENT:
         for name in _names_in(parse_toml(read_text(file))):
             with suppress(InputError):
-                yield from files_of([located_molecule(name, file.parent, "")])
+                yield from _files_of([located_molecule(name, file.parent, "")])
 
 
 def _names_in(value: Any) -> Iterator[str]:

@@ -27,8 +27,7 @@ def run_states(arguments: argparse.Namespace, scans: Scans, settings: dict[str, 
     folder: Path = arguments.output
     check_outputs([folder / INDEX_FILE])
     with naming_flags():
-        keys = scans.keys
-        separation = separate(scans.spectra, keys.get("peaks"), line_shape=keys.get("line_shape"))
+        separation = separate(scans.spectra, **scans.arguments)
         states = [scans.prepare(maps) for maps in separation]
     folders = [folder / state_folder(n) for n in range(len(states))]
     orbitals = settings.get("orbitals", 1)

@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.base.checks import Indices, Mask
+from orbitomo.base.checks import Floats, Indices, Mask
 from orbitomo.maps import MomentumMap
 
 Image = NDArray[np.float32]
@@ -15,13 +15,12 @@ Places = tuple[Indices, ...]
 # lobe that the pixels resolve is. The wider rings find clusters and lines.
 _RINGS = ((1, 3, 1), (2, 24, 2), (3, 80, 2))  # distance, times, a few
 _MARGIN = 3
-# At the rim of a map, the few are fewer: so many of the ring must be darker, and measured at all.
-_DARKER, _MEASURED = 7, 3
 _DEVIATIONS = 10  # one electron among none is 1, and ten among none never happen
 # A dead pixel has less than this part of its neighbours' counts.
 _DEAD = 0.02
 # Around a node the rings grow brighter, or dark at the next node. These ratios count as level.
 _LEVEL = (0.6, 1.3)
+_LINE = 5  # times what one pixel needs, for the sum of the lines beside a dead one
 _ROWS_FOR_NOISE = 200
 
 
@@ -29,13 +28,16 @@ def hot_and_dead(one: MomentumMap) -> tuple[Mask, Mask]:
     sizes = np.abs(one.intensity)
     unit = sizes.max(initial=0, where=np.isfinite(sizes)) or 1.0
     values = (one.intensity / unit).astype(np.float32)
-    noise: Image | float = _DEVIATIONS * _least_noise(values)
+    least = _DEVIATIONS * _least_noise(values)
+    noise: Image | float = least
     if one.variance is not None:
         # Dividing by the light's factor makes some pixels far noisier than their neighbours.
         variance, gain = one.noise()
         stated = _DEVIATIONS * np.maximum(np.sqrt(variance) / 2, gain) / unit
         noise = np.maximum(noise, np.minimum(stated, 1)).astype(np.float32)
-    return _hot(np.abs(values), noise), _dead(values, noise)
+    return _hot(np.abs(values), noise), _dead(values, noise) | _dead_lines(
+        values, least, (one.kx, one.ky)
+    )
 
 
 def _hot(sizes: Image, noise: Image | float) -> Mask:
@@ -45,10 +47,9 @@ def _hot(sizes: Image, noise: Image | float) -> Mask:
         darkest = reduce(np.minimum, rings.some(distance, few + 1))
         where = np.nonzero((excess > 0) & ~(excess <= times * darkest))
         ring = rings.falling(where, distance)
-        measured = np.isfinite(ring).sum(axis=1)
-        rank = np.clip(measured - _DARKER, 0, few)
-        is_brighter = excess[where] > times * ring[np.arange(len(ring)), rank]
-        hot[where] |= is_brighter & (measured >= _MEASURED)
+        # At the rim of a map, the rest of a lobe may lie where nothing was measured.
+        measured = np.isfinite(ring).mean(axis=1)
+        hot[where] |= excess[where] * measured**2 > times * ring[:, few]
     return hot
 
 
@@ -58,11 +59,24 @@ def _dead(values: Image, noise: Image | float) -> Mask:
     where = np.nonzero(reduce(np.fmax, rings.some(1, 2)) > needed)
     first, second, third = (rings.falling(where, distance) for distance in (1, 2, 3))
     near, far, farther = (ring[:, ring.shape[1] // 2] for ring in (first, second, third))
-    # A node is a line, so two neighbours are dark too. A dead line is 0, in level surroundings.
+    # A node is a line, so two neighbours are dark too. A dead cluster is 0, in level surroundings.
     is_alone = first[:, -2] > near / 4
     is_level = (_LEVEL[0] * near < farther) & (farther < _LEVEL[1] * near)
     is_level &= values[where] == 0
     dead[where] = (near > needed[where]) & (far < _LEVEL[1] * near) & (is_alone | is_level)
+    return dead
+
+
+def _dead_lines(values: Image, noise: float, axes: tuple[Floats, Floats]) -> Mask:
+    """Whole rows and columns of zeros. Beside a node, the counts would rise as a square."""
+    sizes, lines = np.nan_to_num(np.abs(values)), []
+    for across, k in zip((1, 0), axes, strict=True):
+        sums = np.pad(sizes.sum(axis=across), 2)
+        near, far = np.minimum(sums[1:-3], sums[3:-1]), np.minimum(sums[:-4], sums[4:])
+        # A mirror plane of the molecule may be dark, however coarse the pixels.
+        is_empty = (sums[2:-2] == 0) & (np.abs(k) > np.ptp(k) / len(k) / 2)
+        lines.append(is_empty & (near > _LINE * noise) & (far < _LEVEL[1] * near))
+    dead: Mask = np.logical_or.outer(*lines) & (values == 0)
     return dead
 
 

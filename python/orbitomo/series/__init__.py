@@ -30,6 +30,7 @@ from orbitomo.series.folder import Folder
 from orbitomo.series.following import Lead, change, oriented, reconstructed
 from orbitomo.series.loading import load_series
 from orbitomo.series.windows import Windows, ends_of, windows_of
+from orbitomo.solver.solve import checked_starts
 from orbitomo.solver.threads import thread_count
 from orbitomo.spectra import Spectra
 
@@ -51,6 +52,7 @@ def reconstruct_series(
     executor: Executor | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    hot_pixels: bool | None = None,
     **settings: Any,
 ) -> Series:
     """Follow each state along the further axis of spectra that were read with `along`.
@@ -58,7 +60,7 @@ def reconstruct_series(
     folder
         Gets each result as it finishes, and then `populations.csv` and `index.html`. The same
         call resumes. `force` begins again, and keeps the earlier series until the new one is whole.
-    peaks, line_shape
+    peaks, line_shape, hot_pixels
         As in `separate`. All steps share the lines, which may move from step to step.
     time_zero
         The mean of the steps before it is subtracted. By default 0 for a delay; "none" for none.
@@ -76,6 +78,8 @@ def reconstruct_series(
         raise InputError("These spectra have no further axis. Read them with `along`.")
     for name in settings:
         one_of(name, "argument", list(inspect.signature(reconstruct).parameters)[1:])
+    if settings.get("starts") is not None:
+        checked_starts(settings["starts"])
     check_executor(executor)
     cores, zero = thread_count(threads), checked_time_zero(steps, time_zero)
     ranges = windows_of(steps, zero, window)
@@ -86,7 +90,11 @@ def reconstruct_series(
         # A worker has a working folder of its own.
         settings["molecule"] = from_anywhere(settings["molecule"])
 
-    separator = Separator(spectra, peaks, line_shape, ranges[0].start, follow=store.version > 1)
+    is_first_version = store.version == 1
+    hot_pixels = False if is_first_version else hot_pixels
+    separator = Separator(
+        spectra, peaks, line_shape, ranges[0].start, not is_first_version, hot_pixels
+    )
     windows = Windows(separator, steps, zero, ranges)
     separation = separator.separation(windows.whole)
     tracks = [windows.track(state) for state in range(len(separator.peaks))]

@@ -19,7 +19,8 @@ from orbitomo.report.series import POPULATIONS_FILE, window_folder
 from orbitomo.report.states import INDEX_FILE
 from orbitomo.result import Result
 
-# Version 1 has no energies, and holds its lines still. A folder is finished as it was begun.
+# Version 1 has no energies, holds its lines still and keeps hot pixels. A folder is finished as it
+# was begun.
 FORMAT_VERSION = 2
 SETTINGS_FILE = "series.json"
 # Maps that differ by less than this part of their peak are the same, but for round-off.
