@@ -22,7 +22,8 @@ LAYERS = [
     ["molecule"],
     ["gridding"],
     ["measurement"],
-    ["prepare", "separate", "data"],
+    ["separate"],
+    ["prepare", "data"],
     ["io", "solver"],
     ["grids"],
     [TYPES],
@@ -97,7 +98,7 @@ def test_imports_point_down_and_only_the_solver_and_the_model_touch_the_extensio
     [
         ("io/a.py", "import orbitomo.cli.output"),
         ("io/a.py", "def f():\n from ..report import page"),
-        ("separate/a.py", "from orbitomo import prepare"),
+        ("prepare/a.py", "from orbitomo import data"),
         ("maps.py", "from orbitomo.io import atomic"),
         ("reconstruct/a.py", "from orbitomo._core import VERSION"),
     ],

@@ -170,4 +170,4 @@ def test_faults_that_are_kept_do_not_widen_the_search(clean, where):
 def test_too_many_starts_are_refused_before_anything_is_read(tmp_path, capsys, flags):
     words = ["reconstruct", "none.h5", "-o", str(tmp_path / "out"), "--starts", "1000000000"]
     assert main([*words, *flags]) != 0
-    assert "starts must be at most 100000" in capsys.readouterr().err
+    assert "1,000,000,000 starts would need" in capsys.readouterr().err

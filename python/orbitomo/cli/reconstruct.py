@@ -23,9 +23,9 @@ from orbitomo.cli.results import (
 from orbitomo.errors import InputError
 from orbitomo.io.outputs import check_outputs
 from orbitomo.io.stored.result import load_result
+from orbitomo.reconstruct.settings import checked_starts
 from orbitomo.report.folder import result_files, write_folder
 from orbitomo.solver.runs import SETS
-from orbitomo.solver.solve import checked_starts
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from orbitomo.fitting.bend_search import checked_bend
 from orbitomo.fitting.final_states import checked_scattering
 from orbitomo.io.stored.result import load_result
 from orbitomo.molecule import MOST_CHARGE
-from orbitomo.solver.solve import checked_starts
+from orbitomo.reconstruct.settings import checked_starts
 
 SETTING_NAMES = (
     "method",

@@ -19,13 +19,16 @@ _MASKED, _KEPT = " dead pixel(s).", "Kept any hot and dead pixels, as asked."
 Data = TypeVar("Data", MomentumMaps, Spectra)
 
 
-def mask_hot_pixels(data: Data, wanted: bool | None = None) -> Data:
-    """Mask hot and dead pixels, unless this step or an earlier one was asked not to."""
+def mask_hot_pixels(data: Data, wanted: bool | None = None, copy: Spectra | None = None) -> Data:
+    """Mask hot and dead pixels, unless this step or an earlier one was asked not to.
+
+    They are sought in a `copy` on the same pixels, if there is one that is quicker to read.
+    """
     if wanted is not None and not checked("hot_pixels", wanted):
         return _with(data, list(data), *[_KEPT] * (_KEPT not in data.history))
     if wanted is None and _KEPT in data.history:
         return data
-    images = data.summed() if isinstance(data, Spectra) else data
+    images = (copy or data).summed() if isinstance(data, Spectra) else data
     hot, dead = zip(*map(hot_and_dead, images), strict=True)
     counts = [sum(map(np.count_nonzero, each)) for each in (hot, dead)]
     if not (any(counts) or wanted):

@@ -15,7 +15,7 @@ from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.final_state import PLANE_WAVE
 from orbitomo.reconstruct import residuals, verdict
 from orbitomo.reconstruct.plane_wave_checks import Checks, lead_over
-from orbitomo.reconstruct.settings import Settings
+from orbitomo.reconstruct.settings import BYTES_A_START, Settings
 from orbitomo.result import Candidate, Diagnostics, Fit, Result, Search
 from orbitomo.solver import VERSION
 from orbitomo.solver.fit import Counts, FitRequest, FreeOrbital, fit
@@ -130,7 +130,7 @@ def _check_size(request: FitRequest, counts: Counts, threads: int) -> None:
         200 + workers * (80 + 16 * modes)
     )
     check_memory(
-        size + 12_000 * request.starts,
+        size + BYTES_A_START * request.starts,
         f"A fit of {len(counts.electrons)} maps with {request.starts:,} starts",
         "Use a smaller support, or fewer starts, maps or threads.",
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 
 from orbitomo.base.checks import number, one_of, real_array, three_words, whole_number
+from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
 from orbitomo.fitting.bend_search import checked_bend
 from orbitomo.fitting.final_states import checked_scattering
@@ -16,7 +17,7 @@ from orbitomo.orbital import Atom
 from orbitomo.result import MOST_ORBITALS, Result, Setting
 from orbitomo.sample import Sample
 from orbitomo.solver.problem import PARITIES
-from orbitomo.solver.solve import MOST_SEED, checked_starts
+from orbitomo.solver.solve import MOST_SEED
 from orbitomo.solver.threads import thread_count
 
 METHODS = ("fit", "cp", "dr")
@@ -24,6 +25,7 @@ PRIORS = ("flat", "smooth", "atoms")
 SYMMETRY_WORDS = (*PARITIES, "auto")
 DEFAULT_STARTS = {"fit": 48, "cp": 100, "dr": 100}
 WARM_STARTS = 6
+BYTES_A_START = 12_000  # for its orbital and its history
 # One voxel of the paper's grid, in Å. Less would round to none.
 _SMALLEST_SIDE = 0.54
 
@@ -173,6 +175,13 @@ class Settings:
         """The names of those that were not given."""
         left = {"support": self.support is None, "symmetry": "auto" in self.symmetry}
         return tuple(name for name, estimated in left.items() if estimated)
+
+
+def checked_starts(starts: int, name: str = "The number of starts") -> int:
+    count = whole_number(starts, name, least=1)
+    remedy = f"Ask for fewer starts: {DEFAULT_STARTS['fit']} are usually enough."
+    check_memory(count * BYTES_A_START, f"{count:,} starts", remedy)
+    return count
 
 
 def _checked_initial(initial: Result | None, molecule: Molecule | None) -> Result | None:

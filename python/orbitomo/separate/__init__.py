@@ -1,7 +1,8 @@
 """From spectra to the maps of each state, by fitting line shapes that all pixels share.
 
 survey.py merges the pixels into cells, search.py finds the lines on those, and pixels.py then
-takes every pixel apart. So each scan is read twice, unless condensing.py can hold it in memory.
+takes every pixel apart. With the search for hot pixels, that reads each scan three times, unless
+condensing.py can hold it in memory.
 The steps of a series are read once more, for motion.py to follow the lines through them.
 """
 
@@ -62,12 +63,13 @@ def separate(
     """
     check_spectra(spectra, "separate")
     if spectra.steps is not None:
-        separator = Separator(spectra, peaks, line_shape, hot_pixels=hot_pixels)
+        separator = Separator(mask_hot_pixels(spectra, hot_pixels), peaks, line_shape)
         each = map(separator.sums_at, range(len(separator.steps)))
         return separator.separation(reduce(added, each))
-    separator = Separator(coarse := condensed(spectra), peaks, line_shape, hot_pixels=hot_pixels)
+    coarse = condensed(spectra)
+    separator = Separator(mask_hot_pixels(coarse, hot_pixels), peaks, line_shape)
     if coarse is not spectra and not separator.is_resolved:
-        separator = Separator(spectra, peaks, line_shape, hot_pixels=hot_pixels)
+        separator = Separator(mask_hot_pixels(spectra, hot_pixels, coarse), peaks, line_shape)
     return separator.separation(separator.sums(separator.spectra))
 
 
@@ -84,7 +86,6 @@ class Separator:
         line_shape: str | None,
         early: int = 0,
         follow: bool = True,
-        hot_pixels: bool | None = None,
     ) -> None:
         count, places = _checked_peaks(peaks, spectra)
         all_wanted = count is not None
@@ -92,7 +93,6 @@ class Separator:
             "auto" if line_shape is None else line_shape, "`line_shape`", (*SHAPES, "auto")
         )
         _check_slices(spectra, [scan.shape[0] for scan in spectra], count or 1)
-        spectra = mask_hot_pixels(spectra, hot_pixels)
         surveys = [surveyed(scan, spectra.label(n)) for n, scan in enumerate(spectra)]
         _check_slices(spectra, [len(one.energies) for one in surveys], count or 1)
         offsets = aligned(spectra, [one.profile[None] for one in surveys])

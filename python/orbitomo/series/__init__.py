@@ -20,8 +20,10 @@ from orbitomo.errors import InputError
 from orbitomo.io.molecule.source import from_anywhere
 from orbitomo.maps import MomentumMaps
 from orbitomo.molecule import Molecule
+from orbitomo.prepare.hot_pixels import mask_hot_pixels
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.reconstruct import reconstruct
+from orbitomo.reconstruct.settings import checked_starts
 from orbitomo.report.series import write_series
 from orbitomo.result import Result
 from orbitomo.separate import Peaks, Separator, check_spectra
@@ -30,7 +32,6 @@ from orbitomo.series.folder import Folder
 from orbitomo.series.following import Lead, change, oriented, reconstructed
 from orbitomo.series.loading import load_series
 from orbitomo.series.windows import Windows, ends_of, windows_of
-from orbitomo.solver.solve import checked_starts
 from orbitomo.solver.threads import thread_count
 from orbitomo.spectra import Spectra
 
@@ -90,11 +91,9 @@ def reconstruct_series(
         # A worker has a working folder of its own.
         settings["molecule"] = from_anywhere(settings["molecule"])
 
-    is_first_version = store.version == 1
-    hot_pixels = False if is_first_version else hot_pixels
-    separator = Separator(
-        spectra, peaks, line_shape, ranges[0].start, not is_first_version, hot_pixels
-    )
+    is_current = store.version > 1
+    spectra = mask_hot_pixels(spectra, hot_pixels if is_current else False)
+    separator = Separator(spectra, peaks, line_shape, ranges[0].start, follow=is_current)
     windows = Windows(separator, steps, zero, ranges)
     separation = separator.separation(windows.whole)
     tracks = [windows.track(state) for state in range(len(separator.peaks))]

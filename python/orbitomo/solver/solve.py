@@ -15,8 +15,6 @@ from orbitomo.solver.threads import thread_count
 
 METHODS = ("cp", "dr")
 MOST_SEED = 2**64 - 1
-# The paper takes 100 starts, and at most 10,000 iterations.
-_MOST_STARTS, _MOST_ITERATIONS = 10**5, 10**8
 # What a run holds beside its values and history, and what a thread's FFTs hold for each voxel.
 _BYTES_A_RUN = 2000
 _BYTES_A_VOXEL = 64
@@ -80,15 +78,13 @@ def solve(
         raise InputError("`start` is the one start, so leave out `starts` and `near`.")
     count = 1 if start is not None else 100 if starts is None else starts
     request = Request(
-        starts=checked_starts(count),
+        starts=whole_number(count, "The number of starts", least=1),
         seed=whole_number(seed, "The seed", least=0, most=MOST_SEED),
         start=None if start is None else _complex_grid(start),
         near=None if near is None else real_array(near, "The orbital to start near", 3),
         radius=number(radius, "The radius", least=0),
         method=one_of(method, "method", METHODS),
-        max_iterations=whole_number(
-            max_iterations, "max_iterations", least=1, most=_MOST_ITERATIONS
-        ),
+        max_iterations=whole_number(max_iterations, "max_iterations", least=1),
         tolerance=number(tolerance, "The tolerance", least=0),
         record_gap=bool(record_gap),
         reference=None if reference is None else real_array(reference, "The reference", 3),
@@ -111,10 +107,6 @@ def solve(
             for run in problem._core.solve(request, threads, progress)
         ]
     )
-
-
-def checked_starts(starts: int, name: str = "The number of starts") -> int:
-    return whole_number(starts, name, least=1, most=_MOST_STARTS)
 
 
 def _complex_grid(start: ArrayLike) -> NDArray[np.complex128]:
