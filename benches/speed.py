@@ -11,6 +11,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -100,12 +101,29 @@ def peers() -> Iterator[Row]:
     yield "An iteration of cohere-core's error reduction, 120³", found, ""
 
 
+def with_a_hot_pixel(maps: ot.MomentumMaps, pairs: float) -> Iterator[Row]:
+    """Against the same maps without it, which take that many `pairs`."""
+    image = maps[3].intensity.copy()
+    image[67, 51] = 200 * max(np.nanmax(one.intensity) for one in maps)
+    hot = ot.MomentumMaps([*maps[:3], replace(maps[3], intensity=image), *maps[4:]])
+    clean = ot.error(ot.reconstruct(maps).orbital, pentacene_homo())
+    for words, wanted, target in (
+        ("a pixel at 200 times the peak", None, "2×"),
+        ("that pixel kept", False, ""),
+    ):
+        work = partial(ot.reconstruct, hot, threads=2, hot_pixels=wanted)
+        error = ot.error(work().orbital, pentacene_homo())
+        found = f"{in_pairs(work) / pairs:.1f}× the time; E = {clean:.3f} → {error:.3f}"
+        yield f"With neither, and {words}", found, target
+
+
 def fit() -> Iterator[Row]:
     maps = seven_maps()
     known = in_pairs(partial(ot.reconstruct, maps, threads=2, **PENTACENE))
     yield "`fit`, pentacene, m = 7, support and symmetry given", f"{known:.0f} pairs", "75 pairs"
     unknown = in_pairs(partial(ot.reconstruct, maps, threads=2))
     yield "With neither", f"{unknown:.0f} pairs", "25 pairs"
+    yield from with_a_hot_pixel(maps, unknown)
     smooth = partial(ot.reconstruct, maps, threads=2, prior="smooth")
     yield 'With neither, and `prior="smooth"`', f"{in_pairs(smooth, 3):.0f} pairs", "300 pairs"
     yield "That prior, with both", f"{in_pairs(partial(smooth, **PENTACENE), 3):.0f} pairs", ""

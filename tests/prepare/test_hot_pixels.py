@@ -6,10 +6,12 @@ import pytest
 
 import laboratory as lab
 import orbitomo as ot
+from orbitals import FLAKE
 from orbitomo.cli import main
 from orbitomo.gridding.support import from_autocorrelation
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.prepare.faulty_pixels import hot_and_dead
+from orbitomo.prepare.hot_pixels import mask_hot_pixels
 
 SAID = "Masked 1 hot pixel(s) and 1 dead pixel(s)."
 HOT = (40, 29)
@@ -64,7 +66,7 @@ def test_hot_clusters_and_lines_are_found_whole(clean, where, scale):
     assert not dead.any()
 
 
-@pytest.mark.parametrize("where", [(30, 30), np.s_[30:32, 30:32], np.s_[30, 3:-3]])
+@pytest.mark.parametrize("where", [(30, 30), np.s_[30:32, 30:32], np.s_[20, :]])
 def test_dead_clusters_and_lines_are_found_in_a_bright_map(where):
     axis = np.linspace(-1, 1, 60)
     image = np.random.default_rng(0).poisson(1000 + 300 * axis, (60, 60)).astype(float)
@@ -80,6 +82,12 @@ def test_a_dead_line_through_the_lobes_is_found_whole(clean, axis):
     one, expected = changed(clean, (line, 0))[0], np.zeros(clean[0].intensity.shape, dtype=bool)
     expected[line] = True
     np.testing.assert_array_equal(hot_and_dead(one)[1], expected & np.isfinite(one.intensity))
+
+
+def test_the_sharp_lobes_of_a_large_molecule_are_no_faults():
+    maps = ot.simulate(FLAKE.load(), [20, 40, 70], counts=1e6)
+    assert not np.any([hot_and_dead(one) for one in maps])
+    assert min(from_autocorrelation(Dataset.of(maps, 1).counts, flat=True)[:2]) > 30
 
 
 def test_a_difference_keeps_its_zeros_and_loses_a_negative_spike():
@@ -160,7 +168,7 @@ def test_spectra_lose_them_in_all_slices(clean, slices):
 @pytest.mark.parametrize("where", [HOT, np.s_[40:43, 29:32], np.s_[40, :], np.s_[::4, ::4]])
 def test_faults_that_are_kept_do_not_widen_the_search(clean, where):
     sound, found = (
-        from_autocorrelation(Dataset.of(maps, 1).counts, flat=True)
+        from_autocorrelation(Dataset.of(mask_hot_pixels(maps, False), 1).sound_counts, flat=True)
         for maps in (clean, changed(clean, (where, 200)))
     )
     assert found[0] * found[1] < 1.5 * sound[0] * sound[1]

@@ -22,9 +22,9 @@ _SIGNIFICANCE, _LEAST_HEIGHT = 5.0, 0.02
 _HIDDEN = 0.1
 _RIM = 4.0  # the taper covers one over this of the aperture's area
 _LAG_STEP = 0.25  # Å
-# Lags beyond this many Å are no molecule's; on coarse pixels, those in the corners of their range.
-_LONGEST_MOLECULE, _CORNERS = 28.0, 1.1
-_OVER_RINGING = 3.0
+# Times the longest lag along an axis, which is about 32 Å. No molecule reaches these corners.
+_CORNERS = 1.15
+_OVER_RINGING = 4.0
 # The part of |ψ|² that a tight box may cut off along each axis.
 _CUT = 2e-3
 
@@ -69,7 +69,7 @@ def from_autocorrelation(counts: Counts, flat: bool, angle: float = 0.0) -> Box:
     noise = math.sqrt(2 * (electrons * weights**2).sum())
     least = max(_SIGNIFICANCE * noise, _LEAST_HEIGHT * heights.max())
     # A hot pixel or a sharp edge rings farther than any molecule, and would fill the largest box.
-    is_far = np.hypot.outer(*lags) >= min(_LONGEST_MOLECULE, _CORNERS * max(map(max, lags)))
+    is_far = np.hypot.outer(*lags) >= _CORNERS * max(map(max, lags))
     if (ringing := heights[is_far].max(initial=0)) > least:
         least = _OVER_RINGING * ringing
     found = np.nonzero(heights >= min(heights.max(), least))

@@ -13,6 +13,7 @@ from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.binning import COARSEST_STEP, count_electrons
 from orbitomo.measurement.model import Measurement, Parameters, Prediction, Sources
 from orbitomo.measurement.pixels import Pixels, background_shapes
+from orbitomo.prepare.hot_pixels import keeps_hot_pixels, mask_hot_pixels
 from orbitomo.solver.fit import Counts
 
 # A search needs only about this many pixels, as long as they hold this many electrons.
@@ -52,6 +53,12 @@ class Dataset:
             for index, one in enumerate(self.full.maps)
         ]
         return Measurement(thinned, self.threads)
+
+    @cached_property
+    def sound_counts(self) -> Counts:
+        """Without any hot pixels that were kept, which would suggest a huge molecule."""
+        sound = mask_hot_pixels(self.maps, True) if keeps_hot_pixels(self.maps) else None
+        return count_electrons(sound, COARSEST_STEP) if sound else self.counts
 
     @property
     def energies(self) -> int:

@@ -15,12 +15,14 @@ Places = tuple[Indices, ...]
 # lobe that the pixels resolve is. The wider rings find clusters and lines.
 _RINGS = ((1, 3, 1), (2, 24, 2), (3, 80, 2))  # distance, times, a few
 _MARGIN = 3
+# It is also this many times brighter than the outer rings, but for the rest of its cluster.
+_OVER_NEXT_LOBES, _CLUSTER = 4, 5
 _DEVIATIONS = 10  # one electron among none is 1, and ten among none never happen
 # A dead pixel has less than this part of its neighbours' counts.
 _DEAD = 0.02
-# Around a node the rings grow brighter, or dark at the next node. These ratios count as level.
-_LEVEL = (0.6, 1.3)
+_LEVEL = (0.4, 1.3)  # the next ring over the neighbours
 _LINE = 5  # times what one pixel needs, for the sum of the lines beside a dead one
+_FAINTEST = 0.02  # of a bright pixel
 _ROWS_FOR_NOISE = 200
 
 
@@ -46,10 +48,18 @@ def _hot(sizes: Image, noise: Image | float) -> Mask:
         # It must outshine one of any `few` + 1, and that leaves few pixels to look at.
         darkest = reduce(np.minimum, rings.some(distance, few + 1))
         where = np.nonzero((excess > 0) & ~(excess <= times * darkest))
-        ring = rings.falling(where, distance)
+        ring = _falling(rings.around(where, distance))
         # At the rim of a map, the rest of a lobe may lie where nothing was measured.
         measured = np.isfinite(ring).mean(axis=1)
-        hot[where] |= excess[where] * measured**2 > times * ring[:, few]
+        is_brighter = excess[where] * measured**2 > times * ring[:, few]
+        # The sharp lobes of a large molecule fall as far, but they have flanks.
+        shares = rings.around(where, 1) / sizes[where][:, None]
+        has_flank = ((shares > 1 / times) & (shares < 1 / _RINGS[0][1])).any(axis=1)
+        hot[where] |= is_brighter & ~has_flank
+    # Lobes that are a single pixel wide stand among others like them.
+    where = np.nonzero(hot)
+    beyond = _falling(np.hstack([rings.around(where, 2), rings.around(where, 3)]))[:, _CLUSTER]
+    hot[where] = ~(sizes[where] < _OVER_NEXT_LOBES * beyond)
     return hot
 
 
@@ -57,27 +67,30 @@ def _dead(values: Image, noise: Image | float) -> Mask:
     dead, rings = np.zeros(values.shape, dtype=bool), _Rings(values)
     needed = np.abs(values) / _DEAD + noise
     where = np.nonzero(reduce(np.fmax, rings.some(1, 2)) > needed)
-    first, second, third = (rings.falling(where, distance) for distance in (1, 2, 3))
-    near, far, farther = (ring[:, ring.shape[1] // 2] for ring in (first, second, third))
-    # A node is a line, so two neighbours are dark too. A dead cluster is 0, in level surroundings.
-    is_alone = first[:, -2] > near / 4
-    is_level = (_LEVEL[0] * near < farther) & (farther < _LEVEL[1] * near)
-    is_level &= values[where] == 0
-    dead[where] = (near > needed[where]) & (far < _LEVEL[1] * near) & (is_alone | is_level)
+    first, second = rings.around(where, 1), rings.around(where, 2)
+    near, far = _falling(first)[:, 4], _falling(second)[:, 8]
+    # A node is a line, and so is dark on two opposite sides.
+    is_enclosed = np.fmax(first, first[:, ::-1]).min(axis=1) > near / 2
+    dead[where] = (near > needed[where]) & _is_level(near, far) & is_enclosed
     return dead
 
 
 def _dead_lines(values: Image, noise: float, axes: tuple[Floats, Floats]) -> Mask:
-    """Whole rows and columns of zeros. Beside a node, the counts would rise as a square."""
+    """Whole rows and columns of zeros."""
     sizes, lines = np.nan_to_num(np.abs(values)), []
     for across, k in zip((1, 0), axes, strict=True):
         sums = np.pad(sizes.sum(axis=across), 2)
         near, far = np.minimum(sums[1:-3], sums[3:-1]), np.minimum(sums[:-4], sums[4:])
         # A mirror plane of the molecule may be dark, however coarse the pixels.
         is_empty = (sums[2:-2] == 0) & (np.abs(k) > np.ptp(k) / len(k) / 2)
-        lines.append(is_empty & (near > _LINE * noise) & (far < _LEVEL[1] * near))
+        lines.append(is_empty & (near > _LINE * noise) & _is_level(near, far))
     dead: Mask = np.logical_or.outer(*lines) & (values == 0)
     return dead
+
+
+def _is_level(near: Image, far: Image) -> Mask:
+    """Beside a node the counts rise as a square, or fall into the next node."""
+    return (_LEVEL[0] * near < far) & (far < _LEVEL[1] * near)
 
 
 class _Rings:
@@ -86,11 +99,11 @@ class _Rings:
     def __init__(self, image: Image) -> None:
         self._shape, self._padded = image.shape, np.pad(image, _MARGIN, constant_values=np.nan)
 
-    def falling(self, where: Places, distance: int) -> Image:
-        """`[pixel, rank]`: the brightest first, and NaN last."""
+    def around(self, where: Places, distance: int) -> Image:
+        """`[pixel, member]`. The members in reverse are those opposite."""
         rows, columns = (index[:, None] for index in where)
         down, across = self._offsets(distance).T
-        return -np.sort(-self._padded[rows + down, columns + across], axis=1)
+        return self._padded[rows + down, columns + across]
 
     def some(self, distance: int, count: int) -> list[Image]:
         """For all pixels at once, a few members of the ring, from corner to corner."""
@@ -105,8 +118,17 @@ class _Rings:
         return ring
 
 
+def _falling(rings: Image) -> Image:
+    """The brightest of each first, and NaN last."""
+    falling: Image = -np.sort(-rings, axis=1)
+    return falling
+
+
 def _least_noise(values: Image) -> float:
     """The usual step between neighbours that differ: one electron, if the counts are few."""
-    steps = np.abs(np.diff(values[:: len(values) // _ROWS_FOR_NOISE + 1]))
-    steps = steps[steps > 0]
-    return float(np.median(steps)) if steps.size else 0.0
+    rows = values[:: len(values) // _ROWS_FOR_NOISE + 1]
+    steps = np.abs(np.diff(rows))
+    if not (steps := steps[steps > 0]).size:
+        return 0.0
+    # Exact maps have no noise, but far too little in their dark parts to matter.
+    return max(float(np.median(steps)), _FAINTEST * float(np.nanquantile(np.abs(rows), 0.9)))

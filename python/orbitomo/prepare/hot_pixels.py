@@ -25,8 +25,8 @@ def mask_hot_pixels(data: Data, wanted: bool | None = None, copy: Spectra | None
     They are sought in a `copy` on the same pixels, if there is one that is quicker to read.
     """
     if wanted is not None and not checked("hot_pixels", wanted):
-        return _with(data, list(data), *[_KEPT] * (_KEPT not in data.history))
-    if wanted is None and _KEPT in data.history:
+        return _with(data, list(data), *[_KEPT] * (not keeps_hot_pixels(data)))
+    if wanted is None and keeps_hot_pixels(data):
         return data
     images = (copy or data).summed() if isinstance(data, Spectra) else data
     hot, dead = zip(*map(hot_and_dead, images), strict=True)
@@ -44,6 +44,10 @@ def mask_hot_pixels(data: Data, wanted: bool | None = None, copy: Spectra | None
         for scan, own in zip(data, faulty, strict=True)
     ]
     return _with(data, scans, line)
+
+
+def keeps_hot_pixels(data: MomentumMaps | Spectra) -> bool:
+    return _KEPT in data.history
 
 
 def masking_notes(history: Sequence[str]) -> tuple[str, ...]:

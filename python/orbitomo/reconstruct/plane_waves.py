@@ -38,7 +38,7 @@ def reconstruct_from_plane_waves(
 ) -> Result:
     """Fit the model, and judge the fit."""
     maps, counts = dataset.maps, dataset.counts
-    box = settings.support or estimated_support(settings, counts)
+    box = settings.support or _estimated_support(settings, dataset)
     voxels, symmetries = support.voxel_counts(box, VOXEL), _symmetries(settings, counts)
     request = FitRequest(voxels, VOXEL, symmetries, settings.prior, settings.starts, settings.seed)
     _check_size(request, counts, settings.threads)
@@ -104,10 +104,10 @@ def _diagnostics(
     )
 
 
-def estimated_support(settings: Settings, counts: Counts) -> support.Box:
+def _estimated_support(settings: Settings, dataset: Dataset) -> support.Box:
     if settings.atoms:
         return support.around_atoms(settings.atoms)
-    return support.from_autocorrelation(counts, flat=settings.prior == "flat")
+    return support.from_autocorrelation(dataset.sound_counts, flat=settings.prior == "flat")
 
 
 def _symmetries(settings: Settings, counts: Counts) -> list[tuple[str, str, str]]:

@@ -103,7 +103,7 @@ def _reach(dataset: Dataset, settings: Settings, angle: float) -> list[float]:
     if settings.atoms and not angle:
         box = support.around_atoms(settings.atoms)
     else:
-        box = support.from_autocorrelation(dataset.counts, True, angle)
+        box = support.from_autocorrelation(dataset.sound_counts, True, angle)
     reach = np.array(box[:2]) / 2 - _TAIL
     if settings.sample is not None and not settings.atoms:
         # The maps show only the length of a molecule that lies in several directions.
