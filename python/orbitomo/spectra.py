@@ -286,6 +286,23 @@ class _Sum:
             yield from source()
 
 
+@dataclass(frozen=True, eq=False)
+class _Scaled:
+    source: Source
+    factor: NDArray[Any]
+
+    def __call__(self) -> Iterator[Piece]:
+        for piece in self.source():
+            factor = self.factor[piece.kx, piece.ky]
+            variance = None if piece.variance is None else piece.variance * factor**2
+            yield piece._replace(intensity=piece.intensity * factor, variance=variance)
+
+
+def scaled_scan(scan: Scan, factor: NDArray[Any]) -> Scan:
+    """With each slice times `factor[kx, ky]`. Where that is NaN, nothing is measured."""
+    return replace(scan, sources=tuple(_Scaled(source, factor) for source in scan.sources))
+
+
 def blank_map(kx: Floats, ky: Floats, energies: Floats, **facts: Any) -> MomentumMap:
     """A scan's `blank`, at the mean of its kinetic energies."""
     return MomentumMap(np.zeros((len(kx), len(ky))), kx, ky, float(energies.mean()), **facts)

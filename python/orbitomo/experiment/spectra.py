@@ -1,20 +1,19 @@
 """The table [spectra], and preparing all the states and steps of some spectra alike."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.horizon import calibration, in_pixels
 from orbitomo.prepare.hot_pixels import masking_notes
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.prepare.recipe import Recipe
-from orbitomo.spectra import Piece, Source, Spectra
+from orbitomo.spectra import Spectra, scaled_scan
 
 SEPARATION_KEYS = ("peaks", "line_shape")
 SERIES_KEYS = ("time_zero", "window")
@@ -74,9 +73,8 @@ class Scans:
         factors = replace(unlit, hot_pixels=recipe.hot_pixels and None).apply(ones)
         scans = (
             replace(
-                scan,
+                scaled_scan(scan, one.intensity),
                 blank=replace(one, intensity=scan.blank.intensity, variance=None, gain=None),
-                sources=tuple(_Scaled(source, one.intensity) for source in scan.sources),
             )
             for scan, one in zip(self.spectra, with_light(factors, recipe.light), strict=True)
         )
@@ -107,15 +105,3 @@ def _settled(recipe: Recipe, summed: MomentumMaps) -> Recipe:
     return replace(
         recipe, centre=centre, rotation=found.rotation, background="none", normal_emission=level
     )
-
-
-@dataclass(frozen=True, eq=False)
-class _Scaled:
-    source: Source
-    factor: Floats
-
-    def __call__(self) -> Iterator[Piece]:
-        for piece in self.source():
-            factor = self.factor[piece.kx, piece.ky]
-            variance = None if piece.variance is None else piece.variance * factor**2
-            yield piece._replace(intensity=piece.intensity * factor, variance=variance)

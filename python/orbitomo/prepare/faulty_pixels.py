@@ -103,7 +103,8 @@ class _Rings:
         """`[pixel, member]`. The members in reverse are those opposite."""
         rows, columns = (index[:, None] for index in where)
         down, across = self._offsets(distance).T
-        return self._padded[rows + down, columns + across]
+        members: Image = self._padded[rows + down, columns + across]
+        return members
 
     def some(self, distance: int, count: int) -> list[Image]:
         """For all pixels at once, a few members of the ring, from corner to corner."""
@@ -120,8 +121,7 @@ class _Rings:
 
 def _falling(rings: Image) -> Image:
     """The brightest of each first, and NaN last."""
-    falling: Image = -np.sort(-rings, axis=1)
-    return falling
+    return -np.sort(-rings, axis=1)
 
 
 def _least_noise(values: Image) -> float:

@@ -1,17 +1,15 @@
 """Masking the hot and dead pixels of maps and of spectra, and saying so."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
-from orbitomo.base.checks import Mask
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.faulty_pixels import hot_and_dead
 from orbitomo.prepare.keys import checked
 from orbitomo.prepare.pixels import masked
-from orbitomo.spectra import Piece, Source, Spectra
+from orbitomo.spectra import Spectra, scaled_scan
 
 # Lines of the history. The second tells later steps to leave the pixels alone too.
 _MASKED, _KEPT = " dead pixel(s).", "Kept any hot and dead pixels, as asked."
@@ -38,9 +36,7 @@ def mask_hot_pixels(data: Data, wanted: bool | None = None, copy: Spectra | None
     if isinstance(data, MomentumMaps):
         return _with(data, list(map(masked, data, faulty)), line)
     scans = [
-        replace(scan, sources=tuple(_Masked(one, own) for one in scan.sources))
-        if own.any()
-        else scan
+        scaled_scan(scan, np.where(own, np.nan, 1).astype(np.float32)) if own.any() else scan
         for scan, own in zip(data, faulty, strict=True)
     ]
     return _with(data, scans, line)
@@ -60,14 +56,3 @@ def _with(data: Data, items: list[Any], *lines: str) -> Data:
     if isinstance(data, Spectra):
         return Spectra(items, history, data.steps)
     return MomentumMaps(items, history)
-
-
-@dataclass(frozen=True, eq=False)
-class _Masked:
-    source: Source
-    faulty: Mask
-
-    def __call__(self) -> Iterator[Piece]:
-        for piece in self.source():
-            blank = np.where(self.faulty[piece.kx, piece.ky], np.float32("nan"), np.float32(0))
-            yield piece._replace(intensity=piece.intensity + blank)
