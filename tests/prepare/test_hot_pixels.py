@@ -66,6 +66,17 @@ def test_hot_clusters_and_lines_are_found_whole(clean, where, scale):
     assert not dead.any()
 
 
+@pytest.mark.parametrize("offset", [0, 0.3, 0.5])
+@pytest.mark.parametrize("reach", [1.0, 1.5, 2.0])
+def test_a_hot_pixel_that_was_interpolated_goes_with_its_skirt(clean, reach, offset):
+    x, y = (np.maximum(1 - np.abs(np.arange(73) - at - offset) / reach, 0) for at in HOT)
+    peak, spot = np.nanmax(clean[0].intensity), np.outer(x, y)
+    one = replace(clean[0], intensity=clean[0].intensity + 200 * peak * spot)
+    hot, _ = hot_and_dead(one)
+    assert np.nanmax(one.intensity[~hot]) < 2 * peak
+    assert not hot[spot == 0].any()
+
+
 @pytest.mark.parametrize("where", [(30, 30), np.s_[30:32, 30:32], np.s_[20, :]])
 def test_dead_clusters_and_lines_are_found_in_a_bright_map(where):
     axis = np.linspace(-1, 1, 60)

@@ -15,6 +15,7 @@ from orbitomo.series import load_series
 from orbitomo.series.decay import fitted_decay
 from orbitomo.series.folder import Folder
 from orbitomo.series.following import change
+from orbitomo.spectra import scaled_scan
 from scans import DELAYS, LIFETIME, pumped
 
 
@@ -200,3 +201,13 @@ def test_a_lifetime_is_found_behind_a_long_pulse_and_none_for_a_step(sign):
     )
     assert abs(decay.lifetime - 400) < 3 * decay.uncertainty < 40
     assert fitted_decay(times, sign * 1e3 * (times > 0) + noise, np.full(20, 5), 0) is None
+
+
+def test_a_hot_pixel_is_masked_in_every_window(run, tmp_path):
+    spectra = pumped(ground=False)
+    factor = np.ones(spectra[0].shape[1:])
+    factor[np.unravel_index(np.nanargmax(spectra.summed()[0].intensity), factor.shape)] = 200
+    hot = ot.Spectra([scaled_scan(spectra[0], factor), *spectra[1:]], steps=spectra.steps)
+    (track,) = run(hot, tmp_path, window=6, bend=False, scattering=0).states
+    assert track.decay.lifetime == pytest.approx(LIFETIME, rel=0.03)
+    assert "Masked 1 hot pixel(s) and 0 dead pixel(s)." in track.results[0].reasons

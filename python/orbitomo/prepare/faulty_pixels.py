@@ -17,13 +17,14 @@ _RINGS = ((1, 3, 1), (2, 24, 2), (3, 80, 2))  # distance, times, a few
 _MARGIN = 3
 # It is also this many times brighter than the outer rings, but for the rest of its cluster.
 _OVER_NEXT_LOBES, _CLUSTER = 4, 5
+_GLARING = 25  # times the 99th percentile of a map. The sharpest lobes reach about 10
 _DEVIATIONS = 10  # one electron among none is 1, and ten among none never happen
 # A dead pixel has less than this part of its neighbours' counts.
 _DEAD = 0.02
 _LEVEL = (0.4, 1.3)  # the next ring over the neighbours
 _LINE = 5  # times what one pixel needs, for the sum of the lines beside a dead one
 _FAINTEST = 0.02  # of a bright pixel
-_ROWS_FOR_NOISE = 200
+_ENOUGH_ROWS = 200
 
 
 def hot_and_dead(one: MomentumMap) -> tuple[Mask, Mask]:
@@ -37,13 +38,13 @@ def hot_and_dead(one: MomentumMap) -> tuple[Mask, Mask]:
         variance, gain = one.noise()
         stated = _DEVIATIONS * np.maximum(np.sqrt(variance) / 2, gain) / unit
         noise = np.maximum(noise, np.minimum(stated, 1)).astype(np.float32)
-    return _hot(np.abs(values), noise), _dead(values, noise) | _dead_lines(
-        values, least, (one.kx, one.ky)
-    )
+    dead = _dead(values, noise) | _dead_lines(values, least, (one.kx, one.ky))
+    return _hot(np.abs(values), noise), dead
 
 
 def _hot(sizes: Image, noise: Image | float) -> Mask:
     hot, excess, rings = np.zeros(sizes.shape, dtype=bool), sizes - noise, _Rings(sizes)
+    is_glaring = excess > _GLARING * _quantile(sizes, 0.99)
     for distance, times, few in _RINGS:
         # It must outshine one of any `few` + 1, and that leaves few pixels to look at.
         darkest = reduce(np.minimum, rings.some(distance, few + 1))
@@ -55,12 +56,21 @@ def _hot(sizes: Image, noise: Image | float) -> Mask:
         # The sharp lobes of a large molecule fall as far, but they have flanks.
         shares = rings.around(where, 1) / sizes[where][:, None]
         has_flank = ((shares > 1 / times) & (shares < 1 / _RINGS[0][1])).any(axis=1)
-        hot[where] |= is_brighter & ~has_flank
+        hot[where] |= is_brighter & (is_glaring[where] | ~has_flank)
     # Lobes that are a single pixel wide stand among others like them.
     where = np.nonzero(hot)
     beyond = _falling(np.hstack([rings.around(where, 2), rings.around(where, 3)]))[:, _CLUSTER]
     hot[where] = ~(sizes[where] < _OVER_NEXT_LOBES * beyond)
-    return hot
+    return hot | _skirts(hot & is_glaring, excess, rings)
+
+
+def _skirts(hot: Mask, excess: Image, rings: "_Rings") -> Mask:
+    """Interpolation, as from angles to momenta, spreads a hot pixel over its neighbours."""
+    where, least = np.nonzero(hot), np.full(np.add(hot.shape, 2 * _MARGIN), np.inf, np.float32)
+    level = _OVER_NEXT_LOBES * _falling(rings.around(where, _MARGIN))[:, 2:3]
+    for distance in range(1, _MARGIN):
+        np.fmin.at(least, rings.places(where, distance), level)
+    return excess > least[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
 
 
 def _dead(values: Image, noise: Image | float) -> Mask:
@@ -101,10 +111,13 @@ class _Rings:
 
     def around(self, where: Places, distance: int) -> Image:
         """`[pixel, member]`. The members in reverse are those opposite."""
-        rows, columns = (index[:, None] for index in where)
-        down, across = self._offsets(distance).T
-        members: Image = self._padded[rows + down, columns + across]
+        members: Image = self._padded[self.places(where, distance)]
         return members
+
+    def places(self, where: Places, distance: int) -> Places:
+        """Of those members, in the image with its margin."""
+        down, across = self._offsets(distance).T
+        return where[0][:, None] + down, where[1][:, None] + across
 
     def some(self, distance: int, count: int) -> list[Image]:
         """For all pixels at once, a few members of the ring, from corner to corner."""
@@ -126,9 +139,18 @@ def _falling(rings: Image) -> Image:
 
 def _least_noise(values: Image) -> float:
     """The usual step between neighbours that differ: one electron, if the counts are few."""
-    rows = values[:: len(values) // _ROWS_FOR_NOISE + 1]
-    steps = np.abs(np.diff(rows))
+    steps = np.abs(np.diff(_some_rows(values)))
     if not (steps := steps[steps > 0]).size:
         return 0.0
     # Exact maps have no noise, but far too little in their dark parts to matter.
-    return max(float(np.median(steps)), _FAINTEST * float(np.nanquantile(np.abs(rows), 0.9)))
+    return max(float(np.median(steps)), _FAINTEST * _quantile(values, 0.9))
+
+
+def _quantile(values: Image, share: float) -> float:
+    """Of the sizes of the measured pixels."""
+    rows = _some_rows(values)
+    return float(np.quantile(np.append(np.abs(rows[np.isfinite(rows)]), 0), share))
+
+
+def _some_rows(values: Image) -> Image:
+    return values[:: len(values) // _ENOUGH_ROWS + 1]
