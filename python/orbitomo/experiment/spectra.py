@@ -70,7 +70,9 @@ class Scans:
             replace(raw, intensity=np.where(np.isnan(kept.intensity), np.nan, 1.0))
             for raw, kept in zip(self.summed, prepared, strict=True)
         )
-        factors = replace(unlit, hot_pixels=recipe.hot_pixels and None).apply(ones)
+        # True would note a second count, of none, and False that the masked pixels were kept.
+        quiet = False if recipe.hot_pixels is False else None
+        factors = replace(unlit, hot_pixels=quiet).apply(ones)
         scans = (
             replace(
                 scaled_scan(scan, one.intensity),

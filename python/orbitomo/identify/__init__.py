@@ -94,14 +94,14 @@ def identify(
     if isinstance(maps, Spectra):
         fermi_level = fermi_level_of(maps[0], work_function)
         merged = Merged.of(mask_hot_pixels(maps, hot_pixels))
-        maps = with_light(merged.maps, light)
+        maps = merged.maps
     elif work_function is not None:
         raise InputError("Only spectra need a `work_function` here. Leave it out.")
     else:
-        maps = mask_hot_pixels(with_light(maps, light), hot_pixels)
+        maps = mask_hot_pixels(maps, hot_pixels)
     lying = orientation.checked_sample(sample)
     may_bend, strength = checked_bend(bend), checked_scattering(scattering)
-    maps = orientation.with_sample(maps, lying)
+    maps = orientation.with_sample(with_light(maps, light), lying)
     dataset = Dataset.of(maps, thread_count(threads), COARSEST_WITH_BLUR)
     dataset = with_pedestal(dataset) if merged else dataset
     offered = read_candidates(candidates, charge, dataset, may_turn=not isinstance(lying, Sample))

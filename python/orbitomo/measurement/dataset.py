@@ -57,8 +57,9 @@ class Dataset:
     @cached_property
     def sound_counts(self) -> Counts:
         """Without any hot pixels that were kept, which would suggest a huge molecule."""
-        sound = mask_hot_pixels(self.maps, True) if keeps_hot_pixels(self.maps) else None
-        return count_electrons(sound, COARSEST_STEP) if sound else self.counts
+        if not keeps_hot_pixels(self.maps):
+            return self.counts
+        return count_electrons(mask_hot_pixels(self.maps, True), COARSEST_STEP)
 
     @property
     def energies(self) -> int:

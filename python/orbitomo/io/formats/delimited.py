@@ -58,8 +58,11 @@ def parse_table(text: str) -> Table:
     filled = [row for row in rows if any(row[1])]
     _check_brackets(filled)
     # The row of units may stand below the axis that heads a matrix.
-    units = {n for n, cells in filled[:_TITLE_ROWS] if is_unit(cells[0].strip("()[]"))}
-    units -= {n for n, cells in filled[:_TITLE_ROWS] if any(map(_NUMERIC.fullmatch, cells))}
+    units = {
+        n
+        for n, cells in filled[:_TITLE_ROWS]
+        if is_unit(cells[0].strip("()[]")) and not any(map(_NUMERIC.fullmatch, cells))
+    }
     body = _body([row for row in filled if row[0] not in units], separator)
     above = [
         _COMMENT.sub("", line, 1) if n in comments else line

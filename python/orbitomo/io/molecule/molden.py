@@ -60,6 +60,9 @@ class _Block:
         self.electrons = round(sum(charges)) or sum(atom.number for atom in self.atoms)
         _, *parts = _STATEMENTS.split(self.text("mo"))
         self.levels = [_level(*pair) for pair in zip(parts[::2], parts[1::2], strict=True)]
+        self.has_alpha = any(not one.is_beta for one in self.levels)
+        self.first_spin = [n for n, one in enumerate(self.levels) if one.is_beta != self.has_alpha]
+        """The indices of its orbitals."""
 
     def text(self, section: str) -> str:
         return self.sections.get(section, ("", ""))[1]
@@ -83,16 +86,10 @@ class _Block:
         )
         return expand(as_meant(self.shells, sample, is_orca="orca" in self.title.lower()), wanted)
 
-    def first_spin(self) -> list[int]:
-        """The indices of its orbitals."""
-        is_beta = all(one.is_beta for one in self.levels)
-        return [n for n, one in enumerate(self.levels) if one.is_beta == is_beta]
-
     def rank(self) -> tuple[bool, int]:
         """The names count the α orbitals, which have the most electrons if both are called so."""
-        own = [self.levels[n] for n in self.first_spin()]
-        occupied = is_occupied(np.array([one.occupation for one in own]))
-        return any(not one.is_beta for one in own), int(occupied.sum())
+        occupations = np.array([self.levels[n].occupation for n in self.first_spin])
+        return self.has_alpha, int(is_occupied(occupations).sum())
 
 
 def is_molden(start: str) -> bool:
@@ -107,7 +104,7 @@ def parse_molden(text: str) -> Calculation:
     if not named.levels:
         return Calculation(named.atoms, named.title, notes=named.notes)
     owners = [(block, n) for block in blocks for n in range(len(block.levels))]
-    first = np.array(named.first_spin())
+    first = np.array(named.first_spin)
     numbers = first + owners.index((named, 0)) + 1
     energies, occupations = np.transpose([named.levels[n][:2] for n in first]) * [[HARTREE], [1]]
     if np.ptp(occupations):
@@ -117,7 +114,7 @@ def parse_molden(text: str) -> Calculation:
         size = named.basis_size()
         filling = Filling.of_equal(energies, occupations, named.electrons, size, spins)
     notes = (*named.notes, *filling.notes)
-    if sum(block.rank()[0] for block in blocks) > 1:
+    if sum(block.has_alpha for block in blocks) > 1:
         notes += (
             "The file holds more than one set of α orbitals. Names such as HOMO count in the "
             f"orbitals {numbers[0]} to {numbers[-1]}.",
