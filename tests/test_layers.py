@@ -17,6 +17,7 @@ LAYERS = [
     ["report", "experiment", "trials"],
     ["identify"],
     ["reconstruct"],
+    ["verdict"],
     ["fitting", "simulate"],
     ["levels"],
     ["molecule"],

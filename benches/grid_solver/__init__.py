@@ -7,5 +7,6 @@ benchmarks maps from other physics than the fit's.
 """
 
 from grid_solver.emission import scattered_maps
+from grid_solver.substrate import Substrate
 
-__all__ = ["scattered_maps"]
+__all__ = ["Substrate", "scattered_maps"]

@@ -45,7 +45,7 @@ _RELAXED = {
     "azulene_homo": ("none", "none", "odd"),
     "biphenyl_twisted_homo": ("none", "none", "none"),
 }
-# The verdict was not calibrated on these. Only its trial of a second orbital answers one of them.
+# The priors without atoms were not set on these.
 _HELD_OUT = {
     "perylene_homo": ("odd", "odd", "odd"),
     "perylene_lumo": ("even", "odd", "odd"),
@@ -81,6 +81,17 @@ _NOT_FLAT_OR_WITH_SULPHUR = {
     "orbitals/tetracene_bent_homo": ("odd", "odd", "none"),
     "orbitals/terphenyl_twisted_homo": ("odd", "none", "none"),
     "orbitals/terthiophene_homo": ("odd", "none", "odd"),
+}
+_LAYERS = {
+    "layers/tetracene_homo": ("odd", "odd", "odd"),
+    "layers/tetracene_homo-1": ("even", "even", "odd"),
+    "layers/tetracene_homo-2": ("even", "odd", "odd"),
+    "layers/tetracene_sigma": ("none", "none", "even"),
+    "layers/tetracene_contracted": ("odd", "odd", "odd"),
+    "layers/tetracene_lopsided": ("none", "odd", "odd"),
+    "layers/terthiophene_homo": ("odd", "none", "odd"),
+    "layers/ptcda_lumo": ("even", "odd", "none"),
+    "layers/tcnq_lumo": ("odd", "even", "none"),
 }
 
 
@@ -135,19 +146,16 @@ def _stored(parities: dict[str, tuple[str, str, str]]) -> list[Case]:
 
 
 @cache
-def calibration_cases() -> tuple[list[Case], list[Case]]:
-    """The π orbitals on which the verdict's rules were set, in two groups."""
-    names = "pentacene_homo naphthalene_homo benzoquinone_lumo pentacene_lumo anthracene_homo"
-    chosen = f"{names} ptcda_homo phenanthrene_homo".split()
-    first = [one for one in cases() if one.name in chosen] + _shared(_NOT_FLAT_OR_WITH_SULPHUR)
-    second = [one for one in cases() if one.name in ("pyrene_homo", "benzanthracene_homo")]
-    second += [one for one in heteroatom_cases() if not one.name.startswith("nickel")]
-    return first, second + _stored(_RELAXED)
+def all_cases() -> dict[str, Case]:
+    """By name. Those of ../shared/data/layers have stored maps too."""
+    stored = _HETEROATOMS | _RELAXED | _HELD_OUT | _BEYOND_HYDROCARBONS
+    found = cases() + _stored(stored) + _shared(_NOT_FLAT_OR_WITH_SULPHUR | _LAYERS)
+    return {one.name: one for one in found}
 
 
 @cache
 def held_out_cases() -> list[Case]:
-    """π orbitals of other molecules than those."""
+    """π orbitals of further molecules."""
     return _stored(_HELD_OUT)
 
 

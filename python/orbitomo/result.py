@@ -66,6 +66,10 @@ class Diagnostics:
     """The standard deviation of `Result.bend` in Å, if it was fitted."""
     bend_has_sign: bool = False
     """Whether the maps rule out that the ends point the other way."""
+    weaker_errors: tuple[tuple[float, float], ...] = ()
+    """The `expected_error` of each of `Result.weaker_orbitals`."""
+    theory_share: float = math.nan
+    """On atoms: the part of the theory's own uncertainty that the maps leave as it was."""
 
 
 class Coefficient(NamedTuple):

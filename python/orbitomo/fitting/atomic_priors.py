@@ -10,6 +10,7 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.fitting import odds
 from orbitomo.fitting.fitter import Fitted
+from orbitomo.fitting.pattern import Pattern
 from orbitomo.fitting.prior import Prior, normalised
 from orbitomo.measurement.model import Basis
 from orbitomo.molecule import Molecule, perturbation
@@ -43,6 +44,10 @@ class OnAtoms(Prior):
     def weights(self, coefficients: Floats) -> Floats:
         """`[orbital, function]`, for the first few coefficients."""
         return coefficients @ self.sums[:, : len(coefficients)]
+
+    def pattern(self, coefficients: Floats) -> Pattern:
+        weights = self.molecule.functions.on_normals(self.weights(coefficients)[0])
+        return Pattern.of_carbons(self.molecule.geometry.positions[:, :2], weights)
 
     def nearest(self, weights: Floats) -> Floats:
         """The coefficients of the valence sums that come nearest to these weights."""
@@ -245,10 +250,15 @@ def weights_of(fit: Fitted) -> Floats:
     return np.concatenate([prior.weights(own) for prior, own in pairs])
 
 
+def distances(weights: Floats, fit: Fitted) -> Floats:
+    """About the error E from each of `weights[orbital, function]` to the span of a fit's."""
+    valence = priors_of(fit)[0].molecule.functions.valence
+    own = np.array([normalised(one) for one in weights[:, valence]])
+    held = np.linalg.norm(own @ np.linalg.qr(weights_of(fit)[:, valence].T)[0], axis=1)
+    errors: Floats = np.sqrt(np.maximum(1 - held, 0) / 2)
+    return errors
+
+
 def distance(a: Fitted, b: Fitted) -> float:
-    """About the error E between their orbitals, or between the spaces that several span."""
-    valence = priors_of(a)[0].molecule.functions.valence
-    first, second = (normalised(weights_of(fit)[:, valence]) for fit in (a, b))
-    norms = np.linalg.norm(first @ first.T) * np.linalg.norm(second @ second.T)
-    overlap = math.sqrt(((first @ second.T) ** 2).sum() / max(float(norms), 1e-300))
-    return math.sqrt(max(1 - overlap, 0.0) / 2)
+    """That of the orbital which is furthest from the other fit, however weak it is."""
+    return float(max(distances(weights_of(a), b).max(), distances(weights_of(b), a).max()))

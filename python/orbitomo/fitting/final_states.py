@@ -8,6 +8,7 @@ from orbitomo.errors import InputError
 from orbitomo.fitting.bend_search import BendFound, best_bend, other_way
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.search import HypothesisSearch
+from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.final_state import (
     MULTIPLE_SCATTERING,
@@ -67,6 +68,14 @@ class FinalStates:
             return cls((*plain, MULTIPLE_SCATTERING), plain[0])
         is_news = scattering is None and is_lit and atoms != NO_ATOMS
         return cls(plain, plain[0], obstacle if is_news else None)
+
+    @classmethod
+    def in_any_light(
+        cls, maps: MomentumMaps, scattering: float | None, atoms: Sequence[Atom] | str
+    ) -> tuple[FinalState, ...]:
+        """Those that would be allowed if all maps had a light."""
+        lit = MomentumMaps(replace(one, light=one.light or Light("p", 0)) for one in maps)
+        return cls.of(lit, scattering, atoms).allowed
 
     @property
     def scattered(self) -> FinalState | None:

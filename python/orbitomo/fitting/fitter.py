@@ -21,7 +21,6 @@ from orbitomo.measurement.model import (
     CHANNELS,
     LEAST_GAIN,
     Descent,
-    Measurement,
     Parameters,
     Prediction,
     Solution,
@@ -215,14 +214,10 @@ class Fitter:
         self,
         fits: Sequence[Fitted],
         progress: Progress | None = None,
-        on: Measurement | None = None,
         match_scales: bool = False,
         goal: float = math.inf,
     ) -> list[Fitted]:
-        """Still on few pixels, but with the final state, the angles and the scale of k.
-
-        `on` other pixels a fit shows how far it moves, and so is followed to its end.
-        """
+        """Still on few pixels, but with the final state, the angles and the scale of k."""
         trials = []
         for fit in fits:
             start = fit.solution.parameters
@@ -232,13 +227,13 @@ class Fitter:
             spreads = self._spreads(fit.hypothesis, _SECOND_LOOK, polished=False)
             spreads = replace(spreads, blur=0.0, shares=(0.0,) * len(start.shares))
             trials.append(Trial(fit.sources, spreads, [start]))
-        ends = (on or self.dataset.sparse).descend(
+        ends = self.dataset.sparse.descend(
             trials,
             Descent(
                 *_SECOND_LOOK,
                 12,
                 match_scales,
-                least_part=0.0 if on else self._least_part(_SECOND_LOOK),
+                least_part=self._least_part(_SECOND_LOOK),
                 goal=goal,
             ),
             progress,

@@ -8,6 +8,8 @@ import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from orbitomo.base.checks import Floats
 from orbitomo.fitting.bending import bent
 from orbitomo.fitting.fitter import Fitted, Hypothesis
@@ -57,6 +59,14 @@ def on_lattices(
         if family is not None
     ]
     return search.fitter.search(starts, _STEPS)
+
+
+def like(fit: Fitted) -> list[Sites]:
+    """The honeycombs with the mirrors and the size of a fit on sites."""
+    own = sites_of(fit)
+    reach = np.abs(own.positions).max(axis=0).tolist()
+    families = (Sites.at(one, own.parities, own.bend) for one in honeycombs(reach, own.parities))
+    return [one for one in families if one] or [own]
 
 
 def from_earlier(

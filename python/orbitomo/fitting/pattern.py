@@ -10,12 +10,15 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.grids.fourier import Complexes
+from orbitomo.orbital import Orbital
 
 # Orbitals are compared on these momenta, in Å⁻¹, which tell shifts apart up to 31 Å. Real weights
 # have real overlaps, so the half with ky ≥ 0 gives them all.
 _KX, _KY = 0.2 * np.arange(-20, 21), 0.2 * np.arange(21)
+_HALF_PLANE: Floats = np.sqrt(np.where(_KY > 0, 2.0, 1.0))
 # √∫|f(k) kz/k|² dkz of a carbon 2p function falls about as this does.
-_ENVELOPE = np.exp(-np.add.outer(_KX**2, _KY**2) / 7) * np.sqrt(np.where(_KY > 0, 2, 1))
+_ENVELOPE = np.exp(-np.add.outer(_KX**2, _KY**2) / 7) * _HALF_PLANE
+_HEIGHT = 0.6  # Å, over which such a function falls
 # In Å: the shifts that are tried first, and then around the best of those.
 _SHIFTS, _FINE_SHIFTS = np.linspace(-10, 10, 81), np.linspace(-0.175, 0.175, 15)
 
@@ -84,8 +87,25 @@ class Pattern:
     @cached_property
     def _spectrum(self) -> Complexes:
         along_x, along_y = _waves(*-self.positions.T)
-        spectrum: Complexes = _ENVELOPE * ((along_x.T * self.weights) @ along_y)
+        spectrum: Complexes = self._envelope() * ((along_x.T * self.weights) @ along_y)
         return spectrum
+
+    def _envelope(self) -> Floats:
+        return _ENVELOPE
+
+
+class Sampled(Pattern):
+    """Its weights are an orbital's own values on a fine grid, and so have the atoms' shape."""
+
+    @classmethod
+    def of(cls, orbital: Orbital) -> "Sampled":
+        """Of the part that is like a π orbital in the plane z = 0."""
+        weights = (orbital.values @ (orbital.z * np.exp(-np.abs(orbital.z) / _HEIGHT))).ravel()
+        places = np.stack(np.meshgrid(orbital.x, orbital.y, indexing="ij"), -1).reshape(-1, 2)
+        return cls(places, weights, np.zeros_like(weights))
+
+    def _envelope(self) -> Floats:
+        return _HALF_PLANE
 
 
 def mirror_images(parities: Sequence[int]) -> list[tuple[tuple[int, ...], int]]:

@@ -18,7 +18,7 @@ from orbitomo.sample import Sample, rotation, sample_of
 # In degrees. The fit finds an azimuth from half of this away.
 _AZIMUTH_STEP = 6
 _AZIMUTHS = [rotation(one, 0, 1) for one in sorted(range(-180, 180, _AZIMUTH_STEP), key=abs)]
-_TILTS = (12, 24, 36, 50)
+_TILTS, _NEARBY = (12, 24, 36, 50), 18
 # Matrices that differ by no more than a turn of 2° are one orientation.
 _SAME = math.radians(2)
 _HALF_TURN = np.diag([-1.0, -1.0, 1.0])
@@ -211,6 +211,19 @@ class Placements:
             kinds += [_with_fields(one, domains=2 * flat.domains) for one in kinds]
         for kind, axis, tilt, sign in itertools.product(kinds, (0, 1), _TILTS, (1, -1)):
             yield _with_fields(kind.turned(axis, sign * tilt), tilt_axis=axis)
+
+    def nearby(self, placement: Placement) -> list[Placement]:
+        """A few layers with a tilt or with domains, from which a fit finds most others."""
+        tilted = [
+            _with_fields(placement.turned(axis, tilt), tilt_axis=axis, mirror_domains=mirror)
+            for axis in (0, 1)
+            for tilt, mirror in ((_NEARBY, False), (-_NEARBY, False), (_NEARBY, True))
+        ]
+        mirrored = [
+            _with_fields(placement.turned(2, n * _NEARBY), mirror_domains=True) for n in (0, 1, 2)
+        ]
+        rotational = [_with_fields(placement, domains=count) for count in (3, 4)]
+        return self.distinct([placement, *tilted, *mirrored, *rotational])[1:]
 
     def half_turned(self, placement: Placement) -> list[Placement]:
         """It after half a turn, and both together, if only scattering tells those from it."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from orbitomo.base.checks import Floats
+from orbitomo.fitting.pattern import Pattern, Sampled
 from orbitomo.measurement.model import Basis
 from orbitomo.measurement.tabulated import tabulated
 from orbitomo.molecule.bend import Bend
@@ -42,6 +43,10 @@ class Prior(ABC):
 
         Only known atoms can bend, and scatter with this `strength`.
         """
+
+    @abstractmethod
+    def pattern(self, coefficients: Floats) -> Pattern:
+        """The π part of its first orbital, by which fits on different bases compare."""
 
     def log_odds_at(self, coefficients: Floats) -> float:
         """With what depends on where its fit has ended."""
@@ -79,6 +84,9 @@ class Given(Prior):
     @property
     def log_odds(self) -> float:
         return 0.0
+
+    def pattern(self, coefficients: Floats) -> Pattern:
+        return Sampled.of(self.orbital)
 
     def bases_of(self, count: int, bend: Bend, strength: float) -> list[Basis]:
         if not strength:

@@ -54,6 +54,8 @@ class Outcome:
     """The winner as it was before the polish."""
     others: list[Fitted]
     """The other refined fits, the likeliest first."""
+    polished: list[Fitted]
+    """All that lost to the winner, the `rivals` among them."""
     bend: BendFound = BendFound()  # noqa: RUF009
 
 
@@ -139,7 +141,7 @@ class HypothesisSearch:
                 rivals.append(fit)
         origin = origins[winner.hypothesis]
         rest = [fit for fit in self.selection.ranked(refined) if fit is not origin]
-        return Outcome(winner, rivals, discrepancy, origin, rest)
+        return Outcome(winner, rivals, discrepancy, origin, rest, others)
 
     def leading(self, fits: Sequence[Fitted], count: int) -> list[Fitted]:
         """Of ranked fits, the first few that differ. The runner-up is always among them."""

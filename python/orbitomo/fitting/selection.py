@@ -56,4 +56,8 @@ class Selection:
         closest = min(fits, key=lambda fit: fit.score)
         discrepancy = self.discrepancy or self.fitter.discrepancy(closest)
         systematic = math.sqrt(discrepancy.share_of_variance(self.fitter.dataset.power))
-        return _NOISE_TEMPERATURE + _PER_SYSTEMATIC_SCORE * systematic * closest.score
+        return temperature_at(systematic * closest.score)
+
+
+def temperature_at(systematic_score: float) -> float:
+    return _NOISE_TEMPERATURE + _PER_SYSTEMATIC_SCORE * systematic_score

@@ -1,6 +1,6 @@
 """Which of some known orbitals the maps show, and how the molecules lie."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,17 +8,18 @@ import numpy as np
 from orbitomo.base.blas import serial_blas
 from orbitomo.base.progress import Progress, part_of
 from orbitomo.errors import InputError
-from orbitomo.fitting import helicity, lattices, orientation
+from orbitomo.fitting import orientation
 from orbitomo.fitting.bend_search import checked_bend, modes_of
 from orbitomo.fitting.final_states import FinalStates, checked_scattering
-from orbitomo.fitting.fitter import Fitted, Fitter
+from orbitomo.fitting.fitter import Fitter
 from orbitomo.fitting.layer import layer_of, placement_in_words
 from orbitomo.fitting.orientation import SampleArgument
 from orbitomo.fitting.placement import Known
 from orbitomo.fitting.search import HypothesisSearch, Starts
 from orbitomo.fitting.shape import Shape
 from orbitomo.identification import Identification
-from orbitomo.identify.candidates import Candidates, Source, different, read_candidates
+from orbitomo.identify.candidates import Source, different, read_candidates
+from orbitomo.identify.checks import Checks
 from orbitomo.identify.choice import Choice
 from orbitomo.identify.deconvolution import Deconvolver, fermi_level_of
 from orbitomo.identify.mixture import confirmed, from_all, shares_of, with_only
@@ -27,16 +28,16 @@ from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.binning import COARSEST_WITH_BLUR
 from orbitomo.measurement.dataset import Dataset
-from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
-from orbitomo.measurement.final_state import PLANE_WAVE
 from orbitomo.prepare.hot_pixels import mask_hot_pixels, masking_notes
 from orbitomo.prepare.polarisation import with_light
 from orbitomo.reconstruct.settings import DEFAULT_STARTS
-from orbitomo.reconstruct.verdict import Remark, listed, weighed
 from orbitomo.sample import Sample
 from orbitomo.separate.time_zero import checked_time_zero
 from orbitomo.solver.threads import thread_count
 from orbitomo.spectra import Spectra
+from orbitomo.verdict.contest import Contest
+from orbitomo.verdict.evidence import Remark
+from orbitomo.verdict.judgement import judged
 
 __all__ = ["identify"]
 
@@ -45,8 +46,6 @@ _MODELS_KEPT = 3
 _K_EXCESS = 0.02
 # The shares' error beyond their noise, for a model error of 1.
 _SHARE_BIAS = 0.4
-# No candidate fits if an orbital that is free to take any shape has less than this of its score.
-_FREE_FIT = 0.65
 
 
 @serial_blas()
@@ -141,10 +140,11 @@ def identify(
         fit.hypothesis.priors[0]: cost for fit, cost in zip(alone, costs / costs[0], strict=True)
     }
     layer = layer_of(search, mixture, polished, lying, error)
-    remarks = list(_remarks(search, offered, alone, mixture, error, lying, bool(merged)))
-    remarks += deconvolver.remarks() if deconvolver else ()
-    if helicity.is_exchanged(search, final_states, mixture, offered.all):
-        remarks.insert(0, Remark("fault", helicity.EXCHANGED))
+    contest = Contest.of(
+        search, mixture, FinalStates.in_any_light(maps, strength, offered.scatterers)
+    )
+    checks = Checks(choice, contest, alone, error, bool(merged))
+    remarks = [*checks.remarks(polished), *(deconvolver.remarks() if deconvolver else ())]
     if isinstance(lying, Known) or layer.sample.others or layer.sample != (lying or Sample()):
         remarks.append(Remark("note", f"The layer has {placement_in_words(polished, layer)}."))
     final_state = mixture.hypothesis.final_state
@@ -156,7 +156,7 @@ def identify(
         *final_states.notes(maps, final_state),
     ]
     remarks += [Remark("note", text) for text in notes]
-    verdict, reasons = weighed(remarks)
+    verdict, reasons, _ = judged(checks.evidence(remarks), checks.thorough)
     found = Identification(
         names=tuple(offered.names.values()),
         ranking=tuple(map(offered.named, alone)),
@@ -181,69 +181,3 @@ def identify(
         atoms=molecule.bent_atoms(mixture.hypothesis.bend) if molecule else (),
     )
     return deconvolver.result(found) if deconvolver else found
-
-
-def _remarks(
-    search: HypothesisSearch,
-    offered: Candidates,
-    alone: Sequence[Fitted],
-    mixture: Fitted,
-    error: float,
-    sample: Sample | Known | None,
-    is_resolved: bool,
-) -> Iterator[Remark]:
-    """`is_resolved` in energy, where a mixture that fits each slice closely is no imitation."""
-    best, dataset, named = alone[0], search.fitter.dataset, offered.named
-    if error > MOST_MODEL_ERROR or (
-        dataset.energies > 1 and _free_fit_is_better(search, offered, mixture)
-    ):
-        causes = ["the candidates", "the centre"] + ['the orientation (sample="auto")'] * (
-            sample is None
-        )
-        causes += ["the light, which was not given"] * any(m.light is None for m in dataset.maps)
-        yield Remark(
-            "fault",
-            f"None of the candidates fits the maps. Check {listed(causes)}.",
-        )
-    elif len(mixture.hypothesis.priors) > 1:
-        yield Remark("note", f"The maps hold several orbitals: {named(mixture)} fits best.")
-        if dataset.energies == 1 and (error > SMOOTH or not is_resolved):
-            yield Remark(
-                "doubt",
-                "In one map, what the model lacks can imitate a mixture. Trust the ranking "
-                "more than the shares.",
-            )
-        if sample is None and error > SMOOTH:
-            yield Remark(
-                "doubt",
-                'Domains or a tilt can imitate a mixture. To rule that out, use sample="auto".',
-            )
-    elif len(alone) > 1 and not search.selection.rules_out(best, alone[1]):
-        yield Remark(
-            "doubt",
-            f"{named(best)} and {named(alone[1])} cannot be told apart in these maps. More "
-            "energies, more counts or a wider aperture may part them.",
-        )
-    elif len(alone) > 1:
-        own, next_best = search.selection.costs(alone)[:2]
-        yield Remark(
-            "note",
-            f"{named(best)} fits best. The next, {named(alone[1])}, has "
-            f"{next_best / own:.2f} times its score.",
-        )
-    if (count := len(best.sources.levels[0])) > 1:
-        yield Remark("note", f"The {named(best)} is a degenerate level of {count} orbitals.")
-    if offered.molecule and offered.molecule.theory.is_fallback:
-        yield Remark("note", f"The levels come from {offered.molecule.theory.source}.")
-    if dataset.energies == 1:
-        yield Remark(
-            "note",
-            "One photon energy can choose among candidates, but cannot rule out other orbitals.",
-        )
-
-
-def _free_fit_is_better(search: HypothesisSearch, offered: Candidates, fit: Fitted) -> bool:
-    if offered.molecule is None:
-        search = replace(search, final_state=PLANE_WAVE)
-    free = lattices.best_honeycomb(search, fit.placement, offered.reach)
-    return free is not None and free.score < _FREE_FIT * fit.score

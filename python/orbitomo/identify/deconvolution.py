@@ -14,9 +14,9 @@ from orbitomo.identify.evolution import evolution
 from orbitomo.identify.peaks import SIGNIFICANT, deviation, fitted_peak, reclaimed, under
 from orbitomo.identify.spectra import Unmixed
 from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR
-from orbitomo.reconstruct.verdict import Remark, listed
 from orbitomo.separate.alignment import disagreements
 from orbitomo.spectra import Scan
+from orbitomo.verdict.evidence import Remark, listed
 
 # The verdict is on the candidates with this share of the signal.
 _NOTABLE = 0.05

@@ -1,5 +1,6 @@
 """The counts as every fit takes them, built once; and the model's maps in return."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -53,6 +54,13 @@ class Dataset:
             for index, one in enumerate(self.full.maps)
         ]
         return Measurement(thinned, self.threads)
+
+    def assuming(self, maps: MomentumMaps) -> "Dataset":
+        """For searching only: `sparse` has the light and the energies of these maps."""
+        other, pairs = copy.copy(self), zip(self.sparse.maps, maps, strict=True)
+        other.maps = maps
+        other.sparse = Measurement([pixels.assuming(one) for pixels, one in pairs], self.threads)
+        return other
 
     @cached_property
     def sound_counts(self) -> Counts:

@@ -44,8 +44,7 @@ class Pixels:
         cells = np.argwhere(np.isfinite(kz[rows])).astype(np.int64)
         cells[:, 0] += rows.start or 0
         x, y = one.on_detector(kx[cells[:, 0]], ky[cells[:, 1]])
-        parts = [] if one.light is None else one.light.vectors_on(one, x, y)
-        light = [np.broadcast_to(math.sqrt(abs(w)) * a, (len(x), 3)) for w, a in parts if w]
+        light, signs = _light_on(one, x, y)
         return cls(
             cells,
             (float(kx[1] - kx[0]), float(ky[1] - ky[0])),
@@ -55,11 +54,19 @@ class Pixels:
             exposure=np.ones(len(x)),
             background=np.zeros(len(x)),
             shapes=np.zeros((BACKGROUNDS, len(x))),
-            light=np.array(light, dtype=np.complex128).reshape(len(light), len(x), 3),
-            signs=[math.copysign(1, share) for share, _ in parts if share],
+            light=light,
+            signs=signs,
             damping=one.light.damping if one.light else 0.0,
             blur=((one.resolution or 0.0) / FWHM) ** 2,
         )
+
+    def assuming(self, one: MomentumMap) -> "Pixels":
+        """The same counts, with the light and the energy of this map."""
+        x, y, z = self.momenta.T
+        kz = np.sqrt(np.maximum(z**2 + one.radius**2 - self.radius**2, 0))
+        light, signs = _light_on(one, x, y)
+        momenta = np.column_stack([x, y, kz])
+        return replace(self, momenta=momenta, radius=one.radius, light=light, signs=signs)
 
     def thinned(self, kept: NDArray[np.bool_]) -> "Pixels":
         """Only these pixels, too far apart to be blurred."""
@@ -74,6 +81,13 @@ class Pixels:
             light=self.light[:, kept],
             blur=0.0,
         )
+
+
+def _light_on(one: MomentumMap, x: Floats, y: Floats) -> tuple[NDArray[np.complex128], list[float]]:
+    parts = [] if one.light is None else one.light.vectors_on(one, x, y)
+    light = [np.broadcast_to(math.sqrt(abs(w)) * a, (len(x), 3)) for w, a in parts if w]
+    signs = [math.copysign(1, share) for share, _ in parts if share]
+    return np.array(light, dtype=np.complex128).reshape(len(light), len(x), 3), signs
 
 
 def background_shapes(parallel_square: Floats, subtracted: Floats, level: float) -> Floats:

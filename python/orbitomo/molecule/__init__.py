@@ -108,6 +108,11 @@ class Molecule:
         places = np.array(self.atoms)[:, 1:] + bend.shifts(self.geometry) @ self.geometry.axes
         return tuple(Atom(a.number, *at) for a, at in zip(self.atoms, places.tolist(), strict=True))
 
+    @property
+    def room(self) -> float:
+        """In Å: how far its scatterer's tables reach beyond its two most distant atoms."""
+        return _ROOM_TO_BEND * float(np.ptp(self.geometry.positions))
+
     def scatterer(self, strength: float, bend: Bend) -> Scatterer:
         """In its own frame. Each keeps what it has solved, and all bends share their tables."""
         geometry = self.geometry
@@ -115,7 +120,7 @@ class Molecule:
             places = (geometry.positions + bend.shifts(geometry)).tolist()
             atoms = [Atom(one.number, *at) for one, at in zip(self.atoms, places, strict=True)]
             self._scatterers[strength, bend] = (
-                scatterer_of(atoms, strength, room=_ROOM_TO_BEND * np.ptp(geometry.positions))
+                scatterer_of(atoms, strength, room=self.room)
                 if bend == FLAT
                 else self.scatterer(strength, FLAT).moved(places)
             )

@@ -20,7 +20,7 @@ from orbitomo.molecule.scatterer import TESTED_ENERGIES
 from orbitomo.plan.coverage import evenly_spaced
 from orbitomo.plan.estimates import Estimate, Plan
 from orbitomo.plan.information import Information
-from orbitomo.reconstruct.verdict import noise_term
+from orbitomo.reconstruct.judging import voxel_spread
 from orbitomo.result import Result
 from orbitomo.simulate.measurement import checked_energies
 
@@ -104,7 +104,7 @@ def _error(result: Result, information: Information) -> Callable[[Floats | float
     expected = open_error = math.sqrt(math.prod(result.diagnostics.expected_error))
     if result.coefficients and result.uncertainty is not None:
         # On atoms, the rest is the error of their functions, which no map removes.
-        open_error = min(expected, noise_term(result, 1.0).error)
+        open_error = min(expected, voxel_spread(result))
     if open_error < left(prior):
         open_error = max(open_error, left(narrow))
         prior = brentq(lambda one: left(one) - open_error, narrow, prior, rtol=1e-4)

@@ -19,7 +19,7 @@ from orbitomo.maps import MomentumMap
 from orbitomo.measurement.binning import COARSEST_STEP, count_electrons
 from orbitomo.measurement.discrepancy import LEAST_ERROR, Discrepancy
 from orbitomo.plan.changes import Changes
-from orbitomo.reconstruct.verdict import misfit_beyond_noise
+from orbitomo.reconstruct.judging import misfit_beyond_noise
 from orbitomo.result import Result
 from orbitomo.sample import rotation
 

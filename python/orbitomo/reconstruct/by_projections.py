@@ -11,7 +11,7 @@ from orbitomo.gridding.support import tightly_around
 from orbitomo.gridding.voxels import centred_orbital
 from orbitomo.grids.metrics import distance, error
 from orbitomo.measurement.dataset import Dataset
-from orbitomo.reconstruct import residuals, verdict
+from orbitomo.reconstruct import judging, residuals
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.result import Candidate, Result, Search
 from orbitomo.solver import Run, solve
@@ -62,7 +62,7 @@ def reconstruct_by_projections(
     low, high = fitted.diagnostics.expected_error
     expected = max(apart - high, low), min(math.hypot(apart, high) + low, math.sqrt(0.5))
     diagnostics = replace(diagnostics, expected_error=(min(expected), max(expected)))
-    word, reasons = verdict.of_projections(diagnostics, fitted, apart)
+    word, reasons = judging.of_projections(diagnostics, fitted, apart)
     return replace(
         fitted,
         orbital=orbital,

@@ -9,6 +9,8 @@ from typing import Literal
 import numpy as np
 
 from orbitomo.base.checks import Floats
+from orbitomo.fitting.atomic_priors import priors_of
+from orbitomo.fitting.final_states import NO_ATOMS, FinalStates
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.layer import Layer, layer_of
 from orbitomo.fitting.search import HypothesisSearch, Outcome
@@ -22,6 +24,7 @@ from orbitomo.reconstruct import residuals
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.result import Candidate, Diagnostics, Result, Search
 from orbitomo.solver import VERSION
+from orbitomo.verdict.contest import Contest
 
 RIVALS_KEPT = 2
 _CURVES_KEPT = 8
@@ -85,12 +88,21 @@ class Findings:
             or self.shows_scattering
         )
 
-    def better_excluded(self) -> Fitted | None:
-        """A fit with a symmetry that was ruled out, if it is likelier than the winner."""
-        selection, own = self.search.selection, self.outcome.refined
-        rivals = [selection.best(self.excluded)] if self.excluded else []
-        best = selection.best([own, *self.search.fitter.beside(rivals, own)])
-        return best if selection.rules_out(best, own) else None
+    @cached_property
+    def contest(self) -> Contest:
+        """Of the winner's own prior, which on atoms may be wider than that of its origin."""
+        fit, winner = self.outcome.refined, self.outcome.winner
+        if priors_of(winner):
+            own = zip(winner.hypothesis.priors, winner.coefficients, strict=True)
+            fit = fit.restarted(*((prior, c[: prior.valence]) for prior, c in own))
+        atoms = self.settings.atoms if priors_of(winner) else NO_ATOMS
+        states = FinalStates.in_any_light(self.dataset.maps, self.settings.scattering, atoms)
+        return Contest.of(self.search, fit, states)
+
+    def best_excluded(self) -> Fitted | None:
+        """The likeliest fit with a symmetry that was ruled out, if there is one."""
+        best = self.search.selection.ranked(self.excluded)[:1] if self.excluded else []
+        return next(iter(self.search.fitter.beside(best, self.outcome.refined)), None)
 
     def result(
         self,

@@ -1,89 +1,113 @@
 """What speaks against a fit of the whole model of the measurement, on any basis."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
+from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.layer import placement_in_words
 from orbitomo.fitting.placement import Known
-from orbitomo.fitting.search import DIFFERENT
 from orbitomo.fitting.selection import Selection
-from orbitomo.fitting.stability import jackknife
-from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
-from orbitomo.reconstruct import verdict
+from orbitomo.reconstruct import judging
 from orbitomo.reconstruct.findings import Findings
-from orbitomo.reconstruct.verdict import ErrorTerm, Remark
 from orbitomo.result import Result
+from orbitomo.verdict import instrument
+from orbitomo.verdict.evidence import (
+    ANOTHER_ORBITAL,
+    Basis,
+    ErrorTerm,
+    Evidence,
+    Remark,
+    Rival,
+    listed,
+)
 
-# Parts by which the scale of k is off: worth a word, and more than a calibration can be.
-_NOTED_K_EXCESS, _MOST_K_EXCESS = 0.02, 0.115
-# The error E that each of these adds, for a value of 1. All three see the model's error in part.
-_PER_NOISE, _PER_MODEL_ERROR, _PER_JACKKNIFE = 0.7, 0.2, 0.4
-# A fit can draw this share of the electrons out of a background alone.
-_LEAST_SIGNAL = 0.02
+# The part by which the scale of k is off, if that is more than a calibration can be.
+_MOST_K_EXCESS = 0.115
 # Placements that differ by less than this, in radians, are no rivals.
 _OTHER_PLACEMENT = 0.1
 _RIVAL_LAYERS = 2
 
 
-def has_signal(findings: Findings) -> bool:
-    return findings.signal_share > _LEAST_SIGNAL
+def evidence_of(
+    result: Result,
+    findings: Findings,
+    basis: Basis,
+    rivals: Iterable[Rival],
+    terms: Sequence[Mapping[str, ErrorTerm]],
+    remarks: Iterable[Remark],
+) -> Evidence:
+    """Those of the basis, and all that does not depend on it."""
+    contest = findings.contest
+    shared = {
+        "discrepancy": ErrorTerm(
+            findings.model_error,
+            "The model misses much of the maps. Higher photon energies scatter less.",
+        ),
+        "unmeasured": judging.aperture_term(result, findings.dataset.counts),
+    }
+    return Evidence(
+        basis,
+        findings.dataset.energies,
+        findings.model_error,
+        _on_misfit(result, findings),
+        [*rivals, *instrument.other_light(contest), *instrument.other_energies(contest)],
+        [shared | dict(own) | _rough(own, findings.model_error) for own in terms],
+        [*remarks, *_remarks(result, findings)],
+    )
 
 
-def fits_badly(findings: Findings) -> bool:
-    return findings.model_error > MOST_MODEL_ERROR
+def _rough(terms: Mapping[str, ErrorTerm], model_error: float) -> dict[str, ErrorTerm]:
+    """What the model misses does most harm where the prior holds the orbital least."""
+    return {
+        f"discrepancy × {name}": terms[name]._replace(size=model_error * terms[name].size)
+        for name in ("departure", "other elements")
+    }
 
 
-def close_rival(findings: Findings) -> float | None:
-    """E to the best different orbital that the maps do not rule out."""
-    outcome, search = findings.outcome, findings.search
-    selection = Selection(search.fitter, outcome.discrepancy)
-    for rival in outcome.rivals:
-        apart = search.distance(rival, outcome.winner)
-        if apart >= DIFFERENT and not selection.rules_out(outcome.winner, rival):
-            return apart
-    return None
+def other_orbitals(
+    findings: Findings, distances: Callable[[Fitted], Sequence[float]]
+) -> Iterator[Rival]:
+    """The fits that were polished beside the winner."""
+    outcome = findings.outcome
+    selection = Selection(findings.search.fitter, outcome.discrepancy)
+    remedy = "Add photon energies or counts" if findings.settings.atoms else "Give the molecule"
+    for fit in outcome.polished:
+        lead = selection.lead(fit, outcome.winner)
+        advice = f"{remedy} to tell them apart."
+        yield Rival(ANOTHER_ORBITAL, lead, "another orbital", advice, distances(fit))
 
 
-def error_terms(result: Result, findings: Findings) -> list[ErrorTerm]:
-    moved = jackknife(findings.search, findings.outcome.refined)
-    return [
-        verdict.noise_term(result, _PER_NOISE),
-        ErrorTerm(_PER_MODEL_ERROR * findings.model_error),
-        ErrorTerm(_PER_JACKKNIFE * moved, "The maps disagree on the orbital. Add photon energies."),
-    ]
+def with_symmetry(words: Sequence[str], lead: float, distances: Sequence[float] = (0.0,)) -> Rival:
+    """One that the user ruled out."""
+    named = " ".join(words)
+    advice = f"Give that (--symmetry {named}), or leave the symmetry out."
+    return Rival("symmetry", lead, f"the symmetry {named}", advice, distances)
 
 
-def remarks(result: Result, findings: Findings) -> Iterator[Remark]:
+def _on_misfit(result: Result, findings: Findings) -> str:
+    settings = findings.settings
+    causes = ["the centre"] + ["whether the energy window holds two states"] * (
+        len(result.orbitals) == 1
+    )
+    causes += ["domains or a tilt"] * (settings.sample is None)
+    causes += ["the molecule" if settings.prior == "atoms" else "whether it is a σ orbital"]
+    causes += ["the light, which was not given"] * any(m.light is None for m in result.maps)
+    return (
+        f"The model misses {findings.model_error:.0%} of a typical pixel beyond its noise, which "
+        f"is more than scattering explains. Check {listed(causes)}."
+    )
+
+
+def _remarks(result: Result, findings: Findings) -> Iterator[Remark]:
     found, settings = result.diagnostics, findings.settings
-    if not has_signal(findings):
-        yield Remark(
-            "fault",
-            "Nearly all electrons are the same in all directions, as a background is. Check the "
-            "energy at which the maps were cut, or count for longer.",
-        )
-    if fits_badly(findings):
-        causes = ["a wrong centre"] + ["two states in the energy window"] * (
-            len(result.orbitals) == 1
-        )
-        causes += ["domains or a tilt"] * (settings.sample is None)
-        causes += ["the wrong molecule" if settings.prior == "atoms" else "a σ orbital"]
-        causes += ["the light, which was not given"] * any(m.light is None for m in result.maps)
-        yield Remark(
-            "fault",
-            f"{verdict.on_misfit(found)} Usual causes of more are {verdict.listed(causes)}.",
-        )
+    yield from instrument.on_signal(findings.signal_share)
     if abs(found.k_scale - 1) > _MOST_K_EXCESS:
         yield Remark(
             "fault",
             "The lobes lie more than 10% from where bond lengths put them. Check the scale of the "
-            "k axes, and the molecule.",
+            "k axes (--k-scale), and the molecule.",
         )
-    elif abs(found.k_scale - 1) > _NOTED_K_EXCESS:
-        excuse = " Scattering alone can imitate up to 4%." * (found.model_error > SMOOTH)
-        yield Remark(
-            "note",
-            f"By the bond lengths, the true k is {found.k_scale:.3f} times that of the axes. "
-            f"The fit has corrected this k scale.{excuse}",
-        )
+    else:
+        yield from instrument.on_k_scale(found.k_scale)
     if (
         isinstance(settings.sample, Known)
         or result.sample.others

@@ -13,7 +13,7 @@ from orbitomo.gridding import support
 from orbitomo.gridding.voxels import VOXEL, centred_orbital
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.final_state import PLANE_WAVE
-from orbitomo.reconstruct import residuals, verdict
+from orbitomo.reconstruct import judging, residuals
 from orbitomo.reconstruct.plane_wave_checks import Checks, lead_over
 from orbitomo.reconstruct.settings import BYTES_A_START, Settings
 from orbitomo.result import Candidate, Diagnostics, Fit, Result, Search
@@ -78,8 +78,8 @@ def reconstruct_from_plane_waves(
             score=winner.score,
         ),
     )
-    checks = Checks(result, found, rivals[0] if rivals else None, compared.floor, counts, settings)
-    return verdict.judged(result, checks.evidence())
+    evidence = Checks(result, found, compared.floor, dataset, settings).evidence()
+    return judging.with_verdict(result, evidence, cut_off=1 - held)
 
 
 def _diagnostics(

@@ -13,10 +13,10 @@ from orbitomo.io.molecule.source import source_of
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR, SMOOTH
 from orbitomo.measurement.final_state import MULTIPLE_SCATTERING, PLANE_WAVE, TWO_CHANNELS
-from orbitomo.reconstruct.plane_wave_checks import MOST_EXCESS, MOST_EXCESS_OF_ONE
-from orbitomo.reconstruct.verdict import misfit_beyond_noise
+from orbitomo.reconstruct.judging import misfit_beyond_noise
 from orbitomo.report.domains import domains
 from orbitomo.result import Result, Setting
+from orbitomo.verdict.calibration import CALIBRATIONS
 
 UNITS = {"support": "Å", "lowpass_radius": "voxels", "sparsity": "voxels"}
 
@@ -157,8 +157,7 @@ def _expected_misfit(result: Result) -> str:
         return "Scattering and substrate bands add to it, so judge by the model error."
     if math.isfinite(result.diagnostics.model_error):
         return "Substrate bands add to it. Without those, expect nearly 0."
-    most = MOST_EXCESS_OF_ONE if result.diagnostics.in_plane_only else MOST_EXCESS
-    return f"Expect nearly 0. Above {most:.0%} the fit is poor."
+    return f"Expect nearly 0. Above {CALIBRATIONS['free'].most_model_error:.0%} the fit is poor."
 
 
 def settings(result: Result) -> list[Fact]:

@@ -14,8 +14,8 @@ from orbitomo.grids.metrics import distance
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.reconstruct import reconstruct
+from orbitomo.reconstruct.judging import misfit_beyond_noise
 from orbitomo.reconstruct.settings import WARM_STARTS
-from orbitomo.reconstruct.verdict import misfit_beyond_noise
 from orbitomo.result import Result
 
 # It fits worse if its misfit beyond the noise is this many times the leader's, plus these parts of

@@ -21,9 +21,9 @@ from orbitomo.sample import as_table, sample_of
 
 FORMAT = "orbitomo result"
 # Version 1 lacks all that `_write_layer` and `_write_atoms` store, the optional maps, the theory
-# and the later diagnostics. Version 2 lacks the level and the fit, and version 3 the final state
-# and the bend. All read as their defaults.
-VERSION = 4
+# and the later diagnostics. Version 2 lacks the level and the fit, version 3 the final state and
+# the bend, and version 4 `weaker_errors` and `theory_share`. All read as their defaults.
+VERSION = 5
 
 _FIGURES = ("misfit", "free_misfit", "noise_misfit", "margin", "resolution")
 _LATER_FIGURES = (
@@ -33,6 +33,7 @@ _LATER_FIGURES = (
     "tilt_uncertainty",
     "departure_limit",
     "bend_uncertainty",
+    "theory_share",
 )
 _FIT_FIGURES = ("score", "log_odds", "model_error", "correlated_pixels")
 _OPTIONAL_MAPS = ("expected_counts", "freed_maps")
@@ -261,6 +262,7 @@ def _write_diagnostics(group: h5py.Group, diagnostics: Diagnostics) -> None:
     ):
         group.attrs[name] = getattr(diagnostics, name)
     _write_array(group, "scales", diagnostics.scales)
+    group.attrs["weaker_errors"] = np.reshape(diagnostics.weaker_errors, (-1, 2))
 
 
 def _read_diagnostics(group: h5py.Group) -> Diagnostics:
@@ -273,6 +275,7 @@ def _read_diagnostics(group: h5py.Group) -> Diagnostics:
         **{name: float(group.attrs.get(name, math.nan)) for name in _LATER_FIGURES},
         z_parity=z_parity,
         expected_error=(low, high),
+        weaker_errors=tuple((float(a), float(b)) for a, b in group.attrs.get("weaker_errors", ())),
         z_profile=z_profile,
         bend_has_sign=bool(group.attrs.get("bend_has_sign", False)),
         in_plane_only=bool(group.attrs["in_plane_only"]),

@@ -21,21 +21,20 @@ from orbitomo.gridding import voxels
 from orbitomo.gridding.support import around_atoms
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.molecule import Molecule
-from orbitomo.reconstruct import fit_checks, verdict
+from orbitomo.reconstruct import fit_checks, judging
 from orbitomo.reconstruct.findings import RIVALS_KEPT, Findings
 from orbitomo.reconstruct.on_atoms.checks import Checks
 from orbitomo.reconstruct.on_atoms.departure import departure_of
 from orbitomo.reconstruct.on_atoms.expansion import coefficients_of, expansions_of
+from orbitomo.reconstruct.on_atoms.rivals import Rivals
 from orbitomo.reconstruct.on_atoms.search import AtomSearch
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.verdict import ErrorTerm, Evidence, Remark
 from orbitomo.result import Result
 from orbitomo.sample import Sample
+from orbitomo.verdict.calibration import CALIBRATIONS
+from orbitomo.verdict.evidence import Remark
+from orbitomo.verdict.judgement import estimate_of
 
-# The error E for an orbital that lies wholly beyond the aperture: the atoms fill in most.
-_PER_HIDDEN = 0.05
-# The error E for each Å by which the sag is wrong.
-_PER_BEND = 0.25
 # The error E up to which the theory's π and σ levels miss Kohn-Sham orbitals.
 _THEORY_ERROR = 0.075
 
@@ -90,7 +89,7 @@ def _result(findings: Findings, on_atoms: AtomSearch, calibrated: bool) -> Resul
     own, drawn_rivals = drawn.orbitals[: len(expansions)], drawn.orbitals[len(expansions) :]
     levels = [one.level for one in expansions]
     departure = departure_of(molecule, own, levels, box, settings.threads, bend)
-    checks = Checks(findings, on_atoms, expansions, departure.errors)
+    checks = Checks(findings, molecule, expansions, departure.errors)
     z_parity: Literal["data", "prior"] = "data" if checks.kind_is_measured() else "prior"
     result = findings.result(
         [own[0], *drawn_rivals],
@@ -103,17 +102,12 @@ def _result(findings: Findings, on_atoms: AtomSearch, calibrated: bool) -> Resul
     )
     shape = Shape.of(findings.outcome.bend, findings.winner)
 
-    noise, *others = fit_checks.error_terms(result, findings)
-    terms = [
-        *others,
-        *checks.error_terms(),
-        ErrorTerm(
-            _PER_BEND * findings.outcome.bend.doubt,
-            "The maps leave the molecule's bend open. Add higher photon energies.",
-        ),
-        verdict.aperture_term(result, findings.dataset.counts, _PER_HIDDEN),
-    ]
-    systematic = verdict.total_error(terms)
+    rivals_of = Rivals(findings, on_atoms, expansions)
+    terms = list(map(checks.error_terms, expansions))
+    evidence = fit_checks.evidence_of(result, findings, "atoms", rivals_of.quick(), terms, ())
+    # The departure is what this limit is to judge.
+    own_errors = {name: one for name, one in evidence.terms[0].items() if "departure" not in name}
+    systematic = estimate_of(own_errors, CALIBRATIONS["atoms"])
     coefficients = (
         coefficients_of(molecule, one, 2 * systematic, n) for n, one in enumerate(expansions)
     )
@@ -125,7 +119,8 @@ def _result(findings: Findings, on_atoms: AtomSearch, calibrated: bool) -> Resul
             z_profile="data" if calibrated else "prior",
             bend_uncertainty=shape.along.deviation,
             bend_has_sign=shape.along.has_sign,
-            departure_limit=math.hypot(verdict.most_error([noise, *terms]), _THEORY_ERROR),
+            departure_limit=math.hypot(2 * systematic, _THEORY_ERROR),
+            theory_share=checks.theory_share(),
         ),
         coefficients=tuple(one for orbital in coefficients for one in orbital),
         huckel_name=first.level.name * (first.level.kind == "π"),
@@ -137,12 +132,11 @@ def _result(findings: Findings, on_atoms: AtomSearch, calibrated: bool) -> Resul
         bend=shape.along.sag,
         departure=departure.errors[first.level],
     )
-    remarks = [*checks.remarks(result), *fit_checks.remarks(result, findings)]
     notes = [
         *molecule.notes,
         *shape.notes(),
         *on_atoms.final_states.notes(result.maps, findings.final_state),
     ]
-    remarks += [Remark("note", text) for text in notes]
-    evidence = Evidence(remarks, [noise, *terms], fit_checks.close_rival(findings), drawn.cut_off)
-    return verdict.judged(result, evidence)
+    remarks = [*checks.remarks(result), *evidence.remarks, *(Remark("note", one) for one in notes)]
+    evidence = evidence._replace(remarks=remarks)
+    return judging.with_verdict(result, evidence, drawn.cut_off, rivals_of.thorough)

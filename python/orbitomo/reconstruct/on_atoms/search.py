@@ -89,10 +89,15 @@ class AtomSearch:
             return found, []
         return (found if initial else search.at_other_scales(found)), excluded
 
+    @property
+    def near_the_gap(self) -> list[Theory]:
+        """The likeliest few levels that are allowed."""
+        levels = [one for one in self.levels if self.is_allowed(one) and not one.is_split]
+        return sorted(levels, key=lambda one: -one.log_odds)[:_NEAR_THE_GAP]
+
     def in_any_layer(self) -> Fitted:
         """The likeliest refined fit of a level near the gap, at any angles and with any domains."""
-        levels = [one for one in self.levels if self.is_allowed(one) and not one.is_split]
-        near = sorted(levels or self.scanned, key=lambda one: -one.log_odds)[:_NEAR_THE_GAP]
+        near = self.near_the_gap or self.scanned
         rough = orientation.in_placements(self.search, near, near, Known())
         return self.search.selection.best(self.refine(rough))
 

@@ -1,11 +1,12 @@
 """From weights on sites to the orbital, its verdict, and maps for the paper's method."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.fitting import sites
+from orbitomo.fitting import lattices, sites
 from orbitomo.fitting.ensemble import Ensemble
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.pattern import Pattern, on_common_sites
@@ -15,23 +16,22 @@ from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.model import Basis, Measurement
 from orbitomo.orbital import Atom
 from orbitomo.prepare.polarisation import WEAKEST
-from orbitomo.reconstruct import fit_checks, verdict
+from orbitomo.reconstruct import fit_checks, judging
 from orbitomo.reconstruct.findings import RIVALS_KEPT, Findings
 from orbitomo.reconstruct.plane_wave_checks import without_mirror
 from orbitomo.reconstruct.settings import Settings
-from orbitomo.reconstruct.verdict import ErrorTerm, Evidence, Remark
 from orbitomo.result import Result
 from orbitomo.sample import Sample
+from orbitomo.verdict import instrument, specimen
+from orbitomo.verdict.evidence import ErrorTerm, Remark, Rival
+from orbitomo.verdict.hemispheres import other_hemispheres
 
 _WORDS = {1: "even", -1: "odd", 0: "none"}
-# The error E that a bare lattice leaves, and what is added by an imbalance of 1, by oxygen in
-# place of carbon, by the ensemble's spread, and by an orbital that lies wholly beyond the aperture.
-_FLOOR, _PER_IMBALANCE, _OXYGEN, _PER_SPREAD, _PER_HIDDEN = 0.025, 0.3, 0.13, 0.75, 0.2
 # As the error E. Two states of opposite parity give the maps of their lopsided sum.
 _LOPSIDED = 0.06
 _ASSUMED = (
     "Without the molecule, the fit assumes a π orbital on carbon atoms. A scattered σ orbital can "
-    "pass for one, and a slightly wrong k scale would stretch it unseen."
+    "pass for one. Give the molecule to rule that out."
 )
 
 
@@ -70,7 +70,7 @@ def result_on_sites(findings: Findings, ensemble: Ensemble) -> Result:
     result = replace(result, uncertainty=np.sqrt(variance))
     if settings.sample is None:
         result = replace(result, sample=Sample(), freed_maps=_freed(findings))
-    remarks = [*fit_checks.remarks(result, findings), Remark("note", _ASSUMED)]
+    remarks = [Remark("note", _ASSUMED)]
     pairs = zip(settings.symmetry, family.parities, strict=False)
     if ("auto", 0) in pairs and mean.lopsidedness > _LOPSIDED:
         remarks.append(without_mirror(result))
@@ -80,14 +80,24 @@ def result_on_sites(findings: Findings, ensemble: Ensemble) -> Result:
             "cannot show whether its ends point up or down."
         )
         remarks.append(Remark("note", text))
-    if better := findings.better_excluded():
-        words = " ".join(_WORDS[parity] for parity in sites.sites_of(better).parities)
-        remarks.append(
-            Remark("fault", f"The symmetry {words} odd fits clearly better than the one given.")
-        )
-    return verdict.judged(
-        result, Evidence(remarks, terms, fit_checks.close_rival(findings), drawn.cut_off)
+    evidence = fit_checks.evidence_of(
+        result, findings, "sites", _rivals(findings), [terms], remarks
     )
+    return judging.with_verdict(result, evidence, drawn.cut_off)
+
+
+def _rivals(findings: Findings) -> Iterator[Rival]:
+    contest, winner = findings.contest, findings.outcome.winner
+    yield from fit_checks.other_orbitals(findings, lambda fit: [sites.distance(fit, winner)])
+    if fit := findings.best_excluded():
+        words = [*(_WORDS[parity] for parity in sites.sites_of(fit).parities), "odd"]
+        yield fit_checks.with_symmetry(words, contest.lead_of(fit))
+    if findings.settings.sample is None:
+        remedy = 'Give the molecule, and fit with sample="auto" (--sample auto).'
+        yield from specimen.nearby_layer(contest, remedy)
+    if not findings.shows_laboratory:
+        yield from other_hemispheres(findings.dataset, 1 + winner.solution.parameters.k_excess)
+    yield from instrument.other_k_scale(contest, lattices.like(contest.fit), sites.distance)
 
 
 def _frame(fit: Fitted, settings: Settings) -> Floats:
@@ -114,20 +124,20 @@ def _deviations(fit: Fitted) -> list[Pattern]:
     ]
 
 
-def _error_terms(result: Result, findings: Findings, ensemble: Ensemble) -> list[ErrorTerm]:
-    winner, remedy = findings.winner, " Give the molecule." * (not findings.settings.atoms)
-    imbalance = sites.sites_of(winner).imbalance(winner.coefficients[0])
-    pattern = sites.pattern_of(winner)
+def _error_terms(result: Result, findings: Findings, ensemble: Ensemble) -> dict[str, ErrorTerm]:
+    winner, pattern = findings.winner, sites.pattern_of(findings.winner)
+    family = sites.sites_of(winner)
     narrowing = float(np.linalg.norm(pattern.narrowings) / np.linalg.norm(pattern.weights))
-    unlike = "It is not quite an orbital of carbon rings." + remedy
-    return [
-        *fit_checks.error_terms(result, findings),
-        ErrorTerm(_FLOOR),
-        ErrorTerm(_PER_IMBALANCE * imbalance, unlike),
-        ErrorTerm(_OXYGEN * narrowing, unlike),
-        ErrorTerm(_PER_SPREAD * ensemble.spread, "Other sets of atoms fit about as well." + remedy),
-        verdict.aperture_term(result, findings.dataset.counts, _PER_HIDDEN),
-    ]
+    unlike = "It is not quite an orbital of carbon rings. Give the molecule."
+    return {
+        "posterior": judging.posterior_term(judging.voxel_spread(result)),
+        "departure": ErrorTerm(family.imbalance(winner.coefficients[0]), unlike),
+        "other elements": ErrorTerm(narrowing, unlike),
+        "rivals": ErrorTerm(
+            ensemble.spread, "Other sets of atoms fit about as well. Give the molecule."
+        ),
+        "off lattice": ErrorTerm(float(family.is_off_lattice), unlike),
+    }
 
 
 def _freed(findings: Findings) -> MomentumMaps:

@@ -1,33 +1,31 @@
-"""Whether C+ and C− have changed places. Laboratories name them by opposite conventions."""
+"""The rival in which C+ and C− change places. Laboratories name them by opposite conventions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from orbitomo.fitting.bend_search import other_way
 from orbitomo.fitting.final_states import FinalStates
-from orbitomo.fitting.fitter import Fitted, Fitter
+from orbitomo.fitting.fitter import Fitter
 from orbitomo.fitting.prior import Prior
-from orbitomo.fitting.search import HypothesisSearch
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.binning import COARSEST_WITH_BLUR
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.final_state import PLANE_WAVE
+from orbitomo.verdict.contest import Contest
+from orbitomo.verdict.evidence import Rival
 
-EXCHANGED = (
-    "The dichroism fits clearly better with its sign reversed. Exchange C+ and C-, or negate the "
-    "CDAD maps: here C+ has positive helicity. If that is right, check the light's azimuth."
-)
 _OTHER = {"C+": "C-", "C-": "C+"}
 
 
-def is_exchanged(
-    search: HypothesisSearch, final_states: FinalStates, fit: Fitted, levels: Sequence[Prior]
-) -> bool:
-    """For a refined fit. With the wrong sign it may have missed the true one of these `levels`."""
-    dataset, state = search.fitter.dataset, final_states.scattered
+def other_helicity(
+    contest: Contest, final_states: FinalStates, levels: Sequence[Prior]
+) -> Iterator[Rival]:
+    """With the wrong sign the fit may have missed the true one of these `levels`."""
+    search, fit, state = contest.search, contest.fit, final_states.scattered
+    dataset = search.fitter.dataset
     maps = list(map(_exchanged, dataset.maps))
     if state is None or all(a is b for a, b in zip(maps, dataset.maps, strict=True)):
-        return False
+        return
     other = Dataset.of(MomentumMaps(maps), dataset.threads, COARSEST_WITH_BLUR)
     again = replace(search, fitter=Fitter(other, search.fitter.freedom))
     ways = search.placements.distinct([fit.placement, *search.placements.as_in_file()[:1]])
@@ -36,7 +34,13 @@ def is_exchanged(
     if any(bend := fit.hypothesis.bend):
         starts.append(starts[0].under(bend=other_way(fit, bend)))
     starts = [one.under(final_state=state) for one in starts]
-    return again.selection.rules_out(again.fitter.refine(starts, match_scales=True)[0], fit)
+    yield Rival(
+        "helicity",
+        again.selection.lead(again.fitter.refine(starts, match_scales=True)[0], fit),
+        "a dichroism with its sign reversed",
+        "Exchange C+ and C- (--polarisation), or negate the CDAD maps: here C+ has positive "
+        "helicity. If that is right, check the light's azimuth.",
+    )
 
 
 def _exchanged(one: MomentumMap) -> MomentumMap:

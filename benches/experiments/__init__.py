@@ -1,0 +1,1 @@
+"""Random experiments, with the mistakes that users make, and what orbitomo says of each."""

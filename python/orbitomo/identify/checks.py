@@ -1,0 +1,133 @@
+"""What speaks against the candidates that were chosen."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from orbitomo.fitting import orientation
+from orbitomo.fitting.fitter import Fitted
+from orbitomo.fitting.placement import Known
+from orbitomo.identify.candidates import different
+from orbitomo.identify.choice import Choice
+from orbitomo.measurement.discrepancy import SMOOTH
+from orbitomo.measurement.final_state import PLANE_WAVE
+from orbitomo.verdict import instrument, specimen
+from orbitomo.verdict.contest import Contest
+from orbitomo.verdict.evidence import ANOTHER_ORBITAL, Evidence, Remark, Rival, listed
+from orbitomo.verdict.helicity import other_helicity
+from orbitomo.verdict.judgement import UNRELATED
+
+_LEADERS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    choice: Choice
+    contest: Contest
+    """Of the mixture."""
+    alone: Sequence[Fitted]
+    model_error: float
+    is_resolved: bool
+    """In energy, where a mixture that fits each slice closely is no imitation."""
+
+    def evidence(self, remarks: Sequence[Remark]) -> Evidence:
+        dataset = self.contest.search.fitter.dataset
+        causes = ["the candidates", "the centre"]
+        causes += ['the orientation (sample="auto")'] * (self.choice.sample is None)
+        causes += ["the light, which was not given"] * any(m.light is None for m in dataset.maps)
+        on_misfit = f"None of the candidates fits the maps. Check {listed(causes)}."
+        rivals = list(self._quick())
+        return Evidence(
+            "candidates", dataset.energies, self.model_error, on_misfit, rivals, (), remarks
+        )
+
+    def _quick(self) -> Iterator[Rival]:
+        contest, offered, named = self.contest, self.choice.offered, self.choice.offered.named
+        if len(contest.fit.hypothesis.priors) == 1:
+            for fit in self.alone[1:2]:
+                yield Rival(
+                    ANOTHER_ORBITAL,
+                    contest.lead_of(fit, self.alone[0]),
+                    f"{named(fit)} as by {named(self.alone[0])}",
+                    "They cannot be told apart without more energies, counts or aperture.",
+                    [UNRELATED],
+                )
+        yield from other_helicity(contest, self.choice.final_states, offered.all)
+        yield from instrument.other_light(contest)
+        yield from instrument.other_energies(contest)
+        leaders = [fit.hypothesis.priors[0] for fit in self.alone[:_LEADERS]]
+        yield from instrument.other_k_scale(contest, leaders, different)
+        if self.choice.sample is None:
+            yield from specimen.nearby_layer(contest)
+        yield from specimen.beyond_atoms(contest) if offered.molecule else self._none_of_them()
+
+    def _none_of_them(self) -> Iterator[Rival]:
+        contest, offered = self.contest, self.choice.offered
+        if offered.molecule is None:
+            contest = replace(contest, search=replace(contest.search, final_state=PLANE_WAVE))
+        yield from specimen.other_atoms(
+            contest,
+            offered.reach,
+            "an orbital that is none of the candidates",
+            "Check the molecule, and add candidates (--candidates).",
+        )
+
+    def thorough(self) -> Iterator[Rival]:
+        """An orbital that is no level, and each leading candidate in any layer."""
+        if self.choice.offered.molecule:
+            yield from self._none_of_them()
+        if isinstance(self.choice.sample, Known):
+            return
+        contest, search = self.contest, specimen.turning(self.contest.search)
+        leaders = [fit.hypothesis.priors[0] for fit in self.alone[:_LEADERS]]
+        rough = orientation.in_placements(search, leaders, leaders, Known())
+        (fit,) = search.fitter.beside([search.selection.best(search.refine(rough))], contest.fit)
+        named = f"That makes it {self.choice.offered.named(fit)}. " * bool(
+            different(fit, contest.fit)
+        )
+        for rival in specimen.in_layer(
+            contest, fit, contest.lead_of(fit), [different(fit, contest.fit)]
+        ):
+            yield rival._replace(advice=named + rival.advice)
+
+    def remarks(self, polished: Fitted) -> Iterator[Remark]:
+        search, offered, alone = self.contest.search, self.choice.offered, self.alone
+        dataset, named = search.fitter.dataset, offered.named
+        signal = dataset.electrons(search.fitter.predict(polished))
+        yield from instrument.on_signal(signal / float(dataset.counts.strengths.sum()))
+        if len(polished.hypothesis.priors) > 1:
+            yield from self._on_mixture()
+        elif len(alone) > 1:
+            own, next_best = search.selection.costs(alone)[:2]
+            yield Remark(
+                "note",
+                f"{named(alone[0])} fits best. The next, {named(alone[1])}, has "
+                f"{next_best / own:.2f} times its score.",
+            )
+        else:
+            text = "is the only candidate, so it was weighed against a free π orbital."
+            yield Remark("note", f"{named(alone[0])} {text}")
+        yield from instrument.on_k_scale(1 + polished.solution.parameters.k_excess)
+        if (count := len(alone[0].sources.levels[0])) > 1:
+            yield Remark(
+                "note", f"The {named(alone[0])} is a degenerate level of {count} orbitals."
+            )
+        if offered.molecule and offered.molecule.theory.is_fallback:
+            yield Remark("note", f"The levels come from {offered.molecule.theory.source}.")
+        if dataset.energies == 1:
+            text = "One photon energy can choose among candidates, but cannot rule out all others."
+            yield Remark("note", text)
+
+    def _on_mixture(self) -> Iterator[Remark]:
+        named, is_rough = self.choice.offered.named(self.contest.fit), self.model_error > SMOOTH
+        yield Remark("note", f"The maps hold several orbitals: {named} fits best.")
+        if self.contest.search.fitter.dataset.energies == 1 and (is_rough or not self.is_resolved):
+            yield Remark(
+                "doubt",
+                "In one map, what the model lacks can imitate a mixture. Trust the ranking "
+                "more than the shares.",
+            )
+        if self.choice.sample is None and is_rough:
+            yield Remark(
+                "doubt",
+                'Domains or a tilt can imitate a mixture. To rule that out, use sample="auto".',
+            )

@@ -1,0 +1,1 @@
+"""How far to trust a fit: its rivals, its expected error, and the verdict in plain words."""
