@@ -1,6 +1,6 @@
 """Calibrates the verdict on one half of the molecules, and reports it on the other.
 
-    python benches/verdicts.py [--calibrate] [--cases 700] [--first 0] [--each]
+    python benches/verdicts.py [--calibrate] [--cases 1000] [--first 0] [--each]
 
 `--calibrate` writes python/orbitomo/verdict/calibration.json, from the first half. Without it, the
 second half is judged by that file. All maps are simulated, and none by the fit's own scattering.
@@ -102,7 +102,7 @@ def report(outcomes: Sequence[Outcome]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--calibrate", action="store_true")
-    parser.add_argument("--cases", type=int, default=700)
+    parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the number of the first case")
     parser.add_argument("--each", action="store_true", help="also list every case")
     arguments = parser.parse_args()

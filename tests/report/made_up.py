@@ -42,7 +42,13 @@ def with_level(result):
         departure=0.03,
         final_state="multiple scattering",
         bend=0.4,
-        diagnostics=replace(result.diagnostics, bend_uncertainty=0.05, bend_has_sign=True),
+        diagnostics=replace(
+            result.diagnostics,
+            bend_uncertainty=0.05,
+            bend_has_sign=True,
+            weaker_errors=((0.02, 0.2),),
+            theory_share=0.6,
+        ),
         fit=Fit("the theory's HOMO, tight", blocks, blocks, np.eye(2), 210.0, -1.0, 0.1, 12.0),
     )
 

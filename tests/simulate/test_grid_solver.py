@@ -6,13 +6,14 @@ from scipy.integrate import quad
 from scipy.special import eval_legendre, spherical_jn, spherical_yn
 
 import orbitomo as ot
-from grid_solver import grid, scattered_maps
+from grid_solver import Substrate, grid, scattered_maps
 from grid_solver.green import Green, induced_source
 from grid_solver.potential import exchange
 from grid_solver.pseudo_atoms import PSEUDO_ATOMS
 from orbitomo.base.units import BOHR, momentum
 from orbitomo.grids.paper import centred_axis
 from simulate.partial_waves import P_LIGHT, K, distance, hybrid, hybrid_map, pseudo_atom
+from toy_molecules import pi_orbital
 
 
 def radii(shape, voxel):
@@ -99,3 +100,24 @@ def test_what_is_left_of_that_difference_comes_from_the_voxels(monkeypatch):
 @pytest.mark.parametrize("polarisation", ["C+", "toroidal"])
 def test_tilted_domains_emit_as_partial_waves_say(polarisation):
     assert misfit(6, 30, ot.Light(polarisation, 60, 25), ot.Sample((20, 35, 10), 3, True, 5)) < 0.05
+
+
+def test_kept_waves_serve_any_light(tmp_path):
+    for light in (P_LIGHT, ot.Light("s", 40, 70)):
+        kept, fresh = (
+            scattered_maps(hybrid(6), [15], K, light, cache=cache)[0] for cache in (tmp_path, None)
+        )
+        assert distance(kept.intensity, fresh.intensity) < 1e-3
+    assert len(list(tmp_path.iterdir())) == 1
+
+
+def test_a_mirror_turns_the_waves_from_a_pz_function_into_fringes():
+    """Without scattering, the wave that goes down is minus the one that goes up."""
+    mirror = Substrate(height=3.0, reflection=0.2, diffraction=0.0, lattice=(2, 2), seed=0)
+    free, over = (
+        scattered_maps(pi_orbital([(0, 0)], [1]), [30], K, ot.Light("s", 60), None, 0.0, one)[0]
+        for one in (None, mirror)
+    )
+    bright = free.intensity > 0.05 * np.nanmax(free.intensity)
+    ratios = over.intensity[bright] / free.intensity[bright]
+    assert (ratios.min(), ratios.max()) == pytest.approx((0.8**2, 1.2**2), abs=0.02)

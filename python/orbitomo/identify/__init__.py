@@ -35,7 +35,7 @@ from orbitomo.sample import Sample
 from orbitomo.separate.time_zero import checked_time_zero
 from orbitomo.solver.threads import thread_count
 from orbitomo.spectra import Spectra
-from orbitomo.verdict.contest import Contest
+from orbitomo.verdict.baseline import Baseline
 from orbitomo.verdict.evidence import Remark
 from orbitomo.verdict.judgement import judged
 
@@ -140,10 +140,10 @@ def identify(
         fit.hypothesis.priors[0]: cost for fit, cost in zip(alone, costs / costs[0], strict=True)
     }
     layer = layer_of(search, mixture, polished, lying, error)
-    contest = Contest.of(
+    baseline = Baseline.of(
         search, mixture, FinalStates.in_any_light(maps, strength, offered.scatterers)
     )
-    checks = Checks(choice, contest, alone, error, bool(merged))
+    checks = Checks(choice, baseline, alone, error, bool(merged))
     remarks = [*checks.remarks(polished), *(deconvolver.remarks() if deconvolver else ())]
     if isinstance(lying, Known) or layer.sample.others or layer.sample != (lying or Sample()):
         remarks.append(Remark("note", f"The layer has {placement_in_words(polished, layer)}."))

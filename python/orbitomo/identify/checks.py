@@ -11,7 +11,7 @@ from orbitomo.identify.choice import Choice
 from orbitomo.measurement.discrepancy import SMOOTH
 from orbitomo.measurement.final_state import PLANE_WAVE
 from orbitomo.verdict import instrument, specimen
-from orbitomo.verdict.contest import Contest
+from orbitomo.verdict.baseline import Baseline
 from orbitomo.verdict.evidence import ANOTHER_ORBITAL, Evidence, Remark, Rival, listed
 from orbitomo.verdict.helicity import other_helicity
 from orbitomo.verdict.judgement import UNRELATED
@@ -22,7 +22,7 @@ _LEADERS = 4
 @dataclass(frozen=True, eq=False)
 class Checks:
     choice: Choice
-    contest: Contest
+    baseline: Baseline
     """Of the mixture."""
     alone: Sequence[Fitted]
     model_error: float
@@ -30,7 +30,7 @@ class Checks:
     """In energy, where a mixture that fits each slice closely is no imitation."""
 
     def evidence(self, remarks: Sequence[Remark]) -> Evidence:
-        dataset = self.contest.search.fitter.dataset
+        dataset = self.baseline.search.fitter.dataset
         causes = ["the candidates", "the centre"]
         causes += ['the orientation (sample="auto")'] * (self.choice.sample is None)
         causes += ["the light, which was not given"] * any(m.light is None for m in dataset.maps)
@@ -41,31 +41,31 @@ class Checks:
         )
 
     def _quick(self) -> Iterator[Rival]:
-        contest, offered, named = self.contest, self.choice.offered, self.choice.offered.named
-        if len(contest.fit.hypothesis.priors) == 1:
+        baseline, offered, named = self.baseline, self.choice.offered, self.choice.offered.named
+        if len(baseline.fit.hypothesis.priors) == 1:
             for fit in self.alone[1:2]:
                 yield Rival(
                     ANOTHER_ORBITAL,
-                    contest.lead_of(fit, self.alone[0]),
+                    baseline.lead_of(fit, self.alone[0]),
                     f"{named(fit)} as by {named(self.alone[0])}",
                     "They cannot be told apart without more energies, counts or aperture.",
                     [UNRELATED],
                 )
-        yield from other_helicity(contest, self.choice.final_states, offered.all)
-        yield from instrument.other_light(contest)
-        yield from instrument.other_energies(contest)
+        yield from other_helicity(baseline, self.choice.final_states, offered.all)
+        yield from instrument.other_light(baseline)
+        yield from instrument.other_energies(baseline)
         leaders = [fit.hypothesis.priors[0] for fit in self.alone[:_LEADERS]]
-        yield from instrument.other_k_scale(contest, leaders, different)
+        yield from instrument.other_k_scale(baseline, leaders, different)
         if self.choice.sample is None:
-            yield from specimen.nearby_layer(contest)
-        yield from specimen.beyond_atoms(contest) if offered.molecule else self._none_of_them()
+            yield from specimen.nearby_layer(baseline)
+        yield from specimen.beyond_atoms(baseline) if offered.molecule else self._none_of_them()
 
     def _none_of_them(self) -> Iterator[Rival]:
-        contest, offered = self.contest, self.choice.offered
+        baseline, offered = self.baseline, self.choice.offered
         if offered.molecule is None:
-            contest = replace(contest, search=replace(contest.search, final_state=PLANE_WAVE))
+            baseline = replace(baseline, search=replace(baseline.search, final_state=PLANE_WAVE))
         yield from specimen.other_atoms(
-            contest,
+            baseline,
             offered.reach,
             "an orbital that is none of the candidates",
             "Check the molecule, and add candidates (--candidates).",
@@ -77,20 +77,20 @@ class Checks:
             yield from self._none_of_them()
         if isinstance(self.choice.sample, Known):
             return
-        contest, search = self.contest, specimen.turning(self.contest.search)
+        baseline, search = self.baseline, specimen.turning(self.baseline.search)
         leaders = [fit.hypothesis.priors[0] for fit in self.alone[:_LEADERS]]
         rough = orientation.in_placements(search, leaders, leaders, Known())
-        (fit,) = search.fitter.beside([search.selection.best(search.refine(rough))], contest.fit)
+        (fit,) = search.fitter.beside([search.selection.best(search.refine(rough))], baseline.fit)
         named = f"That makes it {self.choice.offered.named(fit)}. " * bool(
-            different(fit, contest.fit)
+            different(fit, baseline.fit)
         )
         for rival in specimen.in_layer(
-            contest, fit, contest.lead_of(fit), [different(fit, contest.fit)]
+            baseline, fit, baseline.lead_of(fit), [different(fit, baseline.fit)]
         ):
             yield rival._replace(advice=named + rival.advice)
 
     def remarks(self, polished: Fitted) -> Iterator[Remark]:
-        search, offered, alone = self.contest.search, self.choice.offered, self.alone
+        search, offered, alone = self.baseline.search, self.choice.offered, self.alone
         dataset, named = search.fitter.dataset, offered.named
         signal = dataset.electrons(search.fitter.predict(polished))
         yield from instrument.on_signal(signal / float(dataset.counts.strengths.sum()))
@@ -118,9 +118,9 @@ class Checks:
             yield Remark("note", text)
 
     def _on_mixture(self) -> Iterator[Remark]:
-        named, is_rough = self.choice.offered.named(self.contest.fit), self.model_error > SMOOTH
+        named, is_rough = self.choice.offered.named(self.baseline.fit), self.model_error > SMOOTH
         yield Remark("note", f"The maps hold several orbitals: {named} fits best.")
-        if self.contest.search.fitter.dataset.energies == 1 and (is_rough or not self.is_resolved):
+        if self.baseline.search.fitter.dataset.energies == 1 and (is_rough or not self.is_resolved):
             yield Remark(
                 "doubt",
                 "In one map, what the model lacks can imitate a mixture. Trust the ranking "

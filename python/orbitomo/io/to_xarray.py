@@ -108,9 +108,9 @@ def _with_coefficients(dataset: Dataset, result: Result) -> Dataset:
 
 
 def _attribute(value: Any) -> Any:
-    """netCDF has no booleans or dictionaries, and only some of its flavours have lists of text."""
+    """netCDF has no booleans, dictionaries or tables, and few flavours have lists of text."""
     if isinstance(value, dict) or (
-        isinstance(value, tuple) and any(isinstance(item, dict) for item in value)
+        isinstance(value, tuple) and any(isinstance(item, dict | tuple) for item in value)
     ):
         return json.dumps(value)
     if isinstance(value, tuple):

@@ -24,7 +24,7 @@ from orbitomo.reconstruct import residuals
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.result import Candidate, Diagnostics, Result, Search
 from orbitomo.solver import VERSION
-from orbitomo.verdict.contest import Contest
+from orbitomo.verdict.baseline import Baseline
 
 RIVALS_KEPT = 2
 _CURVES_KEPT = 8
@@ -89,7 +89,7 @@ class Findings:
         )
 
     @cached_property
-    def contest(self) -> Contest:
+    def baseline(self) -> Baseline:
         """Of the winner's own prior, which on atoms may be wider than that of its origin."""
         fit, winner = self.outcome.refined, self.outcome.winner
         if priors_of(winner):
@@ -97,7 +97,7 @@ class Findings:
             fit = fit.restarted(*((prior, c[: prior.valence]) for prior, c in own))
         atoms = self.settings.atoms if priors_of(winner) else NO_ATOMS
         states = FinalStates.in_any_light(self.dataset.maps, self.settings.scattering, atoms)
-        return Contest.of(self.search, fit, states)
+        return Baseline.of(self.search, fit, states)
 
     def best_excluded(self) -> Fitted | None:
         """The likeliest fit with a symmetry that was ruled out, if there is one."""

@@ -36,7 +36,7 @@ def evidence_of(
     remarks: Iterable[Remark],
 ) -> Evidence:
     """Those of the basis, and all that does not depend on it."""
-    contest = findings.contest
+    baseline = findings.baseline
     shared = {
         "discrepancy": ErrorTerm(
             findings.model_error,
@@ -49,7 +49,7 @@ def evidence_of(
         findings.dataset.energies,
         findings.model_error,
         _on_misfit(result, findings),
-        [*rivals, *instrument.other_light(contest), *instrument.other_energies(contest)],
+        [*rivals, *instrument.other_light(baseline), *instrument.other_energies(baseline)],
         [shared | dict(own) | _rough(own, findings.model_error) for own in terms],
         [*remarks, *_remarks(result, findings)],
     )

@@ -121,8 +121,14 @@ def key_figures(result: Result) -> list[Fact]:
 def _numbers(result: Result) -> Iterator[Fact]:
     found = result.diagnostics
     if math.isfinite(found.expected_error[1]):
-        remark = f"To the true orbital. A reliable result stays under {DIFFERENT:.2f}."
-        yield Fact("Expected error E", "{:.2f}–{:.2f}".format(*found.expected_error), remark)
+        ranges = (found.expected_error, *found.weaker_errors)
+        whose = "Of each orbital, to the true one" if ranges[1:] else "To the true orbital"
+        remark = f"{whose}. A reliable result stays under {DIFFERENT:.2f}."
+        each = ", ".join(f"{low:.2f}–{high:.2f}" for low, high in ranges)
+        yield Fact("Expected error E", each, remark)
+    if math.isfinite(found.theory_share):
+        remark = "Of the theory's own uncertainty, the part that the maps leave as it was."
+        yield Fact("Still theory", f"{found.theory_share:.0%}", remark)
     if math.isfinite(found.misfit + found.noise_misfit):
         remark = (
             f"The model misses {found.misfit:.1%} of the amplitudes, and noise alone would "

@@ -11,17 +11,17 @@ from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.binning import COARSEST_WITH_BLUR
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.final_state import PLANE_WAVE
-from orbitomo.verdict.contest import Contest
+from orbitomo.verdict.baseline import Baseline
 from orbitomo.verdict.evidence import Rival
 
 _OTHER = {"C+": "C-", "C-": "C+"}
 
 
 def other_helicity(
-    contest: Contest, final_states: FinalStates, levels: Sequence[Prior]
+    baseline: Baseline, final_states: FinalStates, levels: Sequence[Prior]
 ) -> Iterator[Rival]:
     """With the wrong sign the fit may have missed the true one of these `levels`."""
-    search, fit, state = contest.search, contest.fit, final_states.scattered
+    search, fit, state = baseline.search, baseline.fit, final_states.scattered
     dataset = search.fitter.dataset
     maps = list(map(_exchanged, dataset.maps))
     if state is None or all(a is b for a, b in zip(maps, dataset.maps, strict=True)):

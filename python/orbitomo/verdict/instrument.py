@@ -10,7 +10,7 @@ from orbitomo.light import Light
 from orbitomo.maps import MomentumMap
 from orbitomo.measurement.discrepancy import SMOOTH
 from orbitomo.measurement.final_state import PLANE_WAVE
-from orbitomo.verdict.contest import Contest
+from orbitomo.verdict.baseline import Baseline
 from orbitomo.verdict.evidence import Remark, Rival
 
 # In eV: a work function that was left out, or taken twice.
@@ -26,31 +26,31 @@ _LEAST_SIGNAL = 0.02
 Lights = tuple[Light | None, ...]
 
 
-def other_light(contest: Contest) -> Iterator[Rival]:
+def other_light(baseline: Baseline) -> Iterator[Rival]:
     """The light from another side, or with another polarisation."""
-    maps, held = contest.search.fitter.dataset.maps, contest.held
+    maps, held = baseline.search.fitter.dataset.maps, baseline.held
     if any(one.is_difference for one in maps):
         return
     given = tuple(one.light for one in maps)
 
     @cache
     def fitter_in(lights: Lights) -> Fitter:
-        return contest.assuming([replace(a, light=b) for a, b in zip(maps, lights, strict=True)])
+        return baseline.assuming([replace(a, light=b) for a, b in zip(maps, lights, strict=True)])
 
     coarse = [lights for lights in _coarse_lights(given) if lights != given]
     # Scattering can hide the light from a rough fit. But without a light, the model has none.
-    may_scatter = not any(given) and contest.model_error > SMOOTH
-    rough = (contest.screened([held], fitter_in(lights)) for lights in coarse)
-    if not (may_scatter or any(one.score < contest.rough.score for one in rough)):
+    may_scatter = not any(given) and baseline.model_error > SMOOTH
+    rough = (baseline.screened([held], fitter_in(lights)) for lights in coarse)
+    if not (may_scatter or any(one.score < baseline.rough.score for one in rough)):
         return
     # The wrong light has also chosen the wrong final state.
     plain = held.under(final_state=PLANE_WAVE)
-    starts = [plain.under(final_state=one) for one in contest.lit_states]
+    starts = [plain.under(final_state=one) for one in baseline.lit_states]
 
     @cache
     def lead_in(lights: Lights) -> float:
         fits = fitter_in(lights).refine(starts, match_scales=True)
-        return max(contest.lead_of(fit, held) for fit in fits)
+        return max(baseline.lead_of(fit, held) for fit in fits)
 
     best = max((one for one in coarse if _has_side(one)), key=lead_in)
     for degrees in _FINER_TURNS:
@@ -94,12 +94,12 @@ def _turned(lights: Lights, degrees: float) -> Lights:
     return tuple(one and replace(one, azimuth=(one.azimuth + degrees) % 360) for one in lights)
 
 
-def other_energies(contest: Contest) -> Iterator[Rival]:
+def other_energies(baseline: Baseline) -> Iterator[Rival]:
     """Not for scattered waves, to which a layer's own potential gives a like offset."""
-    maps, held = contest.search.fitter.dataset.maps, contest.held
+    maps, held = baseline.search.fitter.dataset.maps, baseline.held
     for offset in () if held.hypothesis.final_state.strength else possible_offsets(maps):
         moved = [replace(one, kinetic_energy=one.kinetic_energy + offset) for one in maps]
-        yield with_offset(maps, offset, contest.lead(held, contest.assuming(moved)))
+        yield with_offset(maps, offset, baseline.lead(held, baseline.assuming(moved)))
 
 
 def possible_offsets(maps: Sequence[MomentumMap]) -> list[float]:
@@ -118,17 +118,17 @@ def with_offset(maps: Sequence[MomentumMap], offset: float, lead: float) -> Riva
 
 
 def other_k_scale(
-    contest: Contest, priors: Sequence[Prior], distance: Callable[[Fitted, Fitted], float]
+    baseline: Baseline, priors: Sequence[Prior], distance: Callable[[Fitted, Fitted], float]
 ) -> Iterator[Rival]:
     """For a search that held the scale near 1: the likeliest of these priors on stretched axes."""
-    search, own = contest.search, contest.fit
+    search, own = baseline.search, baseline.fit
     rough = (search.each(priors, [own.placement], 0.3, k_excess=k)[0] for k in _K_EXCESSES)
     start = min(rough, key=lambda fit: fit.score)
-    fit = contest.refined(
+    fit = baseline.refined(
         start.under(final_state=own.hypothesis.final_state, bend=own.hypothesis.bend)
     )
     if abs(fit.solution.parameters.k_excess - own.solution.parameters.k_excess) > _NOTED_K_EXCESS:
-        rival = with_k_scale(1 + fit.solution.parameters.k_excess, contest.lead_of(fit))
+        rival = with_k_scale(1 + fit.solution.parameters.k_excess, baseline.lead_of(fit))
         yield rival._replace(distances=[distance(fit, own)])
 
 

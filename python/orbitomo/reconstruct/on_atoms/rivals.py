@@ -28,37 +28,37 @@ class Rivals:
     def quick(self) -> Iterator[Rival]:
         """Those that every fit must beat."""
         findings, on_atoms = self.findings, self.on_atoms
-        contest, molecule = findings.contest, on_atoms.molecule
+        baseline, molecule = findings.baseline, on_atoms.molecule
         yield from fit_checks.other_orbitals(findings, self._distances)
-        yield from other_helicity(contest, on_atoms.final_states, on_atoms.levels)
+        yield from other_helicity(baseline, on_atoms.final_states, on_atoms.levels)
         if fit := findings.best_excluded():
             words = molecule.parities_of(weights_of(fit)[0])
-            yield fit_checks.with_symmetry(words, contest.lead_of(fit), self._distances(fit))
+            yield fit_checks.with_symmetry(words, baseline.lead_of(fit), self._distances(fit))
         if findings.settings.sample is None:
-            yield from specimen.nearby_layer(contest)
+            yield from specimen.nearby_layer(baseline)
         found = {one.level for one in self.expansions}
         others = [one for one in on_atoms.near_the_gap if one.level not in found]
         if len(self.expansions) < MOST_ORBITALS:
-            yield from specimen.second_orbital(contest, others)
+            yield from specimen.second_orbital(baseline, others)
         yield from self._fewer_orbitals()
-        yield from specimen.beyond_atoms(contest)
+        yield from specimen.beyond_atoms(baseline)
 
     def thorough(self) -> Iterator[Rival]:
         """Searches that begin afresh, since under a wrong assumption another level may have won."""
-        findings, on_atoms, contest = self.findings, self.on_atoms, self.findings.contest
+        findings, on_atoms, baseline = self.findings, self.on_atoms, self.findings.baseline
         if not isinstance(findings.settings.sample, Known):
             search = specimen.turning(findings.search)
             (fit,) = search.fitter.beside(
-                [replace(on_atoms, search=search).in_any_layer()], contest.fit
+                [replace(on_atoms, search=search).in_any_layer()], baseline.fit
             )
-            yield from specimen.in_layer(contest, fit, contest.lead_of(fit), self._distances(fit))
+            yield from specimen.in_layer(baseline, fit, baseline.lead_of(fit), self._distances(fit))
         if len(self.expansions) == 1:
             pairs = on_atoms.better_pair(findings.searched)
-            for fit in findings.search.fitter.beside(pairs, contest.fit):
-                yield specimen.with_another_orbital(contest, contest.lead_of(fit))
+            for fit in findings.search.fitter.beside(pairs, baseline.fit):
+                yield specimen.with_another_orbital(baseline, baseline.lead_of(fit))
             geometry = on_atoms.molecule.geometry
             yield from specimen.other_atoms(
-                contest,
+                baseline,
                 np.abs(geometry.positions[geometry.numbers > 1, :2]).max(axis=0, initial=0),
                 "an orbital on other atoms",
                 "Check that the molecule is the right one (--molecule).",
@@ -66,15 +66,15 @@ class Rivals:
 
     def _fewer_orbitals(self) -> Iterator[Rival]:
         """Without the weakest level."""
-        contest = self.findings.contest
-        levels = list(zip(priors_of(contest.fit), contest.fit.coefficients, strict=True))
+        baseline = self.findings.baseline
+        levels = list(zip(priors_of(baseline.fit), baseline.fit.coefficients, strict=True))
         if len(levels) > 1:
             levels.remove(min(levels, key=lambda one: float(np.linalg.norm(one[1]))))
-            fit = contest.refined(contest.fit.restarted(*levels))
+            fit = baseline.refined(baseline.fit.restarted(*levels))
             count = len(weights_of(fit))
             yield Rival(
                 "fewer orbitals",
-                contest.lead_of(fit),
+                baseline.lead_of(fit),
                 "one orbital alone" if count == 1 else f"{count} orbitals",
                 f"Fit with orbitals={count} (--orbitals {count}).",
                 self._distances(fit),

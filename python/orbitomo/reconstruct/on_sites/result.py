@@ -87,17 +87,17 @@ def result_on_sites(findings: Findings, ensemble: Ensemble) -> Result:
 
 
 def _rivals(findings: Findings) -> Iterator[Rival]:
-    contest, winner = findings.contest, findings.outcome.winner
+    baseline, winner = findings.baseline, findings.outcome.winner
     yield from fit_checks.other_orbitals(findings, lambda fit: [sites.distance(fit, winner)])
     if fit := findings.best_excluded():
         words = [*(_WORDS[parity] for parity in sites.sites_of(fit).parities), "odd"]
-        yield fit_checks.with_symmetry(words, contest.lead_of(fit))
+        yield fit_checks.with_symmetry(words, baseline.lead_of(fit))
     if findings.settings.sample is None:
         remedy = 'Give the molecule, and fit with sample="auto" (--sample auto).'
-        yield from specimen.nearby_layer(contest, remedy)
+        yield from specimen.nearby_layer(baseline, remedy)
     if not findings.shows_laboratory:
         yield from other_hemispheres(findings.dataset, 1 + winner.solution.parameters.k_excess)
-    yield from instrument.other_k_scale(contest, lattices.like(contest.fit), sites.distance)
+    yield from instrument.other_k_scale(baseline, lattices.like(baseline.fit), sites.distance)
 
 
 def _frame(fit: Fitted, settings: Settings) -> Floats:

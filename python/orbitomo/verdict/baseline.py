@@ -1,4 +1,4 @@
-"""A refined fit against its rivals. Most are fitted with its orbital held, which is quick."""
+"""A refined fit, against which rivals are measured. Most hold its orbital, which is quick."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ _STEPS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Contest:
+class Baseline:
     search: HypothesisSearch
     fit: Fitted
     lit_states: Sequence[FinalState]
@@ -26,7 +26,7 @@ class Contest:
     @classmethod
     def of(
         cls, search: HypothesisSearch, start: Fitted, lit_states: Sequence[FinalState]
-    ) -> "Contest":
+    ) -> "Baseline":
         """With the scale of k as free as on atoms, or other rivals would make up for its prior."""
         fitter = Fitter(
             search.fitter.dataset, replace(search.fitter.freedom, k_excess=Freedom.k_excess)
