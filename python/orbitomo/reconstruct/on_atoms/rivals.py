@@ -69,7 +69,7 @@ class Rivals:
         baseline = self.findings.baseline
         levels = list(zip(priors_of(baseline.fit), baseline.fit.coefficients, strict=True))
         if len(levels) > 1:
-            levels.remove(min(levels, key=lambda one: float(np.linalg.norm(one[1]))))
+            del levels[np.argmin([np.linalg.norm(own) for _, own in levels])]
             fit = baseline.refined(baseline.fit.restarted(*levels))
             count = len(weights_of(fit))
             yield Rival(
