@@ -133,7 +133,7 @@ def test_a_wrong_symmetry_or_a_small_support_is_a_poor_fit(molecule):
         scattered(), (4, 9, 7), ("even", "odd", "odd"), light=LIGHT, molecule=molecule
     )
     assert (found.verdict, found.symmetry) == ("poor_fit", ("even", "odd", "odd"))
-    assert says(found, "odd odd odd fits clearly better")
+    assert says(found, "clearly better by the symmetry odd odd odd")
     assert says(found, "support cuts off")
 
 

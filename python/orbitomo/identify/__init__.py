@@ -141,7 +141,7 @@ def identify(
     }
     layer = layer_of(search, mixture, polished, lying, error)
     baseline = Baseline.of(
-        search, mixture, FinalStates.in_any_light(maps, strength, offered.scatterers)
+        search, mixture, polished, FinalStates.in_any_light(maps, strength, offered.scatterers)
     )
     checks = Checks(choice, baseline, alone, error, bool(merged))
     remarks = [*checks.remarks(polished), *(deconvolver.remarks() if deconvolver else ())]

@@ -97,7 +97,7 @@ class Findings:
             fit = fit.restarted(*((prior, c[: prior.valence]) for prior, c in own))
         atoms = self.settings.atoms if priors_of(winner) else NO_ATOMS
         states = FinalStates.in_any_light(self.dataset.maps, self.settings.scattering, atoms)
-        return Baseline.of(self.search, fit, states)
+        return Baseline.of(self.search, fit, winner, states)
 
     def best_excluded(self) -> Fitted | None:
         """The likeliest fit with a symmetry that was ruled out, if there is one."""

@@ -27,7 +27,7 @@ _EVEN = 2.8
 class Checks:
     result: Result
     found: FreeOrbital
-    floor: float
+    compared: residuals.Comparison
     dataset: Dataset
     settings: Settings
 
@@ -37,7 +37,7 @@ class Checks:
         chi_square, electrons = self.found.surplus
         # What the orbital misses of the one pattern that all maps of a flat molecule share.
         surplus = chi_square / (4 * electrons) * (self.settings.prior == "flat")
-        model_error = math.sqrt(max(excess, surplus, 0.0))
+        model_error = math.sqrt(max(max(excess, surplus) - self.compared.merging**2, 0.0))
         return Evidence(
             "free",
             self.dataset.energies,
@@ -59,7 +59,11 @@ class Checks:
         causes += ["the light, which was not given"] * any(
             m.light is None for m in self.result.maps
         )
-        return f"{judging.on_misfit(self.result.diagnostics)} Check {listed(causes)}."
+        found = self.result.diagnostics
+        is_noisy = found.noise_misfit > judging.misfit_beyond_noise(found)
+        return (
+            f"{judging.on_misfit(found)}{' Count for longer.' * is_noisy} Check {listed(causes)}."
+        )
 
     def _rivals(self) -> Iterator[Rival]:
         winner, *others = self.found.candidates
@@ -73,7 +77,7 @@ class Checks:
                 yield fit_checks.with_symmetry(one.symmetry, lead, [one.distance])
 
     def _remarks(self) -> Iterator[Remark]:
-        if self.floor > _MOST_FLOOR:
+        if self.compared.floor > _MOST_FLOOR:
             yield Remark("fault", self._on_floor())
         if ("auto", "none") in zip(self.settings.symmetry, self.result.symmetry, strict=True):
             yield without_mirror(self.result)
@@ -97,14 +101,14 @@ class Checks:
             "unmeasured × not π": unmeasured._replace(
                 size=unmeasured.size * (result.symmetry[2] == "even")
             ),
-            "background": ErrorTerm(self.floor, self._on_floor()),
+            "background": ErrorTerm(self.compared.floor, self._on_floor()),
         }
 
     def _on_floor(self) -> str:
         was_subtracted = any(one.subtracted is not None for one in self.result.maps)
         remedy = "More is left than was subtracted." if was_subtracted else "Subtract it."
         return (
-            f"{self.floor:.0%} of the signal is the same in all directions. That is usually a "
+            f"{self.compared.floor:.0%} of the signal is the same in all directions. That is usually a "
             f"background, which the fit has taken for part of the orbital. {remedy}"
         )
 

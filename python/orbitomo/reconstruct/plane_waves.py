@@ -78,7 +78,7 @@ def reconstruct_from_plane_waves(
             score=winner.score,
         ),
     )
-    evidence = Checks(result, found, compared.floor, dataset, settings).evidence()
+    evidence = Checks(result, found, compared, dataset, settings).evidence()
     return judging.with_verdict(result, evidence, cut_off=1 - held)
 
 

@@ -13,6 +13,7 @@ from orbitomo.base.checks import Floats
 from orbitomo.fitting.placement import Placement
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.dataset import Dataset
+from orbitomo.measurement.pixels import FWHM
 from orbitomo.measurement.tabulated import tabulated
 from orbitomo.orbital import Orbital
 from orbitomo.solver.fit import Counts
@@ -35,6 +36,8 @@ class Comparison:
     noise: float
     floor: float
     """The part of the model's maps that is the same in all directions, as a background is."""
+    merging: float
+    """The misfit that merging pixels would leave, since it fills the nodes of these maps."""
 
 
 def compare(orbital: Orbital, scales: Floats, dataset: Dataset) -> Comparison:
@@ -43,15 +46,23 @@ def compare(orbital: Orbital, scales: Floats, dataset: Dataset) -> Comparison:
     basis = tabulated(orbital, max(one.radius for one in maps))
     sources = Placement(np.eye(3), turn=maps[0].turn).sources([[basis]])
     parameters = replace(sources.plain([1.0], len(maps)), scales=np.log(scales).tolist(), blur=-1)
-    signal = dataset.on_grid([one.signal for one in dataset.full.predict(sources, parameters)])
-    factor = counts.strengths.sum() / max((counts.dose * signal).sum(), 1e-100)
+
+    def signal(blur: float) -> Floats:
+        predictions = dataset.full.predict(sources, replace(parameters, blur=blur))
+        return counts.dose * dataset.on_grid([one.signal for one in predictions])
+
+    resolution = max(one.resolution or 0.0 for one in maps)
+    sharp, merged = signal(parameters.blur), signal(-((resolution / FWHM) ** 2))
+    factor = counts.strengths.sum() / max(sharp.sum(), 1e-100)
     parameters = replace(parameters, coefficients=[math.sqrt(factor)])
-    electrons = factor * counts.dose * signal
+    electrons = factor * sharp
+    changes = np.sqrt(np.abs(electrons) + 1) - np.sqrt(np.abs(factor * merged) + 1)
     return Comparison(
         dataset.model_maps(sources, parameters),
         dataset.expected_counts(electrons + counts.background),
         *misfits(counts, electrons + counts.background),
         _floor(counts, electrons / np.where(counts.exposure > 0, counts.exposure, np.inf)),
+        math.sqrt(np.sum(changes**2) / counts.strengths.sum()),
     )
 
 

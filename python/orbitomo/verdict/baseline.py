@@ -25,9 +25,18 @@ class Baseline:
 
     @classmethod
     def of(
-        cls, search: HypothesisSearch, start: Fitted, lit_states: Sequence[FinalState]
+        cls,
+        search: HypothesisSearch,
+        start: Fitted,
+        polished: Fitted,
+        lit_states: Sequence[FinalState],
     ) -> "Baseline":
-        """With the scale of k as free as on atoms, or other rivals would make up for its prior."""
+        """Rivals would make up for a narrow prior on the scale of k, or for equal domains. So
+        the one is as free as on atoms, and the others have the shares of the `polished` fit."""
+        if polished.hypothesis.placement == start.hypothesis.placement:
+            shares = polished.solution.parameters.shares
+            parameters = replace(start.solution.parameters, shares=shares)
+            start = replace(start, solution=replace(start.solution, parameters=parameters))
         fitter = Fitter(
             search.fitter.dataset, replace(search.fitter.freedom, k_excess=Freedom.k_excess)
         )

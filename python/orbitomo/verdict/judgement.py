@@ -56,7 +56,8 @@ def judgement_of(evidence: Evidence, calibration: Calibration) -> Judgement:
         low, high = (factor * estimate for factor in calibration.error_range)
         if estimate > calibration.most_estimate:
             whose = f" of orbital {number + 1}" * (len(evidence.terms) > 1)
-            advice = dict.fromkeys(one.advice for one in parts if one.size >= parts[0].size / 2)
+            large = (one.advice for one in parts if one.size >= parts[0].size / 2)
+            advice = dict.fromkeys(filter(None, large))
             text = f"The error E{whose} may exceed {DIFFERENT}. {' '.join(advice)}"
             remarks.append(Remark("doubt", text.strip()))
         nearby = (_distance(one, number) for one in rivals if _is_open(one))
