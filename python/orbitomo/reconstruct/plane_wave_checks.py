@@ -108,8 +108,8 @@ class Checks:
         was_subtracted = any(one.subtracted is not None for one in self.result.maps)
         remedy = "More is left than was subtracted." if was_subtracted else "Subtract it."
         return (
-            f"{self.compared.floor:.0%} of the signal is the same in all directions. That is usually a "
-            f"background, which the fit has taken for part of the orbital. {remedy}"
+            f"{self.compared.floor:.0%} of the signal is the same in all directions. That is "
+            f"usually a background, which the fit has taken for part of the orbital. {remedy}"
         )
 
 

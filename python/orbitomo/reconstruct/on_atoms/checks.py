@@ -86,7 +86,7 @@ class Checks:
         for level, apart in self.departures.items():
             if apart > result.diagnostics.departure_limit:
                 yield Remark(
-                    "fault" if apart > _MOST_DEPARTURE else "note",
+                    "fault" if apart > _MOST_DEPARTURE else "doubt",
                     f"The maps overrule the theory: the orbital is E = {apart:.2f} from its "
                     f"{level.name}. Before you trust that, check that it is the right molecule, "
                     "and that the energy window holds one state.",
