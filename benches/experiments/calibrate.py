@@ -14,7 +14,7 @@ from orbitomo.verdict.judgement import UNRELATED, all_terms, judgement_of, ranke
 
 # A rival that names a mistake must beat, by this margin, the lead that it has by chance in all but
 # this share of the sound results: those that are right, of users who made no mistake.
-_LEAD_MARGIN, _FALSE_LEADS = 1.0, 0.04
+_LEAD_MARGIN, _FALSE_LEADS = 1.0, 0.02
 # Likewise for the limit on the model error.
 _MODEL_ERROR_MARGIN, _ROUGH_SHARE = 0.06, 0.02
 # The shares of the errors that may lie below and above the expected range.

@@ -9,6 +9,7 @@ from orbitomo.verdict.evidence import ErrorTerm, Evidence, Remark, Rival
 from orbitomo.verdict.judgement import UNRELATED, judged, judgement_of
 
 ODDS = {"another orbital": [0.0, 0.0], "light": [-8.0, -2.0], "layer": [-2.0, -2.0]}
+ODDS["further atoms"] = [-2.0, -2.0]
 CALIBRATION = Calibration(0.2, ODDS, {"basis": 0.03, "posterior": 1, "rivals": 1}, [0.5, 2], 0.07)
 
 
@@ -38,6 +39,11 @@ def test_a_mistake_is_named_once_it_beats_the_odds_of_its_kind(lead, verdict):
     found = judgement(rival("light", lead))
     assert found.verdict == verdict
     assert any("Give the light." in one for one in found.reasons) == (verdict != "reliable")
+
+
+def test_weight_beyond_the_atoms_is_a_doubt_that_leaves_the_error_unknown():
+    found = judgement(rival("further atoms", 30))
+    assert (found.verdict, found.expected_errors[0][1]) == ("ambiguous", UNRELATED)
 
 
 def test_one_energy_has_its_own_odds():

@@ -67,7 +67,8 @@ def _signals(search: HypothesisSearch, level: Prior, ways: Sequence[Placement]) 
 
 def _products(pixels: Pixels, signals: Floats) -> Floats:
     """The weighted scalar products of what no background can explain."""
-    weights = 1 / np.sqrt(pixels.electrons + _DARKEST * pixels.electrons.mean() + 1)
+    mean = pixels.electrons.sum() / max(len(pixels.electrons), 1)
+    weights = 1 / np.sqrt(pixels.electrons + _DARKEST * mean + 1)
     counts = np.broadcast_to(pixels.electrons - pixels.background, signals[:, :1].shape)
     rows = np.concatenate([signals * pixels.exposure, counts], axis=1) * weights
     backgrounds = pixels.shapes * pixels.exposure * weights

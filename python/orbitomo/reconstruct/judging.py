@@ -43,6 +43,10 @@ def _remarks(found: Diagnostics, cut_off: float) -> Iterator[Remark]:
     if cut_off > _MOST_CUT_OFF:
         text = f"The support cuts off {cut_off:.0%} of the orbital. Make it larger (--support)."
         yield Remark("fault", text)
+    # The model error is that of a typical pixel, and overlooks a few bright ones.
+    if misfit_beyond_noise(found) > _SCATTERING_MISFIT:
+        text = "Check the centre, and mask what does not come from the molecules."
+        yield Remark("doubt", f"{on_misfit(found)} {text}")
     if found.in_plane_only and math.isnan(found.theory_share):
         text = "One photon energy measures the orbital only in the plane. Add at least one more."
         yield Remark("doubt", text)

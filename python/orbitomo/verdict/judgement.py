@@ -47,8 +47,10 @@ def judgement_of(evidence: Evidence, calibration: Calibration) -> Judgement:
     if evidence.model_error > calibration.most_model_error:
         remarks.append(Remark("fault", evidence.on_misfit))
     # The estimate holds only if the maps are what the fit took them for.
-    is_unknown = any(one.weight == "fault" for one in remarks) or any(
-        one.weight == "doubt" for one in evidence.remarks
+    is_unknown = (
+        any(one.weight == "fault" for one in remarks)
+        or any(one.weight == "doubt" for one in evidence.remarks)
+        or any(one.kind != ANOTHER_ORBITAL and one.lead > DECISIVE for one in rivals)
     )
     ranges = []
     for number, terms in enumerate(all_terms(evidence, rivals)):
@@ -106,9 +108,9 @@ def _on_rivals(rivals: Sequence[Rival], basis: str) -> Iterator[Remark]:
     """One mistake makes several rivals look good, so only the likeliest are named."""
     preferred = [one for one in rivals if one.kind != ANOTHER_ORBITAL and one.lead > 0]
     if preferred and (best := preferred[0]).lead > DECISIVE:
-        yield Remark(
-            "fault", f"The maps are explained clearly better by {best.words}. {best.advice}"
-        )
+        text = f"The maps are explained clearly better by {best.words}. {best.advice}"
+        # That rival contains the winner, and also takes up whatever else the model lacks.
+        yield Remark("doubt" if best.kind == "further atoms" else "fault", text)
         for one in [one for one in preferred if one.kind != best.kind][:1]:
             if one.lead > max(DECISIVE, best.lead / 2):
                 yield Remark("fault", f"Or else they are explained by {one.words}. {one.advice}")
