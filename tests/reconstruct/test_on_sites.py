@@ -9,7 +9,7 @@ from laboratory import EFFECTS, LIGHT, added, counted, exact, orbital, says, sca
 
 def test_scattered_maps_give_the_orbital_and_name_the_assumptions():
     found = ot.reconstruct(counted(exact(scattering=1)), light=LIGHT)
-    assert found.verdict != "poor_fit" and found.symmetry == ("odd", "odd", "odd")
+    assert (found.verdict, found.symmetry) == ("ambiguous", ("odd", "odd", "odd"))
     assert ot.error(found.orbital, orbital()) < min(0.08, found.diagnostics.expected_error[1])
     assert says(found, "σ orbital can pass")
     assert not says(found, "is bent")
