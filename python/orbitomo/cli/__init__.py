@@ -17,6 +17,7 @@ COMMANDS = {
     "demo": "reconstruct the pentacene HOMO from seven simulated maps",
     "simulate": "compute the momentum maps of an orbital",
     "inspect": "show what orbitomo understands of a file",
+    "open": "look at scans, compare and fit them, in a browser",
     "reconstruct": "turn momentum maps into a 3D orbital",
     "identify": "say which of some orbitals the maps show",
     "compare": "give the error E between two orbitals",

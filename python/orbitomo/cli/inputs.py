@@ -38,10 +38,13 @@ _PREPARATION = (
 _FLAGS = (*OPTION_NAMES, *_PREPARATION)
 
 
-def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+def add_input_arguments(
+    parser: argparse.ArgumentParser,
+    count: str = "+",
+    words: str = "files of momentum maps, or one experiment file",
+) -> None:
     """Offer INPUT... and the flags on how to read and prepare it."""
-    parser.add_argument("inputs", nargs="+", metavar="INPUT",
-                        help="files of momentum maps, or one experiment file")  # fmt: skip
+    parser.add_argument("inputs", nargs=count, metavar="INPUT", help=words)
 
     add = parser.add_argument_group("energies, in eV (one value for all, or one each)").add_argument
     add("--energy", nargs="+", type=float, metavar="E",

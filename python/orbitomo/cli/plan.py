@@ -18,19 +18,18 @@ from orbitomo.cli.output import add_force_flag, add_json_flag, progress_bar, sho
 from orbitomo.errors import InputError
 from orbitomo.io.outputs import check_outputs
 from orbitomo.levels import Level
-from orbitomo.light import LIGHT_KEYS, Light
+from orbitomo.light import LIGHT_KEYS
 from orbitomo.orbital import Orbital
 from orbitomo.plan import plan
 from orbitomo.plan.choose import is_result, saved_result
 from orbitomo.plan.estimates import Estimate, Plan
 from orbitomo.plan.plot import plan_axes
+from orbitomo.plan.words import maps_in_words, next_step
 from orbitomo.result import Result
 from orbitomo.study.picture import picture
 
 _MOST_STEPS = 100_000
 _SHOWN = 3
-# A gain that leaves more than this part of E is within what E varies by from noise to noise.
-_LITTLE = 0.85
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -148,16 +147,11 @@ def _advice(found: Plan) -> list[str]:
     rows = [("one map", one) for one in found.additions if one in shown]
     rows += [(f"best {count}", one) for count, one in found.recommended.items() if count > 1]
     rows += [("proposed", one) for one in found.proposed]
-    lines = [
-        f"Measure next: {_maps(best)}.",
-        f"That should take the error E from about {found.present_error:.3f} to {best.error:.3f}.",
-    ]
-    if best.error > _LITTLE * found.present_error:
-        lines.append("That is little: no single map on offer will change this orbital much.")
+    lines = next_step(found)
     lines += ["", f"{'':<10}expected E  gain  further maps"]
     for kind, one in rows:
         gain = 1 - one.error / found.present_error
-        lines.append(f"{kind:<10}{one.error:>10.3f}  {gain:>4.0%}  {_maps(one)}")
+        lines.append(f"{kind:<10}{one.error:>10.3f}  {gain:>4.0%}  {maps_in_words(one)}")
     lines.append("")
     if not best.photon_energies:
         lines.append("The energies are kinetic ones. For photon energies, add --binding-energy.")
@@ -166,15 +160,3 @@ def _advice(found: Plan) -> list[str]:
     if found.aperture:
         lines.append(f"The detector is taken to see up to {found.aperture:.1f} 1/Å (--aperture).")
     return lines if lines[-1] else lines[:-1]
-
-
-def _maps(one: Estimate) -> str:
-    """Such as "hν = 40, 60 eV (p, incidence 60°, azimuth 0°)"."""
-    by_light: dict[Light | None, list[str]] = {}
-    for energy, light in zip(one.photon_energies or one.kinetic_energies, one.lights, strict=True):
-        by_light.setdefault(light, []).append(f"{energy:.4g}")
-    kind = "hν" if one.photon_energies else "E_kin"
-    return "; ".join(
-        f"{kind} = {', '.join(energies)} eV" + f" ({light})" * bool(light)
-        for light, energies in by_light.items()
-    )

@@ -13,7 +13,9 @@ from orbitomo.io.stack.options import OPTION_NAMES
 from orbitomo.light import LIGHT_KEYS
 from orbitomo.prepare.recipe import KEYS as RECIPE_KEYS
 
-VERSION = 1
+VERSION = 2
+# Version 2 has this table, in which the workbench keeps what it shows. No result depends on it.
+VIEW = "view"
 TABLES: dict[str, Sequence[str]] = {
     "data": ("files", *OPTION_NAMES),
     "light": LIGHT_KEYS,
@@ -22,7 +24,7 @@ TABLES: dict[str, Sequence[str]] = {
     "reconstruct": SETTING_NAMES,
 }
 
-_TOP = ("version", *TABLES)
+_TOP = ("version", *TABLES, VIEW)
 _HOMES = {"version": "at the top, above all tables"} | {
     key: f"in the table [{table}]" for table, keys in TABLES.items() for key in keys
 }

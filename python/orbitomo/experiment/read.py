@@ -8,7 +8,7 @@ from typing import Any
 
 from orbitomo.base.checks import whole_number
 from orbitomo.errors import InputError
-from orbitomo.experiment.keys import VERSION, checked_keys, spelling
+from orbitomo.experiment.keys import TABLES, VERSION, VIEW, checked_keys, spelling
 from orbitomo.experiment.paths import all_located
 from orbitomo.experiment.settings import checked_settings
 from orbitomo.experiment.spectra import Scans
@@ -46,6 +46,33 @@ class _Data:
     options: ReadOptions
 
 
+@dataclass(frozen=True)
+class Procedure:
+    """What an experiment file says, checked, before its maps are read."""
+
+    data: Sequence[_Data]
+    recipe: Recipe
+    spectra_keys: Mapping[str, Any]
+    settings: dict[str, Any]
+
+    @classmethod
+    def of(cls, tables: Mapping[str, Any], folder: Path) -> "Procedure":
+        """From `checked_tables`."""
+        data = [_data(table, folder) for table in tables["data"]]
+        settings = checked_settings(tables["reconstruct"], folder)
+        steps = tables["light"] | tables["prepare"]
+        recipe = Recipe.from_table(steps, partial(_read_reference, data, folder))
+        return cls(data, recipe, tables["spectra"], settings)
+
+    def raw_maps(self) -> MomentumMaps:
+        return _read(self.data)
+
+    def scans(self) -> Scans:
+        along = self.spectra_keys.get("along")
+        parts = (read_spectra.read_scans(one.files, one.options, along) for one in self.data)
+        return Scans(read_spectra.joined(parts), self.recipe, self.spectra_keys)
+
+
 def read_experiment(path: FilePath) -> Experiment:
     """Read and prepare the maps that a TOML experiment file lists.
 
@@ -57,21 +84,22 @@ def read_experiment(path: FilePath) -> Experiment:
 def load_experiment(path: FilePath, spectra_keys: Mapping[str, Any]) -> Experiment:
     """`read_experiment`, with keys that win over those in [spectra]."""
     with naming(path):
-        document = parse_toml(read_text(path))
-        _check_version(document)
-        tables, folder = checked_keys(document, None), Path(path).parent
-        light, steps, settings = (
-            checked_keys(tables.get(name, {}), name) for name in ("light", "prepare", "reconstruct")
-        )
-        data = _data_tables(tables.get("data", {}), folder)
-        settings = checked_settings(settings, folder)
-        recipe = Recipe.from_table(light | steps, partial(_read_reference, data, folder))
-        if keys := checked_keys(tables.get("spectra", {}), "spectra") | dict(spectra_keys):
-            parts = (
-                read_spectra.read_scans(one.files, one.options, keys.get("along")) for one in data
-            )
-            return Experiment.of_scans(Scans(read_spectra.joined(parts), recipe, keys), settings)
-        return Experiment(recipe.apply(_read(data)), settings)
+        tables = checked_tables(parse_toml(read_text(path)))
+        tables["spectra"] |= spectra_keys
+        procedure = Procedure.of(tables, Path(path).parent)
+        if procedure.spectra_keys:
+            return Experiment.of_scans(procedure.scans(), procedure.settings)
+        return Experiment(procedure.recipe.apply(procedure.raw_maps()), procedure.settings)
+
+
+def checked_tables(document: dict[str, Any]) -> dict[str, Any]:
+    """All tables, with each key in its proper spelling. There is a list of those named [data]."""
+    _check_version(document)
+    given = checked_keys(document, None)
+    data = given.get("data", {})
+    tables = {name: checked_keys(given.get(name, {}), name) for name in TABLES if name != "data"}
+    listed = data if isinstance(data, list) and data else [data]
+    return tables | {"data": [checked_keys(one, "data") for one in listed], VIEW: given.get(VIEW)}
 
 
 def _check_version(document: dict[str, Any]) -> None:
@@ -84,15 +112,11 @@ def _check_version(document: dict[str, Any]) -> None:
         )
 
 
-def _data_tables(tables: Any, folder: Path) -> list[_Data]:
-    data = []
-    for table in tables if isinstance(tables, list) and tables else [tables]:
-        options = checked_keys(table, "data")
-        if "files" not in options:
-            raise InputError('No maps are named. Under a line [data], write files = ["…", "…"].')
-        files = all_located(options.pop("files"), folder, "`files`")
-        data.append(_Data(files, ReadOptions.checked(options)))
-    return data
+def _data(table: Mapping[str, Any], folder: Path) -> _Data:
+    if "files" not in table:
+        raise InputError('No maps are named. Under a line [data], write files = ["…", "…"].')
+    options = {key: value for key, value in table.items() if key != "files"}
+    return _Data(all_located(table["files"], folder, "`files`"), ReadOptions.checked(options))
 
 
 def _read(data: Sequence[_Data]) -> MomentumMaps:
@@ -100,7 +124,14 @@ def _read(data: Sequence[_Data]) -> MomentumMaps:
 
 
 def _read_reference(data: Sequence[_Data], folder: Path, names: Any) -> MomentumMaps:
-    """Each reference is read as the file that it is subtracted from."""
+    """Each reference is read as the file that it is subtracted from.
+
+    A table, as for `select`, stands for other steps of those files themselves.
+    """
+    if isinstance(names, Mapping):
+        steps = ReadOptions.checked({"select": names}).select
+        selected = (replace(one.options, select={**one.options.select, **steps}) for one in data)
+        return _read([_Data(one.files, own) for one, own in zip(data, selected, strict=True)])
     files = all_located(names, folder, "`reference`")
     count = sum(len(part.files) for part in data)
     if len(files) not in (1, count):

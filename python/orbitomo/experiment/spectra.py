@@ -58,7 +58,7 @@ class Scans:
         if self.recipe is None:
             return self.spectra
         turn = "none" if self.recipe.rotation == "auto" else self.recipe.rotation
-        recipe = _settled(replace(self.recipe, rotation=turn, binning=1), self.summed)
+        recipe = settled(replace(self.recipe, rotation=turn, binning=1), self.summed)
         if recipe.rotation or recipe.normal_emission != "none":
             raise InputError(
                 "Spectra cannot be turned or levelled. Leave out `rotation`, set "
@@ -85,10 +85,10 @@ class Scans:
 
     @cached_property
     def _settled(self) -> Recipe | None:
-        return self.recipe and _settled(self.recipe, self.summed)
+        return self.recipe and settled(self.recipe, self.summed)
 
 
-def _settled(recipe: Recipe, summed: MomentumMaps) -> Recipe:
+def settled(recipe: Recipe, summed: MomentumMaps) -> Recipe:
     """The recipe with numbers for all that it would estimate, from the sum of everything."""
     if recipe.k_scale == "auto" or (recipe.k_scale is None and in_pixels(summed)):
         scales, centres = calibration(summed)

@@ -1,4 +1,4 @@
-"""Writing a commented experiment file to start from."""
+"""Writing experiment files: a commented one to start from, or one that is complete."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from orbitomo.experiment.keys import VERSION
 from orbitomo.experiment.paths import name_from
 from orbitomo.experiment.syntax import to_toml
 from orbitomo.io.files import FilePath
@@ -21,13 +22,27 @@ def write_template(
     """List the `sources` and set the keys that are `given`. All other keys stand as comments."""
     values = {"files": [name_from(path.parent, source) for source in sources], **given}
     lines = []
-    for line in files(__package__).joinpath("template.toml").read_text("utf-8").splitlines():
+    for line in template_lines():
         key = line.removeprefix("# ").partition(" = ")[0]
         lines.append(_entry(key, values[key], line) if key in values else line)
         if line == "[data]":
             lines += [f"# {part}" for note in notes for part in _wrapped(note)]
     with signed("inspect", force=False):
         write_file(path, "\n".join([*lines, ""]).encode())
+
+
+def write_experiment(path: Path, tables: Mapping[str, Any]) -> None:
+    """Only these tables and keys. A list of tables becomes one [[table]] each."""
+    lines = [template_lines()[0], f"version = {VERSION}"]
+    for name, own in tables.items():
+        heading, each = (f"[[{name}]]", own) if isinstance(own, list) else (f"[{name}]", [own])
+        for table in filter(None, each):
+            lines += ["", heading, *(_entry(key, value, "") for key, value in table.items())]
+    write_file(path, "\n".join([*lines, ""]).encode())
+
+
+def template_lines() -> list[str]:
+    return files(__package__).joinpath("template.toml").read_text("utf-8").splitlines()
 
 
 def _entry(key: str, value: Any, example: str) -> str:

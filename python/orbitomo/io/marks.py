@@ -31,7 +31,11 @@ _PLACES = {
 # How the files start that have no word. A table has no room for one that all its readers skip.
 _NAME = r'(?:{0}[^,\n]*|"{0}.*")'.format
 _STARTS = {
-    r"candidate,score,share,uncertainty\r": ("identify",),
+    r"candidate,score,share,uncertainty\r": ("identify", "open"),
+    r"(kx,ky|distance,kinetic_energy),(counts|intensity)\r|kinetic_energy,whole_map,region\r": (
+        "open",
+    ),
+    r"kinetic_energy,kx,ky,data,model,residual\r": ("open",),
     r"candidate,share,kinetic_energy,.*,occupation_uncertainty\r": ("identify",),
     rf"kinetic_energy,.*,{_NAME('uncertainty of PDOS of ')}\r": ("identify",),
     rf".*,{_NAME('uncertainty of energy of (?!state [0-9]+ .eV.)')}\r": ("identify",),

@@ -4,6 +4,7 @@ A command replaces only a file that says that this command made it, or with `--f
 that it writes; but never an input. A call from Python replaces the file that it is told to.
 """
 
+import filecmp
 import glob
 import os
 import re
@@ -72,6 +73,13 @@ def write_file(path: FilePath, content: bytes) -> None:
     file, maker = Path(path), _rule.get().maker
     with _gathering(None) as files:
         files[file] = marked(content, file, maker) if maker else content
+
+
+def copy_file(source: Path, path: Path) -> None:
+    """As it is, so without a word on its maker. An equal file is left where it is."""
+    if not (path.is_file() and filecmp.cmp(source, path, shallow=False)):
+        with _gathering(None) as files:
+            files[path] = source.read_bytes()
 
 
 @contextmanager

@@ -94,6 +94,19 @@ def scans_in(sources: Sequence[Source], options: ReadOptions, along: str | None)
     return joined(parts)
 
 
+def further_axes(source: Source, options: ReadOptions) -> list[str] | None:
+    """The names of those along which a scan has steps, such as a delay. None for a file of maps."""
+    with naming(name_of(source, whole=True)):
+        if isinstance(source, str | os.PathLike) and identify(source).holds in ("maps", "result"):
+            return None
+        with opened(source, options.dataset) as stack, describing(stack):
+            layout = lay_out(stack, options)
+    if not layout.has_spectrum or np.median(np.abs(np.diff(layout.values("energy")))) > WIDEST_STEP:
+        return None
+    free = (axis for n, axis in enumerate(layout.axes) if n not in layout.positions.values())
+    return [axis.name for axis in free if axis.name and axis.size > 1]
+
+
 def joined(parts: Iterable[Spectra]) -> Spectra:
     """The scans of all, which must have the same steps."""
     first, *others = each = list(parts)

@@ -39,3 +39,4 @@ class FinalState:
 PLANE_WAVE = FinalState("plane wave")
 TWO_CHANNELS = FinalState("two channels", channel_spread=1.0)
 MULTIPLE_SCATTERING = FinalState("multiple scattering", 0.3, 0.3, 0.15, strength=1.0)
+FINAL_STATES = {one.name: one for one in (PLANE_WAVE, TWO_CHANNELS, MULTIPLE_SCATTERING)}

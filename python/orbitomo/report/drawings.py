@@ -40,25 +40,44 @@ MOST_CURVES = 8
 CURVE_POINTS = 300
 _FULL_SCALE = 32767  # of int16, whose one value below -32767 stands for NaN
 
+COLOURS = {
+    "negative": style.NEGATIVE,
+    "positive": style.POSITIVE,
+    "signed": style.SIGNED_COLOURS,
+    "intensity": style.INTENSITY_COLOURS,
+    "unmeasured": style.UNMEASURED,
+    "atoms": style.ATOM_COLOURS,
+    "otherAtoms": style.OTHER_ATOMS,
+    "bonds": style.BONDS,
+}
+
 Drawing = dict[str, Any]
 
 
 def drawings(result: Result, orbitals: Sequence[Orbital], maps: Sequence[int]) -> Drawing:
     """All that is drawn of `result`, with these orbitals and the maps of these indices."""
-    side = min(LONGEST_SIDE, math.isqrt(PIXELS // len(maps)))
     radii = [result.maps[index].radius for index in maps]
-    drawn = [for_drawing(orbital, VOXELS // len(orbitals)) for orbital in orbitals]
+    return orbitals_and_maps(orbitals, [(result.maps[n], result.model[n]) for n in maps]) | {
+        "uncertainty": _uncertainty(result),
+        "momentum": [
+            {**_field(cut.values, cut.axes), "across": cut.across, "at": cut.at, "part": cut.part}
+            for cut in momentum_cuts(result.orbital, max(radii))
+        ],
+        "radii": radii,
+        "search": _search(result.search),
+    }
+
+
+def orbitals_and_maps(
+    orbitals: Sequence[Orbital],
+    pairs: Sequence[tuple[MomentumMap, MomentumMap]],
+    voxels: int = VOXELS,
+) -> Drawing:
+    """For the orbitals in 3D, and for each map beside its model."""
+    side = min(LONGEST_SIDE, math.isqrt(PIXELS // max(len(pairs), 1)))
+    drawn = [for_drawing(orbital, voxels // len(orbitals)) for orbital in orbitals]
     return {
-        "colours": {
-            "negative": style.NEGATIVE,
-            "positive": style.POSITIVE,
-            "signed": style.SIGNED_COLOURS,
-            "intensity": style.INTENSITY_COLOURS,
-            "unmeasured": style.UNMEASURED,
-            "atoms": style.ATOM_COLOURS,
-            "otherAtoms": style.OTHER_ATOMS,
-            "bonds": style.BONDS,
-        },
+        "colours": COLOURS,
         "orbitals": [
             {
                 **_field(one.values, one.axes),
@@ -67,15 +86,8 @@ def drawings(result: Result, orbitals: Sequence[Orbital], maps: Sequence[int]) -
             }
             for one in drawn
         ],
-        "uncertainty": _uncertainty(result),
-        "maps": [_map_pair(result.maps[index], result.model[index], side) for index in maps],
+        "maps": [_map_pair(*pair, side) for pair in pairs],
         "residualRange": style.RESIDUAL_RANGE,
-        "momentum": [
-            {**_field(cut.values, cut.axes), "across": cut.across, "at": cut.at, "part": cut.part}
-            for cut in momentum_cuts(result.orbital, max(radii))
-        ],
-        "radii": radii,
-        "search": _search(result.search),
     }
 
 

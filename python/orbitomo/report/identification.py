@@ -34,16 +34,15 @@ def save(found: Identification, path: str | PathLike[str]) -> None:
     elif suffix == ".h5":
         raise InputError(f"{path}: only spectra are stored so. End it in .html, .pdf or .csv.")
     else:
-        _write_page(found, path)
+        write_file(path, render_page(found))
 
 
-def _write_page(found: Identification, path: str | PathLike[str]) -> None:
+def render_page(found: Identification) -> bytes:
     indices = spread_indices(len(found.maps), _MOST_MAPS)
     page = fill(
         "identification.html",
         found=found,
         map_names=map_names(found.maps),
-        order=[found.names.index(name) for name in found.ranking],
         domains=domains(found.sample, found.domain_shares),
         model_facts=list(model_facts(found)),
         sides=side_views(found.atoms, found.sample),
@@ -52,4 +51,4 @@ def _write_page(found: Identification, path: str | PathLike[str]) -> None:
             (found.maps[n], maps_beside_models(found.maps, found.models, n)) for n in indices
         ],
     )
-    write_file(path, page.encode())
+    return page.encode()

@@ -1,4 +1,4 @@
-"""Images in one byte a pixel, for pages that hold many. `assets/images.js` unpacks them."""
+"""Images in one byte a pixel, for pages that hold many. `assets/packing.js` unpacks them."""
 
 import base64
 from typing import Any

@@ -40,26 +40,26 @@ def in_cells(scan: Scan, across: int, along: int) -> Cells:
         x, y, values = of_x[piece.kx], of_y[piece.ky], piece.intensity
         where = piece.slices, slice(x[0], x[-1] + 1), slice(y[0], y[-1] + 1)
         passes[piece.slices] += values[0].size / gaps.size
-        merged, finite = _merged(values, x, y), None
+        merged, finite = merged_pixels(values, x, y), None
         if not np.isfinite(merged).all():
             finite = np.isfinite(values)
-            merged = _merged(np.where(finite, values, 0), x, y)
+            merged = merged_pixels(np.where(finite, values, 0), x, y)
             # Mostly all slices lack the same pixels, and one then stands for all.
             lacking = ~(finite[:1] if (finite == finite[0]).all() else finite)
-            missing[where] += _merged(lacking, x, y)
+            missing[where] += merged_pixels(lacking, x, y)
             gaps[piece.kx, piece.ky] += len(values) // len(lacking) * lacking.sum(axis=0)
         sums[where] += merged
         if piece.variance is not None:
             variance = np.zeros_like(sums) if variance is None else variance
             own = piece.variance if finite is None else np.where(finite, piece.variance, 0)
-            variance[where] += _merged(np.nan_to_num(own), x, y)
+            variance[where] += merged_pixels(np.nan_to_num(own), x, y)
     sizes, repeats = (np.bincount(of_x), np.bincount(of_y)), round(passes[0])
     coverage = (np.outer(*sizes) - missing / repeats) / (across * along)
     kx, ky = np.bincount(of_x, scan.kx) / sizes[0], np.bincount(of_y, scan.ky) / sizes[1]
     return Cells(sums, variance, coverage, kx, ky, gaps / repeats)
 
 
-def _merged(values: NDArray[Any], x: NDArray[np.intp], y: NDArray[np.intp]) -> Floats:
+def merged_pixels(values: NDArray[Any], x: NDArray[np.intp], y: NDArray[np.intp]) -> Floats:
     """Sums over the runs of equal `x` and `y`."""
     rows, columns = (np.flatnonzero(np.diff(cell, prepend=-1)) for cell in (x, y))
     kind = np.result_type(values.dtype, np.float32)

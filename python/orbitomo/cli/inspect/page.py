@@ -10,8 +10,7 @@ from orbitomo.base.checks import as_list
 from orbitomo.cli.inputs import as_flags, checked_flags, given_flags
 from orbitomo.errors import InputError
 from orbitomo.io.contents import Contents
-from orbitomo.io.read_spectra import read_scans, scans_in
-from orbitomo.io.stack import labels
+from orbitomo.io.read_spectra import further_axes, read_scans, scans_in
 from orbitomo.light import LIGHT_KEYS
 from orbitomo.report.scan import Context, write_scan_page
 
@@ -28,7 +27,9 @@ def save_page(arguments: argparse.Namespace, files: Sequence[Contents]) -> None:
             )
     flags = {k: v for k, v in given_flags(arguments).items() if k not in ("energy", "width")}
     options, recipe = checked_flags(flags)
-    along, no_horizon = _further_axis(files[0], flags), None
+    chosen, no_horizon = {name.casefold() for name in options.select}, None
+    further = further_axes(arguments.inputs[0], options) or ()
+    along = next((name for name in further if name.casefold() not in chosen), None)
     try:
         spectra = read_scans(arguments.inputs, options, along)
     except InputError as error:
@@ -49,17 +50,6 @@ def save_page(arguments: argparse.Namespace, files: Sequence[Contents]) -> None:
     inputs = shlex.join([*names, *_words(flags)])
     context = Context(inputs, along and shlex.quote(along), centre, no_horizon)
     write_scan_page(spectra, context, arguments.page)
-
-
-def _further_axis(file: Contents, flags: Mapping[str, Any]) -> str | None:
-    """The first one with several steps that `select` leaves open."""
-    names = [axis["name"] for axis in file.details["axes"] if axis["size"] > 1]
-    units = [axis["unit"] for axis in file.details["axes"] if axis["size"] > 1]
-    if len(given := as_list(flags.get("axes", []))) == len(names):
-        names = given
-    chosen = {name.casefold() for name in flags.get("select", ())}
-    free = (n for n, unit in zip(names, units, strict=True) if n and not labels.role_of(n, unit))
-    return next((name for name in free if name.casefold() not in chosen and len(names) > 3), None)
 
 
 def _words(flags: Mapping[str, Any]) -> Iterator[str]:

@@ -35,8 +35,9 @@ def npy_stack(path: FilePath, wanted: str | None) -> Stack:
     with parsing("NumPy"):
         with file.open("rb") as stream:
             _check_header(stream, file.stat().st_size)
-        array = np.load(file, mmap_mode="r", allow_pickle=False)
-    return Stack(bare_axes(array.shape), array.__getitem__)
+        mapped = partial(np.load, file, mmap_mode="r", allow_pickle=False)
+        # What was read stays in memory while its mapping lasts, so each block gets its own.
+        return Stack(bare_axes(mapped().shape), lambda block: mapped()[block])
 
 
 def npz_stack(path: FilePath, wanted: str | None) -> Stack:

@@ -53,7 +53,7 @@ def _reader(file: Any, series: Any) -> Reader:
             raise InputError("This TIFF file is cut short. Copy or export it again.")
         stored = np.dtype(file.byteorder + series.dtype.char)
         path = file.filehandle.path
-        return np.memmap(path, stored, "r", series.dataoffset, series.shape).__getitem__
+        return lambda block: np.memmap(path, stored, "r", series.dataoffset, series.shape)[block]
     page_shape = series.keyframe.shape
     leading = series.shape[: len(series.shape) - len(page_shape)]
     if (*leading, *page_shape) == series.shape and math.prod(leading) == len(series):

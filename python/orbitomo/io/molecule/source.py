@@ -78,6 +78,10 @@ def from_anywhere(given: FilePath) -> str:
     return str(Path(given).absolute()) if source_of(given).is_file else os.fspath(given)
 
 
+def built_in_names() -> list[str]:
+    return sorted((name for name, _ in _names().values()), key=str.casefold)
+
+
 @cache
 def _names() -> dict[str, tuple[str, Path]]:
     """Each name, with its usual spelling and its file. The files list them in their comment."""

@@ -10,7 +10,7 @@ from orbitomo.io.stack.labels import ENERGY_SCALES
 
 Numbers = tuple[float, ...]
 
-_FOR_EACH_MAP = ("energy", "kinetic_energy", "photon_energy")
+FOR_EACH_MAP = ("energy", "kinetic_energy", "photon_energy")
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class ReadOptions:
     def for_one(self, index: int, count: int, what: str) -> "ReadOptions":
         """The options for one of `count` files or maps."""
         own: dict[str, Any] = {}
-        for name in _FOR_EACH_MAP:
+        for name in FOR_EACH_MAP:
             values = getattr(self, name)
             if len(values) > 1 and len(values) != count:
                 raise InputError(

@@ -1,6 +1,7 @@
-// Packed images, and drawing them with plotly.
+// Drawing packed images with plotly.
 
-const UNMEASURED = 255;
+{% include "packing.js" %}
+
 const QUIET = { displayModeBar: false, responsive: true };
 const element = (id) => document.getElementById(id);
 const short = (value, digits = 5) => String(Number(value.toPrecision(digits)));
@@ -9,15 +10,13 @@ const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
 // The sum of some images as plotly wants it: x to the right, y upwards, null for no value.
 function summed(images, first = 0, last = first) {
-  const { x, y, steps, zeros } = images;
-  images.bytes ??= atob(images.packed);
+  const { x, y } = images;
+  const values = (images.values ??= unpacked(images));
   const rows = y.map(() => x.map(() => null));
   for (let n = first, at = first * x.length * y.length; n <= last; n++) {
     for (let i = 0; i < x.length; i++) {
-      for (let j = 0; j < y.length; j++) {
-        const level = images.bytes.charCodeAt(at++);
-        const root = (level - zeros[n]) * steps[n];
-        if (level !== UNMEASURED) rows[j][i] += root * Math.abs(root);
+      for (let j = 0; j < y.length; j++, at++) {
+        if (!Number.isNaN(values[at])) rows[j][i] += values[at];
       }
     }
   }

@@ -1,16 +1,6 @@
 // Draws the page from the top down, and marks the body "drawn" at the end.
 
-const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("drawings").textContent);
-
-// A slider fires faster than a picture can be drawn: draw only its latest value.
-function follow(slider, draw) {
-  let request;
-  slider.oninput = () => {
-    cancelAnimationFrame(request);
-    request = requestAnimationFrame(draw);
-  };
-}
 
 async function drawAll() {
   const volumes = data.orbitals.map(unpack);

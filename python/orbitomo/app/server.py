@@ -1,0 +1,163 @@
+"""The workbench over HTTP, on this computer alone."""
+
+import json
+import logging
+import secrets
+import socket
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import Any
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response, StreamingResponse
+from starlette.routing import Route
+
+from orbitomo.app.form import fields
+from orbitomo.app.guard import Guard
+from orbitomo.app.jobs import streamed
+from orbitomo.app.keeping import plain_name
+from orbitomo.app.messages import message_of
+from orbitomo.app.workbench import Workbench
+from orbitomo.errors import InputError
+from orbitomo.io.molecule.source import built_in_names
+from orbitomo.light import POLARISATIONS
+from orbitomo.report import identification, page
+from orbitomo.report.drawings import COLOURS
+from orbitomo.report.templates import templates_of
+
+# The methods of `Workbench` that take and return JSON.
+_CALLS = """
+    state news values change calibrate frame choose_molecule level_map level_orbital save export
+"""
+# Saving holds an upload in memory once.
+_LARGEST_UPLOAD = 2**30
+
+Endpoint = Callable[[Workbench, Request], Awaitable[Response]]
+
+
+class Server:
+    """It listens from the start, so its `address` works before it has begun to `run`."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        self._workbench, self._socket = workbench, socket.create_server(("127.0.0.1", 0))
+        # Otherwise each small answer waits 40 ms for an acknowledgement.
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        host, token = f"127.0.0.1:{self._socket.getsockname()[1]}", secrets.token_hex(24)
+        self.address = f"http://{host}/?token={token}"
+        config = uvicorn.Config(
+            Guard(_application(workbench), host, token),
+            log_config=None,
+            log_level="critical",
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            timeout_graceful_shutdown=1,
+        )
+        self._server = uvicorn.Server(config)
+
+    def run(self) -> None:
+        """Until it is interrupted, or told to `stop`."""
+        with self._socket, _hearing(self._workbench.warnings):
+            self._server.run([self._socket])
+
+    def stop(self) -> None:
+        self._server.should_exit = True
+
+
+@contextmanager
+def _hearing(handler: logging.Handler) -> Iterator[None]:
+    log = logging.getLogger("orbitomo")
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+
+
+def _application(workbench: Workbench) -> Starlette:
+    def route(path: str, endpoint: Endpoint, method: str) -> Route:
+        async def answer(request: Request) -> Response:
+            try:
+                return await endpoint(workbench, request)
+            except Exception as cause:
+                return _json({"error": message_of(cause)})
+
+        return Route(path, answer, methods=[method])
+
+    pages = {"/": _page, "/plotly.js": _plotly, "/views.js": _views, "/report": _report}
+    posts: dict[str, Endpoint] = {"/fit": _fit, "/upload": _upload}
+    posts |= {f"/{name}": partial(_call, name) for name in _CALLS.split()}
+    routes = [route(path, one, "GET") for path, one in pages.items()]
+    return Starlette(routes=routes + [route(path, one, "POST") for path, one in posts.items()])
+
+
+def _json(answer: Any) -> Response:
+    # Escapes keep a file's name whole that is not valid Unicode.
+    return Response(json.dumps(answer, default=str), media_type="application/json")
+
+
+async def _call(name: str, workbench: Workbench, request: Request) -> Response:
+    answer = await run_in_threadpool(getattr(workbench, name), **await request.json())
+    if isinstance(answer, memoryview):
+        return Response(answer, media_type="application/octet-stream")
+    return _json(answer or {})
+
+
+async def _fit(workbench: Workbench, request: Request) -> Response:
+    work = partial(workbench.fit, **await request.json())
+    return StreamingResponse(streamed(work), media_type="application/x-ndjson")
+
+
+async def _upload(workbench: Workbench, request: Request) -> Response:
+    name = plain_name(request.query_params["name"])
+    if int(request.headers["content-length"]) > _LARGEST_UPLOAD:
+        raise InputError(f"{name}: is too large to upload. Give its name to `orbitomo open`.")
+    if name in (file.name for file in workbench.uploads.glob("*/*")):
+        raise InputError(f"{name}: a file of that name was added already. Rename this one.")
+    path = Path(mkdtemp(dir=workbench.uploads)) / name
+    partly = path.parent.with_suffix(".part")
+    try:
+        with partly.open("wb") as file:
+            async for chunk in request.stream():
+                file.write(chunk)
+        partly.rename(path)
+    except OSError as cause:
+        raise InputError(f"{name}: cannot be taken in ({cause.strerror}).") from cause
+    holds = await run_in_threadpool(workbench.intake.add, path)
+    if holds == "experiment":
+        raise InputError(
+            f"{name}: an experiment file names other files. Give it to `orbitomo open`."
+        )
+    return _json({"holds": holds})
+
+
+async def _page(workbench: Workbench, _: Request) -> Response:
+    values = {"fields": fields(), "molecules": built_in_names(), "polarisations": POLARISATIONS}
+    return HTMLResponse(_filled("workbench.html", colours=COLOURS, **values))
+
+
+async def _views(workbench: Workbench, _: Request) -> Response:
+    return Response(_filled("views.js"), media_type="text/javascript")
+
+
+async def _plotly(workbench: Workbench, _: Request) -> Response:
+    return Response(page.get_plotlyjs(), media_type="text/javascript")
+
+
+async def _report(workbench: Workbench, request: Request) -> Response:
+    result, found = workbench.fits.result, workbench.fits.identification
+    if found and request.query_params.get("of") == "identify":
+        return HTMLResponse(await run_in_threadpool(identification.render_page, found))
+    if result is None:
+        raise InputError("There is no result yet.")
+    return HTMLResponse(await run_in_threadpool(page.render_page, result))
+
+
+def _filled(template: str, **values: Any) -> str:
+    return templates_of(__package__).get_template(template).render(values)
