@@ -19,6 +19,7 @@ from orbitomo.io.molecule.source import source_of
 from orbitomo.io.stack.labels import is_pixel
 from orbitomo.io.text import read_text
 from orbitomo.light import LIGHT_KEYS
+from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.horizon import in_pixels
 
 Table = dict[str, Any]
@@ -135,7 +136,7 @@ class Analysis:
         """The centres and the scales of the fitted maps, and their rotation, all as numbers."""
         procedure = self.procedure()
         recipe = procedure.recipe
-        are_pixels = any(in_pixels([a.blank for a in one.shown]) for one in self.fitted)
+        are_pixels = in_pixels(MomentumMaps(a.blank for one in self.fitted for a in one.shown))
         if are_pixels or "auto" in (recipe.centre, recipe.rotation, recipe.k_scale):
             recipe = settled(recipe, procedure.raw_maps())
         return {
@@ -146,9 +147,10 @@ class Analysis:
 
     def files(self) -> Iterator[Path]:
         """All that it names."""
-        named: list[Path] = []
-        self.document(lambda path: str(named.append(path)))
-        yield from (*named, *(file for one in self.entries for file in one.files))
+        named = [self.tables["reconstruct"].get("initial"), self._molecule_file()]
+        named += as_list(self.tables["prepare"].get("reference", []))
+        named += [file for one in self.entries for file in one.files]
+        return (one for one in named if isinstance(one, Path))
 
     def _molecule_file(self) -> Path | None:
         source = source_of(self.tables["reconstruct"].get("molecule", ""))

@@ -12,6 +12,7 @@ from tempfile import mkdtemp
 from typing import Any
 
 import uvicorn
+from plotly.offline import get_plotlyjs
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
@@ -147,7 +148,7 @@ async def _views(workbench: Workbench, _: Request) -> Response:
 
 
 async def _plotly(workbench: Workbench, _: Request) -> Response:
-    return Response(page.get_plotlyjs(), media_type="text/javascript")
+    return Response(get_plotlyjs(), media_type="text/javascript")
 
 
 async def _report(workbench: Workbench, request: Request) -> Response:

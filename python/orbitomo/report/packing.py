@@ -4,13 +4,14 @@ import base64
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
 
 _UNMEASURED = 255
 
 
-def packed_images(images: Floats, x: Floats, y: Floats) -> dict[str, Any]:
+def packed_images(images: NDArray[Any], x: Floats, y: Floats) -> dict[str, Any]:
     """`[image, x, y]`. The steps follow the square root, as the noise of counts does."""
     known = np.isfinite(images)
     roots = np.where(known, np.sign(images) * np.sqrt(np.abs(images)), 0)

@@ -155,7 +155,7 @@ class Look {
     const colour = this.isSigned ? PLOT.ink : GUIDES.frame;
     const along = (degrees, length) => [Math.cos, Math.sin].map((part, n) => centre[n] + length * part((degrees * Math.PI) / 180));
     const arm = 0.33 * Math.min(...this.ranges.map(([low, high]) => high - low));
-    if (scan.momentum) plot.circle(centre, scan.momentum * Math.sqrt(this.energy), `${colour}aa`, { width: 1, dash: [5, 4] });
+    if (scan.momentum) plot.circle(centre, scan.momentum * Math.sqrt(this.energy), "#8a93a0", { width: 1, dash: [5, 4] });
     for (const turn of [0, 90]) plot.line([-arm, arm].map((way) => along(this.rotation + turn, way)), `${colour}88`, { width: 1 });
     plot.handle({ at: centre, title: "Drag to set the centre", move: (point) => this.setCentre(point) }, colour);
     const turnTo = ([x, y]) => {

@@ -1,6 +1,6 @@
 // A picture with axes on a canvas, whose parts can be dragged. A `field` has `values[x, y]`.
 
-const PLOT = { ink: "#1c2430", soft: "#566070", line: "#c3cad4", left: 46, top: 8, bottom: 38, bar: 54, reach: 10 };
+const PLOT = { ink: "#1c2430", soft: "#566070", line: "#c3cad4", left: 46, top: 6, bottom: 38, bar: 46, reach: 10 };
 
 const brief = (value, digits = 4) => String(Number(value.toPrecision(digits))).replace("-", "−").replace("e+", "e");
 
@@ -181,7 +181,7 @@ class Plot {
     pen.fillStyle = PLOT.ink;
     this.write(xLabel, left + width / 2, top + height + 29, 0.5);
     pen.rotate(-Math.PI / 2);
-    this.write(yLabel, -top - height / 2, left - 38, 0.5);
+    this.write(yLabel, -top - height / 2, left - 39, 0.5);
   }
 
   colourBar({ stops, low, high, isSigned, log }) {
@@ -212,7 +212,7 @@ class Plot {
 
   static compact(value, digits) {
     const size = Math.abs(value);
-    const isLong = size >= 1e4 || (size && size < 0.01);
+    const isLong = size >= 1e3 || (size && size < 0.01);
     return isLong ? Number(value.toPrecision(2)).toExponential().replace("+", "").replaceAll("-", "−") : brief(value, digits);
   }
 

@@ -19,7 +19,10 @@ function lobes(volume, share, view) {
   })).filter((mesh) => mesh.i.length);
 }
 
-function skeleton(atoms) {
+// A small picture has no axes, and thinner atoms.
+const isBare = (plot) => plot.classList.contains("bare");
+
+function skeleton(atoms, weight) {
   if (!atoms.length) return [];
   const bonded = (a, b) =>
     Math.hypot(a[1] - b[1], a[2] - b[2], a[3] - b[3]) <
@@ -31,13 +34,13 @@ function skeleton(atoms) {
     return { type: "scatter3d", x, y, z, hoverinfo: "skip" };
   };
   const marker = {
-    size: atoms.map(([number]) => (number === 1 ? 8 : 13)),
+    size: atoms.map(([number]) => weight * (number === 1 ? 8 : 13)),
     color: atoms.map(([number]) => data.colours.atoms[number] ?? data.colours.otherAtoms),
     opacity: 1,
     line: { width: 0 },
   };
   return [
-    { ...trace(ends), mode: "lines", line: { color: data.colours.bonds, width: 5 } },
+    { ...trace(ends), mode: "lines", line: { color: data.colours.bonds, width: 5 * weight } },
     { ...trace(atoms), mode: "markers", marker },
   ];
 }
@@ -50,17 +53,18 @@ function viewpoint(plot, box, view) {
   const right = [-eye[1] / level, eye[0] / level, 0];
   const up = [-eye[2] * right[1], eye[2] * right[0], level];
   const reach = (way) => way.reduce((sum, part, axis) => sum + (Math.abs(part) * box[axis]) / 2, 0);
-  const halfHeight = Math.max(reach(up), (reach(right) * plot.clientHeight) / (plot.clientWidth - LABEL_ROOM));
+  const room = isBare(plot) ? 0 : LABEL_ROOM;
+  const halfHeight = Math.max(reach(up), (reach(right) * plot.clientHeight) / (plot.clientWidth - room));
   const parallel = view !== "oblique";
-  const distance = 2.8 * halfHeight + 0.7 * reach(eye);
+  const distance = room ? 2.8 * halfHeight + 0.7 * reach(eye) : 1.9 * halfHeight + 0.3 * reach(eye);
   // With parallel rays the picture spans −1 to 1, however far the eye is.
-  const zoom = parallel ? (1 - (2 * LABEL_ROOM) / plot.clientHeight) / halfHeight : 1;
+  const zoom = parallel ? (1 - (2 * room) / plot.clientHeight) / halfHeight : 1;
   const point = ([x, y, z]) => ({ x, y, z });
   return {
     aspectratio: point(box.map((side) => side * zoom)),
     camera: {
       eye: point(eye.map((part) => part * distance * zoom)), up: point([0, 0, 1]),
-      center: point([0, 0, parallel ? 0 : -0.13 * box[1]]), projection: { type: parallel ? "orthographic" : "perspective" },
+      center: point([0, 0, parallel || !room ? 0 : -0.13 * box[1]]), projection: { type: parallel ? "orthographic" : "perspective" },
     },
   };
 }
@@ -75,7 +79,7 @@ async function drawScenes(volumes) {
     return;
   }
   const slider = byId("level");
-  const atoms = data.orbitals.map((orbital) => skeleton(orbital.atoms));
+  const atoms = data.orbitals.map((orbital) => skeleton(orbital.atoms, isBare(plots[0]) ? 0.55 : 1));
   const limits = [0, 1, 2].map((axis) => data.orbitals.flatMap((orbital) =>
     [...extent(orbital.axes[axis]), ...orbital.atoms.map((atom) => atom[axis + 1])]));
   const ranges = limits.map((ends) => [Math.min(...ends), Math.max(...ends)]);
@@ -83,7 +87,7 @@ async function drawScenes(volumes) {
   const box = sizes.map((size) => (2 * size) / Math.max(...sizes));
   const axis = (n) => ({
     title: { text: `${"xyz"[n]} (Å)` }, range: ranges[n], nticks: Math.round(3 + 3 * box[n]),
-    showspikes: false, gridcolor: "#c9cfd8", zeroline: false, tickangle: 0,
+    showspikes: false, gridcolor: "#c9cfd8", zeroline: false, tickangle: 0, visible: !isBare(plots[0]),
   });
   let view = "oblique";
   const layouts = plots.map((plot) => ({
@@ -111,7 +115,7 @@ async function drawScenes(volumes) {
     button.onclick = () => {
       view = button.dataset.view;
       // An axis that points at the eye would pile its labels on one spot.
-      const shown = EYES[view].map((part, n) => [`scene.${"xyz"[n]}axis.visible`, view === "oblique" || Math.abs(part) < 1]);
+      const shown = EYES[view].map((part, n) => [`scene.${"xyz"[n]}axis.visible`, !isBare(plots[0]) && (view === "oblique" || Math.abs(part) < 1)]);
       for (const plot of plots) {
         const { camera, aspectratio } = viewpoint(plot, box, view);
         const layout = { "scene.camera": camera, "scene.aspectratio": aspectratio, ...Object.fromEntries(shown) };
