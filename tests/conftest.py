@@ -18,3 +18,14 @@ def shared():
             pytest.fail(f"This test {reason}. With CI set, no test may skip for it.", pytrace=False)
         pytest.skip(reason)
     return SHARED_DATA
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from chromium import NoChromiumError, chromium
+
+    try:
+        with chromium() as found:
+            yield found
+    except NoChromiumError as error:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))

@@ -12,7 +12,7 @@ TYPES = "the data types"  # the modules that lie directly in the package
 # Packages in one row do not import each other.
 LAYERS = [
     ["cli"],
-    ["series"],
+    ["series", "app"],
     ["plan", "study"],
     ["report", "experiment", "trials"],
     ["identify"],

@@ -103,7 +103,8 @@ def in_another_process(line, preparation):
 
 
 def test_the_table_has_every_command_that_writes():
-    assert {line.split()[0] for line, _, _ in WRITERS.values()} == set(COMMANDS) - {"compare"}
+    others = {"compare", "open"}  # One writes nothing, and the other has its tests in tests/app.
+    assert {line.split()[0] for line, _, _ in WRITERS.values()} == set(COMMANDS) - others
 
 
 @pytest.mark.parametrize(("line", "source", "names"), WRITERS.values(), ids=WRITERS)

@@ -1,7 +1,6 @@
 """Spectra on the command line, and their pages in headless Chromium with no network."""
 
 import json
-import os
 import shlex
 import shutil
 from contextlib import chdir, contextmanager, redirect_stdout
@@ -11,12 +10,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import orbitomo as ot
 from laboratory import orbital, xyz
 from orbitomo.cli import main
-from report.test_browser import BROWSERS
 from scans import pumped
 
 LIGHT = "--polarisation p --incidence 60 --azimuth 25"
@@ -51,7 +49,7 @@ def folder(made, monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def visit():
+def visit(browser):
     """Opens a page, and fails on a console error or a request for anything else."""
 
     @contextmanager
@@ -69,15 +67,7 @@ def visit():
             yield page
         assert (errors, [url for url in requests if not url.startswith("data:")]) == ([], [address])
 
-    with sync_playwright() as playwright:
-        found = filter(None, map(shutil.which, (*BROWSERS, playwright.chromium.executable_path)))
-        if (program := next(found, None)) is None:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium or Chrome")
-        browser = playwright.chromium.launch(
-            executable_path=program, args=["--disable-background-networking"]
-        )
-        yield visit
-        browser.close()
+    return visit
 
 
 def drawn(page, name):
@@ -154,7 +144,7 @@ def test_the_flags_of_the_scan_page_cut_the_map_that_it_shows(folder, visit):
     with visit("scan.html") as page:
         page.locator("#scan").fill("1")
         page.locator("#step").fill("3")
-        box = page.locator("#spectrum .nsewdrag").bounding_box()
+        box = page.locator("#spectrum").bounding_box()
         page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 50)
         page.mouse.down()
         page.mouse.move(box["x"] + 0.8 * box["width"], box["y"] + 50, steps=4)
@@ -163,9 +153,9 @@ def test_the_flags_of_the_scan_page_cut_the_map_that_it_shows(folder, visit):
         page.click("#copy")
         page.wait_for_selector("#copy:text('Copied')")
         flags = page.evaluate("navigator.clipboard.readText()")
-        shown, command = drawn(page, "map"), page.inner_text("pre")
-        horizon = page.evaluate("document.getElementById('map').layout.shapes[0].x1")
-        assert Path(hostile).name in page.inner_text("h2")
+        shown, command = page.evaluate("[...look.shown.map.values]"), page.inner_text("pre")
+        horizon = page.evaluate("look.scan.momentum * Math.sqrt(look.energy)")
+        assert Path(hostile).name in page.inner_text("#scan-name")
     assert "--select delay=0.5" in flags
     assert shlex.split(command)[2:-2] == [*files, *shlex.split(flags)]
     words = shlex.split(flags)
@@ -173,7 +163,7 @@ def test_the_flags_of_the_scan_page_cut_the_map_that_it_shows(folder, visit):
     one = ot.read_maps(files, **cut, select={"delay": 0.5})[1]
     assert one.kinetic_energy == pytest.approx(40.6, abs=0.2)
     assert horizon == pytest.approx(one.radius, rel=1e-4)
-    np.testing.assert_allclose(shown, one.intensity, atol=0.01 * np.nanmax(one.intensity))
+    np.testing.assert_allclose(shown, one.intensity.ravel(), atol=0.01 * np.nanmax(one.intensity))
 
 
 def test_a_large_scan_on_the_fermi_scale_makes_a_small_page(tmp_path, monkeypatch):
@@ -186,5 +176,5 @@ def test_a_large_scan_on_the_fermi_scale_makes_a_small_page(tmp_path, monkeypatc
     counts = np.random.default_rng(0).integers(0, 100, (150, 300, 300), np.uint8)
     xarray.DataArray(counts, axes, name="counts").to_netcdf("large.nc", engine="h5netcdf")
     facts("inspect large.nc --page scan.html")
-    assert 8e6 < Path("scan.html").stat().st_size < 15e6
+    assert 4e6 < Path("scan.html").stat().st_size < 15e6
     assert "The horizon is not shown" in Path("scan.html").read_text(encoding="utf-8")

@@ -140,7 +140,7 @@ def test_a_file_of_version_1_still_opens():
         ("method", "binnig", r"'binnig'. `binning` belongs in the table \[prepare\]"),
         ("method", "version", "`version` belongs at the top"),
         ("[light]", "[[light]]", "`light` must be one table"),
-        ("version = 1", "version = 2\nlater = 1", "version 2 .* Update orbitomo"),
+        ("version = 1", "version = 3\nlater = 1", "version 3 .* Update orbitomo"),
         ("incidence = 60", "incidence = 60\nIncidence = 50", "given twice"),
         ("incidence = 60", "incidence = 60\nincidence = 50", "Line 11, .* once"),
         ("incidence = 60", "incidence = 60,5", "Line 10, .* decimal point"),

@@ -1,30 +1,19 @@
 """The page in headless Chromium, with no network."""
 
-import os
-import shutil
 from contextlib import contextmanager
 from dataclasses import replace
 from io import BytesIO
-from pathlib import Path
 from urllib.parse import unquote
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
-from playwright.sync_api import sync_playwright
 
 from orbitomo import MomentumMap, MomentumMaps, Orbital
 from orbitomo.grids import paper
 from orbitomo.report.page import render_page
 from report.made_up import HOSTILE, tiny, with_text
 
-BROWSERS = (
-    "chromium",
-    "chromium-browser",
-    "google-chrome",
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
-)
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
 NO_WEBGL = """
     const getContext = HTMLCanvasElement.prototype.getContext;
@@ -35,7 +24,7 @@ NO_WEBGL = """
 
 
 @pytest.fixture(scope="module")
-def visit(tmp_path_factory):
+def visit(tmp_path_factory, browser):
     """Opens a result's page, and fails on a console error or a request for anything else."""
 
     @contextmanager
@@ -58,16 +47,7 @@ def visit(tmp_path_factory):
             file.as_uri()
         ]
 
-    with sync_playwright() as playwright:
-        found = filter(None, map(shutil.which, (*BROWSERS, playwright.chromium.executable_path)))
-        if (program := next(found, None)) is None:
-            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-            give_up("needs Chromium or Chrome: install one, or run `playwright install chromium`")
-        # With no graphics card, WebGL is drawn in software.
-        options = ["--enable-unsafe-swiftshader", "--disable-background-networking"]
-        browser = playwright.chromium.launch(executable_path=Path(program), args=options)
-        yield visit
-        browser.close()
+    return visit
 
 
 def lobes(page):

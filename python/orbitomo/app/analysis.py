@@ -1,6 +1,5 @@
 """All that the user has chosen, as the tables of an experiment file."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -54,13 +53,13 @@ class Analysis:
 
     @classmethod
     def of_experiment(cls, path: Path) -> "Analysis":
-        home = path.absolute().parent
+        home = path.parent.resolve()
         with naming(path):
             tables = checked_tables(parse_toml(read_text(path)))
             view = tables[VIEW] = dict(tables[VIEW]) if isinstance(tables[VIEW], Mapping) else {}
             unused = [checked_keys(one, "data") for one in as_list(view.pop("unused", []))]
             entries = [
-                Entry(all_located(own.pop("files", []), home, "`files`"), own, is_used)
+                Entry(_files(own.pop("files", []), home), own, is_used)
                 for is_used, listed in ((True, filter(None, tables["data"])), (False, unused))
                 for own in listed
             ]
@@ -69,7 +68,7 @@ class Analysis:
         # A series is fitted one step at a time.
         tables["spectra"] = {k: at for k, at in tables["spectra"].items() if k in SEPARATION_KEYS}
         watched = view.pop("watch", None)
-        folder = Path(os.path.normpath(home / watched)) if isinstance(watched, str) else None
+        folder = (home / watched).resolve() if isinstance(watched, str) else None
         return cls(path.name, entries, tables, folder, usual)
 
     @property
@@ -171,6 +170,11 @@ class Analysis:
 
 def _data_table(entry: Entry, name_of: Naming) -> Table:
     return {"files": list(map(name_of, entry.files)), **entry.options}
+
+
+def _files(names: Any, home: Path) -> list[Path]:
+    """Under the names by which a watched folder lists them."""
+    return [one.parent.resolve() / one.name for one in all_located(names, home, "`files`")]
 
 
 def _locate(tables: Mapping[str, Table], home: Path) -> None:

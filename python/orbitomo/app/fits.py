@@ -139,7 +139,7 @@ def _as_on_the_page(sample: Sample, maps: MomentumMaps) -> dict[str, Any]:
 def _field(maps: MomentumMaps, index: int) -> Event:
     own, values = map_overview(maps[index], "")
     known = [None if np.isnan(one) else float(f"{one:.5g}") for one in values.ravel().tolist()]
-    return {"x": own["x"], "y": own["y"], "values": known}
+    return {"x": own["x"], "y": own["y"], "values": known, "energy": maps[index].kinetic_energy}
 
 
 def _curves(curves: Curves) -> Event:

@@ -7,8 +7,6 @@ import socket
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
-from tempfile import mkdtemp
 from typing import Any
 
 import uvicorn
@@ -22,7 +20,6 @@ from starlette.routing import Route
 from orbitomo.app.form import fields
 from orbitomo.app.guard import Guard
 from orbitomo.app.jobs import streamed
-from orbitomo.app.keeping import plain_name
 from orbitomo.app.messages import message_of
 from orbitomo.app.workbench import Workbench
 from orbitomo.errors import InputError
@@ -36,8 +33,6 @@ from orbitomo.report.templates import templates_of
 _CALLS = """
     state news values change calibrate frame choose_molecule level_map level_orbital save export
 """
-# Saving holds an upload in memory once.
-_LARGEST_UPLOAD = 2**30
 
 Endpoint = Callable[[Workbench, Request], Awaitable[Response]]
 
@@ -116,26 +111,15 @@ async def _fit(workbench: Workbench, request: Request) -> Response:
 
 
 async def _upload(workbench: Workbench, request: Request) -> Response:
-    name = plain_name(request.query_params["name"])
-    if int(request.headers["content-length"]) > _LARGEST_UPLOAD:
-        raise InputError(f"{name}: is too large to upload. Give its name to `orbitomo open`.")
-    if name in (file.name for file in workbench.uploads.glob("*/*")):
-        raise InputError(f"{name}: a file of that name was added already. Rename this one.")
-    path = Path(mkdtemp(dir=workbench.uploads)) / name
-    partly = path.parent.with_suffix(".part")
+    size = int(request.headers["content-length"])
+    path = workbench.place_for_upload(request.query_params["name"], size)
     try:
-        with partly.open("wb") as file:
+        with path.open("wb") as file:
             async for chunk in request.stream():
                 file.write(chunk)
-        partly.rename(path)
     except OSError as cause:
-        raise InputError(f"{name}: cannot be taken in ({cause.strerror}).") from cause
-    holds = await run_in_threadpool(workbench.intake.add, path)
-    if holds == "experiment":
-        raise InputError(
-            f"{name}: an experiment file names other files. Give it to `orbitomo open`."
-        )
-    return _json({"holds": holds})
+        raise InputError(f"{path.name}: cannot be taken in ({cause.strerror}).") from cause
+    return _json(await run_in_threadpool(workbench.take_upload, path))
 
 
 async def _page(workbench: Workbench, _: Request) -> Response:

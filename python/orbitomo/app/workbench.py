@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from tempfile import mkdtemp
 from typing import Any
 
 import numpy as np
 
 from orbitomo.app import keeping, theory
+from orbitomo.app.entries import Entry
 from orbitomo.app.fits import VOXELS, Event, Fits
 from orbitomo.app.form import options_from
 from orbitomo.app.intake import Intake
@@ -29,6 +31,9 @@ from orbitomo.report.drawings import orbitals_and_maps
 from orbitomo.sample import sample_of
 
 Answer = dict[str, Any]
+
+# In bytes. Saving holds an upload in memory.
+_LARGEST_UPLOAD = 2**30
 
 
 @dataclass
@@ -78,6 +83,25 @@ class Workbench:
 
     def calibrate(self, entry: int, form: Mapping[str, str]) -> None:
         self.intake.calibrate(self.analysis.entry(entry), options_from(form))
+
+    def place_for_upload(self, name: str, size: int) -> Path:
+        """Saving puts all into one folder, so their names must differ."""
+        name = keeping.plain_name(name)
+        if size > _LARGEST_UPLOAD:
+            raise InputError(f"{name}: is too large to upload. Give its name to `orbitomo open`.")
+        if any(not one.error for one in self._uploaded_as(name)):
+            raise InputError(f"{name}: a file of that name was added already. Rename this one.")
+        return Path(mkdtemp(dir=self.uploads)) / name
+
+    def take_upload(self, path: Path) -> Answer:
+        """It takes the place of one of its name that could not be read."""
+        failed = self._uploaded_as(path.name)
+        self.analysis.entries = [one for one in self.analysis.entries if one not in failed]
+        if (holds := self.intake.add(path)) == "experiment":
+            raise InputError(
+                f"{path.name}: an experiment file names other files. Give it to `orbitomo open`."
+            )
+        return {"holds": holds}
 
     def frame(self) -> Answer:
         return self.analysis.frame()
@@ -148,6 +172,10 @@ class Workbench:
         with self._writing():
             keeping.export(self.fits, views, folder)
         return {"path": os.fspath(folder)}
+
+    def _uploaded_as(self, name: str) -> list[Entry]:
+        own = (one for one in self.analysis.entries if one.files[0].is_relative_to(self.uploads))
+        return [one for one in own if one.files[0].name == name]
 
     def _settings(self) -> dict[str, Any]:
         return self.analysis.tables["reconstruct"]

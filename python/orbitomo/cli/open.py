@@ -6,7 +6,8 @@ In a folder, each new scan joins once it is written. With no INPUT, it is a simu
 import argparse
 import threading
 import webbrowser
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -42,6 +43,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    with opened(arguments) as server, suppress(KeyboardInterrupt):
+        print(f"The workbench is at {server.address}\nPress Ctrl-C to end it.", flush=True)
+        if not arguments.no_browser:
+            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+        server.run()
+
+
+@contextmanager
+def opened(arguments: argparse.Namespace) -> Iterator[Server]:
+    """Its files are being read meanwhile."""
     analysis, files = _analysis(arguments)
     settings = given(arguments, "molecule", "charge") | given_sample(arguments)
     if "molecule" in settings:
@@ -52,12 +63,7 @@ def run(arguments: argparse.Namespace) -> None:
         intake.add(file)
     with TemporaryDirectory(prefix="orbitomo-", ignore_cleanup_errors=True) as uploads, intake:
         inputs, output = list(input_files(arguments)), arguments.output.absolute()
-        server = Server(Workbench(intake, output, Path(uploads), arguments.force, inputs))
-        print(f"The workbench is at {server.address}\nPress Ctrl-C to end it.", flush=True)
-        if not arguments.no_browser:
-            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
-        with suppress(KeyboardInterrupt):
-            server.run()
+        yield Server(Workbench(intake, output, Path(uploads), arguments.force, inputs))
 
 
 def _analysis(arguments: argparse.Namespace) -> tuple[Analysis, list[Path]]:

@@ -6,9 +6,12 @@ let data;
 {% include name ~ ".js" %}
 
 {% endfor %}
-export function showOrbital(drawings) {
+export async function showOrbital(drawings) {
   data = drawings;
-  return drawScenes(drawings.orbitals.map(unpack));
+  await drawScenes(drawings.orbitals.map(unpack));
+  // A verdict above it takes some of its room.
+  const plot = byId("isosurface");
+  if (plot.layout && plot.firstChild.firstChild.clientHeight !== plot.clientHeight) await Plotly.Plots.resize(plot);
 }
 
 export function showMap(drawings, index) {

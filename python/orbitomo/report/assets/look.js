@@ -3,6 +3,8 @@
 const GUIDES = { frame: "#ffffff", line: "#ff9f43", region: "#ff6ba6", window: "#2a6fb5" };
 const MAP_AXES = ["k_x (Å⁻¹)", "k_y (Å⁻¹)"];
 
+const tidy = (momentum) => Number(momentum.toFixed(3));
+
 class Look {
   // Overviews, each with its `values`, its `window`, its `centre` in Å⁻¹ and the `scale` of its axes.
   scans = [];
@@ -46,7 +48,7 @@ class Look {
 
   get energy() {
     const [first, last] = entriesIn(this.scan.kinetic, this.scan.window);
-    return (this.scan.kinetic[first] + this.scan.kinetic[last]) / 2;
+    return this.state?.maps.get(this.scan)?.energy ?? (this.scan.kinetic[first] + this.scan.kinetic[last]) / 2;
   }
 
   changed(what) {
@@ -72,7 +74,7 @@ class Look {
 
   setCentre(centre) {
     const before = this.scan.centre;
-    for (const scan of this.scans) scan.centre = scan.centre.map((at, n) => Number((at + centre[n] - before[n]).toFixed(3)));
+    for (const scan of this.scans) scan.centre = scan.centre.map((at, n) => tidy(at + centre[n] - before[n]));
     this.changed("centre");
   }
 
@@ -123,10 +125,11 @@ class Look {
     const { scan, view } = this;
     const plot = this.plots.map;
     const factor = scan.scale * (scan.inAngles ? Math.sqrt(this.energy / scan.inAngles) : 1);
-    const own = this.state?.maps.get(scan) ?? { x: scan.x, y: scan.y, values: windowMap(scan, this.mixture) };
-    const scaled = ({ x, y }) => ({ x: x.map((k) => k * factor), y: y.map((k) => k * factor) });
-    const field = (this.shown.map = symmetrised({ ...own, ...scaled(own) }, this.operations));
-    this.axes = scaled(scan);
+    const scaled = ({ x, y }, by) => ({ x: x.map((k) => k * by), y: y.map((k) => k * by) });
+    const state = this.state?.maps.get(scan);
+    this.axes = scaled(scan, factor);
+    const own = state ? { ...state, ...scaled(state, scan.scale) } : { ...this.axes, values: windowMap(scan, this.mixture) };
+    const field = (this.shown.map = symmetrised(own, this.operations));
     this.ranges = [edges(this.axes.x), edges(this.axes.y)];
     if (!view.line.length) this.placeGuides(field);
     if (!plot.begin(...this.ranges, { isSquare: true, background: this.colours.unmeasured })) return;
@@ -145,8 +148,8 @@ class Look {
     const middle = this.ranges.map(([low, high]) => (low + high) / 2);
     const reach = 0.45 * Math.min(...this.ranges.map(([low, high]) => high - low));
     const angle = Math.atan2(lobe[1] - middle[1], lobe[0] - middle[0]);
-    this.view.line = [-reach, reach].flatMap((way) => [middle[0] + way * Math.cos(angle), middle[1] + way * Math.sin(angle)]);
-    this.view.region = [...lobe, reach / 7];
+    this.view.line = [-reach, reach].flatMap((way) => [middle[0] + way * Math.cos(angle), middle[1] + way * Math.sin(angle)]).map(tidy);
+    this.view.region = [...lobe, reach / 7].map(tidy);
   }
 
   drawGuides(plot) {
@@ -165,7 +168,8 @@ class Look {
     plot.handle({ at: along(this.rotation, arm), title: "Drag to set the rotation", cursor: "grab", move: turnTo }, colour);
     if (!scan.spectra) return;
     const setter = (name, place, values) => (point, start) => {
-      view[name].splice(place, values(point, start).length, ...values(point, start));
+      const numbers = values(point, start).map(tidy);
+      view[name].splice(place, numbers.length, ...numbers);
       this.changed("view");
     };
     const ends = [view.line.slice(0, 2), view.line.slice(2)];

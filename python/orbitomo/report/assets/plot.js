@@ -1,6 +1,6 @@
 // A picture with axes on a canvas, whose parts can be dragged. A `field` has `values[x, y]`.
 
-const PLOT = { ink: "#1c2430", soft: "#566070", line: "#c3cad4", left: 46, top: 6, bottom: 38, bar: 46, reach: 10 };
+const PLOT = { ink: "#1c2430", soft: "#566070", line: "#c3cad4", left: 46, top: 6, bottom: 38, bar: 50, reach: 10 };
 
 const brief = (value, digits = 4) => String(Number(value.toPrecision(digits))).replace("-", "−").replace("e+", "e");
 
@@ -212,8 +212,9 @@ class Plot {
 
   static compact(value, digits) {
     const size = Math.abs(value);
-    const isLong = size >= 1e3 || (size && size < 0.01);
-    return isLong ? Number(value.toPrecision(2)).toExponential().replace("+", "").replaceAll("-", "−") : brief(value, digits);
+    if (size >= 1e9 || (size && size < 0.01)) return value.toExponential(0).replace("+", "").replaceAll("-", "−");
+    const [unit, letter] = size >= 1e6 ? [1e6, "M"] : size >= 1e3 ? [1e3, "k"] : [1, ""];
+    return brief(value / unit, digits) + letter;
   }
 
   // About `count` round values in a range.
