@@ -20,6 +20,7 @@ from playwright.sync_api import Browser, Page
 import orbitomo as ot
 from chromium import LAPTOP, chromium, workbench
 from fftw_pair import fftw_pair
+from orbitomo.base.units import momentum
 
 LIGHT = ot.Light("p", 60, 20)
 FLAGS = ["--polarisation", "p", "--incidence", "60", "--azimuth", "20"]
@@ -63,7 +64,7 @@ REPEATED_FIT = """async () => {
 def write_scan(path: Path, side: int, slices: int, photon: float, electrons: float = 5e7) -> None:
     """Three scattered levels of pentacene, on a background. The HOMO lies 6.4 eV below vacuum."""
     energies = photon - 6.4 + np.linspace(-3, 1, slices)
-    detector = ot.Detector(pixels=200, k_max=2.8)
+    detector = ot.Detector(np.linspace(-2.8, 2.8, 200))
     settings = {"light": LIGHT, "scattering": 1, "detector": detector}
     places = {"HOMO": 0.0, "HOMO-1": -1.2, "HOMO-2": -2.2}
     maps = [ot.simulate("pentacene", [photon - 6.4], level=a, **settings)[0] for a in places]
@@ -81,6 +82,7 @@ def write_scan(path: Path, side: int, slices: int, photon: float, electrons: flo
         counts = data.create_dataset("counts", (slices, side, side), np.float32)
         for n, (line, level) in enumerate(zip(lines, floor, strict=True)):
             rate = np.nan_to_num(np.tensordot(line, images, 1) + level) * electrons / lines.sum()
+            rate *= np.hypot.outer(maps[0].kx, maps[0].ky) < momentum(energies[n])
             counts[n] = rng.poisson(rate).astype(np.float32)[finer][:, finer]
 
 

@@ -18,6 +18,7 @@ from orbitomo.molecule import Molecule
 from orbitomo.orbital import Orbital
 from orbitomo.plan import plan
 from orbitomo.plan.words import next_step
+from orbitomo.prepare.horizon import in_pixels
 from orbitomo.reconstruct import reconstruct
 from orbitomo.reconstruct.on_atoms.draft import draft_from
 from orbitomo.report import facts
@@ -72,13 +73,15 @@ class Fits:
         self, procedure: Procedure, state: int, molecule: Molecule | None, progress: Progress
     ) -> Iterator[Event]:
         """A draft from the last result comes first. The result itself depends on no earlier one."""
-        maps, settings, earlier = self._maps(procedure, state), procedure.settings, self.result
+        settings, earlier = procedure.settings, self.result
         if earlier and earlier.level and molecule and _is_of(earlier, molecule):
             sample = None
             with suppress(InputError):  # There is none, or it is to be found.
                 sample = sample_of(settings.get("sample") or None)
+            maps = self._maps(procedure, state, is_draft=True)
             orbital, model = draft_from(earlier, maps, molecule, sample)
             yield {"isDraft": True, "drawings": _drawings([orbital], maps, model)}
+        maps = self._maps(procedure, state)
         result = reconstruct(maps, **settings, progress=progress)
         if procedure.spectra_keys:
             result = self._separation(procedure)[0].heeded(result)
@@ -95,9 +98,13 @@ class Fits:
                 "advice": next_step(plan(result, map_counts=[1], progress=lambda _: progress(1)))
             }
 
-    def _maps(self, procedure: Procedure, state: int) -> MomentumMaps:
+    def _maps(self, procedure: Procedure, state: int, *, is_draft: bool = False) -> MomentumMaps:
         if not procedure.spectra_keys:
-            return procedure.recipe.apply(procedure.raw_maps())
+            raw, recipe = procedure.raw_maps(), procedure.recipe
+            if is_draft and recipe.k_scale is None and not in_pixels(raw):
+                # Checking the horizon only warns, which can wait for the result.
+                recipe = replace(recipe, k_scale="none")
+            return recipe.apply(raw)
         states = self._separation(procedure)[1]
         return states[min(whole_number(state, "The state", least=0), len(states) - 1)]
 

@@ -14,7 +14,6 @@ from orbitomo.experiment.keys import VIEW
 from orbitomo.experiment.paths import name_from
 from orbitomo.experiment.template import write_experiment
 from orbitomo.io.outputs import copy_file, together, write_file
-from orbitomo.report.folder import ALL_FILES, write_folder
 from orbitomo.report.tables import write_csv
 from orbitomo.report.views import beside_model
 from orbitomo.result import Result
@@ -28,7 +27,7 @@ _HEADINGS = {
 }
 _FIGURES, _IDENTIFICATION = ("figure.pdf", "figure.png"), ("candidates.html", "candidates.csv")
 _OF_VIEWS = [f"{view}.{suffix}" for view in _VIEWS for suffix in ("png", "csv")]
-_EXPORTED = (*ALL_FILES, *_FIGURES, "fit.csv", *_IDENTIFICATION, *_OF_VIEWS)
+_BESIDE_RESULT = (*_FIGURES, "fit.csv", *_IDENTIFICATION, *_OF_VIEWS)
 
 
 def plain_name(text: str) -> str:
@@ -54,10 +53,12 @@ def save(analysis: Analysis, path: Path, uploads: Path) -> None:
 
 def export(fits: Fits, views: Mapping[str, Any], folder: Path) -> None:
     """`views` has the picture and the rows of each that the page shows."""
+    from orbitomo.report.folder import ALL_FILES, write_folder  # Its pictures take long to load.
+
     result, found = fits.result, fits.identification
     if not (result or found or views):
         raise InputError("There is nothing to export yet. Add a file, or choose a molecule.")
-    with together(folder, [folder / name for name in _EXPORTED]):
+    with together(folder, [folder / name for name in (*ALL_FILES, *_BESIDE_RESULT)]):
         for view in filter(views.__contains__, _VIEWS):
             write_file(folder / f"{view}.png", base64.b64decode(views[view]["picture"]))
             write_csv(folder / f"{view}.csv", [_HEADINGS[view], *views[view]["rows"]])

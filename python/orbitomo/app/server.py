@@ -25,7 +25,6 @@ from orbitomo.app.workbench import Workbench
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.source import built_in_names
 from orbitomo.light import POLARISATIONS
-from orbitomo.report import identification, page
 from orbitomo.report.drawings import COLOURS
 from orbitomo.report.templates import templates_of
 
@@ -136,6 +135,8 @@ async def _plotly(workbench: Workbench, _: Request) -> Response:
 
 
 async def _report(workbench: Workbench, request: Request) -> Response:
+    from orbitomo.report import identification, page  # Their pictures take long to load.
+
     result, found = workbench.fits.result, workbench.fits.identification
     if found and request.query_params.get("of") == "identify":
         return HTMLResponse(await run_in_threadpool(identification.render_page, found))

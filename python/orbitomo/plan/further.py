@@ -8,7 +8,6 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from orbitomo.base.blas import serial_blas
 from orbitomo.base.checks import Floats, number
@@ -93,6 +92,7 @@ def _error(result: Result, information: Information) -> Callable[[Floats | float
 
     The prior is as wide as it must be to leave the error that the result expects of itself.
     """
+    from scipy.optimize import brentq
 
     def left(prior: float, further: Floats | float = 0.0) -> float:
         variances = information.changes.variances

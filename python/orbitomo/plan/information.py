@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.units import momentum
@@ -111,11 +110,10 @@ class Information:
         self, index: int, one: MomentumMap, reach: float, domains: Domains
     ) -> tuple[float, Floats, Floats]:
         """The misfit of its exposure; its information; and its mean flux, signal and background."""
-        counts, points, light = (
-            self._counts,
-            self._points(one, reach, domains),
-            one.light or self._light,
-        )
+        from scipy.optimize import nnls
+
+        counts, light = self._counts, one.light or self._light
+        points = self._points(one, reach, domains)
         axes = zip(points.momenta.T, (counts.kx, counts.ky), strict=False)
         x, y = (np.abs(k[:, None] - axis).argmin(axis=1) for k, axis in axes)
         dose, electrons = counts.dose[index, x, y], counts.electrons[index, x, y]

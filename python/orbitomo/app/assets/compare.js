@@ -107,10 +107,9 @@ const compare = {
     if (key === compare.followed) return;
     compare.followed = key;
     const map = level && compare.levels.length ? await call("level_map", asked) : null;
-    look.theory = map && { ...map, values: Float32Array.from(map.values) };
     const finalState = scattering && !byId("scattering").disabled ? "scattered" : "plane wave";
     byId("theory-name").textContent = [compare.name, level, !scan && `${kinetic} eV`, finalState].filter(Boolean).join(" · ");
-    look.draw();
+    look.setTheory(map && { ...map, values: Float32Array.from(map.values) });
   }),
 };
 
@@ -130,8 +129,8 @@ for (const [id, set] of Object.entries({
   azimuth: (value) => compare.setLayer({ euler: compare.view.sample.euler.with(2, 0 - value) }),
   tilt: (value) => compare.setLayer({ euler: compare.view.sample.euler.with(1, value) }),
   domains: (value) => compare.setLayer({ domains: value }),
-  scattering: (value) => bench.changed("view", (compare.view.scattering = value)),
-  kinetic: (value) => bench.changed("view", (compare.view.kinetic = value)),
+  scattering: (value) => bench.changed("theory", (compare.view.scattering = value)),
+  kinetic: (value) => bench.changed("theory", (compare.view.kinetic = value)),
 })) {
   byId(id).oninput = ({ target }) => set(target.valueAsNumber);
 }

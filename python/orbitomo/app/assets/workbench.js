@@ -21,16 +21,16 @@ const bench = {
     }
     const isOfData = ["window", "steps", "files"].includes(what) || look.view.difference !== this.difference;
     if (isOfData && fit.isSeparated) fit.setPeaks(null);
-    if (isOfData || (what !== "view" && !(what === "layer" && compare.findsLayer && this.foundLayer))) {
+    if (isOfData || (!["view", "theory"].includes(what) && !(what === "layer" && compare.findsLayer && this.foundLayer))) {
       this.edits++;
       if (fit.drawings) say("outdated", "The settings have changed since this fit.");
     }
     Object.assign(this, { difference: look.view.difference, foundLayer: compare.findsLayer && compare.name });
     changes.add("view", { ...look.view, ...compare.view, ...fit.view });
     this.show();
-    // The theory's answer draws the views, if the change is its own.
-    if (["layer", "light"].includes(what)) compare.follow();
-    else look.redraw();
+    // The server computes the theory's map while the page draws the others.
+    compare.follow();
+    if (!["layer", "light", "theory"].includes(what)) look.redraw();
   },
 
   show() {

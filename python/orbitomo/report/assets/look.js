@@ -188,6 +188,16 @@ class Look {
     );
   }
 
+  // Only its own picture is drawn again, unless the layout changes.
+  setTheory(theory) {
+    const wasThere = this.theory;
+    this.theory = theory;
+    if (!wasThere || !theory || this.request) return this.draw();
+    if (this.scan && this.view.half) this.drawMap();
+    else this.drawTheory();
+    byId("look").dispatchEvent(new Event("drawn"));
+  }
+
   drawTheory() {
     const { scan, theory } = this;
     const plot = this.plots.theory;
