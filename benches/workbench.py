@@ -68,7 +68,8 @@ def write_scan(path: Path, side: int, slices: int, photon: float, electrons: flo
     settings = {"light": LIGHT, "scattering": 1, "detector": detector}
     places = {"HOMO": 0.0, "HOMO-1": -1.2, "HOMO-2": -2.2}
     maps = [ot.simulate("pentacene", [photon - 6.4], level=a, **settings)[0] for a in places]
-    images = np.array([one.intensity / np.nansum(one.intensity) for one in maps])
+    images = np.array([one.intensity / np.nanmax(one.intensity) for one in maps])
+    images /= np.nansum(images[0])
     lines = np.exp(-(((energies[:, None] - photon + 6.4 - list(places.values())) / 0.27) ** 2))
     floor = 0.1 * np.nanmean(images) * (1 + np.tanh(photon - 6 - energies))
     rng, finer = np.random.default_rng(0), np.arange(side) * 200 // side
@@ -144,6 +145,8 @@ def main() -> None:
             with workbench(*three) as (address, _):
                 with_theory(large, address)
                 large.evaluate(ANSWER, ["scan", 1])
+                large.evaluate(ANSWER, ["energy", 29.6])
+                large.evaluate("document.activeElement.blur(); look.view.line = []")
                 large.evaluate("fit.run('reconstruct').then(fit.showOrbital)")
                 large.wait_for_timeout(2000)
                 large.screenshot(path=arguments.picture)

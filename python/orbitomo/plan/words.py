@@ -10,12 +10,14 @@ _LITTLE = 0.85
 def next_step(found: Plan) -> list[str]:
     """The map that adds most, and what to expect of it."""
     best = found.additions[0]
+    before, after = f"{found.present_error:.3f}", f"{best.error:.3f}"
+    change = f"take the error E from about {before} to {after}"
     lines = [
         f"Measure next: {maps_in_words(best)}.",
-        f"That should take the error E from about {found.present_error:.3f} to {best.error:.3f}.",
+        f"That should {f'leave the error E at about {before}' if before == after else change}.",
     ]
     if best.error > _LITTLE * found.present_error:
-        lines.append("That is little: no single map on offer will change this orbital much.")
+        lines.append("No single map on offer will change this orbital much.")
     return lines
 
 
