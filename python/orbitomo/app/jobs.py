@@ -12,6 +12,8 @@ from orbitomo.base.progress import Progress
 
 Work = Callable[[Progress], Iterator[dict[str, Any]]]
 
+_LONGEST_WAIT = 0.1  # seconds
+
 
 class _CancelledError(Exception):
     pass
@@ -20,7 +22,7 @@ class _CancelledError(Exception):
 async def streamed(work: Work) -> AsyncIterator[str]:
     """Its events as lines of JSON. When the page stops listening, the work stops too."""
     loop, lines = asyncio.get_running_loop(), asyncio.Queue[str]()
-    is_cancelled = threading.Event()
+    is_cancelled, is_sent = threading.Event(), threading.Event()
 
     def send(line: str) -> None:
         if is_cancelled.is_set():
@@ -34,7 +36,10 @@ async def streamed(work: Work) -> AsyncIterator[str]:
         with suppress(_CancelledError):
             try:
                 for event in work(lambda fraction: tell({"progress": fraction})):
+                    is_sent.clear()
                     tell(event)
+                    # Going on at once would take the interpreter from the thread that sends it.
+                    is_sent.wait(_LONGEST_WAIT)
             except Exception as cause:
                 tell({"error": message_of(cause)})
             send("")
@@ -44,5 +49,7 @@ async def streamed(work: Work) -> AsyncIterator[str]:
     try:
         while line := await lines.get():
             yield line
+            if lines.empty():
+                is_sent.set()
     finally:
         is_cancelled.set()

@@ -216,6 +216,7 @@ class Fitter:
         progress: Progress | None = None,
         match_scales: bool = False,
         goal: float = math.inf,
+        steps: int = 12,
     ) -> list[Fitted]:
         """Still on few pixels, but with the final state, the angles and the scale of k."""
         trials = []
@@ -231,7 +232,7 @@ class Fitter:
             trials,
             Descent(
                 *_SECOND_LOOK,
-                12,
+                steps,
                 match_scales,
                 least_part=self._least_part(_SECOND_LOOK),
                 goal=goal,

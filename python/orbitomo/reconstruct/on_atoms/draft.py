@@ -43,10 +43,11 @@ def draft_from(
     bend, weights = Bend(*fit.parameters["bend"].tolist()), fit.parameters["weights"]
     start = prior.nearest(weights) if len(weights) == len(level.members) == 1 else np.ones(1)
     ways = Placements.of(molecule, maps[0].turn).given(sample or earlier.sample)
-    rough = fitter.search([(Hypothesis((level,), way), np.ones((1, 1))) for way in ways])[0]
+    starts = [(Hypothesis((level,), way), np.ones((1, 1))) for way in ways]
+    rough = fitter.search(starts, k_excess=float(fit.parameters["k_excess"][0]))[0]
     begun = rough.restarted((prior, start * rough.coefficients[0][0]))
     begun = begun.under(final_state=FINAL_STATES[earlier.final_state], bend=bend)
-    (refined,) = fitter.refine([begun], match_scales=True)
+    (refined,) = fitter.refine([begun], match_scales=True, steps=_STEPS)
     (found,) = fitter.polish([refined], Discrepancy(fit.model_error, fit.correlated_pixels), _STEPS)
     atoms = molecule.bent_atoms(bend)
     functions = molecule.functions.in_space(weights_of(found)[:1], voxels.VOXEL, bend)
