@@ -137,7 +137,7 @@ class Analysis:
         recipe = procedure.recipe
         are_pixels = in_pixels(MomentumMaps(a.blank for one in self.fitted for a in one.shown))
         if are_pixels or "auto" in (recipe.centre, recipe.rotation, recipe.k_scale):
-            recipe = settled(recipe, procedure.raw_maps())
+            recipe = settled(recipe, procedure.raw_maps)
         return {
             "centres": [(0, 0)] if isinstance(recipe.centre, str) else recipe.centre,
             "scales": recipe.k_scale if isinstance(recipe.k_scale, tuple) else [1],

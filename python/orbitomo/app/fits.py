@@ -100,7 +100,7 @@ class Fits:
 
     def _maps(self, procedure: Procedure, state: int, *, is_draft: bool = False) -> MomentumMaps:
         if not procedure.spectra_keys:
-            raw, recipe = procedure.raw_maps(), procedure.recipe
+            raw, recipe = procedure.raw_maps, procedure.recipe
             if is_draft and recipe.k_scale is None and not in_pixels(raw):
                 # Checking the horizon only warns, which can wait for the result.
                 recipe = replace(recipe, k_scale="none")

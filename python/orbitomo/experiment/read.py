@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +64,7 @@ class Procedure:
         recipe = Recipe.from_table(steps, partial(_read_reference, data, folder))
         return cls(data, recipe, tables["spectra"], settings)
 
+    @cached_property
     def raw_maps(self) -> MomentumMaps:
         return _read(self.data)
 
@@ -89,7 +90,7 @@ def load_experiment(path: FilePath, spectra_keys: Mapping[str, Any]) -> Experime
         procedure = Procedure.of(tables, Path(path).parent)
         if procedure.spectra_keys:
             return Experiment.of_scans(procedure.scans(), procedure.settings)
-        return Experiment(procedure.recipe.apply(procedure.raw_maps()), procedure.settings)
+        return Experiment(procedure.recipe.apply(procedure.raw_maps), procedure.settings)
 
 
 def checked_tables(document: dict[str, Any]) -> dict[str, Any]:

@@ -11,11 +11,11 @@ def next_step(found: Plan) -> list[str]:
     """The map that adds most, and what to expect of it."""
     best = found.additions[0]
     before, after = f"{found.present_error:.3f}", f"{best.error:.3f}"
-    change = f"take the error E from about {before} to {after}"
-    lines = [
-        f"Measure next: {maps_in_words(best)}.",
-        f"That should {f'leave the error E at about {before}' if before == after else change}.",
-    ]
+    lines = [f"Measure next: {maps_in_words(best)}."]
+    if before == after:
+        lines.append(f"That should leave the error E at about {before}.")
+    else:
+        lines.append(f"That should take the error E from about {before} to {after}.")
     if best.error > _LITTLE * found.present_error:
         lines.append("No single map on offer will change this orbital much.")
     return lines
