@@ -75,7 +75,7 @@ def test_a_marked_file_reads_the_same_and_names_its_maker_until_it_is_changed(tm
 
 def test_a_template_stays_toml(tmp_path):
     write_template(path := tmp_path / "a.toml", [], {}, [])
-    assert (makers_of(path), tomllib.loads(path.read_text("utf-8"))["version"]) == (("inspect",), 1)
+    assert (makers_of(path), tomllib.loads(path.read_text("utf-8"))["version"]) == (("inspect",), 2)
 
 
 def test_a_table_is_known_by_its_whole_header(tmp_path):
