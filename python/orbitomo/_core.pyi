@@ -16,6 +16,7 @@ from orbitomo.measurement.model import (
 )
 from orbitomo.measurement.pixels import Pixels
 from orbitomo.solver.fit import Counts, FitRequest
+from orbitomo.solver.images import Destination
 from orbitomo.solver.solve import Request
 
 VERSION: str
@@ -55,6 +56,8 @@ def fit(
     counts: Counts, request: FitRequest, threads: int | None, progress: Progress | None
 ) -> FreeOrbital: ...
 def plane_wave_misfit(counts: Counts, threads: int | None) -> float: ...
+def blurred(images: Floats, deviations: Sequence[float]) -> Floats: ...
+def gathered(terms: Floats, axes: Sequence[Floats], to: Destination) -> Floats: ...
 
 @final
 class FreeOrbital:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -119,13 +120,14 @@ class Light:
         ]
 
     def _factor(self, parts: Parts, kx: Floats, ky: Floats, kz: Floats) -> Floats:
-        damped = kz + 1j * self.damping
-        terms = [
-            share * np.abs(vector[..., 0] * kx + vector[..., 1] * ky + vector[..., 2] * damped) ** 2
-            for share, vector in parts
-        ]
-        factor: Floats = np.sum(terms, axis=0)
-        return factor
+        def squared(a: NDArray[np.complex128]) -> Floats:
+            x, y, z = np.moveaxis(a, -1, 0)
+            real = x.real * kx + (y.real * ky - z.imag * self.damping) + z.real * kz
+            imaginary = x.imag * kx + (y.imag * ky + z.real * self.damping) + z.imag * kz
+            square: Floats = real**2 + imaginary**2
+            return square
+
+        return reduce(np.add, (share * squared(vector) for share, vector in parts))
 
     def __str__(self) -> str:
         details = f", damping {self.damping:g} Å⁻¹" if self.damping else ""

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitomo.base.checks import Floats, number, real_array
+from orbitomo.base.checks import Floats, Mask, number, real_array
 from orbitomo.base.units import momentum
 from orbitomo.errors import InputError
 from orbitomo.light import Light
@@ -61,13 +61,15 @@ class MomentumMap:
 
     def __post_init__(self) -> None:
         kx, ky = _monotonic_axis(self.kx, "kx"), _monotonic_axis(self.ky, "ky")
-        along_x, along_y = (slice(None, None, 1 if k[0] < k[-1] else -1) for k in (kx, ky))
-        object.__setattr__(self, "kx", real_array(kx[along_x], "kx", 1))
-        object.__setattr__(self, "ky", real_array(ky[along_y], "ky", 1))
+        descending = tuple(n for n, k in enumerate((kx, ky)) if k[0] > k[-1])
+        object.__setattr__(self, "kx", real_array(np.sort(kx), "kx", 1))
+        object.__setattr__(self, "ky", real_array(np.sort(ky), "ky", 1))
         for name in ("intensity", "variance", "gain", "subtracted"):
             if name == "intensity" or getattr(self, name) is not None:
                 pixels = _pixels(getattr(self, name), name, (len(kx), len(ky)))
-                object.__setattr__(self, name, pixels[along_x, along_y])
+                object.__setattr__(
+                    self, name, np.flip(pixels, descending) if descending else pixels
+                )
         if self.gain is not None and self.variance is None:
             raise InputError("A map with a gain needs a variance too.")
         energy = number(self.kinetic_energy, "The kinetic energy", above=0)
@@ -97,9 +99,9 @@ class MomentumMap:
     def kz(self) -> Floats:
         """kz in Å⁻¹ for each pixel, inner potential included; NaN beyond the horizon."""
         parallel = self.kx[:, None] ** 2 + self.ky[None, :] ** 2
-        # The margin keeps pixels that lie on the horizon to round-off.
-        inside = parallel <= momentum(self.kinetic_energy) ** 2 * (1 + 1e-9)
-        return np.where(inside, np.sqrt(np.maximum(self.radius**2 - parallel, 0)), np.nan)
+        return np.where(
+            inside_horizon(self), np.sqrt(np.maximum(self.radius**2 - parallel, 0)), np.nan
+        )
 
     @property
     def is_difference(self) -> bool:
@@ -210,6 +212,13 @@ class MomentumMaps(Sequence[MomentumMap]):
         from orbitomo.report.notebook import maps_html
 
         return maps_html(self)
+
+
+def inside_horizon(one: MomentumMap) -> Mask:
+    """The pixels that electrons of the map's energy can reach."""
+    # The margin keeps pixels that lie on the horizon to round-off.
+    mask: Mask = one.ky**2 <= momentum(one.kinetic_energy) ** 2 * (1 + 1e-9) - one.kx[:, None] ** 2
+    return mask
 
 
 def warn_of_fast_electrons(energies: Iterable[tuple[MomentumMap, float]]) -> None:

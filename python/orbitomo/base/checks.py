@@ -17,7 +17,7 @@ Mask = NDArray[np.bool_]
 
 
 def real_array(value: ArrayLike, name: str, ndim: int) -> Floats:
-    """A read-only, C-ordered float64 copy of `value`. Masked entries become NaN."""
+    """`value` as a read-only, C-ordered float64 array with its own memory. Masked is NaN."""
     try:
         array = np.asanyarray(value)
     except (TypeError, ValueError) as cause:
@@ -26,6 +26,9 @@ def real_array(value: ArrayLike, name: str, ndim: int) -> Floats:
         raise InputError(f"{name} must hold real numbers, but has the type {array.dtype}.")
     if array.ndim != ndim:
         raise InputError(f"{name} must have {ndim} dimension(s), but has the shape {array.shape}.")
+    is_final = array.flags.owndata and array.flags.c_contiguous and not array.flags.writeable
+    if is_final and type(array) is np.ndarray and array.dtype == np.float64:
+        return array
     copy = np.array(array, dtype=np.float64, order="C")
     if np.ma.isMaskedArray(array):
         copy[np.ma.getmaskarray(array)] = np.nan

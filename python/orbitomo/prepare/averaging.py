@@ -1,20 +1,16 @@
 """Pixels gathered into other pixels, with their electrons and their noise kept."""
 
-import itertools
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.memory import check_memory
 from orbitomo.maps import MomentumMap
 from orbitomo.prepare.pixels import pixel_sizes
-
-Places = NDArray[np.complex128]  # kx + i ky
-Move = Callable[[Places], Places]
+from orbitomo.solver import images
+from orbitomo.solver.images import Tilt
 
 _PARTS = 4  # along each axis, of a pixel that is too large to move as a whole
 _BYTES_A_PIXEL = 112  # the noise, and the summands three times over
@@ -26,22 +22,27 @@ def check_room_for(one: MomentumMap) -> None:
     check_memory(_BYTES_A_PIXEL * one.intensity.size, what, "Crop or bin it first.")
 
 
+def weights(one: MomentumMap) -> Floats:
+    """Each pixel's sensitivity 1/gain; 1 if the noise is not that of counts; 0 if unmeasured."""
+    variance, gain = one.noise()
+    measured = np.isfinite(one.intensity + variance + gain)
+    if (measured & (gain == 0)).any():
+        return measured.astype(np.float64)
+    return 1 / np.where(measured, gain, np.inf)
+
+
 def summands(one: MomentumMap) -> Floats:
     """`[w, w·intensity, w²·variance, w²·gain, w·subtracted]` for each pixel; 0 if not measured.
 
-    With the weight w = 1/gain the second is the number of electrons, and a mean is the sum of
-    the electrons over the sum of the sensitivities.
+    With the `weights` w the second is the number of electrons, and a mean is the sum of the
+    electrons over the sum of the sensitivities.
     """
-    check_room_for(one)
     variance, gain = one.noise()
-    measured = np.isfinite(one.intensity + variance + gain)
-    weight = measured.astype(np.float64)
-    if (gain[measured] > 0).all():
-        weight[measured] /= gain[measured]
+    weight = weights(one)
     terms = [weight, weight * one.intensity, weight**2 * variance, weight**2 * gain]
     if one.subtracted is not None:
         terms.append(weight * one.subtracted)
-    return np.where(measured, terms, 0.0)
+    return np.where(weight > 0, terms, 0.0)
 
 
 def mean_map(one: MomentumMap, sums: Floats, kx: Floats, ky: Floats) -> MomentumMap:
@@ -66,32 +67,14 @@ def square_axis(reach: float, step: float) -> Floats:
 
 
 def gathered(
-    one: MomentumMap, terms: Floats, axis: Floats, degrees: float = 0.0, move: Move | None = None
+    one: MomentumMap, terms: Floats, axis: Floats, degrees: float = 0.0, tilt: Tilt | None = None
 ) -> Floats:
     """`terms[n, kx, ky]` summed into a square grid whose first axis points along `degrees`.
 
     Small pixels move as a whole, so their noise stays independent. Pixels so large that they
-    would leave holes are shared out by area. `move` takes each pixel elsewhere first.
+    would leave holes are shared out by area. The `tilt` takes each pixel elsewhere first.
     """
-    step, size = axis[1] - axis[0], len(axis)
+    step = axis[1] - axis[0]
     parts = 1 if math.hypot(*pixel_sizes(one)) <= step else _PARTS
-    offsets = (np.arange(parts) + 0.5) / parts - 0.5
-    i, j = np.nonzero(terms[0])
-    values = terms[:, i, j] / parts**2
-    width, height = np.gradient(one.kx)[i], np.gradient(one.ky)[j]
-    turn = np.exp(-1j * math.radians(degrees))
-    sums = np.zeros((len(terms), size * size))
-    for right, up in itertools.product(offsets, repeat=2):
-        place = one.kx[i] + right * width + 1j * (one.ky[j] + up * height)
-        place = (move(place) if move else place) * turn / step
-        cells = _cells(place.real, place.imag, size)
-        for total, value in zip(sums, values, strict=True):
-            total += np.bincount(cells, value, size * size + 1)[:-1]
-    return sums.reshape(-1, size, size)
-
-
-def _cells(x: Floats, y: Floats, size: int) -> NDArray[np.intp]:
-    """The flat index of the nearest cell; one past the last for a place outside the grid."""
-    row, column, half = np.rint(x), np.rint(y), size // 2
-    inside = (np.abs(row) <= half) & (np.abs(column) <= half)
-    return np.where(inside, (row + half) * size + column + half, size * size).astype(np.intp)
+    destination = images.Destination(len(axis) // 2, step, math.radians(degrees), tilt, parts)
+    return images.gathered(terms, [one.kx, one.ky], destination)

@@ -83,12 +83,16 @@ def most_symmetric_point(
     from scipy.fft import next_fast_len
 
     found, axis = patterns(maps)
-    size = next_fast_len(2 * len(axis), real=True)
-    terms = np.zeros((4, size, size))
-    for pattern in found:
+    if not found:
+        return (0.0, 0.0), 0.0
+
+    def about_mean(pattern: Pattern) -> tuple[Floats, Floats]:
         weights = pattern.weights * _slope(pattern, axis) if lopsided else pattern.weights
         values = ratio(pattern.electrons, weights) - pattern.electrons.sum() / weights.sum()
-        terms += likeness_terms(values, weights.min(axis=0), (-2, -1), size)
+        return values, weights.min(axis=0)
+
+    size = next_fast_len(2 * len(axis), real=True)
+    terms = likeness_terms(map(about_mean, found), (-2, -1), size)
     centres = axis[0] + (axis[1] - axis[0]) * np.arange(size) / 2
     quality = likeness(terms)
     # Two lobes alone are also symmetric about their middle. The centre matches the most signal.
@@ -109,9 +113,9 @@ def _slope(pattern: Pattern, axis: Floats) -> Floats:
     electrons, weights = pattern.electrons.sum(axis=0), pattern.weights.sum(axis=0)
     intensity, root = ratio(electrons, weights), np.sqrt(np.minimum(weights, np.flip(weights)))
     even, odd = intensity + np.flip(intensity), intensity - np.flip(intensity)
-    momenta = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1)
-    design = (momenta * (root * even)[..., None]).reshape(-1, 2)
-    slope: Floats = 1 + momenta @ np.linalg.lstsq(design, (root * odd).ravel())[0]
+    design = np.reshape([root * even * axis[:, None], root * even * axis], (2, -1))
+    x, y = np.linalg.lstsq(design @ design.T, design @ (root * odd).ravel())[0]
+    slope: Floats = 1 + np.add.outer(x * axis, y * axis)
     return np.clip(slope, _DIMMEST, 2 - _DIMMEST)
 
 

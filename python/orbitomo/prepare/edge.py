@@ -1,6 +1,7 @@
 """The round edge at which an image ends: the photoemission horizon, or an aperture."""
 
 import itertools
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -96,24 +97,37 @@ def _outline(image: Floats, noise: float) -> Mask:
 def _steps_around(image: Floats, edge: Edge) -> Floats:
     """For each sector in which the image falls off sharply near the ellipse, the point where."""
     radius = float(edge.radii.mean())
-    depth = max(_DEPTH * radius, 6.0)
-    distances = np.linspace(-depth, depth, _RINGS)
+    depth = max(round(_DEPTH * radius), 6)
     pixels, sums, squares = _sector_sums(image, edge, depth / radius)
-    trials = distances[_RINGS // 6 : -_RINGS // 4]
+    distances, trials, steps, ramps = _step_models(depth)
     # Outside a constant; inside a level that changes linearly; between them a blurred step.
-    inward = trials[:, None] - distances
-    steps = _blurred_steps(inward, depth)
-    design = np.stack([steps, steps * inward / depth, np.ones_like(steps)], axis=-2)
-    products = design[..., :, None, :] * design[..., None, :, :]
-    inverse = np.linalg.inv(np.tensordot(pixels, products, (1, -1)) + 1e-9 * np.eye(3))
-    moments = np.tensordot(sums, design, (1, -1))
-    weights = (inverse @ moments[..., None])[..., 0]
-    misfits = np.maximum(squares[:, None, None] - (weights * moments).sum(axis=-1), 0)
+    # The constant drops out of the least squares once all is taken about its mean.
+    count = np.maximum(pixels.sum(axis=1), 1)[:, None, None]
+
+    def mean(weights: Floats, values: Floats) -> Floats:
+        total: Floats = np.tensordot(weights, values, (1, -1))
+        return total / count
+
+    level, step, ramp = (
+        sums.sum(axis=1)[:, None, None] / count,
+        mean(pixels, steps),
+        mean(pixels, ramps),
+    )
+    ss, rr = mean(pixels, steps**2) - step**2 + 1e-11, mean(pixels, ramps**2) - ramp**2 + 1e-11
+    sr = mean(pixels, steps * ramps) - step * ramp
+    on_step, on_ramp = mean(sums, steps) - level * step, mean(sums, ramps) - level * ramp
+    determinant = ss * rr - sr**2
+    heights = (rr * on_step - sr * on_ramp) / determinant
+    rises = (ss * on_ramp - sr * on_step) / determinant
+    explained = count * (level**2 + heights * on_step + rises * on_ramp)
+    misfits = np.maximum(squares[:, None, None] - explained, 0)
     form = _form(misfits.min(axis=2) + 1e-6 * squares[:, None] + 1e-30, pixels.sum(axis=1))
     sectors, best = np.arange(_SECTORS), misfits[:, form].argmin(axis=1)
-    height, rise, beyond = weights[sectors, form, best].T
-    noise = misfits[sectors, form, best] / np.maximum(pixels.sum(axis=1) - 3, 1)
-    error = np.sqrt(noise * np.abs(inverse[sectors, form, best, 0, 0]))
+    chosen = sectors, form, best
+    height, rise = heights[chosen], rises[chosen]
+    beyond = level.ravel() - height * step[chosen] - rise * ramp[chosen]
+    noise = misfits[chosen] / np.maximum(pixels.sum(axis=1) - 3, 1)
+    error = np.sqrt(noise * np.abs(rr[chosen] / determinant[chosen]) / count.ravel())
     outside = (pixels * (distances > trials[best, None] + 1)).sum(axis=1)
     seen = (best > 0) & (best < len(trials) - 1) & (outside > 0) & (pixels.sum(axis=1) >= 12)
     seen &= height > np.maximum(_SIGNIFICANT * error, _SHARP * (height + rise)) + 1e-9
@@ -137,30 +151,37 @@ def _form(misfits: Floats, pixels: Floats) -> int:
 def _sector_sums(image: Floats, edge: Edge, reach: float) -> tuple[Floats, Floats, Floats]:
     """Near the edge: the pixels and their sum as `[sector, ring]`, and each sector's squares."""
     x, y = ((np.arange(n) - c) / r for n, c, r in zip(image.shape, *edge, strict=True))
-    place = np.add.outer(x, 1j * y)
-    near = np.abs(np.abs(place) - 1) < reach
-    rings = np.rint(((np.abs(place[near]) - 1) / reach + 1) * (_RINGS - 1) / 2)
-    sectors = np.rint(np.angle(place[near]) * _SECTORS / (2 * np.pi)) % _SECTORS
+    outward = (np.sqrt(np.add.outer(x**2, y**2)) - 1) / reach
+    near = np.nonzero(np.abs(outward) < 1)
+    rings, values = np.rint((outward[near] + 1) * (_RINGS - 1) / 2), image[near]
+    sectors = np.rint(np.arctan2(y[near[1]], x[near[0]]) * _SECTORS / (2 * np.pi)) % _SECTORS
     cells = (sectors * _RINGS + rings).astype(int)
     pixels, sums, squares = (
-        np.bincount(cells, image[near] ** power, _SECTORS * _RINGS).reshape(-1, _RINGS)
+        np.bincount(cells, values**power, _SECTORS * _RINGS).reshape(-1, _RINGS)
         for power in (0, 1, 2)
     )
     return pixels.astype(float), sums.astype(float), squares.sum(axis=1)
 
 
-def _blurred_steps(inward: Floats, depth: float) -> Floats:
-    """`[form, …]`: each of `_POWERS` of the distance inside the edge, under each of `_BLURS`."""
+@lru_cache(maxsize=8)
+def _step_models(depth: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """The places of the rings, those to try for the edge, and `[form, trial, ring]` twice.
+
+    The first is each of `_POWERS` of the distance inside the edge, under each of `_BLURS`. The
+    second is that times the distance.
+    """
     from scipy.ndimage import gaussian_filter1d
 
-    step = 0.1
+    distances = np.linspace(-depth, depth, _RINGS)
+    trials, step = distances[_RINGS // 6 : -_RINGS // 4], 0.1
+    inward = trials[:, None] - distances
     ends = np.arange(-4 * depth, 4 * depth, step).round(1)
     forms = []
     for power, blur in itertools.product(_POWERS, _BLURS):
         # From its integral, since one of the powers has no value at the edge.
         sharp = np.diff(np.maximum(ends / depth, 0) ** (power + 1)) * depth / step / (power + 1)
         forms.append(np.interp(inward, ends[1:] - step / 2, gaussian_filter1d(sharp, blur / step)))
-    return np.array(forms)
+    return distances, trials, np.array(forms), forms * inward / depth
 
 
 def _fitted(points: Floats, aspect: float, tolerance: float, fewest: int) -> Edge | None:
@@ -169,11 +190,12 @@ def _fitted(points: Floats, aspect: float, tolerance: float, fewest: int) -> Edg
         return None
     points = points * [aspect, 1]
     # Start from the circle through three points that suits the most, since outlines have dents.
-    triples = points[np.random.default_rng(0).integers(len(points), size=(100, 3))]
-    terms = np.concatenate([2 * triples, np.ones((100, 3, 1))], axis=2)
-    circles = (np.linalg.pinv(terms) @ (triples**2).sum(axis=2, keepdims=True))[..., 0]
-    radii = np.sqrt(np.maximum(circles[:, 2] + (circles[:, :2] ** 2).sum(axis=1), 1))
-    misses = np.abs(np.linalg.norm(points - circles[:, None, :2], axis=2) - radii[:, None])
+    places = points @ [1, 1j]
+    first, *others = places[np.random.default_rng(0).integers(len(points), size=(100, 3))].T
+    a, b = others - first
+    area = (a.conj() * b).imag
+    to_centre = 0.5j * (abs(b) ** 2 * a - abs(a) ** 2 * b) / np.where(area == 0, np.inf, area)
+    misses = abs(abs(places - (first + to_centre)[:, None]) - abs(to_centre)[:, None])
     size = np.ptp(points, axis=0).max() / 2
     slack = max(tolerance * size, 0.6 * max(aspect, 1))
     kept = (misses < slack)[(misses < slack).sum(axis=1).argmax()]
@@ -195,15 +217,17 @@ def _refined(
     """x² + a y² = 2 b x + 2 c y + d by least squares, and how many points lie on it."""
     x, y = points.T
     edge = None
+    terms = np.stack([2 * x, 2 * y, np.ones_like(x), -(y**2) * (not is_round)], axis=1)
     for _ in range(3):
-        terms = np.stack([2 * x, 2 * y, np.ones_like(x), -(y**2) * (not is_round)], axis=1)
         b, c, d, excess = np.linalg.lstsq(terms[kept], (x**2 + y**2)[kept])[0]
         a = 1 + excess
         if not 0.25 < a < 4 or (square := d + b**2 + c**2 / a) <= 0:
             return None, 0
         edge = Edge(np.array([b, c / a]), np.sqrt([square, square / a]))
         distances = np.linalg.norm((points - edge.centre) / edge.radii, axis=1)
-        kept = np.abs(distances - 1) * edge.radii.mean() < slack
+        before, kept = kept, np.abs(distances - 1) * edge.radii.mean() < slack
+        if (kept == before).all():
+            break
     angles = np.arctan2(*(points[kept] - edge.centre).T) if edge else x
     # A short arc fixes no radius, and half an ellipse no shape.
     is_spread = kept.any() and abs(np.exp(1j * angles).mean()) < (0.85 if is_round else 0.35)

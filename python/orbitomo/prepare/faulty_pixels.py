@@ -1,6 +1,6 @@
 """Finding the pixels of a map that count far more than the light can explain, or nothing."""
 
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -126,6 +126,7 @@ class _Rings:
         return [self._padded[x : x + rows, y : y + columns] for x, y in chosen]
 
     @staticmethod
+    @cache
     def _offsets(distance: int) -> Indices:
         square = np.argwhere(np.ones((2 * distance + 1,) * 2)) - distance
         ring: Indices = square[np.abs(square).max(axis=1) == distance] + _MARGIN

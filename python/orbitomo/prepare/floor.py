@@ -11,7 +11,9 @@ import numpy as np
 from orbitomo.base.checks import Floats, Mask
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.prepare.pattern import ratio
 from orbitomo.prepare.pixels import checkerboard, parallel_momentum, pixel_sizes, usable
+from orbitomo.solver.images import blurred
 
 _BLUR = 0.1  # Å⁻¹, standard deviation; keeps the dark between the lobes
 _DARKEST = 0.1  # the share of a map that is taken as free of signal
@@ -63,8 +65,11 @@ def _constant_floor(one: MomentumMap) -> float:
     inside = usable(one)
     if inside.sum() < _FEWEST_PIXELS or one.is_difference:
         return 0.0
-    order = np.argsort(_neighbours_mean(one, one.intensity, inside)[inside], kind="stable")
-    values, count = one.intensity[inside][order], round(_DARKEST * len(order))
+    means, count = (
+        _neighbours_mean(one, one.intensity, inside)[inside],
+        round(_DARKEST * inside.sum()),
+    )
+    values = one.intensity[inside][np.argpartition(means, (count, 2 * count))]
     darkest, following = values[:count], values[count : 2 * count]
     level = float(darkest.mean())
     is_flat = following.mean() < 2 * level
@@ -73,15 +78,11 @@ def _constant_floor(one: MomentumMap) -> float:
 
 def _neighbours_mean(one: MomentumMap, values: Floats, inside: Mask) -> Floats:
     """For each pixel, the blurred values of the other half of the checkerboard."""
-    from scipy.ndimage import gaussian_filter
-
-    width = np.clip(_BLUR / pixel_sizes(one), 0.5, values.shape)
-    means, black = np.zeros_like(values), checkerboard(one)
-    for half in (black, ~black):
-        total = gaussian_filter(np.where(inside & half, values, 0), width, mode="constant")
-        weight = gaussian_filter((inside & half).astype(np.float64), width, mode="constant")
-        np.divide(total, weight, out=means, where=~half & (weight > 0))
-    return means
+    width = np.clip(_BLUR / pixel_sizes(one), 0.5, values.shape).tolist()
+    black, values = checkerboard(one), np.where(inside, values, 0)
+    halves = np.array([inside & black, inside & ~black], dtype=np.float64)
+    totals, weights = blurred(halves * values, width), blurred(halves, width)
+    return ratio(np.where(black, *totals[::-1]), np.where(black, *weights[::-1]))
 
 
 def _zones(one: MomentumMap, inside: Mask) -> list[Mask]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from orbitomo.base.checks import Mask
-from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.maps import MomentumMap, MomentumMaps, inside_horizon
 from orbitomo.prepare.pixels import in_words, masked, parallel_momentum, recorded
 
 
@@ -24,9 +24,9 @@ def mask_beyond(maps: MomentumMaps, k_max: float) -> MomentumMaps:
 
 def mask_beyond_horizon(maps: MomentumMaps) -> MomentumMaps:
     """Mask the pixels of centred maps that no electron of that energy can reach, if any."""
-    if not any((np.isfinite(one.intensity) & np.isnan(one.kz)).any() for one in maps):
+    if not any((np.isfinite(one.intensity) & ~inside_horizon(one)).any() for one in maps):
         return maps
-    after = (masked(one, np.isnan(one.kz)) for one in maps)
+    after = (masked(one, ~inside_horizon(one)) for one in maps)
     return recorded(maps, after, "Masked pixels beyond the horizon.")
 
 

@@ -1,14 +1,17 @@
 """A map reduced to what the searches for its symmetry need."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
+from itertools import starmap
 
 import numpy as np
+from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Mask
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.prepare.averaging import gathered, square_axis, summands
+from orbitomo.prepare.averaging import gathered, square_axis, weights
 from orbitomo.prepare.pixels import checkerboard, parallel_momentum, pixel_sizes, usable
+from orbitomo.solver.images import blurred
 
 _STEP = 0.07  # Å⁻¹; with a blur of one step, this resolves the lobes of a molecule 30 Å long
 _MOST_STEPS = 128  # from the centre to the edge
@@ -34,17 +37,18 @@ def patterns(maps: MomentumMaps) -> tuple[list[Pattern], Floats]:
 
     The symmetry of a difference is the light's, and not the molecule's.
     """
-    lit = [one for one in maps if np.any(one.intensity[usable(one)]) and not one.is_difference]
-    reach = max((parallel_momentum(one)[usable(one)].max() for one in lit), default=0.0)
+    whole = ((one, usable(one)) for one in maps if not one.is_difference)
+    lit = [(one, inside) for one, inside in whole if one.intensity[inside].any()]
+    reach = max((parallel_momentum(one)[inside].max() for one, inside in lit), default=0.0)
     finest = min(pixel_sizes(one).max() for one in maps)
     axis = square_axis(reach, max(_STEP, reach / _MOST_STEPS, finest / 1.5))
     found = []
-    for one in lit:
-        weights, electrons = _blurred(_half_sums(one, axis))
+    for one, inside in lit:
+        weight, electrons = _smoothed(_half_sums(one, inside, axis))
         # In units of the mean intensity, a map weighs as much as it has electrons.
-        mean = np.abs(electrons).sum() / weights.sum()
+        mean = np.abs(electrons).sum() / weight.sum()
         if mean > 0:
-            found.append(Pattern(electrons, weights * mean))
+            found.append(Pattern(electrons, weight * mean))
     return found, axis
 
 
@@ -54,22 +58,26 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
     return quotient
 
 
-def likeness_terms(values: Floats, weight: Floats, axes: tuple[int, ...], size: int) -> Floats:
-    """Sums over the pairs of points that each reflection swaps, for `likeness`.
+def likeness_terms(
+    images: Iterable[tuple[Floats, Floats]], axes: tuple[int, ...], size: int
+) -> Floats:
+    """Sums over the pairs of points that each reflection swaps in all images, for `likeness`.
 
-    `values[half, …]` and `weight[…]` are reflected along `axes` (counted from the end): entry n
-    pairs the point i with n − i, modulo `size`. A pair weighs as the geometric mean of its points.
+    An image's `values[half, …]` and `weight[…]` are reflected along `axes` (counted from the end):
+    entry n pairs the point i with n − i, modulo `size`. A pair weighs as the geometric mean of its
+    points.
     """
     from scipy.fft import irfftn, rfftn
 
-    root, (first, second) = np.sqrt(weight), values
     shape = [size] * len(axes)
-    ones, a, b, signal, power = rfftn(
-        root * np.array([np.ones_like(root), first, second, first * second, values.var(axis=0)]),
-        shape,
-        axes,
-    )
-    terms: Floats = irfftn([a * b, signal * ones, 2 * power * ones, ones * ones], shape, axes)
+
+    def transformed(values: Floats, weight: Floats) -> NDArray[np.complex128]:
+        root, (first, second) = np.sqrt(weight), values
+        factors = [np.ones_like(root), first, second, first * second, (first - second) ** 2 / 2]
+        ones, a, b, signal, noise = rfftn(root * factors, shape, axes)
+        return np.array([a * b, signal * ones, noise * ones, ones * ones])
+
+    terms: Floats = irfftn(sum(starmap(transformed, images)), shape, axes)
     return terms
 
 
@@ -84,20 +92,18 @@ def likeness(terms: Floats) -> Floats:
     return np.where(telling, ratio(product, signal), 0)
 
 
-def _half_sums(one: MomentumMap, axis: Floats) -> Floats:
+def _half_sums(one: MomentumMap, inside: Mask, axis: Floats) -> Floats:
     """`[(weight, electrons), half, kx, ky]`."""
-    terms, black = summands(one)[:2] * usable(one), checkerboard(one)
-    return np.stack([gathered(one, terms * half, axis) for half in (black, ~black)], axis=1)
+    black, weight = checkerboard(one), weights(one)
+    halves = weight * [inside & black, inside & ~black]
+    terms = np.concatenate([halves, halves * np.where(inside, one.intensity, 0)])
+    return gathered(one, terms, axis).reshape(2, 2, len(axis), len(axis))
 
 
-def _blurred(sums: Floats) -> Floats:
+def _smoothed(sums: Floats) -> Floats:
     """`_half_sums`, blurred by one step within the measured area."""
-    from scipy.ndimage import gaussian_filter
-
-    blur = partial(gaussian_filter, sigma=1, mode="constant", axes=(-2, -1))
     weight = sums[0].sum(axis=0)
     measured = (weight > 0).astype(np.float64)
     # Blurred with a slope in its weights, as the light gives, a lobe would move down that slope.
-    trend = ratio(blur(weight), blur(measured)) * measured
-    blurred: Floats = blur(ratio(sums, trend)) * trend
-    return blurred
+    trend = ratio(*blurred(np.array([weight, measured]), (1, 1))) * measured
+    return blurred(sums * ratio(measured, trend), (1, 1)) * trend

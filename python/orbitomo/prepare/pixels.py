@@ -8,7 +8,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats, Mask
 from orbitomo.errors import InputError
-from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.maps import MomentumMap, MomentumMaps, inside_horizon
 
 Value = TypeVar("Value")
 
@@ -42,24 +42,24 @@ def masked(one: MomentumMap, where: Mask) -> MomentumMap:
 
 def usable(one: MomentumMap) -> Mask:
     """The pixels that are measured and lie inside the horizon."""
-    mask: Mask = np.isfinite(one.intensity + one.noise()[0] + one.kz)
-    return mask
+    mask: Mask = np.isfinite(one.intensity) & inside_horizon(one)
+    return mask if one.variance is None else mask & np.isfinite(one.variance)
 
 
 def checkerboard(one: MomentumMap) -> Mask:
     """Every other pixel. The two halves see the same pattern, with independent noise."""
-    mask: Mask = np.add.outer(np.arange(len(one.kx)), np.arange(len(one.ky))) % 2 == 0
+    mask: Mask = np.equal.outer(np.arange(len(one.kx)) % 2, np.arange(len(one.ky)) % 2)
     return mask
 
 
 def parallel_momentum(one: MomentumMap) -> Floats:
     """|k∥| of each pixel."""
-    return np.hypot(one.kx[:, None], one.ky[None, :])
+    return np.sqrt(np.add.outer(one.kx**2, one.ky**2))
 
 
 def pixel_sizes(one: MomentumMap) -> Floats:
     """The mean size of a pixel along kx and ky, in Å⁻¹."""
-    return np.array([np.diff(axis).mean() for axis in (one.kx, one.ky)])
+    return np.array([(axis[-1] - axis[0]) / (len(axis) - 1) for axis in (one.kx, one.ky)])
 
 
 def for_each_map(values: Sequence[Value], maps: MomentumMaps, name: str) -> list[Value]:

@@ -33,10 +33,10 @@ def find_rotation(maps: MomentumMaps) -> float | None:
 def best_mirror_line(maps: MomentumMaps) -> tuple[float, float]:
     """The smallest angle of the lines that mirror the maps best, and the likeness, up to 1."""
     found, axis = patterns(maps)
-    terms = np.zeros((4, _ANGLES))
-    for pattern in found:
-        terms += likeness_terms(*_on_rings(pattern, len(axis) // 2), (-1,), _ANGLES).sum(axis=1)
-    quality = likeness(terms)
+    if not found:
+        return 0.0, 0.0
+    rings = (_on_rings(pattern, len(axis) // 2) for pattern in found)
+    quality = likeness(likeness_terms(rings, (-1,), _ANGLES).sum(axis=1))
     before, after = np.roll(quality, 1), np.roll(quality, -1)
     good = quality >= quality.max() - _EQUALLY_GOOD
     tops = np.flatnonzero(good & (quality > before) & (quality >= after))

@@ -13,10 +13,11 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.base.units import momentum
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.prepare.averaging import Places, gathered, mean_map, square_axis, summands
+from orbitomo.prepare.averaging import gathered, mean_map, square_axis, summands
 from orbitomo.prepare.binning import no_finer_than
 from orbitomo.prepare.centring import FINEST_PIXEL, LEAST_LIKENESS, Point, most_symmetric_point
 from orbitomo.prepare.pixels import masked, pixel_sizes, recorded, usable
+from orbitomo.solver.images import Tilt
 
 # From raw maps, a centre and the angles of normal emission, to corrected maps.
 Correction = Callable[[MomentumMaps, Point, Point], MomentumMaps]
@@ -105,17 +106,9 @@ def _point(pair: Floats) -> Point:
 
 def _levelled(one: MomentumMap, angles: Point, degrees: float) -> MomentumMap:
     k, polar = momentum(one.kinetic_energy), math.radians(math.hypot(*angles))
-    towards = np.exp(1j * math.atan2(angles[1], angles[0]))
-
-    def onto_sample(places: Places) -> Places:
-        # The part of k∥ along the tilt mixes with kz in vacuum; the part across it stays.
-        own, kz = places / towards, np.sqrt(np.maximum(k**2 - np.abs(places) ** 2, 0))
-        along = own.real * math.cos(polar) - kz * math.sin(polar)
-        above = own.real * math.sin(polar) + kz * math.cos(polar) > 0
-        return np.where(above, (along + 1j * own.imag) * towards, np.nan)
-
+    tilt = Tilt(k, polar, math.atan2(angles[1], angles[0]))
     reach = min(k, np.hypot(np.abs(one.kx).max(), np.abs(one.ky).max()) + k * polar)
     axis = square_axis(reach, max(FINEST_PIXEL, pixel_sizes(one).max()))
-    sums = gathered(one, summands(one) * usable(one), axis, degrees, onto_sample)
+    sums = gathered(one, summands(one) * usable(one), axis, degrees, tilt)
     levelled = replace(mean_map(one, sums, axis, axis), turn=one.turn + degrees)
     return masked(levelled, np.isnan(levelled.kz))

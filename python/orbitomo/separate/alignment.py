@@ -46,8 +46,8 @@ def aligned(spectra: Spectra, profiles: Sequence[Floats]) -> Floats:
             )
         grid = np.linspace(first[0], first[-1], min(len(first), _MOST_POINTS))
         lags = np.arange(low, high + 1e-9, (grid[1] - grid[0]) / _LAGS_IN_A_STEP)
-        ours = _sampled(first, profiles[0], grid)
-        likeness = np.array([_likeness(ours, _sampled(own, profiles[n], grid + x)) for x in lags])
+        ours = _sampled(first, profiles[0], grid[None])
+        likeness = _likeness(ours, _sampled(own, profiles[n], grid + lags[:, None]))
         if likeness.max() < _LEAST_LIKENESS:
             raise InputError(
                 f"The spectrum of {spectra.label(n)} is unlike that of {spectra.label(0)} at any "
@@ -75,16 +75,18 @@ def disagreements(spectra: Spectra, offsets: Floats) -> Iterator[str]:
 
 
 def _sampled(energies: Floats, profile: Floats, at: Floats) -> Floats:
+    """`[channel, …]`; NaN outside the scan."""
     return np.array([np.interp(at, energies, row, np.nan, np.nan) for row in profile])
 
 
-def _likeness(ours: Floats, theirs: Floats) -> float:
-    """The correlation of what is left of each where they overlap, less a straight line."""
+def _likeness(ours: Floats, theirs: Floats) -> Floats:
+    """For each lag of `[channel, lag, energy]`, the correlation in the overlap, less a line."""
     both = np.isfinite(ours + theirs).all(axis=0)
-    if both.sum() < 3:
-        return 0.0
-    ramp = np.linspace(-1, 1, both.sum())
-    ramp /= np.linalg.norm(ramp)
-    a, b = (one[:, both] - one[:, both].mean(axis=1, keepdims=True) for one in (ours, theirs))
-    a, b = (one - np.outer(one @ ramp, ramp) for one in (a, b))
-    return float(np.vdot(a, b) / max(np.linalg.norm(a) * np.linalg.norm(b), 1e-300))
+    count = both.sum(axis=1, keepdims=True)
+    ramp = (both.cumsum(axis=1) - (count + 1) / 2) * both
+    a, b = np.where(both, ours, 0), np.where(both, theirs, 0)
+    for term in (both * 1.0, ramp):
+        unit = term / np.maximum(np.linalg.norm(term, axis=1, keepdims=True), 1e-300)
+        a, b = (one - np.vecdot(one, unit)[..., None] * unit for one in (a, b))
+    ab, aa, bb = (np.vecdot(*pair).sum(axis=0) for pair in ((a, b), (a, a), (b, b)))
+    return np.where(count[:, 0] < 3, 0, ab / np.maximum(np.sqrt(aa) * np.sqrt(bb), 1e-300))

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use numpy::{
-    Complex32, IntoPyArray, PyArray4, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3,
+    AllowTypeChange, Complex32, IntoPyArray, PyArray4, PyArrayLike2, PyReadonlyArray1,
+    PyReadonlyArray2, PyReadonlyArray3,
 };
 use orbitomo_core::fit::basis::{self as core, Atoms, Primitive, Tabulated};
 use pyo3::prelude::*;
@@ -14,7 +15,7 @@ use crate::call::{to_python, watched};
 #[derive(FromPyObject)]
 pub struct AtomicFunctions<'py> {
     positions: Vec<[f64; 3]>,
-    primitives: Vec<[usize; 3]>,
+    primitives: PyArrayLike2<'py, usize, AllowTypeChange>,
     weights: PyReadonlyArray2<'py, f64>,
     radials: PyReadonlyArray2<'py, f64>,
     step: f64,
@@ -22,10 +23,14 @@ pub struct AtomicFunctions<'py> {
 
 impl AtomicFunctions<'_> {
     pub fn checked(self) -> PyResult<Atoms> {
-        let primitive = |[atom, radial, harmonic]: [usize; 3]| Primitive { atom, radial, harmonic };
+        let rows = self.primitives.as_array();
+        // A missing entry names nothing, and so is refused.
+        let entry = |row: usize, n: usize| rows.get([row, n]).copied().unwrap_or(usize::MAX);
+        let primitive =
+            |n| Primitive { atom: entry(n, 0), radial: entry(n, 1), harmonic: entry(n, 2) };
         Atoms::new(
             self.positions,
-            self.primitives.into_iter().map(primitive).collect(),
+            (0..rows.nrows()).map(primitive).collect(),
             self.weights.as_array().as_standard_layout().into_owned(),
             (self.radials.as_array().to_owned(), self.step),
         )

@@ -3,6 +3,7 @@
 mod basis;
 mod call;
 mod fit;
+mod images;
 mod measurement;
 mod projections;
 mod scattering;
@@ -14,6 +15,9 @@ mod _core {
 
     #[pymodule_export]
     use super::fit::{Candidate, FreeOrbital, fit, plane_wave_misfit};
+
+    #[pymodule_export]
+    use super::images::{blurred, gathered};
 
     #[pymodule_export]
     use super::{basis::Basis, measurement::Measurement, scattering::Scatterer};

@@ -6,6 +6,7 @@
 mod dense;
 mod error;
 pub mod fit;
+pub mod images;
 mod parity;
 pub mod projections;
 mod random;

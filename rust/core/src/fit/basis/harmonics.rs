@@ -35,6 +35,7 @@ const fn root(square: f64) -> f32 {
 }
 
 /// l.
+#[inline]
 pub const fn degree_of(harmonic: usize) -> usize {
     harmonic.isqrt()
 }
@@ -55,9 +56,10 @@ pub fn harmonics<const COUNT: usize, const N: usize>(vectors: &[[f32; N]; 3]) ->
     let mut rows = [[0.0; N]; COUNT];
     // (x + iy)^m, and Legendre's function P_l^m without its factor sin^m θ.
     let (mut cosine, mut sine, mut first) = ([1.0; N], [0.0; N], 1.0);
-    for m in 0..degree_of(COUNT) {
+    let degrees = const { degree_of(COUNT) };
+    for m in 0..degrees {
         let (mut legendre, mut previous) = ([first; N], [0.0; N]);
-        for (l, norms) in (m..).zip(&NORMS[m..degree_of(COUNT)]) {
+        for (l, norms) in (m..).zip(&NORMS[m..degrees]) {
             let (norm, middle) = (norms[m], l * l + l);
             let part = 1.0 / (l + 1 - m) as f32;
             let (rise, fall) = ((2 * l + 1) as f32 * part, (l + m) as f32 * part);

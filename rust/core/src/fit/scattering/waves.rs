@@ -13,10 +13,12 @@ use super::source::Source;
 use crate::Result;
 use crate::error::require;
 use crate::fit::basis::harmonics::{degree_of, harmonics};
-use crate::fit::basis::{BLOCK, Basis, ComplexRow, Emission, Orbital, Row, Shell, Waves, phase_of};
+use crate::fit::basis::{
+    BLOCK, Basis, ComplexRow, Emission, Orbital, Row, Shell, Waves, phase_of, row,
+};
 
-/// The real and the imaginary part of each partial wave.
-type Amplitudes = [[f32; 2]; PARTIAL_WAVES];
+/// The real and the imaginary parts of the partial waves.
+type Amplitudes = [[f32; PARTIAL_WAVES]; 2];
 
 pub struct Scattered {
     direct: Arc<dyn Basis>,
@@ -58,7 +60,8 @@ impl Scattered {
             });
             let own = |column: usize| {
                 let values = &solution.col_as_slice(column)[atom * PARTIAL_WAVES..];
-                std::array::from_fn(|n| values[n] * factors[n]).map(|value| [value.re, value.im])
+                let waves: [c32; PARTIAL_WAVES] = std::array::from_fn(|n| values[n] * factors[n]);
+                [waves.map(|wave| wave.re), waves.map(|wave| wave.im)]
             };
             Emitter {
                 turns: position.map(|r| (-r / TAU) as f32),
@@ -84,7 +87,7 @@ impl Basis for Scattered {
 impl Shell for (Box<dyn Shell + '_>, Arc<Vec<Emitter>>) {
     fn orbital(&self, coefficients: &[f64]) -> Box<dyn Orbital + '_> {
         let summed = |one: &Emitter| {
-            let mut sums = [[[0.0; 2]; PARTIAL_WAVES]; 3];
+            let mut sums = [[[0.0; PARTIAL_WAVES]; 2]; 3];
             for (own, &coefficient) in one.amplitudes.iter().zip(coefficients) {
                 let pairs = sums.as_flattened_mut().as_flattened_mut().iter_mut();
                 let pairs = pairs.zip(own.as_flattened().as_flattened());
@@ -124,9 +127,8 @@ impl WithSimd for Emit<'_> {
         for (field, weights) in polarisations(self.emission) {
             let mut sum = ComplexRow::ZERO;
             for atom in self.atoms {
-                let (mut own, factors) = (ComplexRow::ZERO, in_light(&atom.amplitudes[0], field));
-                let (re, rows) = (factors.as_flattened(), &angular[..atom.waves]);
-                add_products(simd, [re, &re[1..]], 2, rows, [&mut own.re, &mut own.im]);
+                let (mut own, [re, im]) = (ComplexRow::ZERO, in_light(&atom.amplitudes[0], field));
+                add_products(simd, [&re, &im], &angular[..atom.waves], [&mut own.re, &mut own.im]);
                 let phase = phase_of(&atom.turns, &self.emission.momentum);
                 sum.update(|i, sum| sum + own.at(i) * phase.at(i));
             }
@@ -151,28 +153,28 @@ impl WithSimd for Differentiate<'_> {
         for (emission, _) in self.slopes {
             angular.push(harmonics::<PARTIAL_WAVES, BLOCK>(&emission.momentum));
         }
-        let (mut rows, mut spare) = ([[[0.0; BLOCK]; 2]; PARTIAL_WAVES], [0.0; BLOCK]);
+        let (mut rows, mut spare) = ([[[0.0; BLOCK]; PARTIAL_WAVES]; 2], [0.0; BLOCK]);
         for (field, weights) in polarisations(first) {
             for atom in self.atoms {
                 // The slope along each part of each partial wave, summed once for all functions.
-                let rows = &mut rows[..atom.waves];
-                rows.fill([[0.0; BLOCK]; 2]);
-                for ((emission, slopes), angular) in self.slopes.iter().zip(&angular) {
+                let [re, im] = rows.each_mut().map(|part| &mut part[..atom.waves]);
+                for (ray, ((emission, slopes), angular)) in
+                    self.slopes.iter().zip(&angular).enumerate()
+                {
                     let mut pull = phase_of(&atom.turns, &emission.momentum);
                     pull.update(|i, phase| phase * slopes.scattered.at(i) * weights.at(i));
-                    for ([re, im], angular) in rows.iter_mut().zip(angular) {
-                        for i in 0..BLOCK {
-                            re[i] += pull.re[i] * angular[i];
-                            im[i] -= pull.im[i] * angular[i];
-                        }
+                    for ((re, im), angular) in re.iter_mut().zip(&mut *im).zip(angular) {
+                        let earlier = |part: &Row, i: usize| if ray > 0 { part[i] } else { 0.0 };
+                        *re = row(|i| earlier(re, i) + pull.re[i] * angular[i]);
+                        *im = row(|i| earlier(im, i) - pull.im[i] * angular[i]);
                     }
                 }
                 for (sums, own) in self.derivatives.chunks_mut(2).zip(atom.amplitudes.chunks(2)) {
                     let [a, b] = [in_light(&own[0], field), in_light(&own[own.len() - 1], field)];
                     let (first, rest) = sums.split_at_mut(1);
-                    let sums = [&mut first[0], rest.first_mut().unwrap_or(&mut spare)];
-                    let factors = [a.as_flattened(), b.as_flattened()];
-                    add_products(simd, factors, 1, rows.as_flattened(), sums);
+                    let (first, second) = (&mut first[0], rest.first_mut().unwrap_or(&mut spare));
+                    add_products(simd, [&a[0], &b[0]], re, [first, second]);
+                    add_products(simd, [&a[1], &b[1]], im, [first, second]);
                 }
             }
         }
@@ -198,24 +200,21 @@ fn polarisations(emission: &Emission) -> Vec<([c32; 3], ComplexRow)> {
 
 #[inline(always)]
 fn in_light(amplitudes: &[Amplitudes; 3], field: [c32; 3]) -> Amplitudes {
-    let mut sums = [[0.0; 2]; PARTIAL_WAVES];
-    for (own, field) in amplitudes.iter().zip(field) {
-        for (sum, [re, im]) in sums.iter_mut().zip(own) {
-            sum[0] += field.re * re - field.im * im;
-            sum[1] += field.re * im + field.im * re;
+    let [mut sum_re, mut sum_im] = [[0.0; PARTIAL_WAVES]; 2];
+    for ([re, im], field) in amplitudes.iter().zip(field) {
+        for n in 0..PARTIAL_WAVES {
+            sum_re[n] += field.re * re[n] - field.im * im[n];
+            sum_im[n] += field.re * im[n] + field.im * re[n];
         }
     }
-    sums
+    [sum_re, sum_im]
 }
 
 /// Adds Σ weight · row to each of two `sums`, which stay in eight registers meanwhile.
-///
-/// The weights of each lie `step` apart.
 #[inline(always)]
 fn add_products<S: Simd>(
     simd: S,
-    [a, b]: [&[f32]; 2],
-    step: usize,
+    [a, b]: [&[f32; PARTIAL_WAVES]; 2],
     rows: &[Row],
     sums: [&mut Row; 2],
 ) {
@@ -225,8 +224,8 @@ fn add_products<S: Simd>(
     let (first, second) = (first.as_chunks_mut::<WIDTH>().0, second.as_chunks_mut::<WIDTH>().0);
     for (chunk, (first, second)) in first.iter_mut().zip(second).enumerate() {
         let (mut with_a, mut with_b) = (*first, *second);
-        for (place, row) in rows.iter().enumerate() {
-            let (a, b) = (simd.splat_f32s(a[place * step]), simd.splat_f32s(b[place * step]));
+        for ((row, &a), &b) in rows.iter().zip(a).zip(b) {
+            let (a, b) = (simd.splat_f32s(a), simd.splat_f32s(b));
             let values = &S::as_simd_f32s(row).0[chunk * WIDTH..];
             for n in 0..WIDTH {
                 with_a[n] = simd.mul_add_e_f32s(a, values[n], with_a[n]);
