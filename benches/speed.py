@@ -21,6 +21,7 @@ import numpy as np
 
 import orbitomo as ot
 from fftw_pair import best_time, fftw_pair
+from jobs import JOBS
 from one_run import PENTACENE
 from orbitals import Case, cases
 from orbitals.exact_maps import LABORATORY, loaded, xyz_file
@@ -117,6 +118,15 @@ def with_a_hot_pixel(maps: ot.MomentumMaps, pairs: float) -> Iterator[Row]:
         yield f"With neither, and {words}", found, target
 
 
+def everyday() -> Iterator[Row]:
+    """The median over a job's cases, and their range."""
+    for job in JOBS:
+        with TemporaryDirectory() as folder:
+            pairs = [in_pairs(run, 3) for run in job.runs(Path(folder))]
+        found = f"{np.median(pairs):.1f} pairs ({min(pairs):.0f} to {max(pairs):.0f})"
+        yield job.title, found, f"{job.target} pairs"
+
+
 def fit() -> Iterator[Row]:
     maps = seven_maps()
     known = in_pairs(partial(ot.reconstruct, maps, threads=2, **PENTACENE))
@@ -130,7 +140,7 @@ def fit() -> Iterator[Row]:
 
 
 def atoms() -> Iterator[Row]:
-    """Plane waves from graphene flakes, with the laboratory's effects."""
+    """Plane waves from graphene flakes, with the laboratory's effects, and `scattering=0`."""
     light, detector = ot.Light("p", 68, 30), ot.Detector(np.linspace(-4, 4, 161))
 
     def pairs(rows: int, longest_row: int, maps: int) -> float:
@@ -139,12 +149,13 @@ def atoms() -> Iterator[Row]:
         exact = ot.simulate(loaded(case), np.linspace(15, 58, maps), light=light, detector=detector)
         raw = measure(exact, LABORATORY, 1e6)
         with TemporaryDirectory() as folder:
-            fitted = partial(ot.reconstruct, raw, molecule=xyz_file(case, folder), threads=2)
+            molecule = xyz_file(case, folder)
+            fitted = partial(ot.reconstruct, raw, molecule=molecule, scattering=0, threads=2)
             assert ot.error(fitted().orbital, loaded(case)) < 0.15
             return in_pairs(lambda: (functions_on.cache_clear(), fitted()), 3)
 
     base = pairs(3, 2, 7)
-    yield "On atoms, 240 carbons against 24", f"{pairs(9, 5, 7) / base:.1f}× the time", "12×"
+    yield "On atoms, 240 carbons against 24", f"{pairs(9, 5, 7) / base:.1f}× the time", "10×"
     yield "On atoms, 70 maps against 7", f"{pairs(3, 2, 70) / base:.1f}× the time", "12×"
 
 
@@ -211,7 +222,8 @@ def in_own_process(change: str, method: str) -> list[float]:
 
 
 SECTIONS = {
-    section.__name__: section for section in (engine, peers, fit, atoms, forward, report, growth)
+    section.__name__: section
+    for section in (engine, peers, everyday, fit, atoms, forward, report, growth)
 }
 
 

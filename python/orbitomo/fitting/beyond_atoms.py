@@ -58,7 +58,7 @@ class BeyondAtoms(Prior):
         )
         both = AtomicFunctions(
             own.positions + self.sites.tolist(),
-            own.primitives + np.add(beyond.primitives, offsets).tolist(),
+            np.concatenate([own.primitives, beyond.primitives + offsets]),
             weights,
             np.concatenate([own.radials, beyond.radials[:1]]),
             own.step,

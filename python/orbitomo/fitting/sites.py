@@ -230,7 +230,7 @@ def _on_sites(
         # Each p function stands on the sheet.
         shapes += [(0, _PX), (0, _PY)]
         weights = np.concatenate([weights, weights[:, :1] * (positions * bend).T], axis=1)
-    primitives = [[site, *shape] for shape in shapes for site in range(len(positions))]
+    primitives = np.array([[site, *shape] for shape in shapes for site in range(len(positions))])
     places = np.column_stack([positions, heights]).tolist()
     return AtomicFunctions(places, primitives, weights.reshape(len(weights), -1), radials, step)
 

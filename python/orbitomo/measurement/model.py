@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from orbitomo import _core
 from orbitomo._core import Basis, Scatterer
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.base.progress import Progress
 from orbitomo.measurement.pixels import BACKGROUNDS, Pixels
 
@@ -35,7 +35,7 @@ class AtomicFunctions:
     """Sums of primitives, as the extension reads them."""
 
     positions: list[list[float]]
-    primitives: list[list[int]]
+    primitives: Indices
     """Each is an atom, a row of `radials` and a harmonic."""
     weights: Floats
     """`[function, primitive]`."""

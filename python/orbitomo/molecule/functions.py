@@ -97,10 +97,7 @@ class Functions:
 
         A bend moves each atom, and turns its functions with the sheet.
         """
-        positions, turns = (
-            self.geometry.positions + bend.shifts(self.geometry),
-            bend.turns(self.geometry),
-        )
+        positions, turns = _bent(self.geometry, bend)
         return self._combined(sums, positions, turns, self._in_momentum, radial.MOMENTUM_STEP)
 
     def in_space(self, sums: Floats, voxel: float, bend: Bend = FLAT) -> AtomicFunctions:
@@ -108,7 +105,7 @@ class Functions:
         geometry = self.geometry
         radials = np.array([radial.in_space(one, math.pi / voxel) for one in self._radials])
         positions = (geometry.positions + bend.shifts(geometry)) @ geometry.axes + geometry.centre
-        turns = geometry.axes.T @ bend.turns(geometry)
+        turns = harmonics.turned(geometry.axes.T @ bend.turns(geometry))
         return self._combined(sums, positions, turns, radials, radial.DISTANCE_STEP)
 
     def images(self, to: Indices, signs: tuple[int, ...]) -> tuple[Indices, Floats]:
@@ -140,13 +137,20 @@ class Functions:
     ) -> AtomicFunctions:
         parts = sums[:, self._owners].T[:, None] * self._angular[:, :, None]
         weights = np.add.reduceat(parts, self._firsts)
-        weights = harmonics.turned(turns)[self._shells[:, 0]] @ weights
-        weights[np.abs(weights) < 1e-7 * np.abs(weights).max(axis=(0, 1))] = 0
-        shells, angles = np.nonzero(weights.any(axis=2))
-        primitives = np.column_stack([self._shells[shells], angles]).tolist()
-        return AtomicFunctions(
-            positions.tolist(), primitives, weights[shells, angles].T, radials, step
-        )
+        weights = (turns[self._shells[:, 0]] @ weights).reshape(-1, len(sums))
+        sizes = np.abs(weights)
+        matters = sizes > 1e-7 * sizes.max(axis=0)
+        rows = np.flatnonzero(matters.any(axis=1))
+        shells, angles = np.divmod(rows, turns.shape[-1])
+        primitives = np.column_stack([self._shells[shells], angles])
+        kept = weights[rows] * matters[rows]
+        return AtomicFunctions(positions.tolist(), primitives, kept.T, radials, step)
+
+
+@lru_cache(maxsize=4)
+def _bent(geometry: Geometry, bend: Bend) -> tuple[Floats, Floats]:
+    """The atoms' positions, and what the bend does to the harmonics of each."""
+    return geometry.positions + bend.shifts(geometry), harmonics.turned(bend.turns(geometry))
 
 
 # The windows of a series ask for the same again, and the theory is kept with its functions.

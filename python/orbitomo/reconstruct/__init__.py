@@ -1,7 +1,8 @@
 """From momentum maps to the orbital, and the verdict on it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 
@@ -12,7 +13,7 @@ from orbitomo.fitting.orientation import SampleArgument, with_sample
 from orbitomo.fitting.placement import Known
 from orbitomo.light import Light
 from orbitomo.maps import MomentumMaps
-from orbitomo.measurement.binning import COARSEST_WITH_BLUR
+from orbitomo.measurement.binning import COARSEST_STEP, COARSEST_WITH_BLUR
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.prepare.hot_pixels import mask_hot_pixels, masking_notes
 from orbitomo.prepare.polarisation import with_light
@@ -116,8 +117,10 @@ def reconstruct(
         scattering=scattering,
         hot_pixels=hot_pixels,
     )
-    maps = mask_hot_pixels(with_light(maps, light), hot_pixels)
-    dataset = _dataset(with_sample(maps, settings.sample), settings)
+    with _theory_meanwhile(settings) as on_atoms:
+        maps = mask_hot_pixels(with_light(maps, light), hot_pixels)
+        step = COARSEST_WITH_BLUR if on_atoms else COARSEST_STEP
+        dataset = Dataset.of(with_sample(maps, settings.sample), settings.threads, step)
     if settings.method == "fit":
         result = _fit(dataset, settings, progress)
     else:
@@ -127,17 +130,18 @@ def reconstruct(
     return replace(result, reasons=(*result.reasons, *masking_notes(maps.history)))
 
 
-def _dataset(maps: MomentumMaps, settings: Settings) -> Dataset:
-    """Meanwhile another thread computes the theory, which the molecule keeps."""
+@contextmanager
+def _theory_meanwhile(settings: Settings) -> Iterator[bool]:
+    """Whether the fit is on atoms. If so, another thread computes the molecule's levels."""
     molecule = settings.molecule
     if molecule is None or settings.prior != "atoms" or molecule.obstacle:
-        return Dataset.of(maps, settings.threads)
-    if settings.threads == 1:
-        return Dataset.of(maps, 1, COARSEST_WITH_BLUR)
+        yield False
+        return
     with serial_blas(), ThreadPoolExecutor(1) as beside:
-        # If that fails, the fit asks again and gets the error.
-        beside.submit(lambda: molecule.levels)
-        return Dataset.of(maps, settings.threads, COARSEST_WITH_BLUR)
+        if settings.threads != 1:
+            # If that fails, the fit asks again and gets the error.
+            beside.submit(lambda: molecule.levels)
+        yield True
 
 
 def _fit(dataset: Dataset, settings: Settings, progress: Progress | None) -> Result:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -108,8 +109,12 @@ class Misfit:
         values, lower, upper, scans = np.array(self._parameters(start)).T
         scale, count = math.sqrt(self.power), start.size + _SPARE
 
+        @lru_cache(maxsize=1)  # the slopes are asked for where the residuals just were
+        def at(x: tuple[float, ...]) -> Floats:
+            return self.residuals(_with(start, x), count) / scale
+
         def residuals(x: Floats) -> Floats:
-            return self.residuals(_with(start, x.tolist()), count) / scale
+            return at(tuple(x.tolist()))
 
         # What belongs to one scan moves only its rows, so one step serves all scans.
         own = np.flatnonzero(scans >= 0)
@@ -129,7 +134,7 @@ class Misfit:
             return found.reshape(len(x), -1).T
 
         end = least_squares(
-            lambda x: residuals(x).ravel(),
+            lambda x: residuals(x).flatten(),
             np.clip(values, lower, upper),
             slopes,
             bounds=(lower, upper),
@@ -164,7 +169,7 @@ def amplitudes(columns: Floats, spectra: Floats | None) -> Floats:
     return found
 
 
-def _with(lines: Lines, values: list[float]) -> Lines:
+def _with(lines: Lines, values: Sequence[float]) -> Lines:
     rest = iter(values)
 
     def take(count: int) -> tuple[float, ...]:
