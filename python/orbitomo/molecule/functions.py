@@ -1,6 +1,7 @@
 """The functions on a molecule's atoms that its orbitals are made of."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -70,12 +71,16 @@ class Functions:
         self.valence = self.with_role("valence")
         terms = [(n, term) for n, function in enumerate(self.all) for term in function.terms]
         self._radials = list(dict.fromkeys(term.radial for _, term in terms))
-        # [term], by atom and radial function: its function and its weights.
-        terms.sort(key=lambda one: (one[1].atom, self._radials.index(one[1].radial)))
-        shells = [(term.atom, self._radials.index(term.radial)) for _, term in terms]
-        self._shells, self._firsts = np.unique(shells, axis=0, return_index=True)
-        self._owners = np.array([n for n, _ in terms])
-        self._angular = np.array([term.angular for _, term in terms])
+        shells: dict[tuple[int, int], list[tuple[int, Floats]]] = defaultdict(list)
+        for n, term in terms:
+            shells[term.atom, self._radials.index(term.radial)].append((n, term.angular))
+        # For each atom and radial function, its terms: their functions and their harmonics.
+        self._shells, most = np.array(sorted(shells)), max(map(len, shells.values()))
+        self._owners = np.zeros((len(shells), most), np.intp)
+        self._angular = np.zeros((len(shells), len(harmonics.NAMES), most))
+        for row, shell in enumerate(sorted(shells)):
+            for column, (n, angular) in enumerate(shells[shell]):
+                self._owners[row, column], self._angular[row, :, column] = n, angular
 
     def with_role(self, role: str) -> Indices:
         """Each valence function has one that is "breathing" and one "reshaping", in its order."""
@@ -97,16 +102,21 @@ class Functions:
 
         A bend moves each atom, and turns its functions with the sheet.
         """
-        positions, turns = _bent(self.geometry, bend)
-        return self._combined(sums, positions, turns, self._in_momentum, radial.MOMENTUM_STEP)
+        positions, angular = _bent(self, bend)
+        return self._combined(sums, positions, angular, self._in_momentum, radial.MOMENTUM_STEP)
 
     def in_space(self, sums: Floats, voxel: float, bend: Bend = FLAT) -> AtomicFunctions:
         """The same in the file's frame, for voxels of this size in Å."""
         geometry = self.geometry
         radials = np.array([radial.in_space(one, math.pi / voxel) for one in self._radials])
         positions = (geometry.positions + bend.shifts(geometry)) @ geometry.axes + geometry.centre
-        turns = harmonics.turned(geometry.axes.T @ bend.turns(geometry))
-        return self._combined(sums, positions, turns, radials, radial.DISTANCE_STEP)
+        angular = self.turned(geometry.axes.T @ bend.turns(geometry))
+        return self._combined(sums, positions, angular, radials, radial.DISTANCE_STEP)
+
+    def turned(self, turns: Floats) -> Floats:
+        """`[shell, harmonic, term]`, after the rotation `turns[atom]` of each atom."""
+        angular: Floats = harmonics.turned(turns)[self._shells[:, 0]] @ self._angular
+        return angular
 
     def images(self, to: Indices, signs: tuple[int, ...]) -> tuple[Indices, Floats]:
         """The function that an operation makes of each, and the sign; 0 where there is none."""
@@ -133,24 +143,23 @@ class Functions:
         return np.array([radial.in_momentum(one) for one in self._radials])
 
     def _combined(
-        self, sums: Floats, positions: Floats, turns: Floats, radials: Floats, step: float
+        self, sums: Floats, positions: Floats, angular: Floats, radials: Floats, step: float
     ) -> AtomicFunctions:
-        parts = sums[:, self._owners].T[:, None] * self._angular[:, :, None]
-        weights = np.add.reduceat(parts, self._firsts)
-        weights = (turns[self._shells[:, 0]] @ weights).reshape(-1, len(sums))
+        weights = (angular @ sums.T[self._owners]).reshape(-1, len(sums))
         sizes = np.abs(weights)
         matters = sizes > 1e-7 * sizes.max(axis=0)
         rows = np.flatnonzero(matters.any(axis=1))
-        shells, angles = np.divmod(rows, turns.shape[-1])
+        shells, angles = np.divmod(rows, len(harmonics.NAMES))
         primitives = np.column_stack([self._shells[shells], angles])
         kept = weights[rows] * matters[rows]
         return AtomicFunctions(positions.tolist(), primitives, kept.T, radials, step)
 
 
 @lru_cache(maxsize=4)
-def _bent(geometry: Geometry, bend: Bend) -> tuple[Floats, Floats]:
-    """The atoms' positions, and what the bend does to the harmonics of each."""
-    return geometry.positions + bend.shifts(geometry), harmonics.turned(bend.turns(geometry))
+def _bent(functions: Functions, bend: Bend) -> tuple[Floats, Floats]:
+    """The atoms' positions and the shells' harmonics, which all fits with this bend share."""
+    geometry = functions.geometry
+    return geometry.positions + bend.shifts(geometry), functions.turned(bend.turns(geometry))
 
 
 # The windows of a series ask for the same again, and the theory is kept with its functions.

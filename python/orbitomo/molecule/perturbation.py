@@ -36,11 +36,11 @@ def errors_of_hamiltonian(molecule: Molecule, level: Eigenspace, members: Sequen
     gaps[level.members] = 0
     response = theory.coefficients * (np.sign(gaps) / np.hypot(gaps, _LEAST_GAP))
     atoms, bonds = np.arange(len(geometry.numbers)), np.argwhere(np.triu(geometry.bonded))
-    on_atom = functions.atoms[functions.valence, None] == atoms
+    on_atom = np.eye(len(atoms))[functions.atoms[functions.valence]]
     sites, (a, b) = on_atom @ geometry.equivalent(atoms[:, None]), bonds.T
     alike_bonds = geometry.equivalent(bonds)
     is_d = functions.degrees[functions.valence] == 2
-    on_metal = on_atom @ functions.is_metal
+    on_metal = functions.is_metal[functions.atoms[functions.valence]]
     found = []
     for member in members:
         own, symmetry = level.weights[member, functions.valence], level.classes[member]

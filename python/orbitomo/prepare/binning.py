@@ -1,5 +1,7 @@
 """Fewer, larger pixels."""
 
+import numpy as np
+
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.averaging import mean_map, summands
@@ -18,16 +20,21 @@ def bin_pixels(maps: MomentumMaps, block: int) -> MomentumMaps:
     return recorded(maps, (_binned(one, block) for one in maps), line)
 
 
-def no_finer_than(one: MomentumMap, size: float) -> MomentumMap:
-    """The map with as many pixels averaged as fit into `size` Å⁻¹."""
-    block = min(int(size / pixel_sizes(one).max()), min(one.intensity.shape) // 2)
-    return _binned(one, block) if block > 1 else one
+def no_finer_than(maps: MomentumMaps, size: float) -> MomentumMaps:
+    """The maps with as many pixels averaged as fit into `size` Å⁻¹."""
+
+    def coarse(one: MomentumMap) -> MomentumMap:
+        block = min(int(size / pixel_sizes(one).max()), min(one.intensity.shape) // 2)
+        return _binned(one, block) if block > 1 else one
+
+    return MomentumMaps(map(coarse, maps))
 
 
 def _binned(one: MomentumMap, block: int) -> MomentumMap:
     rows, columns = (size // block for size in one.intensity.shape)
     terms = summands(one)[:, : rows * block, : columns * block]
-    sums = terms.reshape(-1, rows, block, columns, block).sum(axis=(2, 4))
+    sums = terms.reshape(-1, rows, block, columns * block).sum(axis=2)
+    sums = sums.reshape(-1, rows, columns, block) @ np.ones(block)
     kx = one.kx[: rows * block].reshape(rows, block).mean(axis=1)
     ky = one.ky[: columns * block].reshape(columns, block).mean(axis=1)
     return mean_map(one, sums, kx, ky)

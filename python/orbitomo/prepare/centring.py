@@ -8,7 +8,6 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMaps
-from orbitomo.prepare.binning import no_finer_than
 from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, ratio
 from orbitomo.prepare.pixels import for_each_map, recorded
 
@@ -41,7 +40,6 @@ def find_centre(maps: MomentumMaps, correct: Correction) -> Point | None:
     That holds only once `correct` has removed the background and the light's factor, for which it
     needs the centre. So the search starts on the raw maps, and is repeated until it stays put.
     """
-    maps = MomentumMaps(no_finer_than(one, FINEST_PIXEL) for one in maps)
     if not _surround_origin(maps):
         return None
     rough, _ = most_symmetric_point(maps, lopsided=True)

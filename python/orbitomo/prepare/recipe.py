@@ -13,8 +13,8 @@ from orbitomo.light import LIGHT_KEYS, Light, light_from
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.averaging import check_room_for
 from orbitomo.prepare.background import subtract_constant, subtract_reference, subtract_smooth
-from orbitomo.prepare.binning import bin_pixels
-from orbitomo.prepare.centring import Point, centre_on, find_centre
+from orbitomo.prepare.binning import bin_pixels, no_finer_than
+from orbitomo.prepare.centring import FINEST_PIXEL, Point, centre_on, find_centre
 from orbitomo.prepare.floor import constant_floors
 from orbitomo.prepare.flux import divide_by_dose
 from orbitomo.prepare.horizon import calibration, check_horizon, in_pixels, scale_axes
@@ -163,11 +163,12 @@ class Recipe:
         def corrected(raw: MomentumMaps, place: Point, tilt: Point) -> MomentumMaps:
             return self._corrected(centre_on(raw, [place]), tilt)[0]
 
+        coarse = no_finer_than(maps, FINEST_PIXEL) if is_free or asked else maps
         if is_free:
-            shift = find_centre(maps, lambda raw: corrected(raw, _ORIGIN, angles))
+            shift = find_centre(coarse, lambda raw: corrected(raw, _ORIGIN, angles))
         if asked or (is_free and self.normal_emission is None):
             found = find_tilt(
-                maps, corrected, shift or _ORIGIN, centre_is_free=is_free, asked=asked
+                coarse, corrected, shift or _ORIGIN, centre_is_free=is_free, asked=asked
             )
             if found:
                 shift, angles = found[0] if is_free else None, found[1]

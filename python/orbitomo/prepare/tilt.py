@@ -14,7 +14,6 @@ from orbitomo.base.checks import Floats
 from orbitomo.base.units import momentum
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.averaging import gathered, mean_map, square_axis, summands
-from orbitomo.prepare.binning import no_finer_than
 from orbitomo.prepare.centring import FINEST_PIXEL, LEAST_LIKENESS, Point, most_symmetric_point
 from orbitomo.prepare.pixels import masked, pixel_sizes, recorded, usable
 from orbitomo.solver.images import Tilt
@@ -52,7 +51,6 @@ def find_tilt(
 
     A shift moves all maps alike. A tilt moves each by its kz, so several energies tell them apart.
     """
-    maps = MomentumMaps(no_finer_than(one, FINEST_PIXEL) for one in maps)
     shift, angles = np.array(centre), np.zeros(2)
     for round_ in range(_MOST_ROUNDS):
         kz, offsets, likeness = _offsets(

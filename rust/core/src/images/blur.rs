@@ -1,6 +1,6 @@
 //! A Gaussian blur.
 
-use ndarray::{Array3, ArrayView3};
+use ndarray::{Array2, Array3, ArrayView3, aview1, s};
 
 use crate::Result;
 use crate::error::require;
@@ -8,35 +8,45 @@ use crate::simd::vectorized;
 
 /// In standard deviations.
 const REACH: f64 = 4.0;
+/// The sums of this many pixels stay in registers.
+const BLOCK: usize = 32;
 
 /// `images[n, x, y]` with zeros around each. The `deviations` are in pixels, along x and y.
 pub fn blurred(images: ArrayView3<f64>, deviations: [f64; 2]) -> Result<Array3<f64>> {
     require!(deviations.iter().all(|one| (1e-3..1e6).contains(one)), "The blur has no width.");
-    let (images, mut sums) = (images.as_standard_layout(), Array3::zeros(images.raw_dim()));
     let ([along_x, along_y], (_, rows, columns)) = (deviations.map(kernel), images.dim());
-    let (before, after) = (images.as_slice().unwrap_or_default(), sums.as_slice_mut());
-    let (margin, area) = (along_y.len() / 2, (rows * columns).max(1));
-    let mut padded = vec![0.0; columns + 2 * margin];
-    for (image, sums) in before.chunks(area).zip(after.unwrap_or_default().chunks_mut(area)) {
-        vectorized(
-            #[inline(always)]
-            || {
-                for (x, sums) in sums.chunks_mut(columns).enumerate() {
-                    padded.fill(0.0);
-                    let half = along_x.len() / 2;
-                    let weights = &along_x[half.saturating_sub(x)..];
-                    let near = image.chunks(columns).skip(x.saturating_sub(half));
-                    for (row, &weight) in near.zip(weights) {
-                        add_scaled(&mut padded[margin..], weight, row);
-                    }
-                    for (shift, &weight) in along_y.iter().enumerate() {
-                        add_scaled(sums, weight, &padded[shift..]);
-                    }
-                }
-            },
-        );
+    let (above, left) = (along_x.len() / 2, along_y.len() / 2);
+    let width = columns.next_multiple_of(BLOCK);
+    let mut padded = Array2::zeros((rows + 2 * above, width));
+    let (mut line, mut result) = (vec![0.0; width + 2 * left], vec![0.0; width]);
+    let mut all = Array3::zeros(images.raw_dim());
+    for (image, mut sums) in images.outer_iter().zip(all.outer_iter_mut()) {
+        padded.slice_mut(s![above..above + rows, ..columns]).assign(&image);
+        let values = padded.as_slice().unwrap_or_default();
+        for (x, mut sums) in sums.outer_iter_mut().enumerate() {
+            convolve(&values[x * width..], width, &along_x, &mut line[left..][..width]);
+            convolve(&line, 1, &along_y, &mut result);
+            sums.assign(&aview1(&result[..columns]));
+        }
     }
-    Ok(sums)
+    Ok(all)
+}
+
+/// `sums[i] = Σ kernel[n] · values[i + n · stride]`.
+fn convolve(values: &[f64], stride: usize, kernel: &[f64], sums: &mut [f64]) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for (block, sums) in sums.chunks_exact_mut(BLOCK).enumerate() {
+                let mut totals = [0.0; BLOCK];
+                for (n, weight) in kernel.iter().enumerate() {
+                    let values = &values[block * BLOCK + n * stride..][..BLOCK];
+                    (0..BLOCK).for_each(|i| totals[i] += weight * values[i]);
+                }
+                sums.copy_from_slice(&totals);
+            }
+        },
+    );
 }
 
 fn kernel(deviation: f64) -> Vec<f64> {
@@ -44,13 +54,6 @@ fn kernel(deviation: f64) -> Vec<f64> {
     let bell = (-half..=half).map(|n| (-0.5 * (f64::from(n) / deviation).powi(2)).exp());
     let total: f64 = bell.clone().sum();
     bell.map(|weight| weight / total).collect()
-}
-
-#[inline(always)]
-fn add_scaled(sums: &mut [f64], factor: f64, values: &[f64]) {
-    for (sum, value) in sums.iter_mut().zip(values) {
-        *sum += factor * value;
-    }
 }
 
 #[cfg(test)]

@@ -1,11 +1,18 @@
 //! Summing pixels into the cells of another grid.
 
+use std::slice::Chunks;
+
 use faer::c64;
-use ndarray::{Array3, ArrayView1, ArrayView3};
+use ndarray::{Array3, ArrayView1, ArrayView3, Axis};
 
 use crate::Result;
 use crate::error::require;
 use crate::simd::vectorized;
+
+/// This many terms are summed as one vector.
+const TOGETHER: usize = 4;
+/// Adding 2⁵² leaves a whole number in the low bits. A cast would not be vectorised.
+const WHOLE_IN_LOW_BITS: f64 = (1u64 << 52) as f64;
 
 /// A square grid about k∥ = 0, and the way into it. Momenta are in Å⁻¹, and angles in radians.
 #[derive(Debug, Clone, Copy)]
@@ -40,27 +47,41 @@ pub fn gathered(
     let size = 2 * to.half + 1;
     let (xs, ys) = (middles_of_parts(kx, to.parts), middles_of_parts(ky, to.parts));
     let share = 1.0 / (to.parts * to.parts) as f64;
-    // One more cell takes what misses the grid.
-    let mut sums = vec![0.0; (size * size + 1) * count];
-    let (mut cells, mut values) = (vec![0; ys.len()], vec![0.0; count]);
-    for (row, xs) in xs.chunks(to.parts).enumerate() {
-        let is_lit = |&column: &usize| (0..count).any(|n| terms[[n, row, column]] != 0.0);
-        let lit: Vec<usize> = (0..columns).filter(is_lit).collect();
-        for &x in xs.iter().filter(|_| !lit.is_empty()) {
-            vectorized(
-                #[inline(always)]
-                || to.locate(x, &ys, &mut cells),
-            );
-            for &column in &lit {
-                (0..count).for_each(|n| values[n] = share * terms[[n, row, column]]);
-                for &cell in &cells[column * to.parts..][..to.parts] {
-                    let own = &mut sums[cell as usize * count..][..count];
-                    own.iter_mut().zip(&values).for_each(|(sum, value)| *sum += value);
-                }
+    let (mut all, mut cells) = (Array3::zeros((count, size, size)), vec![0; ys.len()]);
+    let groups = terms.axis_chunks_iter(Axis(0), TOGETHER);
+    for (terms, mut own) in groups.zip(all.axis_chunks_iter_mut(Axis(0), TOGETHER)) {
+        // One more cell takes what misses the grid.
+        let mut sums = vec![[0.0; TOGETHER]; size * size + 1];
+        let mut pixels = vec![[0.0; TOGETHER]; columns];
+        for (row, xs) in terms.axis_iter(Axis(1)).zip(xs.chunks(to.parts)) {
+            for (n, term) in row.outer_iter().enumerate() {
+                pixels.iter_mut().zip(term).for_each(|(pixel, value)| pixel[n] = share * value);
+            }
+            for &x in xs.iter().filter(|_| pixels.iter().any(|one| *one != [0.0; TOGETHER])) {
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        to.locate(x, &ys, &mut cells);
+                        add_row(&mut sums, &pixels, cells.chunks(to.parts));
+                    },
+                );
             }
         }
+        for (n, mut image) in own.outer_iter_mut().enumerate() {
+            image.iter_mut().zip(&sums).for_each(|(value, sum)| *value = sum[n]);
+        }
     }
-    Ok(Array3::from_shape_fn((count, size, size), |(n, x, y)| sums[(x * size + y) * count + n]))
+    Ok(all)
+}
+
+#[inline(always)]
+fn add_row(sums: &mut [[f64; TOGETHER]], pixels: &[[f64; TOGETHER]], cells: Chunks<u32>) {
+    for (pixel, cells) in pixels.iter().zip(cells).filter(|(one, _)| **one != [0.0; TOGETHER]) {
+        for &cell in cells {
+            let sum = &mut sums[cell as usize];
+            *sum = std::array::from_fn(|n| sum[n] + pixel[n]);
+        }
+    }
 }
 
 impl Destination {
@@ -71,7 +92,8 @@ impl Destination {
         let cell = |place: c64| {
             let (row, column) = (place.re.round_ties_even(), place.im.round_ties_even());
             let is_inside = (row.abs() <= half) & (column.abs() <= half);
-            (if is_inside { (row + half) * size + column + half } else { size * size }) as u32
+            let index = if is_inside { (row + half) * size + column + half } else { size * size };
+            (index + WHOLE_IN_LOW_BITS).to_bits() as u32
         };
         let turn = c64::cis(-self.turn) / self.step;
         let Some(Tilt { k, polar, azimuth }) = self.tilt else {
