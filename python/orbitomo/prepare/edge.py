@@ -105,8 +105,8 @@ def _steps_around(image: Floats, edge: Edge) -> Floats:
     count = np.maximum(pixels.sum(axis=1), 1)[:, None, None]
 
     def mean(weights: Floats, values: Floats) -> Floats:
-        total: Floats = np.tensordot(weights, values, (1, -1))
-        return total / count
+        means: Floats = np.tensordot(weights, values, (1, -1)) / count
+        return means
 
     level, step, ramp = (
         sums.sum(axis=1)[:, None, None] / count,

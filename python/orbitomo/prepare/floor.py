@@ -82,7 +82,7 @@ def _neighbours_mean(one: MomentumMap, values: Floats, inside: Mask) -> Floats:
     black, values = checkerboard(one), np.where(inside, values, 0)
     halves = np.array([inside & black, inside & ~black], dtype=np.float64)
     totals, weights = blurred(halves * values, width), blurred(halves, width)
-    return ratio(np.where(black, *totals[::-1]), np.where(black, *weights[::-1]))
+    return ratio(np.where(black, totals[1], totals[0]), np.where(black, weights[1], weights[0]))
 
 
 def _zones(one: MomentumMap, inside: Mask) -> list[Mask]:

@@ -106,4 +106,5 @@ def _smoothed(sums: Floats) -> Floats:
     measured = (weight > 0).astype(np.float64)
     # Blurred with a slope in its weights, as the light gives, a lobe would move down that slope.
     trend = ratio(*blurred(np.array([weight, measured]), (1, 1))) * measured
-    return blurred(sums * ratio(measured, trend), (1, 1)) * trend
+    smoothed: Floats = blurred(sums * ratio(measured, trend), (1, 1)) * trend
+    return smoothed
