@@ -62,7 +62,7 @@ def gathered(terms: Floats, axes: Sequence[Floats], to: Destination) -> Floats: 
 @final
 class FreeOrbital:
     @property
-    def candidates(self) -> list[Candidate]: ...
+    def candidates(self) -> list[Finalist]: ...
     @property
     def uncertainty(self) -> Floats: ...
     @property
@@ -81,7 +81,7 @@ class FreeOrbital:
     def convergence(self) -> list[Floats]: ...
 
 @final
-class Candidate:
+class Finalist:
     @property
     def values(self) -> Floats: ...
     @property

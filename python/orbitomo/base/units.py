@@ -2,6 +2,7 @@
 
 import math
 
+FWHM = math.sqrt(8 * math.log(2))  # of a Gaussian, in standard deviations
 BOHR = 0.529177210903  # Å
 HARTREE = 27.211386246  # eV
 MOMENTUM_PER_ROOT_EV = 0.512317  # √(2m)/ħ

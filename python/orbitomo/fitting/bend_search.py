@@ -59,7 +59,7 @@ def modes_of(molecule: Molecule) -> tuple[int, ...]:
     )
 
 
-class Estimate(NamedTuple):
+class ModeEstimate(NamedTuple):
     """Of one field of `Bend`, in Å."""
 
     change: float = 0.0
@@ -71,7 +71,7 @@ class Estimate(NamedTuple):
 
 
 class BendFound(NamedTuple):
-    estimates: tuple[Estimate, ...] = (Estimate(),) * 3
+    estimates: tuple[ModeEstimate, ...] = (ModeEstimate(),) * 3
     lead: float = 0.0
     """The logarithm of the posterior odds against the geometry that was given."""
 
@@ -88,7 +88,7 @@ class BendFound(NamedTuple):
         """As it is if this bend was `chosen` in the end; or else with it in the deviations."""
         if chosen == self.bend:
             return self
-        return BendFound(tuple(Estimate(0.0, math.hypot(*one[:2])) for one in self.estimates))
+        return BendFound(tuple(ModeEstimate(0.0, math.hypot(*one[:2])) for one in self.estimates))
 
 
 def best_bend(fitter: Fitter, fit: Fitted, modes: Sequence[int]) -> BendFound:
@@ -180,7 +180,7 @@ class _Profile:
         """The logarithm of its posterior odds against a bend that was sampled."""
         return self._selection.lead(fit, self._fits[other])
 
-    def estimate(self, mode: int, step: float, is_moved: bool) -> Estimate:
+    def estimate(self, mode: int, step: float, is_moved: bool) -> ModeEstimate:
         """At the minimum; or else at its own bend, with the distance to that in the deviation."""
         scores = self.scores(mode)
         best = min(scores, key=scores.__getitem__)
@@ -191,7 +191,7 @@ class _Profile:
         others = [score for at, score in scores.items() if whole * (at + self._given[mode]) < 0]
         own = scores[best if is_moved else change]
         has_sign = min(others, default=own) - own > DECISIVE * self._temperature
-        return Estimate(float(change), deviation, bool(has_sign and abs(whole) > deviation))
+        return ModeEstimate(float(change), deviation, bool(has_sign and abs(whole) > deviation))
 
     def _parabola(self, mode: int, at: float, step: float) -> tuple[float, float]:
         """Through a sample and its neighbours: its minimum and its width."""

@@ -10,7 +10,7 @@ from orbitomo.base.checks import Floats
 # Differences of this order are blind to all that is smooth, as the pattern of a molecule is.
 _ORDER = 4
 _LEAST_SAMPLES = 30
-# Maps that are more symmetric than this part of their roughness were made so.
+# Maps that are more symmetric than this part of their fourth differences were made so.
 _SYMMETRISED = 0.01
 
 
@@ -37,12 +37,12 @@ class _Ratio:
 class NoiseMeter:
     """The variance of the maps over that of Poisson's noise, on the scale of the binned pixels.
 
-    It has two measures, and what fools either makes it too large: the roughness, which the fine
-    fringes of a large molecule add to, and I(k∥) − I(−k∥), which any tilt adds to.
+    It has two measures, and what fools either makes it too large: high differences, which the
+    fine fringes of a large molecule add to, and I(k∥) − I(−k∥), which any tilt adds to.
     """
 
     def __init__(self) -> None:
-        self._roughness, self._asymmetry = _Ratio(), _Ratio()
+        self._differences, self._asymmetry = _Ratio(), _Ratio()
 
     def add(
         self,
@@ -63,9 +63,9 @@ class NoiseMeter:
             return np.where(whole, x @ intensity @ y.T, np.nan), x**2 @ variance @ y.T**2
 
         means = _means(along_x), _means(along_y)
-        rough, variances = combined(*(np.diff(mean, _ORDER, axis=0) for mean in means))
-        known = np.isfinite(rough)
-        self._roughness.add(rough[known], variances[known])
+        differences, variances = combined(*(np.diff(mean, _ORDER, axis=0) for mean in means))
+        known = np.isfinite(differences)
+        self._differences.add(differences[known], variances[known])
         binned, variances = combined(*means)
         uneven = binned - binned[::-1, ::-1]
         known = np.isfinite(uneven)
@@ -73,8 +73,8 @@ class NoiseMeter:
 
     def factor(self) -> float:
         """The ratio of the variances, or 0 if the maps are too small to tell."""
-        rough, uneven = self._roughness.value(), self._asymmetry.value()
-        least = min(rough, uneven) if uneven > _SYMMETRISED * rough else rough
+        fine, uneven = self._differences.value(), self._asymmetry.value()
+        least = min(fine, uneven) if uneven > _SYMMETRISED * fine else fine
         return least if math.isfinite(least) else 0.0
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
+from orbitomo.base.units import FWHM
 from orbitomo.maps import MomentumMap
 
-FWHM = math.sqrt(8 * math.log(2))  # of a Gaussian, in standard deviations
 BACKGROUNDS = 3
 
 

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from orbitomo.base.checks import Floats
+from orbitomo.base.units import FWHM
 from orbitomo.fitting.atomic_priors import priors_of
 from orbitomo.fitting.final_states import NO_ATOMS, FinalStates
 from orbitomo.fitting.fitter import Fitted
@@ -18,7 +19,6 @@ from orbitomo.gridding.support import Box
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.final_state import PLANE_WAVE, FinalState
 from orbitomo.measurement.model import Prediction
-from orbitomo.measurement.pixels import FWHM
 from orbitomo.orbital import Orbital
 from orbitomo.reconstruct import residuals
 from orbitomo.reconstruct.settings import Settings

@@ -11,7 +11,7 @@ from orbitomo.measurement.dataset import Dataset
 from orbitomo.reconstruct import fit_checks, judging, residuals
 from orbitomo.reconstruct.settings import Settings
 from orbitomo.result import Result
-from orbitomo.solver.fit import Candidate, FreeOrbital
+from orbitomo.solver.fit import Finalist, FreeOrbital
 from orbitomo.verdict.evidence import ANOTHER_ORBITAL, ErrorTerm, Evidence, Remark, Rival, listed
 from orbitomo.verdict.hemispheres import other_hemispheres
 
@@ -24,7 +24,7 @@ _EVEN = 2.8
 
 
 @dataclass(frozen=True, eq=False)
-class Checks:
+class FreeOrbitalChecks:
     result: Result
     found: FreeOrbital
     compared: residuals.Comparison
@@ -113,7 +113,7 @@ class Checks:
         )
 
 
-def lead_over(rival: Candidate, winner: Candidate) -> float:
+def lead_over(rival: Finalist, winner: Finalist) -> float:
     """In the log of the posterior. Under one symmetry it counts for less the more the two differ,
     since each lobe that differs adds to the error of the scores."""
     lobes = max(1, rival.distance / DIFFERENT) if rival.symmetry == winner.symmetry else 1

@@ -14,7 +14,7 @@ from orbitomo.gridding.voxels import VOXEL, centred_orbital
 from orbitomo.measurement.dataset import Dataset
 from orbitomo.measurement.final_state import PLANE_WAVE
 from orbitomo.reconstruct import judging, residuals
-from orbitomo.reconstruct.plane_wave_checks import Checks, lead_over
+from orbitomo.reconstruct.plane_wave_checks import FreeOrbitalChecks, lead_over
 from orbitomo.reconstruct.settings import BYTES_A_START, Settings
 from orbitomo.result import Candidate, Diagnostics, Fit, Result, Search
 from orbitomo.solver import VERSION
@@ -78,7 +78,7 @@ def reconstruct_from_plane_waves(
             score=winner.score,
         ),
     )
-    evidence = Checks(result, found, compared, dataset, settings).evidence()
+    evidence = FreeOrbitalChecks(result, found, compared, dataset, settings).evidence()
     return judging.with_verdict(result, evidence, cut_off=1 - held)
 
 

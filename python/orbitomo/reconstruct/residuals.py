@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.base.checks import Floats
+from orbitomo.base.units import FWHM
 from orbitomo.fitting.placement import Placement
 from orbitomo.maps import MomentumMaps
 from orbitomo.measurement.dataset import Dataset
-from orbitomo.measurement.pixels import FWHM
 from orbitomo.measurement.tabulated import tabulated
 from orbitomo.orbital import Orbital
 from orbitomo.solver.fit import Counts

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from orbitomo import _core
-from orbitomo._core import Candidate, FreeOrbital, plane_wave_misfit
+from orbitomo._core import Finalist, FreeOrbital, plane_wave_misfit
 from orbitomo.base.checks import Floats
 from orbitomo.base.progress import Progress
 
-__all__ = ["Candidate", "Counts", "FitRequest", "FreeOrbital", "fit", "plane_wave_misfit"]
+__all__ = ["Counts", "Finalist", "FitRequest", "FreeOrbital", "fit", "plane_wave_misfit"]
 
 
 @dataclass(frozen=True, eq=False)

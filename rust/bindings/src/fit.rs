@@ -64,7 +64,7 @@ pub fn fit(
     let found = watched(py, threads, progress, |watch| core::fit(&counts, &settings, watch))?;
     Ok(FreeOrbital {
         candidates: (found.candidates.into_iter())
-            .map(|one| Py::new(py, Candidate::new(py, one)))
+            .map(|one| Py::new(py, Finalist::new(py, one)))
             .collect::<PyResult<_>>()?,
         uncertainty: found.uncertainty.into_pyarray(py).unbind(),
         scales: found.scales,
@@ -83,7 +83,7 @@ pub fn fit(
 
 #[pyclass(frozen, get_all, module = "orbitomo._core")]
 pub struct FreeOrbital {
-    candidates: Vec<Py<Candidate>>,
+    candidates: Vec<Py<Finalist>>,
     uncertainty: Py<PyArray3<f64>>,
     scales: Vec<f64>,
     profile_doubt: f64,
@@ -95,15 +95,15 @@ pub struct FreeOrbital {
 }
 
 #[pyclass(frozen, get_all, module = "orbitomo._core")]
-pub struct Candidate {
+pub struct Finalist {
     values: Py<PyArray3<f64>>,
     score: f64,
     symmetry: (&'static str, &'static str, &'static str),
     distance: f64,
 }
 
-impl Candidate {
-    fn new(py: Python, candidate: core::Candidate) -> Self {
+impl Finalist {
+    fn new(py: Python, candidate: core::Finalist) -> Self {
         let word = |parity| {
             PARITIES.iter().find(|(_, other)| *other == parity).map_or("", |(word, _)| word)
         };

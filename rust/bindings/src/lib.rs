@@ -14,7 +14,7 @@ mod _core {
     use super::projections::{Problem, Run};
 
     #[pymodule_export]
-    use super::fit::{Candidate, FreeOrbital, fit, plane_wave_misfit};
+    use super::fit::{Finalist, FreeOrbital, fit, plane_wave_misfit};
 
     #[pymodule_export]
     use super::images::{blurred, gathered};

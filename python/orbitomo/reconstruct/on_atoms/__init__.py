@@ -23,7 +23,7 @@ from orbitomo.measurement.dataset import Dataset
 from orbitomo.molecule import Molecule
 from orbitomo.reconstruct import fit_checks, judging
 from orbitomo.reconstruct.findings import RIVALS_KEPT, Findings
-from orbitomo.reconstruct.on_atoms.checks import Checks
+from orbitomo.reconstruct.on_atoms.checks import TheoryChecks
 from orbitomo.reconstruct.on_atoms.departure import departure_of
 from orbitomo.reconstruct.on_atoms.expansion import coefficients_of, expansions_of
 from orbitomo.reconstruct.on_atoms.rivals import Rivals
@@ -89,7 +89,7 @@ def _result(findings: Findings, on_atoms: AtomSearch, calibrated: bool) -> Resul
     own, drawn_rivals = drawn.orbitals[: len(expansions)], drawn.orbitals[len(expansions) :]
     levels = [one.level for one in expansions]
     departure = departure_of(molecule, own, levels, box, settings.threads, bend)
-    checks = Checks(findings, molecule, expansions, departure.errors)
+    checks = TheoryChecks(findings, molecule, expansions, departure.errors)
     z_parity: Literal["data", "prior"] = "data" if checks.kind_is_measured() else "prior"
     result = findings.result(
         [own[0], *drawn_rivals],

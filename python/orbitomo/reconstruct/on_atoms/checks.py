@@ -23,7 +23,7 @@ _MOST_DEPARTURE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Checks:
+class TheoryChecks:
     findings: Findings
     molecule: Molecule
     expansions: Sequence[Expansion]

@@ -111,7 +111,7 @@ def _reach(dataset: Dataset, settings: Settings, angle: float) -> list[float]:
     if settings.support and dataset.energies == 1 and not angle:
         # In a single map, distant sites can imitate a tilt or a background.
         reach = np.minimum(reach, np.array(settings.support[:2]) / 2 - _TAIL)
-    # In a scrap of a map, noise feigns any size.
+    # In a scrap of a map, noise can imitate any size.
     pixels = sum(len(one.electrons) for one in dataset.full.maps)
     most = min(_MOST_REACH, math.sqrt(pixels / _PIXELS_PER_AREA) / 2)
     reaches: list[float] = np.maximum(np.minimum(reach, most), _LEAST_REACH).tolist()

@@ -42,7 +42,7 @@ mod vectors;
 pub use counts::Counts;
 pub use descent::{Descent, Posterior, Solution, Trial, descend};
 pub use objective::{Discrepancy, Objective};
-pub use stages::{Candidate, FreeOrbital, fit, plane_wave_misfit};
+pub use stages::{Finalist, FreeOrbital, fit, plane_wave_misfit};
 
 use crate::Parity;
 

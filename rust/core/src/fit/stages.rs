@@ -30,7 +30,7 @@ const FINALISTS: Schedule = Schedule { rounds: 4, steps: 60 };
 const POLISH: Schedule = Schedule { rounds: 4, steps: 60 };
 
 #[derive(Debug)]
-pub struct Candidate {
+pub struct Finalist {
     /// ψ, of which the whole has the norm 1. The box may hold less.
     pub values: Array3<f64>,
     /// −log of the posterior, but for a constant.
@@ -44,7 +44,7 @@ pub struct Candidate {
 pub struct FreeOrbital {
     /// The winner, and its rivals by their scores. A rival of a symmetry that was not asked for may
     /// have a better score.
-    pub candidates: Vec<Candidate>,
+    pub candidates: Vec<Finalist>,
     /// The standard deviation of each of the winner's voxels.
     pub uncertainty: Array3<f64>,
     /// The factor on each map's amplitude.
@@ -110,7 +110,7 @@ pub fn fit(counts: &Counts, settings: &Settings, watch: &Watch) -> Result<FreeOr
     let all = [spectrum.clone()].into_par_iter().chain(rivals).zip(&entries);
     let candidates = all.map(|(mut own, entry)| {
         own.match_to(&spectrum);
-        Candidate {
+        Finalist {
             values: grid.voxels(&own),
             score: entry.score,
             symmetry: entry.searched.model.symmetry,
