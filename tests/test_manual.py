@@ -1,4 +1,4 @@
-"""Every command and code block of the README and the tutorial runs, and so does every example."""
+"""The README, the tutorial, the recipes and the examples run, and the reference is true."""
 
 import os
 import re
@@ -7,16 +7,23 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import orbitomo as ot
 from orbitomo.cli import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+def text_of(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(text):
+    """The language and the code of each."""
+    return re.findall(r"^```(sh|python)\n(.*?)^```", text, re.M | re.S)
 
 
 def run_python(code, folder):
@@ -52,14 +59,85 @@ def run_command(line):
                 ) or step.endswith("install .")
 
 
+def run_blocks(text):
+    """In their order, in the current folder. It returns what the Python printed."""
+    printed = ""
+    for language, code in blocks(text):
+        if language == "python":
+            printed += run_python(code, Path.cwd())
+        else:
+            for line in code.replace("\\\n", "").splitlines():
+                run_command(line)
+    return printed
+
+
 @pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md"])
 def test_the_page_runs_from_top_to_bottom(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    commands = "".join(blocks(ROOT / name, "sh")).replace("\\\n", "").splitlines()
-    assert commands
-    for line in commands:
-        run_command(line)
-    assert "reliable" in run_python("".join(blocks(ROOT / name, "python")), tmp_path)
+    assert "reliable" in run_blocks(text_of(name))
+
+
+def found(level):
+    result = ot.load_result("found")
+    assert (result.verdict, result.level) == ("reliable", level)
+    return result
+
+
+def lamp():
+    assert found("HOMO-1").diagnostics.in_plane_only
+
+
+def series():
+    assert found("LUMO").final_state == "multiple scattering"
+    assert Path("next.png").exists()
+
+
+def herringbone():
+    azimuths = sorted(one.euler[0] + one.euler[2] for one in found("HOMO").sample.molecules)
+    assert azimuths == pytest.approx([-55, 10], abs=1)
+
+
+def bent():
+    result = found("HOMO")
+    assert result.bend == pytest.approx(0.5, abs=0.1)
+    assert result.diagnostics.bend_has_sign
+
+
+def fullerene():
+    assert len(found("HOMO").orbitals) == 5
+    assert Path("found/orbital_5.cube").exists()
+
+
+def dichroism():
+    assert found("LUMO").final_state == "multiple scattering"
+    assert "dichroism" in Path("found/report.html").read_text(encoding="utf-8")
+
+
+def deconvolution():
+    pdos = ot.load_deconvolution("pdos_fit.h5")
+    lines = dict(zip(pdos.names, pdos.lines, strict=True))
+    energies = [lines[name].binding_energy for name in ("HOMO-2", "HOMO-1", "HOMO")]
+    assert energies == pytest.approx([1.8, 1.65, 1.5], abs=0.02)
+    assert Path("pdos_peaks.csv").exists()
+
+
+def pump_and_probe():
+    pumped = ot.load_series("pumped")
+    (exciton,) = pumped.states
+    assert exciton.decay.lifetime == pytest.approx(2, rel=0.05)
+    assert [one.level for one in exciton.results] == ["LUMO", "LUMO"]
+    assert np.ptp(pumped.peak_energies[2:, 0]) == pytest.approx(0.3, abs=0.02)
+
+
+RECIPES = dict(re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", text_of("docs/recipes.md"), re.M | re.S))
+CHECKS = [lamp, series, herringbone, bent, fullerene, dichroism, deconvolution, pump_and_probe]
+
+
+@pytest.mark.parametrize(("title", "check"), list(zip(RECIPES, CHECKS, strict=True)))
+def test_the_recipe_finds_what_it_simulated(title, check, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_blocks(RECIPES[title])
+    check()
 
 
 @pytest.mark.parametrize(
