@@ -33,7 +33,7 @@ Source = Callable[[], Iterator[Piece]]
 
 
 @dataclass(frozen=True, eq=False)
-class Held:
+class InMemory:
     """The source of a scan that is an array."""
 
     intensity: NDArray[Any]
@@ -183,8 +183,8 @@ class Spectra(Sequence[Scan]):
             blank = blank_map(along_x, along_y, own, photon_energy=photon)
             order = np.argsort(own, kind="stable")
             turned = (order, ascending(along_x), ascending(along_y))
-            held = Held(stack[n][turned], None if variances is None else variances[n][turned])
-            scans.append(Scan(own[order], blank, (held,)))
+            source = InMemory(stack[n][turned], None if variances is None else variances[n][turned])
+            scans.append(Scan(own[order], blank, (source,)))
         warn_of_fast_electrons((scan.blank, scan.kinetic_energy[-1]) for scan in scans)
         return cls(scans)
 

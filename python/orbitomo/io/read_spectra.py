@@ -24,7 +24,7 @@ from orbitomo.io.stack.options import ReadOptions
 from orbitomo.io.stack.scans import WIDEST_STEP, InStack, scans_of
 from orbitomo.io.stack.slices import share_axes
 from orbitomo.maps import warn_of_fast_electrons
-from orbitomo.spectra import Held, Piece, Scan, Spectra, blank_map
+from orbitomo.spectra import InMemory, Piece, Scan, Spectra, blank_map
 
 
 def read_spectra(
@@ -220,10 +220,10 @@ def _from_images(sources: Sequence[Source], options: ReadOptions) -> Spectra:
         )
     first = images[0]
     variances = [one.variance for one in images if one.variance is not None]
-    held = Held(
+    source = InMemory(
         np.array([one.intensity for one in images]),
         np.array(variances) if len(variances) == len(images) else None,
     )
     facts = {name: getattr(first, name) for name in ("photon_energy", "light", "resolution")}
     blank = blank_map(first.kx, first.ky, energies, **facts)
-    return Spectra([Scan(energies, blank, (held,))], maps.history)
+    return Spectra([Scan(energies, blank, (source,))], maps.history)

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.io import limits
-from orbitomo.spectra import Held, Scan, Spectra
+from orbitomo.spectra import InMemory as Held
+from orbitomo.spectra import Scan, Spectra
 
 # What all merged scans may hold together: 256 MB in single precision.
 _VALUES = 2**26

@@ -17,7 +17,8 @@ from orbitomo.orbital import Orbital
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable
 from orbitomo.simulate.measurement import below_vacuum, checked_energies, simulate
-from orbitomo.spectra import Held, Scan, Spectra, blank_map
+from orbitomo.spectra import InMemory as Held
+from orbitomo.spectra import Scan, Spectra, blank_map
 
 # The scan reaches this many line widths beyond the outermost peaks.
 _REACH = 2.0

@@ -13,7 +13,7 @@ import numpy as np
 
 from orbitomo.errors import InputError
 from orbitomo.io.formats.fields import as_number
-from orbitomo.io.stack import Geometry, Stack, labels
+from orbitomo.io.stack import EmissionGeometry, Stack, labels
 
 _TILTED, _DEFLECTED = ("slit", "tilt"), ("theta_x", "theta_y")
 # For each configuration: what alpha and beta are, and the directions in which they grow.
@@ -46,7 +46,9 @@ def with_configuration(stack: Stack, notes: Mapping[Any, Any]) -> Stack:
     return replace(stack, axes=tuple(axes), geometry=geometry)
 
 
-def _geometry(number: int, positions: tuple[int, int], notes: Mapping[Any, Any]) -> Geometry:
+def _geometry(
+    number: int, positions: tuple[int, int], notes: Mapping[Any, Any]
+) -> EmissionGeometry:
     from scipy.spatial.transform import Rotation
 
     plane, along, across = _CONFIGURATIONS[number]
@@ -63,7 +65,7 @@ def _geometry(number: int, positions: tuple[int, int], notes: Mapping[Any, Any])
     words += [f"{name} {at:.4g}° off normal" for name, at in angles.items() if at]
     words += [f"the angles scaled by {scales[0]:.4g} and {scales[1]:.4g}"] * (scales != (1, 1))
     frame = turn @ np.transpose([along, across, (0, 0, 1)])
-    return Geometry(", ".join(words), positions, scales, (shift, beta), frame)
+    return EmissionGeometry(", ".join(words), positions, scales, (shift, beta), frame)
 
 
 def _from_normal(notes: Mapping[Any, Any], motor: str) -> float:

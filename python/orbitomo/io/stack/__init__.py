@@ -42,7 +42,7 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
-class Geometry:
+class EmissionGeometry:
     """How the sample stood for a map over two angles, where the file says so."""
 
     words: str
@@ -72,7 +72,7 @@ class Stack:
     """What the file says of the light, in words."""
     is_pumped: bool = False
     """Whether the file names a pump beam."""
-    geometry: Geometry | None = None
+    geometry: EmissionGeometry | None = None
     is_series: bool = False
     """Whether each slice along the energy axis is a map of its own."""
     loose_axes: tuple[Axis, ...] = ()

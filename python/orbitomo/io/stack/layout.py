@@ -10,7 +10,7 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.stack import Axis, Geometry, Stack, even_axis, labels
+from orbitomo.io.stack import Axis, EmissionGeometry, Stack, even_axis, labels
 from orbitomo.io.stack.options import Numbers, ReadOptions
 
 _log = logging.getLogger(__name__)
@@ -23,7 +23,7 @@ class Layout:
     axes: tuple[Axis, ...]
     plane: tuple[str, str]
     positions: dict[str, int]
-    geometry: Geometry | None
+    geometry: EmissionGeometry | None
     is_pumped: bool
 
     def values(self, role: str) -> Floats:
@@ -99,7 +99,7 @@ def lay_out(stack: Stack, options: ReadOptions) -> Layout:
     return Layout(tuple(axes), plane, positions, geometry, is_pumped)
 
 
-def _stated_geometry(stack: Stack, named: list[Axis]) -> Geometry | None:
+def _stated_geometry(stack: Stack, named: list[Axis]) -> EmissionGeometry | None:
     """That of the file holds under any names of angles, since its offsets fit no other."""
     if stack.geometry is None:
         return None
