@@ -13,7 +13,7 @@ from orbitomo.io.molecule import read_calculation
 from orbitomo.io.molecule.calculation import Calculation
 from orbitomo.io.molecule.extraction import extracted
 from orbitomo.io.molecule.source import check_known, source_of
-from orbitomo.io.stack import Axis, labels
+from orbitomo.io.stack import Axis
 from orbitomo.io.stack.projections import Projection, project
 from orbitomo.io.stored.result import load_result
 from orbitomo.maps import MomentumMap
@@ -82,7 +82,7 @@ def _stack(path: FilePath, kind: Format, dataset: str | None) -> Contents:
     with open_stack(path, kind, dataset) as stack:
         views = project(stack)
     facts = {
-        "axes": [_axis_facts(axis, labels.role_of(axis.name, axis.unit)) for axis in stack.axes],
+        "axes": [_axis_facts(axis) for axis in stack.axes],
         "photon_energies": [float(energy) for energy in stack.photon_energy],
         "energy_scale": next((axis.scale for axis in stack.axes if axis.scale), None),
         "sample_work_function": stack.work_function,
@@ -132,9 +132,15 @@ def _result(path: FilePath, kind: Format) -> Contents:
 
 def _orbital_facts(orbital: Orbital) -> dict[str, Any]:
     axes = (Axis(name, len(at), at, "Å") for name, at in zip("xyz", orbital.axes, strict=True))
-    return {"axes": [_axis_facts(axis, None) for axis in axes], "atoms": len(orbital.atoms)}
+    return {"axes": [_axis_facts(axis) for axis in axes], "atoms": len(orbital.atoms)}
 
 
-def _axis_facts(axis: Axis, role: str | None) -> dict[str, Any]:
+def _axis_facts(axis: Axis) -> dict[str, Any]:
     ends = None if axis.values is None or not axis.size else axis.values[[0, -1]].tolist()
-    return {"name": axis.name, "role": role, "size": axis.size, "range": ends, "unit": axis.unit}
+    return {
+        "name": axis.name,
+        "role": axis.role,
+        "size": axis.size,
+        "range": ends,
+        "unit": axis.unit,
+    }

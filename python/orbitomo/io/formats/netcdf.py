@@ -55,7 +55,7 @@ def xarray_stack(data: DataArray | Dataset, wanted: str | None) -> Stack:
     check_real(array.dtype)
     numeric = {str(k): c for k, c in array.coords.items() if c.dtype.kind in "iuf" and c.ndim < 2}
     axes = [_axis(name, size, numeric) for name, size in array.sizes.items()]
-    roles = [labels.role_of(axis.name, axis.unit) for axis in axes]
+    roles = [axis.role for axis in axes]
     # Selecting one energy leaves it behind as a scalar coordinate.
     for name, coordinate in numeric.items():
         if coordinate.ndim == 0 and labels.role_of(name) == "energy" and "energy" not in roles:

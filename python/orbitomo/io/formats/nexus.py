@@ -109,7 +109,7 @@ def field_axis(group: h5py.Group, name: str, shape: tuple[int, ...], position: i
         name if labels.role_of(name) or not labels.role_of(label) else label, size, values, unit
     )
     scale = as_text(field.attrs.get("type"))
-    if labels.role_of(axis.name, unit) == "energy":
+    if axis.role == "energy":
         if labels.energy_scale_of(scale):
             return replace(axis, name=f"{scale} energy")
         if labels.energy_scale_of(label) and not labels.energy_scale_of(name):

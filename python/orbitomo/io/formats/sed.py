@@ -11,7 +11,7 @@ from orbitomo.errors import InputError
 from orbitomo.io.formats.fields import as_number
 from orbitomo.io.formats.polarisation import polarisation_in_words
 from orbitomo.io.hdf5 import as_text, dataset, member, read_array, read_small, unit_of
-from orbitomo.io.stack import Axis, Stack, labels
+from orbitomo.io.stack import Axis, Stack
 
 _PROBE = "metadata/instrument/beam/probe"
 
@@ -40,7 +40,7 @@ def with_metadata(stack: Stack, stored_at: Callable[[str], Any]) -> Stack:
     # Its binding energies grow with the time of flight. Its "kinetic" ones may count from E_F.
     if as_text(stored_at("metadata/energy_calibration/calibration/energy_scale")) == "binding":
         for n, axis in enumerate(axes):
-            if labels.role_of(axis.name, axis.unit) == "energy":
+            if axis.role == "energy":
                 axes[n] = replace(axis, scale="binding")
     photon_energy = as_number(stored_at(f"{_PROBE}/incident_energy"))
     return replace(

@@ -131,9 +131,9 @@ def _unit_above(table: Table, column: int) -> str:
 
 def _first_title(table: Table) -> str:
     """The title of a matrix's first column, if it names an axis of the map."""
-    in_plane = [role for plane in labels.PLANES for role in plane]
     cells = (row[0] for row in table.titles if len(row) == table.numbers.shape[1])
-    return next((one for one in cells if labels.role_of(*labels.split_label(one)) in in_plane), "")
+    named = (one for one in cells if labels.role_of(*labels.split_label(one)) in labels.IN_PLANE)
+    return next(named, "")
 
 
 def _from_columns(table: Table, columns: list[tuple[str, str]], wanted: str | None) -> Stack:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from orbitomo.base.checks import Floats, one_of
 from orbitomo.errors import InputError
 from orbitomo.io import limits
+from orbitomo.io.stack.labels import role_of
 
 Reader = Callable[[tuple[slice, ...]], ArrayLike]
 Item = TypeVar("Item")
@@ -32,6 +33,16 @@ class Axis:
     unit: str = ""
     scale: str = ""
     """The energy scale, where the program that wrote it leaves no doubt. A name only claims one."""
+
+    @property
+    def role(self) -> str | None:
+        """What its name and its unit make it, as `role_of` says."""
+        return role_of(self.name, self.unit)
+
+    @property
+    def coordinates(self) -> Floats:
+        """The values, or the indices if there are none."""
+        return np.arange(self.size, dtype=np.float64) if self.values is None else self.values
 
     def __str__(self) -> str:
         name = self.name or "an unnamed axis"

@@ -1,6 +1,6 @@
 """Reading selected slices of a stack in blocks of bounded size, in the order of the file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -16,17 +16,21 @@ Selection = dict[int, NDArray[np.intp]]
 Block = tuple[slice, ...]
 
 
-def blocks(layout: Layout, selection: Selection, *, whole_maps: bool) -> Iterator[Block]:
-    """The last axes are cut last, since their values lie together in the file."""
-    plane = [layout.positions[role] for role in layout.plane]
-    order = sorted(range(len(layout.axes)), key=lambda n: (whole_maps and n in plane, n))
-    runs, room = {}, limits.VALUES_AT_ONCE
+def blocks(
+    shape: Sequence[int], selection: Selection, uncut: Sequence[int] = ()
+) -> Iterator[Block]:
+    """Whole along the axes `uncut`. Of the others the last are cut last, as files store them."""
+    order = sorted(range(len(shape)), key=lambda n: (n in uncut, n))
+    slices, room = {}, limits.VALUES_AT_ONCE
     for position in reversed(order):
-        indices = selection.get(position, np.arange(layout.axes[position].size))
-        uncut = whole_maps and position in plane
-        runs[position] = list(_runs(indices, len(indices) if uncut else room))
-        room = max(room // len(indices), 1)
-    return product(*(runs[position] for position in sorted(runs)))
+        runs = _runs(selection[position]) if position in selection else [range(shape[position])]
+        count = sum(map(len, runs))
+        longest = count if position in uncut else room
+        slices[position] = [
+            slice(start, min(start + longest, run.stop)) for run in runs for start in run[::longest]
+        ]
+        room = max(room // count, 1)
+    return product(*(slices[position] for position in sorted(slices)))
 
 
 def read_block(read: Reader, layout: Layout, block: Block) -> NDArray[Any]:
@@ -42,7 +46,6 @@ def read_block(read: Reader, layout: Layout, block: Block) -> NDArray[Any]:
         return values.reshape(-1, *values.shape[-2:])
 
 
-def _runs(indices: NDArray[np.intp], longest: int) -> Iterator[slice]:
-    for run in np.split(indices, np.flatnonzero(np.diff(indices) != 1) + 1):
-        for start in range(run[0], run[-1] + 1, longest):
-            yield slice(start, min(start + longest, int(run[-1]) + 1))
+def _runs(indices: NDArray[np.intp]) -> list[range]:
+    runs = np.split(indices, np.flatnonzero(np.diff(indices) != 1) + 1)
+    return [range(run[0], run[-1] + 1) for run in runs]

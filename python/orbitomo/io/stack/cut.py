@@ -117,7 +117,7 @@ def _further_axes(layout: Layout, series: int | None, options: ReadOptions) -> S
     selection = {}
     for position, axis in free.items():
         limits.check_size([axis.size], limits.MAP_PIXELS, "An axis")
-        values = np.arange(axis.size) if axis.values is None else axis.values
+        values = axis.coordinates
         at = wanted.get(axis.name, () if axis.size > 1 else (values[0],))
         if len(at) not in (1, 2):
             remedy = "one value, or a range to sum" if axis.name else "once `axes` has named it"
@@ -148,18 +148,17 @@ def read_map(stack: Stack, layout: Layout, selection: Selection, energy: float) 
     first, second = layout.values(layout.plane[0]), layout.values(layout.plane[1])
     images = []
     for read in filter(None, (stack.read, stack.read_variance)):
-        pixels = _summed(read, layout, selection)
-        if layout.plane != labels.PLANES[0]:
+        pixels = _summed(read, stack.shape, layout, selection)
+        if layout.in_angles:
             pixels, first, second = to_momenta(pixels, layout, energy)
         images.append(pixels)
     return MomentumMap(images[0], first, second, energy, images[1] if images[1:] else None)
 
 
-def _summed(read: Reader, layout: Layout, selection: Selection) -> Floats:
+def _summed(read: Reader, shape: tuple[int, ...], layout: Layout, selection: Selection) -> Floats:
     """The sum of the selected slices, as [first, second] axis of the plane."""
-    plane = [layout.positions[role] for role in layout.plane]
-    total = np.zeros([layout.axes[position].size for position in plane])
-    for block in blocks(layout, selection, whole_maps=True):
+    total = np.zeros([shape[position] for position in layout.plane_positions])
+    for block in blocks(shape, selection, layout.plane_positions):
         with np.errstate(invalid="ignore", over="ignore"):
             total += read_block(read, layout, block).sum(axis=0, dtype=np.float64)
     return total
@@ -178,7 +177,7 @@ def check_against_horizon(one: MomentumMap, layout: Layout, options: ReadOptions
         f"At a kinetic energy of {one.kinetic_energy:.4g} eV, {share:.0%} of the signal would "
         f"lie beyond the horizon at {horizon:.3g} Å⁻¹"
     )
-    if share > 0.5 and not layout.axes[layout.positions[layout.plane[0]]].unit:
+    if share > 0.5 and not layout.axes[layout.plane_positions[0]].unit:
         raise InputError(
             f"{cause}, and the axes have no unit. Give `unit` as 1/A or 1/nm, or `kx` and `ky`."
         )
@@ -190,7 +189,7 @@ def check_against_horizon(one: MomentumMap, layout: Layout, options: ReadOptions
     if share > (0.8 if labelled else 0.5):
         raise energies.unknown_scale(cause)
     negative = position is not None and layout.values("energy").min() < 0
-    if layout.plane != labels.PLANES[0] and position is not None and not (labelled or negative):
+    if layout.in_angles and position is not None and not (labelled or negative):
         raise energies.unknown_scale("It does not say what the energy axis measures")
 
 
@@ -202,11 +201,11 @@ def in_words(
     for position, indices in selection.items():
         axis = layout.axes[position]
         if position != series and axis.size > 1:
-            values = indices if axis.values is None else axis.values[indices]
+            values = axis.coordinates[indices]
             where = f"{axis.name or 'axis'} {values[0]:.5g}"
             many = f"the sum of {len(values)} slices from {where} to {values[-1]:.5g}"
             parts.append(many if len(values) > 1 else f"the slice at {where}")
-    if layout.plane != labels.PLANES[0]:
+    if layout.in_angles:
         parts.append(f"resampled from the angles {' and '.join(layout.plane)}")
     if layout.geometry:
         parts[-1] += f" ({layout.geometry.words})"

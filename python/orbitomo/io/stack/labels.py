@@ -7,7 +7,9 @@ import unicodedata
 from orbitomo.base.units import BOHR
 
 # The pairs of axes that span a map. docs/formats.md defines the angles.
-PLANES = (("kx", "ky"), ("theta_x", "theta_y"), ("slit", "tilt"), ("polar", "azimuth"))
+MOMENTA = ("kx", "ky")
+PLANES = (MOMENTA, ("theta_x", "theta_y"), ("slit", "tilt"), ("polar", "azimuth"))
+IN_PLANE = tuple(role for plane in PLANES for role in plane)
 ENERGY_SCALES = ("kinetic", "binding", "fermi")
 
 _ROLES = {
@@ -60,8 +62,8 @@ def is_angle(name: str, unit: str) -> bool:
     """Whether the unit is one of angle; without a unit, whether the name is."""
     if unit:
         return bool(in_degrees(unit))
-    in_plane = [role for plane in PLANES[1:] for role in plane]
-    return role_of(name) in in_plane or bool(re.fullmatch(_ANGLES, _letters(name)))
+    role = role_of(name)
+    return (role in IN_PLANE and role not in MOMENTA) or bool(re.fullmatch(_ANGLES, _letters(name)))
 
 
 def energy_scale_of(name: str) -> str | None:

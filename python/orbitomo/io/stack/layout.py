@@ -33,6 +33,16 @@ class Layout:
         return values
 
     @property
+    def plane_positions(self) -> list[int]:
+        """Of the first and the second axis of a map."""
+        return [self.positions[role] for role in self.plane]
+
+    @property
+    def in_angles(self) -> bool:
+        """Whether the maps lie over emission angles, and not over momenta."""
+        return self.plane != labels.MOMENTA
+
+    @property
     def frame(self) -> Floats:
         """The matrix that takes the directions at its angles into the sample's frame."""
         return self.geometry.frame if self.geometry else np.eye(3)
@@ -63,7 +73,7 @@ def lay_out(stack: Stack, options: ReadOptions) -> Layout:
     limits.check_size((axes[positions[role]].size for role in plane), limits.MAP_PIXELS, "A map")
     if options.energy_axis and "energy" not in positions:
         raise InputError("`energy_axis` is given, but no axis is an energy. Name it in `axes`.")
-    if labels.is_pixel(options.unit) and plane == labels.PLANES[0]:
+    if labels.is_pixel(options.unit) and plane == labels.MOMENTA:
         for role in plane:
             size = axes[positions[role]].size
             axes[positions[role]] = even_axis(role, size, 0, 1, "1/Å")
@@ -107,7 +117,7 @@ def _stated_geometry(stack: Stack, named: list[Axis]) -> EmissionGeometry | None
         [labels.role_of(axes[n].name) for n in stack.geometry.positions]
         for axes in (stack.axes, named)
     )
-    if set(given) == set(labels.PLANES[0]):
+    if set(given) == set(labels.MOMENTA):
         return None
     if any(role not in (None, own) for role, own in zip(given, stated, strict=True)):
         _log.warning(
@@ -154,7 +164,7 @@ def _check_angles_stay_angles(
     for old, new in zip(stored, axes, strict=True):
         role = labels.role_of(new.name) or ""
         was_angle = old.values is not None and labels.is_angle(old.name, old.unit)
-        if was_angle and role in labels.PLANES[0] and not (options.unit or getattr(options, role)):
+        if was_angle and role in labels.MOMENTA and not (options.unit or getattr(options, role)):
             raise _needs_geometry(f"The axis {old.name} is an angle, and no momentum", stored)
 
 
@@ -172,7 +182,7 @@ def _needs_geometry(cause: str, axes: Sequence[Axis]) -> InputError:
 def _positions(axes: list[Axis]) -> dict[str, int]:
     positions: dict[str, int] = {}
     for n, axis in enumerate(axes):
-        if (role := labels.role_of(axis.name, axis.unit)) in positions:
+        if (role := axis.role) in positions:
             raise InputError(f"Two axes are both {role}. Name each in `axes`, in that order.")
         if role is not None:
             positions[role] = n
@@ -212,8 +222,7 @@ def _with_values(axis: Axis, given: Numbers, option: str) -> Axis:
     values = np.array(given)
     if len(given) != axis.size:
         values = np.linspace(given[0], given[1], axis.size)
-    role = labels.role_of(axis.name, axis.unit) or ""
-    unit = "eV" if role == "energy" else "1/Å" if role in labels.PLANES[0] else "deg"
+    unit = "eV" if axis.role == "energy" else "1/Å" if axis.role in labels.MOMENTA else "deg"
     return replace(axis, values=values, unit=unit)
 
 
@@ -222,7 +231,7 @@ def _converted(axis: Axis, role: str, unit: str) -> Axis:
     if role.endswith("energy"):
         factor = labels.in_electronvolts(unit or "eV")
         remedy = "Give its values in eV as `energy_axis`."
-    elif role in labels.PLANES[0]:
+    elif role in labels.MOMENTA:
         factor = labels.in_inverse_angstrom(unit or "1/Å")
         remedy = "Give `unit` as 1/A or 1/nm, give `kx` and `ky`, or name angles in `axes`."
     else:

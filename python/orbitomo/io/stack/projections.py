@@ -1,16 +1,16 @@
 """A stack at a glance, before it is cut: its sum, its image and its spectrum."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.io import limits
 from orbitomo.io.files import parsing
-from orbitomo.io.stack import Axis, Stack, labels
+from orbitomo.io.stack import Axis, Stack
+from orbitomo.io.stack.blocks import blocks
+from orbitomo.io.stack.labels import IN_PLANE
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ def project(stack: Stack) -> list[Projection]:
         return []
     views = [view for view in _views(stack.axes) if _size(stack, view) <= limits.MAP_PIXELS]
     sums = [np.zeros([stack.shape[n] for n in sorted(view)]) for view in views]
-    for block in _blocks(stack.shape) if views else ():
+    for block in blocks(stack.shape, {}) if views else ():
         with parsing("data"), np.errstate(invalid="ignore", over="ignore"):
             values = np.asarray(stack.read(block))
             for view, total in zip(views, sums, strict=True):
@@ -42,12 +42,11 @@ def project(stack: Stack) -> list[Projection]:
 
 def _views(axes: tuple[Axis, ...]) -> list[list[int]]:
     """The two axes of the image, the map's own if they are known, and then that of the spectrum."""
-    roles = {n: labels.role_of(a.name, a.unit) for n, a in enumerate(axes) if a.size > 1}
-    in_plane = [role for plane in labels.PLANES for role in plane]
+    roles = {n: axis.role for n, axis in enumerate(axes) if axis.size > 1}
 
     def rank(n: int) -> tuple[int, int]:
         role = roles[n] or ""
-        place = in_plane.index(role) if role in in_plane else len(in_plane) + bool(role)
+        place = IN_PLANE.index(role) if role in IN_PLANE else len(IN_PLANE) + bool(role)
         return place, -axes[n].size
 
     ranked = sorted(roles, key=rank)
@@ -59,12 +58,3 @@ def _views(axes: tuple[Axis, ...]) -> list[list[int]]:
 
 def _size(stack: Stack, view: list[int]) -> int:
     return math.prod(stack.shape[n] for n in view)
-
-
-def _blocks(shape: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
-    """Tiles of bounded size that are whole along the last axes, as files store them."""
-    room, pieces = limits.VALUES_AT_ONCE, []
-    for size in reversed(shape):
-        pieces.append([slice(start, min(start + room, size)) for start in range(0, size, room)])
-        room = max(room // size, 1)
-    return product(*reversed(pieces))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from orbitomo.base.checks import Floats, one_of
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.stack import Stack, energies, labels
+from orbitomo.io.stack import Stack, energies
 from orbitomo.io.stack.angles import to_momenta
 from orbitomo.io.stack.blocks import Selection, blocks, read_block
 from orbitomo.io.stack.cut import check_against_horizon, in_words, parts_of, read_map, series_axis
@@ -42,11 +42,11 @@ class InStack:
     def pieces(self, stack: Stack) -> Iterator[Piece]:
         """From the stack that is open."""
         layout, readers = self.layout, list(filter(None, (stack.read, stack.read_variance)))
-        in_angles = layout.plane != labels.PLANES[0]
-        for block in blocks(layout, self.selection, whole_maps=in_angles):
+        uncut = layout.plane_positions if layout.in_angles else ()
+        for block in blocks(stack.shape, self.selection, uncut):
             arrays = [read_block(read, layout, block) for read in readers]
             where = [slice(None)] * 2
-            if in_angles:
+            if layout.in_angles:
                 arrays = [self._resampled(one) for one in arrays]
             else:
                 turns = [ascending(layout.values(role)) for role in layout.plane]
@@ -80,7 +80,7 @@ def scans_of(
     as_binding = as_binding or (count > 1 and len(options.energy) == 1)
     stepped = None if along is None else _stepped_axis(layout, along)
     if stepped is not None:
-        every = _values(layout, stepped)
+        every = layout.axes[stepped].coordinates
         whole = {layout.axes[stepped].name: (float(every.min()), float(every.max()))}
         if not any(key.casefold() == str(along).casefold() for key in options.select):
             options = replace(options, select={**options.select, **whole})
@@ -105,8 +105,8 @@ def scans_of(
         check_against_horizon(sample, layout, own)
         sources = tuple(InStack(opener, layout, one | {position: slices}, ranks) for one in each)
         blank = blank_map(sample.kx, sample.ky, kinetic, **facts)
-        in_angles = layout.plane != labels.PLANES[0]
-        scans.append(Scan(kinetic[order], blank, sources, values[slices[order]], in_angles, level))
+        stored = values[slices[order]]
+        scans.append(Scan(kinetic[order], blank, sources, stored, layout.in_angles, level))
     return Spectra(scans, dict.fromkeys(history), steps)
 
 
@@ -116,15 +116,10 @@ def _stepped_axis(layout: Layout, along: str) -> int:
         raise InputError("There is no further axis for `along`. If it has no name, give `axes`.")
     position = free[one_of(along, "axis in `along`", list(free))]
     limits.check_size([layout.axes[position].size], limits.MAPS_IN_FILE, "The series")
-    values = _values(layout, position)
+    values = layout.axes[position].coordinates
     if not np.isfinite(values).all() or len(np.unique(values)) < len(values):
         raise InputError(f"The axis {along} needs finite values, and each of them only once.")
     return position
-
-
-def _values(layout: Layout, position: int) -> Floats:
-    axis = layout.axes[position]
-    return np.arange(axis.size, dtype=np.float64) if axis.values is None else axis.values
 
 
 def _energies(
