@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -28,11 +28,6 @@ if TYPE_CHECKING:
     from xarray import DataArray, Dataset
 
 Source: TypeAlias = "FilePath | DataArray | Dataset"
-
-
-class _Part(NamedTuple):
-    maps: MomentumMaps
-    are_images: bool
 
 
 def read_maps(
@@ -94,15 +89,10 @@ def read_maps(
 
 def read_sources(sources: Sequence[Source], options: ReadOptions) -> MomentumMaps:
     """`read_maps`, with its options checked."""
-    count = len(sources)
-    as_binding = count > 1 and len(options.energy) == 1
-    parts = [
-        _read_source(one, options.for_one(n, count, "file") if count > 1 else options, as_binding)
-        for n, one in enumerate(sources)
-    ]
-    maps = joined(part.maps for part in parts)
+    parts = [_read_source(one, options.for_file(n, len(sources))) for n, one in enumerate(sources)]
+    maps = joined(own for own, _ in parts)
     warn_of_fast_electrons((one, one.kinetic_energy) for one in maps)
-    if options.width and all(part.are_images for part in parts):
+    if options.width and all(are_images for _, are_images in parts):
         return sum_slices(maps, options.width)
     return maps
 
@@ -134,7 +124,8 @@ def _is_xarray(source: Any) -> bool:
     return hasattr(source, "coords") and hasattr(source, "dims")
 
 
-def _read_source(source: Source, options: ReadOptions, as_binding: bool) -> _Part:
+def _read_source(source: Source, options: ReadOptions) -> tuple[MomentumMaps, bool]:
+    """Its maps, and whether they are images: another program's, and cut from no spectrum."""
     with naming(name_of(source, whole=True)):
         if isinstance(source, str | os.PathLike) and (kind := identify(source)) in (MAPS, RESULT):
             maps = _stored_maps(source, kind)
@@ -142,10 +133,10 @@ def _read_source(source: Source, options: ReadOptions, as_binding: bool) -> _Par
                 raise InputError(
                     f"These maps have their axes and energies. Leave out `{given[0]}`."
                 )
-            return _Part(maps, are_images=False)
+            return maps, False
         with opened(source, options.dataset) as stack, describing(stack):
-            maps = cut_maps(stack, options, name_of(source), as_binding)
-            return _Part(maps, are_images=not lay_out(stack, options).has_spectrum)
+            layout = lay_out(stack, options)
+            return cut_maps(stack, layout, options, name_of(source)), not layout.has_spectrum
 
 
 def name_of(source: Source, *, whole: bool = False) -> str:

@@ -6,7 +6,8 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +20,10 @@ from orbitomo.io.formats import identify
 from orbitomo.io.formats.scienta_archive import unpacked_files
 from orbitomo.io.read import Source, describing, listed, name_of, opened, read_sources
 from orbitomo.io.stack import Stack
+from orbitomo.io.stack.energies import WIDEST_STEP
 from orbitomo.io.stack.layout import lay_out
 from orbitomo.io.stack.options import ReadOptions
-from orbitomo.io.stack.scans import WIDEST_STEP, InStack, scans_of
+from orbitomo.io.stack.scans import InStack, scans_of
 from orbitomo.io.stack.slices import share_axes
 from orbitomo.maps import warn_of_fast_electrons
 from orbitomo.spectra import InMemory, Piece, Scan, Spectra, blank_map
@@ -79,9 +81,9 @@ def scans_in(sources: Sequence[Source], options: ReadOptions, along: str | None)
     count, room = len(sources), limits.VALUES_HELD
     parts: list[Spectra] = []
     for n, source in enumerate(sources):
-        own = options.for_one(n, count, "file") if count > 1 else options
+        own = options.for_file(n, count)
         with naming(name_of(source, whole=True)):
-            part = _read(source, own, along, count > 1 and len(options.energy) == 1, room)
+            part = _read(source, own, along, room)
             if part is None and (parts or along or count == 1 == len(_images(sources, options))):
                 raise InputError(
                     "It has no energy axis with several slices, and so no spectrum. Name that "
@@ -124,27 +126,13 @@ def joined(parts: Iterable[Spectra]) -> Spectra:
     return Spectra((scan for part in each for scan in part), history, first.steps)
 
 
-@dataclass(frozen=True, eq=False)
-class _Reopening:
-    source: Source
-    dataset: str | None
-    stamp: list[tuple[int, int]]
-
-    @contextmanager
-    def __call__(self) -> Iterator[Stack]:
-        with naming(name_of(self.source, whole=True)):
-            if _stamp(self.source) != self.stamp:
-                raise InputError("The file has changed since it was opened. Read it again.")
-            with opened(self.source, self.dataset) as stack:
-                yield stack
-
-
-@dataclass(frozen=True, eq=False)
-class _Kept:
-    pieces: tuple[Piece, ...]
-
-    def __call__(self) -> Iterator[Piece]:
-        return iter(self.pieces)
+@contextmanager
+def _reopened(source: Source, dataset: str | None, stamp: list[tuple[int, int]]) -> Iterator[Stack]:
+    with naming(name_of(source, whole=True)):
+        if _stamp(source) != stamp:
+            raise InputError("The file has changed since it was opened. Read it again.")
+        with opened(source, dataset) as stack:
+            yield stack
 
 
 def _stamp(source: Source) -> list[tuple[int, int]]:
@@ -154,45 +142,35 @@ def _stamp(source: Source) -> list[tuple[int, int]]:
     return [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
 
 
-def _read(
-    source: Source, options: ReadOptions, along: str | None, as_binding: bool, room: int
-) -> Spectra | None:
+def _read(source: Source, options: ReadOptions, along: str | None, room: int) -> Spectra | None:
     """None for images. Spectra of at most `room` values are read now, and then need no file."""
     name = name_of(source)
     if isinstance(source, str | os.PathLike):
         if identify(source).holds in ("maps", "result"):
             return None
         source = Path(source).absolute()
-    opener = _Reopening(source, options.dataset, _stamp(source))
+    opener = partial(_reopened, source, options.dataset, _stamp(source))
     with opened(source, options.dataset) as stack, describing(stack):
-        if not lay_out(stack, options).has_spectrum:
+        layout = lay_out(stack, options)
+        if not layout.has_spectrum:
             return None
-        spectra = scans_of(stack, opener, options, name, along, as_binding)
+        spectra = scans_of(stack, layout, opener, options, name, along)
         if _size(spectra) > room:
             return spectra
-        scans = (
-            replace(
-                scan,
-                sources=tuple(
-                    _keep(one, stack) for one in scan.sources if isinstance(one, InStack)
-                ),
-            )
-            for scan in spectra
-        )
-        return Spectra(scans, spectra.history, spectra.steps)
+        return Spectra((_loaded(scan, stack) for scan in spectra), spectra.history, spectra.steps)
 
 
-def _keep(source: InStack, stack: Stack) -> _Kept:
+def _loaded(scan: Scan, stack: Stack) -> Scan:
+    """The scan with its pieces in memory."""
+    in_stack = (source for source in scan.sources if isinstance(source, InStack))
+    each = (tuple(map(_copied, source.pieces(stack))) for source in in_stack)
+    return replace(scan, sources=tuple(partial(iter, pieces) for pieces in each))
+
+
+def _copied(piece: Piece) -> Piece:
     # A piece may be a view of a mapped file, or of the caller's array.
-    return _Kept(
-        tuple(
-            piece._replace(
-                intensity=np.array(piece.intensity),
-                variance=None if piece.variance is None else np.array(piece.variance),
-            )
-            for piece in source.pieces(stack)
-        )
-    )
+    variance = None if piece.variance is None else np.array(piece.variance)
+    return piece._replace(intensity=np.array(piece.intensity), variance=variance)
 
 
 def _size(spectra: Spectra) -> int:

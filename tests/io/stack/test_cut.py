@@ -8,6 +8,7 @@ from map_files import AXES, COUNTS, CUT, MAP, as_xarray, assert_is_the_map, stor
 from orbitomo import InputError, read_maps
 from orbitomo.io import limits
 from orbitomo.io.stack import Axis, Stack, cut
+from orbitomo.io.stack.layout import lay_out
 from orbitomo.io.stack.options import ReadOptions
 
 STACK = as_xarray(stored())
@@ -25,7 +26,8 @@ def test_only_the_slices_of_the_window_are_read_and_in_bounded_blocks(monkeypatc
     blocks = []
     axes = tuple(Axis(name, len(values), values) for name, values in AXES.items())
     stack = Stack(axes, lambda block: blocks.append(block[2]) or COUNTS[block])
-    assert_is_the_map(cut.cut_maps(stack, ReadOptions.checked(CUT), "a", as_binding=False))
+    options = ReadOptions.checked(CUT)
+    assert_is_the_map(cut.cut_maps(stack, lay_out(stack, options), options, "a"))
     assert blocks == [slice(1, 2), slice(2, 3)]
 
 

@@ -16,13 +16,12 @@ from orbitomo.io.formats.probe import Probe
 from orbitomo.io.formats.sed import with_metadata
 from orbitomo.io.hdf5 import check_self_contained, members
 from orbitomo.io.stack import Axis, Stack, check_real, choose_array, labels
+from orbitomo.io.stack.energies import WIDEST_STEP
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
 
 _CLASSIC_MAGICS = (b"CDF\x01", b"CDF\x02")
-# Slices of one spectrum lie closer than this; maps at different photon energies do not.
-_LEAST_STEP_OF_A_SERIES = 0.5  # eV
 
 
 def is_netcdf(probe: Probe) -> bool:
@@ -109,4 +108,4 @@ def _lists_maps(axis: Axis) -> bool:
     """Whether this is the axis that `MomentumMaps.to_xarray` makes."""
     if axis.name != "kinetic_energy" or axis.values is None:
         return False
-    return bool((np.diff(np.unique(axis.values)) >= _LEAST_STEP_OF_A_SERIES).all())
+    return bool((np.diff(np.unique(axis.values)) >= WIDEST_STEP).all())

@@ -13,7 +13,7 @@ from orbitomo.io import limits
 from orbitomo.io.stack import Reader, Stack, energies, labels
 from orbitomo.io.stack.angles import to_momenta
 from orbitomo.io.stack.blocks import Selection, blocks, read_block
-from orbitomo.io.stack.layout import Layout, lay_out
+from orbitomo.io.stack.layout import Layout
 from orbitomo.io.stack.options import ReadOptions
 from orbitomo.maps import MomentumMap, MomentumMaps
 
@@ -27,24 +27,20 @@ class Part(NamedTuple):
     """Fields of its maps."""
 
 
-def cut_maps(stack: Stack, options: ReadOptions, name: str, as_binding: bool) -> MomentumMaps:
-    """The maps of a stack. `as_binding` marks one `energy` that several files share."""
-    layout = lay_out(stack, options)
+def cut_maps(stack: Stack, layout: Layout, options: ReadOptions, name: str) -> MomentumMaps:
+    """The maps of a stack."""
     series = series_axis(stack, layout, of_energies=stack.is_series and not options.energy)
-    count = 1 if series is None else stack.shape[series]
-    limits.check_size([count], limits.MAPS_IN_FILE, "The series")
-    plane = [stack.shape[layout.positions[role]] for role in layout.plane]
-    held = 8 * (1 + (stack.read_variance is not None)) + limits.WORKING_BYTES / count
-    limits.check_held([count, *plane], held, "The maps")
-    as_binding = as_binding or (count > 1 and len(options.energy) == 1)
+    check_series(stack, layout, series, images_each=1 + (stack.read_variance is not None))
     # A stored work function is no reason to doubt that an image's high `energy` is kinetic.
     is_kinetic = min(options.energy, default=0) > energies.NEAR_FERMI and not (
-        as_binding or options.work_function is not None or "energy" in layout.positions
+        options.work_function is not None or "energy" in layout.positions
     )
     maps, history = [], []
     for selection, own, facts in parts_of(stack, layout, series, options, name):
-        scaled = replace(own, energy_scale=own.energy_scale or "kinetic") if is_kinetic else own
-        selection, kinetic_energy = _at_energy(layout, selection, scaled, as_binding)
+        scaled = own
+        if is_kinetic and not (own.as_binding or own.energy_scale):
+            scaled = replace(own, energy_scale="kinetic")
+        selection, kinetic_energy = _at_energy(layout, selection, scaled)
         one = read_map(stack, layout, selection, kinetic_energy)
         if not stack.is_series:
             check_against_horizon(one, layout, own)
@@ -81,6 +77,14 @@ def series_axis(stack: Stack, layout: Layout, *, of_energies: bool) -> int | Non
     roles = ["map", "photon_energy"] + ["energy"] * of_energies
     found = [layout.positions[role] for role in roles if role in layout.positions]
     return max(found, key=lambda position: stack.shape[position], default=None)
+
+
+def check_series(stack: Stack, layout: Layout, series: int | None, images_each: int) -> None:
+    """Refuse a series that is too long, or whose images do not fit in memory."""
+    count = 1 if series is None else stack.shape[series]
+    limits.check_size([count], limits.MAPS_IN_FILE, "The series")
+    plane = [stack.shape[position] for position in layout.plane_positions]
+    limits.check_held([count, *plane], 8 * images_each + limits.WORKING_BYTES / count, "The maps")
 
 
 def _with_stored_energies(
@@ -132,15 +136,16 @@ def _further_axes(layout: Layout, series: int | None, options: ReadOptions) -> S
 
 
 def _at_energy(
-    layout: Layout, selection: Selection, options: ReadOptions, as_binding: bool
+    layout: Layout, selection: Selection, options: ReadOptions
 ) -> tuple[Selection, float]:
     if "energy" not in layout.positions:
-        return selection, energies.energy_of_image(options, as_binding)
+        return selection, energies.energy_of_image(options)
     position, values = layout.positions["energy"], layout.values("energy")
     scale = energies.scale_of_axis(layout, options)
     offered = selection.get(position, np.arange(len(values)))
-    cut = energies.cut_axis(values[offered], scale, options, as_binding)
-    return selection | {position: offered[cut.slices]}, cut.kinetic_energy
+    slices = offered[energies.cut_axis(values[offered], scale, options)]
+    middle = float(values[slices].mean())
+    return selection | {position: slices}, energies.to_kinetic(middle, scale, options)
 
 
 def read_map(stack: Stack, layout: Layout, selection: Selection, energy: float) -> MomentumMap:

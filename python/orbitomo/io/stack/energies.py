@@ -1,7 +1,6 @@
 """Which slices make a map, and at which kinetic energy."""
 
 import logging
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,16 +21,10 @@ _FERMI_EDGE = 0.5  # eV
 NEAR_FERMI = 6.0  # eV
 # In light of more than this, those states leave with more kinetic energy than `NEAR_FERMI`.
 _BEYOND_LASERS = 16.0  # eV
+# Slices of one spectrum lie no farther apart; maps at different photon energies do.
+WIDEST_STEP = 0.5  # eV
 
 _log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class EnergyCut:
-    """The slices to sum, and the map's kinetic energy."""
-
-    slices: NDArray[np.intp]
-    kinetic_energy: float
 
 
 def scale_of_axis(layout: Layout, options: ReadOptions) -> str:
@@ -79,27 +72,24 @@ def unknown_scale(cause: str) -> InputError:
     return InputError(f"{cause}. Give `energy_scale` as kinetic, binding or fermi (E − E_F).")
 
 
-def cut_axis(values: Floats, scale: str, options: ReadOptions, as_binding: bool) -> EnergyCut:
-    """Cut at `energy`, which is on the axis's own scale unless `as_binding`."""
+def cut_axis(values: Floats, scale: str, options: ReadOptions) -> NDArray[np.intp]:
+    """The slices at `energy`, which is on the axis's own scale unless `as_binding`."""
     if not options.energy:
         if len(values) > 1:
             raise InputError("Say where to cut the map with `energy`, and how wide with `width`.")
-        slices = np.zeros(1, dtype=np.intp)
-    else:
-        centre = options.energy[0]
-        if as_binding and scale == "kinetic":
-            centre = _fermi_level(options, in_series=True) + contact_potential(options) - centre
-        elif as_binding and scale == "fermi":
-            centre = _from_binding(centre, values)
-        slices = _window(values, centre, options.width, scale, as_binding)
-    return EnergyCut(slices, _kinetic(float(values[slices].mean()), scale, options))
+        return np.zeros(1, dtype=np.intp)
+    centre = options.energy[0]
+    if options.as_binding and scale == "kinetic":
+        centre = _fermi_level(options, in_series=True) + contact_potential(options) - centre
+    elif options.as_binding and scale == "fermi":
+        centre = _from_binding(centre, values)
+    return _window(values, centre, scale, options)
 
 
-def kinetic_axis(values: Floats, scale: str, middle: float, options: ReadOptions) -> Floats:
-    """The kinetic energy at each value of an axis, given that of a cut around `middle`."""
-    axis: Floats = _kinetic(middle, scale, options) + (values - middle) * (
-        -1 if scale == "binding" else 1
-    )
+def kinetic_axis(values: Floats, scale: str, options: ReadOptions) -> Floats:
+    """The kinetic energy at each value of an axis, given that of their mean."""
+    middle, sign = float(values.mean()), -1 if scale == "binding" else 1
+    axis: Floats = to_kinetic(middle, scale, options) + sign * (values - middle)
     if axis.min() <= 0:
         raise InputError(
             f"The kinetic energies begin at {axis.min():g} eV. Check `energy_scale`, "
@@ -108,7 +98,7 @@ def kinetic_axis(values: Floats, scale: str, middle: float, options: ReadOptions
     return axis
 
 
-def energy_of_image(options: ReadOptions, as_binding: bool) -> float:
+def energy_of_image(options: ReadOptions) -> float:
     """The kinetic energy of a map that has no energy axis."""
     if options.kinetic_energy and options.energy:
         raise InputError("There is no energy axis to cut: give `kinetic_energy` without `energy`.")
@@ -121,8 +111,8 @@ def energy_of_image(options: ReadOptions, as_binding: bool) -> float:
         )
     energy = options.energy[0]
     if options.energy_scale:
-        return _kinetic(energy, options.energy_scale, options)
-    if as_binding:
+        return to_kinetic(energy, options.energy_scale, options)
+    if options.as_binding:
         if energy < 0:
             _log.warning(
                 "The energy %g eV was taken as E − E_F, an occupied state. For a state above E_F, "
@@ -158,16 +148,14 @@ def _from_binding(energy: float, values: Floats) -> float:
     )
 
 
-def _window(
-    values: Floats, centre: float, width: float | None, scale: str, as_binding: bool
-) -> NDArray[np.intp]:
-    distance = np.abs(values - centre)
+def _window(values: Floats, centre: float, scale: str, options: ReadOptions) -> NDArray[np.intp]:
+    distance, width = np.abs(values - centre), options.width
     if width and (inside := distance <= width / 2 + ROUNDING).any():
         return np.flatnonzero(inside)
     half_step = np.ptp(values) / (2 * len(values) - 2) if len(values) > 1 else _NEAR
     if not values.min() - half_step <= centre <= values.max() + half_step:
         hint = "Give an `energy` on that axis."
-        if as_binding:
+        if options.as_binding:
             hint = "For a series, give as `energy` one binding energy, or one value for each file."
         elif scale == "fermi" and centre > 0:
             hint = "The axis is E − E_F, so `energy` is negative for an occupied state."
@@ -181,7 +169,8 @@ def _window(
     return nearest
 
 
-def _kinetic(energy: float, scale: str, options: ReadOptions) -> float:
+def to_kinetic(energy: float, scale: str, options: ReadOptions) -> float:
+    """The kinetic energy at `energy` on that scale, unless the user has given it."""
     if options.kinetic_energy:
         return options.kinetic_energy[0]
     if scale == "kinetic":

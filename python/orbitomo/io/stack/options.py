@@ -32,6 +32,8 @@ class ReadOptions:
     dataset: str | None = None
     tilt_axis: float | str | None = None
     analyser_work_function: float | None = None
+    as_binding: bool = False
+    """No argument: `for_one` marks an `energy` that a series shares, which is a binding energy."""
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "ReadOptions":
@@ -49,7 +51,8 @@ class ReadOptions:
 
     def for_one(self, index: int, count: int, what: str) -> "ReadOptions":
         """The options for one of `count` files or maps."""
-        own: dict[str, Any] = {}
+        is_shared = count > 1 and len(self.energy) == 1
+        own: dict[str, Any] = {"as_binding": self.as_binding or is_shared}
         for name in FOR_EACH_MAP:
             values = getattr(self, name)
             if len(values) > 1 and len(values) != count:
@@ -60,14 +63,18 @@ class ReadOptions:
             own[name] = values[index : index + 1] if len(values) > 1 else values
         return replace(self, **own)
 
+    def for_file(self, index: int, count: int) -> "ReadOptions":
+        """The options for one of `count` files. An only file keeps all values, for its maps."""
+        return self.for_one(index, count, "file") if count > 1 else self
 
-OPTION_NAMES = tuple(option.name for option in fields(ReadOptions))
+
+OPTION_NAMES = tuple(option.name for option in fields(ReadOptions) if option.name != "as_binding")
 
 
 def _check(name: str, value: Any) -> Any:
     label = f"`{name}`"
     match name:
-        case "energy":
+        case "energy" | "kx" | "ky" | "energy_axis":
             return _numbers(value, label)
         case "kinetic_energy" | "photon_energy":
             return tuple(number(energy, label, above=0) for energy in _numbers(value, label))
@@ -75,8 +82,6 @@ def _check(name: str, value: Any) -> Any:
             return number(value, label, least=0)
         case "energy_scale":
             return one_of(value, label, ENERGY_SCALES)
-        case "kx" | "ky" | "energy_axis":
-            return _numbers(value, label)
         case "tilt_axis":
             return (
                 one_of(value, label, ("none",)) if isinstance(value, str) else number(value, label)

@@ -14,15 +14,20 @@ from orbitomo.io import limits
 from orbitomo.io.stack import Stack, energies
 from orbitomo.io.stack.angles import to_momenta
 from orbitomo.io.stack.blocks import Selection, blocks, read_block
-from orbitomo.io.stack.cut import check_against_horizon, in_words, parts_of, read_map, series_axis
-from orbitomo.io.stack.layout import Layout, lay_out
+from orbitomo.io.stack.cut import (
+    check_against_horizon,
+    check_series,
+    in_words,
+    parts_of,
+    read_map,
+    series_axis,
+)
+from orbitomo.io.stack.energies import WIDEST_STEP
+from orbitomo.io.stack.layout import Layout
 from orbitomo.io.stack.options import ReadOptions
 from orbitomo.spectra import Piece, Scan, Spectra, Steps, ascending, blank_map
 
 Opener = Callable[[], AbstractContextManager[Stack]]
-
-# Slices of one spectrum lie no farther apart, in eV; maps at different photon energies do.
-WIDEST_STEP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,21 +68,11 @@ class InStack:
 
 
 def scans_of(
-    stack: Stack,
-    opener: Opener,
-    options: ReadOptions,
-    name: str,
-    along: str | None,
-    as_binding: bool,
+    stack: Stack, layout: Layout, opener: Opener, options: ReadOptions, name: str, along: str | None
 ) -> Spectra:
     """The spectra of an open stack with an energy axis. `opener` opens it again."""
-    layout = lay_out(stack, options)
     series = series_axis(stack, layout, of_energies=False)
-    count = 1 if series is None else stack.shape[series]
-    limits.check_size([count], limits.MAPS_IN_FILE, "The series")
-    plane = [stack.shape[layout.positions[role]] for role in layout.plane]
-    limits.check_held([count, *plane], 8 + limits.WORKING_BYTES / count, "The maps")
-    as_binding = as_binding or (count > 1 and len(options.energy) == 1)
+    check_series(stack, layout, series, images_each=1)
     stepped = None if along is None else _stepped_axis(layout, along)
     if stepped is not None:
         every = layout.axes[stepped].coordinates
@@ -87,7 +82,7 @@ def scans_of(
     position, values = layout.positions["energy"], layout.values("energy")
     scans, history, steps = [], [], None
     for selection, own, facts in parts_of(stack, layout, series, options, name):
-        slices, kinetic, level = _energies(layout, own, as_binding)
+        slices, kinetic, level = _energies(layout, own)
         order = np.argsort(kinetic, kind="stable")
         ranks = np.zeros(len(values), dtype=np.intp)
         ranks[slices[order]] = np.arange(len(slices))
@@ -123,21 +118,21 @@ def _stepped_axis(layout: Layout, along: str) -> int:
 
 
 def _energies(
-    layout: Layout, options: ReadOptions, as_binding: bool
+    layout: Layout, options: ReadOptions
 ) -> tuple[NDArray[np.intp], Floats, float | None]:
     """The slices to keep, the kinetic energy of each, and that of the Fermi level if known."""
     values = layout.values("energy")
     scale = energies.scale_of_axis(layout, options)
     slices = np.arange(len(values))
     if options.energy:
-        slices = energies.cut_axis(values, scale, options, as_binding).slices
+        slices = energies.cut_axis(values, scale, options)
     kept = values[slices]
     if len(kept) > 1 and np.median(np.diff(np.sort(kept))) > WIDEST_STEP:
         raise InputError(
             f"Its slices lie more than {WIDEST_STEP} eV apart, so each is a map of its own, and "
             "there is no spectrum. Read it as maps."
         )
-    kinetic, level = energies.kinetic_axis(kept, scale, float(kept.mean()), options), None
+    kinetic, level = energies.kinetic_axis(kept, scale, options), None
     if scale != "kinetic":
         level = float(kinetic[0] + (kept[0] if scale == "binding" else -kept[0]))
     elif options.photon_energy and options.work_function is not None:
