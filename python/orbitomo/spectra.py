@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from typing import Any, NamedTuple, overload
 
@@ -205,7 +206,7 @@ class Spectra(Sequence[Scan]):
                     "scans, energies or pixels than the first. All steps must share them."
                 )
         scans = (
-            replace(scan, sources=tuple(_Sum(spectra[value][n].sources) for value in values))
+            replace(scan, sources=tuple(spectra[value][n].pieces for value in values))
             for n, scan in enumerate(first)
         )
         return cls(scans, first.history, Steps(name, real_array(values, name, 1), unit))
@@ -215,10 +216,8 @@ class Spectra(Sequence[Scan]):
         if self.steps is None:
             raise InputError("These spectra have no further axis. Read them with `along`.")
         name, values, unit = self.steps
-        low, high = sorted(number(end, name) for end in (first, first if last is None else last))
-        chosen = np.flatnonzero((values >= low) & (values <= high))
-        if last is None and values[0] <= low <= values[-1]:
-            chosen = np.argmin(np.abs(values - low), keepdims=True)
+        at = (first,) if last is None else (first, last)
+        chosen = steps_at(values, [number(end, name) for end in at])
         if not len(chosen):
             raise InputError(
                 f"No step lies there: {name} runs from {values[0]:g} to {values[-1]:g}."
@@ -277,30 +276,16 @@ class Spectra(Sequence[Scan]):
         return f"<Spectra: {len(self)} around {energies} eV{steps}>"
 
 
-@dataclass(frozen=True, eq=False)
-class _Sum:
-    sources: tuple[Source, ...]
-
-    def __call__(self) -> Iterator[Piece]:
-        for source in self.sources:
-            yield from source()
-
-
-@dataclass(frozen=True, eq=False)
-class _Scaled:
-    source: Source
-    factor: NDArray[Any]
-
-    def __call__(self) -> Iterator[Piece]:
-        for piece in self.source():
-            factor = self.factor[piece.kx, piece.ky]
-            variance = None if piece.variance is None else piece.variance * factor**2
-            yield piece._replace(intensity=piece.intensity * factor, variance=variance)
+def _scaled(source: Source, factors: NDArray[Any]) -> Iterator[Piece]:
+    for piece in source():
+        factor = factors[piece.kx, piece.ky]
+        variance = None if piece.variance is None else piece.variance * factor**2
+        yield piece._replace(intensity=piece.intensity * factor, variance=variance)
 
 
 def scaled_scan(scan: Scan, factor: NDArray[Any]) -> Scan:
     """With each slice times `factor[kx, ky]`. Where that is NaN, nothing is measured."""
-    return replace(scan, sources=tuple(_Scaled(source, factor) for source in scan.sources))
+    return replace(scan, sources=tuple(partial(_scaled, one, factor) for one in scan.sources))
 
 
 def blank_map(kx: Floats, ky: Floats, energies: Floats, **facts: Any) -> MomentumMap:
@@ -311,6 +296,13 @@ def blank_map(kx: Floats, ky: Floats, energies: Floats, **facts: Any) -> Momentu
 def ascending(axis: Floats) -> slice:
     """The slice that turns a descending axis round."""
     return slice(None, None, 1 if axis[0] < axis[-1] else -1)
+
+
+def steps_at(values: Floats, at: Sequence[float]) -> NDArray[np.intp]:
+    """The index nearest to one value, or all between two. Empty for a value beyond the axis."""
+    if len(at) == 1 and values.min() <= at[0] <= values.max():
+        return np.array([np.argmin(np.abs(values - at[0]))])
+    return np.flatnonzero((values >= min(at)) & (values <= max(at)))
 
 
 def _alike(one: Scan, other: Scan) -> bool:

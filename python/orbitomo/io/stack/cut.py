@@ -16,6 +16,7 @@ from orbitomo.io.stack.blocks import Selection, blocks, read_block
 from orbitomo.io.stack.layout import Layout
 from orbitomo.io.stack.options import ReadOptions
 from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.spectra import steps_at
 
 
 class Part(NamedTuple):
@@ -126,9 +127,7 @@ def _further_axes(layout: Layout, series: int | None, options: ReadOptions) -> S
         if len(at) not in (1, 2):
             remedy = "one value, or a range to sum" if axis.name else "once `axes` has named it"
             raise InputError(f"Choose from the axis {axis} with `select`: {remedy}.")
-        chosen = np.flatnonzero((values >= min(at)) & (values <= max(at)))
-        if len(at) == 1 and values.min() <= at[0] <= values.max():
-            chosen = np.argmin(np.abs(values - at[0]), keepdims=True)
+        chosen = steps_at(values, at)
         if not len(chosen):
             raise InputError(f"`select` matches no slice of the axis {axis}.")
         selection[position] = chosen
