@@ -2,7 +2,6 @@
 
 import gzip
 import os
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -38,6 +37,11 @@ def parsing(kind: str) -> Iterator[None]:
         raise InputError(
             f"This {kind} file is damaged or cut short ({cause}). Copy or export it again."
         ) from cause
+
+
+def damaged(cause: str) -> InputError:
+    """The error for a file that does not hold what its format or its header promises."""
+    return InputError(f"{cause}. The file is damaged or cut short: copy or export it again.")
 
 
 def existing_file(path: FilePath) -> Path:
@@ -78,20 +82,15 @@ def unpacked_bytes(path: FilePath, count: int | None = None) -> bytes:
             return first_bytes(file, count)
         _check_length(file.stat().st_size)
         return file.read_bytes()
-    try:
-        with gzip.open(file) as stream:
-            if count is not None:
-                return stream.read(count)
-            # Deflate packs at most 1032 to 1. If that could pass the limit, measure before holding.
-            if 1032 * file.stat().st_size > limits.TEXT_BYTES:
-                while stream.read(_BLOCK):
-                    _check_length(stream.tell())
-                stream.rewind()
-            return stream.read()
-    except (OSError, EOFError, zlib.error) as cause:
-        raise InputError(
-            f"This gzip file is damaged or cut short ({cause}). Copy it again."
-        ) from cause
+    with parsing("gzip"), gzip.open(file) as stream:
+        if count is not None:
+            return stream.read(count)
+        # Deflate packs at most 1032 to 1. If that could pass the limit, measure before holding.
+        if 1032 * file.stat().st_size > limits.TEXT_BYTES:
+            while stream.read(_BLOCK):
+                _check_length(stream.tell())
+            stream.rewind()
+        return stream.read()
 
 
 def _check_length(length: int) -> None:

@@ -3,7 +3,7 @@
 import re
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import h5py
@@ -79,11 +79,9 @@ def members(group: h5py.Group) -> dict[str, Any]:
     """The groups and datasets in `group`, without those that lie in other files."""
     found = {}
     for name in group:
-        try:
+        with suppress(InputError):
             if (node := member(group, name)) is not None:
                 found[name] = node
-        except InputError:
-            continue
     return found
 
 

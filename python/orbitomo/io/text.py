@@ -8,7 +8,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
-from orbitomo.io.files import FilePath, unpacked_bytes
+from orbitomo.io.files import FilePath, damaged, unpacked_bytes
 
 # So many bytes of a file tell its format.
 START = 2**16
@@ -72,10 +72,7 @@ def finite_numbers(words: Sequence[str], count: int, what: str) -> list[float]:
     """The `count` numbers that the words of a line spell."""
     numbers = [n for n in map(to_number, words) if n is not None and abs(n) < 1e15]
     if not len(numbers) == len(words) == count:
-        raise InputError(
-            f"Found {excerpt(' '.join(words))} where {what} should be. The file is damaged or cut "
-            "short: copy or export it again."
-        )
+        raise damaged(f"Found {excerpt(' '.join(words))} where {what} should be")
     return numbers
 
 
@@ -99,10 +96,7 @@ def _parse_piece(text: str) -> Floats:
         words = _TOUCHING_NUMBERS.sub(" ", text).split()
     numbers = [to_number(word) for word in words]
     if None in numbers:
-        raise InputError(
-            f"Found {excerpt(words[numbers.index(None)])} where a number should be. The file is "
-            "damaged or cut short: copy or export it again."
-        )
+        raise damaged(f"Found {excerpt(words[numbers.index(None)])} where a number should be")
     return np.array(numbers, dtype=np.float64)
 
 

@@ -139,11 +139,8 @@ def _body(rows: list[Row], separator: str | None) -> list[Row]:
     """The rows between the titles and any closing remarks, all of one length."""
     while rows and not _is_data(rows[-1][1]) and not _NUMERIC.fullmatch(rows[-1][1][0]):
         rows.pop()
-    width = (
-        Counter(len(cells) for _, cells in rows[len(rows) // 2 :]).most_common(1)[0][0]
-        if rows
-        else 0
-    )
+    widths = Counter(len(cells) for _, cells in rows[len(rows) // 2 :])
+    width = widths.most_common(1)[0][0] if rows else 0
     start = next((n for n, (_, c) in enumerate(rows) if len(c) >= width - 1 and _is_data(c)), None)
     if start is None or len(rows) - start < 2:
         raise NoArrayError(

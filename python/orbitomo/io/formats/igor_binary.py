@@ -9,7 +9,7 @@ import numpy as np
 
 from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError, import_extra
-from orbitomo.io.files import FilePath, existing_file, parsing
+from orbitomo.io.files import FilePath, damaged, existing_file, parsing
 from orbitomo.io.formats.igor_wave import wave_axis
 from orbitomo.io.formats.notes import with_note
 from orbitomo.io.formats.probe import Probe
@@ -57,16 +57,14 @@ def wave_stack(content: bytes) -> Stack:
     # igor2 allocates what the header claims, so hold that against the content first.
     sizes = _section_sizes(content)
     if min(sizes) < 0 or sum(sizes) > len(content):
-        raise InputError(
-            f"The header of this Igor wave claims {sum(map(abs, sizes)):,} bytes, but it "
-            f"has {len(content):,}. It is damaged or cut short: copy or export it again."
-        )
+        claimed = sum(map(abs, sizes))
+        raise damaged(f"The wave's header claims {claimed:,} bytes, but it has {len(content):,}")
     with parsing("Igor"):
         wave = binarywave.load(BytesIO(content))["wave"]
         data, header = wave["wData"], wave["wave_header"]
         check_real(data.dtype)
         if "sfA" not in header:
-            scalings = [(header["hsB"], header["hsA"], _text(header["xUnits"]), "")]
+            scalings = [(header["hsB"], header["hsA"], field_text(header["xUnits"]), "")]
         else:
             names = [decode(labels[0]) if labels else "" for labels in wave["labels"]]
             scalings = list(zip(header["sfB"], header["sfA"], _units(wave), names, strict=True))
@@ -83,10 +81,11 @@ def _units(wave: dict[str, Any]) -> list[str]:
     """Units of more than three bytes are stored apart, one after the other."""
     ends = np.cumsum([0, *wave["bin_header"]["dimEUnitsSize"]])
     return [
-        decode(wave["dimension_units"][ends[n] : ends[n + 1]]) or _text(short)
+        decode(wave["dimension_units"][ends[n] : ends[n + 1]]) or field_text(short)
         for n, short in enumerate(wave["wave_header"]["dimUnits"])
     ]
 
 
-def _text(characters: Any) -> str:
-    return decode(np.asarray(characters).tobytes().split(b"\0")[0])
+def field_text(characters: Any) -> str:
+    """The text in a field of fixed length, up to its first zero byte."""
+    return decode(np.asarray(characters).tobytes().partition(b"\0")[0])

@@ -5,16 +5,14 @@ WaveMetrics' Technical Note PTN003 has the layout.
 
 import struct
 from collections.abc import Iterator
-from itertools import islice
 from typing import BinaryIO, NamedTuple
 
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.files import FilePath, existing_file
-from orbitomo.io.formats.igor_binary import is_wave, wave_stack
+from orbitomo.io.formats.igor_binary import field_text, is_wave, wave_stack
 from orbitomo.io.formats.probe import Probe
 from orbitomo.io.stack import Stack, choose_array
-from orbitomo.io.text import decode
 
 _WAVE, _FOLDER_START, _FOLDER_END = 3, 9, 10
 # The highest bit of a record's type marks one that a later record has replaced.
@@ -48,11 +46,11 @@ def igor_packed_stack(path: FilePath, wanted: str | None) -> Stack:
         for record in _records(file, _byte_order(file) or "<"):
             end = record.start + record.length
             if record.type == _FOLDER_START:
-                folders.append(_name(record.peek))
+                folders.append(field_text(record.peek))
             elif record.type == _FOLDER_END:
                 del folders[-1:]
             elif record.type == _WAVE and _is_map_or_curve(record):
-                waves[":".join([*folders[-32:], _name(record.peek[92:124])])] = record
+                waves[":".join([*folders[-32:], field_text(record.peek[92:124])])] = record
         if end != file.seek(0, 2):
             raise InputError(
                 f"This packed experiment is damaged or cut short, or has more than "
@@ -72,25 +70,20 @@ def _byte_order(file: BinaryIO) -> str | None:
 
 
 def _records(file: BinaryIO, order: str) -> Iterator[_Record]:
-    def chain() -> Iterator[_Record]:
-        start = 0
-        while file.seek(start) == start and len(header := file.read(8)) == 8:
-            kind, length = struct.unpack(f"{order}H2xl", header)
-            if kind & ~_SUPERSEDED >= _TYPES or length < 0:
-                return
-            yield _Record(kind, start + 8, length, file.read(min(length, _PEEK)))
-            start += 8 + length
-
-    return islice(chain(), limits.IGOR_RECORDS)
+    start = 0
+    for _ in range(limits.IGOR_RECORDS):
+        if file.seek(start) != start or len(header := file.read(8)) != 8:
+            return
+        kind, length = struct.unpack(f"{order}H2xl", header)
+        if kind & ~_SUPERSEDED >= _TYPES or length < 0:
+            return
+        yield _Record(kind, start + 8, length, file.read(min(length, _PEEK)))
+        start += 8 + length
 
 
 def _is_map_or_curve(record: _Record) -> bool:
     """Only version 5 can have more than one dimension. A wave of text has the type 0."""
     return len(record.peek) == _PEEK and max(record.peek[:2]) == 5 and any(record.peek[80:82])
-
-
-def _name(field: bytes) -> str:
-    return decode(field.partition(b"\0")[0])
 
 
 def _shape(wave: _Record) -> tuple[int, ...]:

@@ -13,7 +13,7 @@ from orbitomo.io.formats.notes import with_notes
 from orbitomo.io.formats.plain_hdf5 import vectors_in
 from orbitomo.io.formats.probe import Probe
 from orbitomo.io.hdf5 import all_datasets, as_text, dataset, members
-from orbitomo.io.stack import Stack, bare_axes, check_real, choose_array, labels, loose_axis
+from orbitomo.io.stack import Stack, bare_axes, check_real, choose_array, labels, listed_axis
 
 _NUMERIC = ("double", "single", "int", "uint", "logical")
 
@@ -44,7 +44,7 @@ def matlab_stack(path: FilePath, wanted: str | None) -> Stack:
     struct = name[: name.rfind(".") + 1]
     beside = {key.removeprefix(struct): v for key, v in arrays.items() if key.startswith(struct)}
     loose = tuple(
-        loose_axis(key, values)
+        listed_axis(key, values)
         for key, values in beside.items()
         if values.ndim == 1 and values.dtype.kind != "c" and labels.role_of(key)
     )

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.files import FilePath, existing_file
+from orbitomo.io.files import FilePath, damaged, existing_file
 from orbitomo.io.formats.fields import Fields, as_number
 from orbitomo.io.formats.notes import with_notes
 from orbitomo.io.formats.probe import Probe
-from orbitomo.io.stack import Axis, Stack, by_pages, even_axis, labels
+from orbitomo.io.stack import Axis, Stack, by_pages, even_axis, labels, listed_axis
 from orbitomo.io.text import decode, parse_numbers
 
 _WORD = 4  # bytes
@@ -53,7 +53,7 @@ def krx_stack(path: FilePath, wanted: str | None) -> Stack:
     axes = (
         _deflection(count, header),
         _slit(rows, header),
-        Axis("kinetic energy", columns, (edges[:-1] + edges[1:]) / 2, "eV"),
+        listed_axis("kinetic energy", (edges[:-1] + edges[1:]) / 2, "eV"),
     )
     return with_notes(Stack(axes, by_pages(image, (count,))), header)
 
@@ -67,7 +67,7 @@ def mbs_text_stack(text: str, wanted: str | None) -> Stack:
     """A cut as [energy, angle], or a map at one energy as [angle, deflection, energy]."""
     first = _ROW.search(text, title.end() if (title := _DATA.search(text)) else 0)
     if first is None:
-        raise InputError("No counts follow the header. The file is cut short: export it again.")
+        raise damaged("No counts follow the header")
     header, data = Fields.of(text[: first.start()], "\t"), _matrix(text[first.start() :])
     (rows, columns), slices = data.shape, header.size("NoS")
     start, end = header.number("Start K.E."), header.number("End K.E.")
@@ -81,13 +81,10 @@ def mbs_text_stack(text: str, wanted: str | None) -> Stack:
         axes = energies, _slit(columns, header)
     elif rows == slices:
         centre = as_number(header.get("Center K.E.")) or (start + end) / 2
-        energy = Axis("kinetic energy", 1, np.array([centre]), "eV")
+        energy = listed_axis("kinetic energy", centre, "eV")
         axes, data = (_slit(rows, header), _deflection(columns, header), energy), data[..., None]
     else:
-        raise InputError(
-            f"The header promises {slices} angles, but {rows} × {columns} values follow. The file "
-            "is damaged or cut short: export it again."
-        )
+        raise damaged(f"The header promises {slices} angles, but {rows} × {columns} values follow")
     return with_notes(Stack(axes, data.__getitem__), header)
 
 
@@ -95,7 +92,7 @@ def _matrix(text: str) -> Floats:
     widths = [len(cells) for line in text.split("\n") if (cells := line.split())]
     numbers = parse_numbers(text.replace(",", "."))
     if min(widths) != max(widths) or len(numbers) != sum(widths):
-        raise InputError("The rows differ in length. The file is cut short: export it again.")
+        raise damaged("The rows differ in length")
     return numbers.reshape(len(widths), -1)
 
 

@@ -15,7 +15,7 @@ from orbitomo.io.formats.notes import with_notes
 from orbitomo.io.formats.probe import Probe
 from orbitomo.io.formats.sed import with_metadata
 from orbitomo.io.hdf5 import check_self_contained, members
-from orbitomo.io.stack import Axis, Stack, check_real, choose_array, labels
+from orbitomo.io.stack import Axis, Stack, check_real, choose_array, labels, listed_axis
 from orbitomo.io.stack.energies import WIDEST_STEP
 
 if TYPE_CHECKING:
@@ -54,12 +54,11 @@ def xarray_stack(data: DataArray | Dataset, wanted: str | None) -> Stack:
     check_real(array.dtype)
     numeric = {str(k): c for k, c in array.coords.items() if c.dtype.kind in "iuf" and c.ndim < 2}
     axes = [_axis(name, size, numeric) for name, size in array.sizes.items()]
-    roles = [axis.role for axis in axes]
     # Selecting one energy leaves it behind as a scalar coordinate.
     for name, coordinate in numeric.items():
-        if coordinate.ndim == 0 and labels.role_of(name) == "energy" and "energy" not in roles:
-            axes.append(Axis(name, 1, np.array([float(coordinate)]), _unit(coordinate)))
-            roles.append("energy")
+        has_energy = any(axis.role == "energy" for axis in axes)
+        if coordinate.ndim == 0 and labels.role_of(name) == "energy" and not has_energy:
+            axes.append(listed_axis(name, coordinate.values, _unit(coordinate)))
     added = tuple(range(array.ndim, len(axes)))
     attributes = {**data.attrs, **array.attrs}
     motors = {
@@ -83,7 +82,7 @@ def _axis(dimension: Any, size: int, coordinates: dict[str, Any]) -> Axis:
     name = known[0] if known else str(dimension)
     if name not in along:
         return Axis(name, size)
-    return Axis(name, size, along[name].values.astype(np.float64), _unit(along[name]))
+    return listed_axis(name, along[name].values, _unit(along[name]))
 
 
 def _unit(coordinate: Any) -> str:

@@ -36,10 +36,9 @@ _CONTAINERS = ("NXentry", "NXsubentry", "NXprocess", "NXcollection")
 _DEEPEST = 3
 
 
-def data_groups(root: h5py.Group, depth: int = 1) -> dict[str, h5py.Group]:
+def data_groups(root: h5py.Group) -> dict[str, h5py.Group]:
     """The NXdata groups by their paths: those of the entries, or else those that lie deeper."""
-    found = _groups_within(root, depth)
-    return found if found or depth >= _DEEPEST else data_groups(root, _DEEPEST)
+    return _groups_within(root, 1) or _groups_within(root, _DEEPEST)
 
 
 def nexus_stack(root: h5py.Group, wanted: str | None) -> Stack:
@@ -47,7 +46,7 @@ def nexus_stack(root: h5py.Group, wanted: str | None) -> Stack:
 
     `wanted` may also be a field of such a group, such as an auxiliary signal.
     """
-    groups = data_groups(root, _DEEPEST)
+    groups = _groups_within(root, _DEEPEST)
     path = wanted.strip("/") if wanted else _default(root, groups)
     parent, _, field = (path or "").rpartition("/")
     if parent in groups and isinstance(member(groups[parent], field), h5py.Dataset):
@@ -71,7 +70,9 @@ def group_stack(group: h5py.Group, name: str | None = None) -> Stack:
         return next((energy for energy in stored(places)[:1] if 0 < energy < math.inf), None)
 
     def read(block: tuple[slice, ...]) -> Any:
-        return signal[block] if (offset, factor) == (0, 1) else _true(signal[block], offset, factor)
+        return (
+            signal[block] if (offset, factor) == (0, 1) else _scaled(signal[block], offset, factor)
+        )
 
     return Stack(
         _axes(group, signal),
@@ -91,7 +92,7 @@ def field_axis(group: h5py.Group, name: str, shape: tuple[int, ...], position: i
     if member(group, name) is None:
         return Axis(name, size)
     field = dataset(group, name)
-    values = _true(read_array(group, name), *_scaling(group, name, is_signal=False))
+    values = _scaled(read_array(group, name), *_scaling(group, name, is_signal=False))
     if values.ndim > 1:
         # A scan may store the axis once for each of its points.
         rows = values.reshape(-1, values.shape[-1]) if values.shape[-1] == size else values.T
@@ -199,7 +200,7 @@ def _scaling(group: h5py.Group, name: str, *, is_signal: bool) -> tuple[float, f
     return found[0], found[1]
 
 
-def _true(stored: Any, offset: float, factor: float) -> Floats:
+def _scaled(stored: Any, offset: float, factor: float) -> Floats:
     return (np.asarray(stored, dtype=np.float64) + offset) * factor
 
 
@@ -210,7 +211,7 @@ def _variance(group: h5py.Group, name: str, factor: float, *, is_signal: bool) -
         if key and getattr(member(group, key), "shape", None) == signal.shape:
             errors, own = dataset(group, key), _scaling(group, key, is_signal=False)
             scaling = (0.0, factor) if own == (0, 1) else own
-            return lambda block: _true(errors[block], *scaling) ** 2
+            return lambda block: _scaled(errors[block], *scaling) ** 2
     return None
 
 

@@ -2,7 +2,6 @@
 
 import math
 import zipfile
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import IO, Any
@@ -23,7 +22,7 @@ from orbitomo.io.stack import (
     check_real,
     choose_array,
     labels,
-    loose_axis,
+    listed_axis,
 )
 
 NPY_MAGIC = b"\x93NUMPY"
@@ -55,7 +54,7 @@ def npz_stack(path: FilePath, wanted: str | None) -> Stack:
         entry = choose_array(entries, wanted, "array", partial(_stored_shape, archive))
         array = _load(archive, entry)
         vectors = {
-            key: loose_axis(key, _load(archive, one))
+            key: listed_axis(key, _load(archive, one))
             for key, one in entries.items()
             if (labels.role_of(key) or key.startswith("axis_")) and _is_vector(archive, one)
         }
@@ -72,7 +71,7 @@ def _maps(arrays: dict[str, NDArray[Any]]) -> Stack:
     intensity = arrays["intensity"]
     intensity = intensity[None] if intensity.ndim == 2 else intensity
     axes = [
-        Axis(name, arrays[name].size, arrays[name].ravel().astype(np.float64), unit)
+        listed_axis(name, arrays[name], unit)
         for name, unit in (("kinetic_energy", "eV"), ("kx", "1/Å"), ("ky", "1/Å"))
         if name in arrays
     ]
@@ -86,12 +85,11 @@ def _maps(arrays: dict[str, NDArray[Any]]) -> Stack:
     variance = arrays.get("variance")
     if variance is not None and variance.shape != arrays["intensity"].shape:
         raise InputError(f"variance has the shape {variance.shape}, unlike intensity.")
-    photon_energy: Iterable[Any] = np.ravel(arrays.get("photon_energy", ()))
     return Stack(
         tuple(axes),
         intensity.__getitem__,
         None if variance is None else variance.reshape(intensity.shape).__getitem__,
-        photon_energy=tuple(map(float, photon_energy)),
+        photon_energy=tuple(map(float, np.ravel(arrays.get("photon_energy", ())))),
         is_series=True,
     )
 

@@ -4,7 +4,7 @@ import h5py
 
 from orbitomo.io import limits
 from orbitomo.io.hdf5 import all_datasets, dataset, member, members, read_array, unit_of
-from orbitomo.io.stack import Axis, Stack, bare_axes, choose_array, labels, loose_axis
+from orbitomo.io.stack import Axis, Stack, bare_axes, choose_array, labels, listed_axis
 
 
 def plain_hdf5_stack(root: h5py.Group, wanted: str | None) -> Stack:
@@ -23,7 +23,7 @@ def chosen_dataset(root: h5py.Group, wanted: str | None) -> h5py.Dataset:
 def vectors_in(group: h5py.Group) -> tuple[Axis, ...]:
     """The rows and columns of numbers in a group that are named like axes."""
     return tuple(
-        loose_axis(name, read_array(group, name), unit_of(node))
+        listed_axis(name, read_array(group, name), unit_of(node))
         for name, node in members(group).items()
         if isinstance(node, h5py.Dataset) and labels.role_of(name) and node.dtype.kind in "iuf"
         if node.shape and node.size == max(node.shape) <= limits.AXIS_POINTS

@@ -1,7 +1,7 @@
 """A first look into a file, which is all that a format needs to know its own."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,11 +31,11 @@ class Probe:
 def probing(path: FilePath) -> Iterator[Probe]:
     """Look into a file. An HDF5 file stays open for the block."""
     start = first_bytes(path, START)
-    with ExitStack() as held:
-        if any(start.startswith(_HDF5_MAGIC, offset) for offset in _HDF5_OFFSETS):
-            yield Probe(Path(path), start, None, held.enter_context(open_hdf5(path)))
-        else:
-            yield Probe(Path(path), start, _text(path, start), None)
+    if any(start.startswith(_HDF5_MAGIC, offset) for offset in _HDF5_OFFSETS):
+        with open_hdf5(path) as root:
+            yield Probe(Path(path), start, None, root)
+    else:
+        yield Probe(Path(path), start, _text(path, start), None)
 
 
 def _text(path: FilePath, start: bytes) -> str | None:

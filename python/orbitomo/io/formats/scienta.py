@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
 from orbitomo.io import limits
+from orbitomo.io.files import damaged
 from orbitomo.io.formats.fields import Fields
 from orbitomo.io.formats.notes import with_note
 from orbitomo.io.stack import Axis, Reader, Stack, choose_array, labels
@@ -44,7 +44,7 @@ def ses_text_stack(text: str, wanted: str | None) -> Stack:
     number, header = choose_array(regions, wanted, "region", lambda one: _shape(one[1]))
     shape = _shape(header)
     limits.check_size(shape, limits.ARRAY_VALUES, "The region")
-    axes = [_listed_axis(header, n, size) for n, size in enumerate(shape, start=1)]
+    axes = [_dimension_axis(header, n, size) for n, size in enumerate(shape, start=1)]
     rows, columns, images = (*shape, 1, 1)[:3]
     blocks = [body for title, body in sections[number].items() if title.startswith("Data")]
     note = "".join(body for title, body in sections[number].items() if not title.startswith("Data"))
@@ -53,11 +53,8 @@ def ses_text_stack(text: str, wanted: str | None) -> Stack:
         blocks = [row for row in _ROW.findall(note) if len(row.split()) == columns + 1]
         note = _ROW.sub("", note)
     numbers = parse_numbers(" ".join(blocks).replace(",", "."))
-    if len(numbers) != images * rows * (columns + 1):
-        raise InputError(
-            f"The header promises {images * rows * (columns + 1):,} numbers, but "
-            f"{len(numbers):,} follow. The file is damaged or cut short: export it again."
-        )
+    if len(numbers) != (promised := images * rows * (columns + 1)):
+        raise damaged(f"The header promises {promised:,} numbers, but {len(numbers):,} follow")
     data = np.moveaxis(numbers.reshape(images, rows, -1)[..., 1:], 0, -1).reshape(shape)
     return region_stack(axes, data.__getitem__, note)
 
@@ -79,9 +76,9 @@ def _shape(header: Fields) -> tuple[int, ...]:
     return tuple(header.size(key) for key in keys if key in header or "1" in key)
 
 
-def _listed_axis(header: Fields, number: int, size: int) -> Axis:
+def _dimension_axis(header: Fields, number: int, size: int) -> Axis:
     name, unit = labels.split_label(header.get(f"Dimension {number} name", ""))
-    values: Floats = parse_numbers(header.text(f"Dimension {number} scale").replace(",", "."))
+    values = parse_numbers(header.text(f"Dimension {number} scale").replace(",", "."))
     if len(values) != size:
         raise InputError(f"Dimension {number} has {len(values)} values, for {size} points.")
     return Axis(name, size, values, unit)

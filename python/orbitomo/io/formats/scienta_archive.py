@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from orbitomo.errors import InputError
 from orbitomo.io import limits
-from orbitomo.io.files import FilePath, existing_file
+from orbitomo.io.files import FilePath, damaged, existing_file
 from orbitomo.io.formats.archive import MAGIC, open_zip
 from orbitomo.io.formats.fields import Fields
 from orbitomo.io.formats.probe import Probe
@@ -82,14 +82,12 @@ def unpacked_files(path: FilePath) -> list[Path]:
     return []
 
 
-@contextmanager
-def open_unpacked(path: FilePath, wanted: str | None) -> Iterator[Stack]:
+def open_unpacked(path: FilePath, wanted: str | None) -> AbstractContextManager[Stack]:
     """A region of an unpacked archive."""
     files = {file.name: file for file in unpacked_files(path)}
     sizes = {name: file.stat().st_size for name, file in files.items()}
     members = _Members(sizes, lambda name: existing_file(files[name]).open("rb"))
-    with _open_region(members, wanted) as stack:
-        yield stack
+    return _open_region(members, wanted)
 
 
 def _names(spectrum: re.Match[str]) -> tuple[str, str, str]:
@@ -115,11 +113,9 @@ def _open_region(members: _Members, wanted: str | None) -> Iterator[Stack]:
     counts, _, settings = names = choose_array(regions, wanted, "region", shape_of)
     shape = shape_of(names)
     limits.check_size(shape[1:], limits.MAP_PIXELS, "An image")
-    if (stored := members.size(counts)) != 4 * math.prod(shape):
-        raise InputError(
-            f"The header promises {4 * math.prod(shape):,} bytes of data, but there are "
-            f"{stored:,}. The file is damaged or cut short: copy or export it again."
-        )
+    stored, promised = members.size(counts), 4 * math.prod(shape)
+    if stored != promised:
+        raise damaged(f"The header promises {promised:,} bytes of data, but there are {stored:,}")
     note = members.text(settings) if settings in members.sizes else ""
     with members.open(counts) as stream:
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from orbitomo.errors import InputError
 from orbitomo.io import limits
+from orbitomo.io.files import damaged
 from orbitomo.io.formats.fields import Fields
 from orbitomo.io.formats.notes import with_notes
-from orbitomo.io.stack import Axis, Stack, choose_array, labels
+from orbitomo.io.stack import Axis, Stack, choose_array, labels, listed_axis
 from orbitomo.io.text import excerpt, parse_numbers
 
 _log = logging.getLogger(__name__)
@@ -80,7 +81,7 @@ def prodigy_xy_stack(text: str, wanted: str | None) -> Stack:
     axes = (
         _cycle_axis([region.parameters.get(cycle, Fields()) for cycle in cycles]),
         _curve_axis([ordinates[curve] for curve in curves], region.header),
-        Axis(settings.get("Energy Axis", "energy"), len(energies), energies, "eV"),
+        listed_axis(settings.get("Energy Axis", "energy"), energies, "eV"),
     )
     return with_notes(Stack(axes, data.__getitem__), settings | region.header)
 
@@ -98,10 +99,8 @@ def sp2_stack(text: str, wanted: str | None) -> Stack:
     sizes = Fields(zip(("width", "height"), map(str, numbers[:2]), strict=False))
     shape = sizes.size("height"), sizes.size("width")
     if len(numbers) - 3 != shape[0] * shape[1]:
-        raise InputError(
-            f"The header promises {shape[0]} × {shape[1]} values, but {len(numbers[3:]):,} follow. "
-            "The file is damaged or cut short: export it again."
-        )
+        promised = f"{shape[0]} × {shape[1]} values"
+        raise damaged(f"The header promises {promised}, but {len(numbers[3:]):,} follow")
     axes = tuple(_image_axis(header, letter, n) for letter, n in zip("YX", shape, strict=True))
     return with_notes(Stack(axes, numbers[3:].reshape(shape).__getitem__), header)
 
@@ -137,17 +136,17 @@ def _cycle_axis(parameters: list[Fields]) -> Axis:
         return Axis("cycle", len(parameters))
     key = max(changing, key=lambda label: bool(labels.in_degrees(labels.split_label(label)[1])))
     name, unit = labels.split_label(key)
-    return Axis(name, len(parameters), np.array([one.number(key) for one in parameters]), unit)
+    return listed_axis(name, [one.number(key) for one in parameters], unit)
 
 
 def _curve_axis(curves: list[Fields], header: Fields) -> Axis:
     """The export gives the ordinate no unit. Only the lens mode tells that it is an angle."""
     if "NonEnergyOrdinate" not in curves[0]:
         return Axis("curve", len(curves))
-    values = np.array([curve.number("NonEnergyOrdinate") for curve in curves])
+    values = [curve.number("NonEnergyOrdinate") for curve in curves]
     if _ANGULAR_LENS.search(header.get("Analyzer Lens", "") + header.get("Analyzer Lens Mode", "")):
-        return Axis("slit", len(curves), values, "deg")
-    return Axis("ordinate", len(curves), values)
+        return listed_axis("slit", values, "deg")
+    return listed_axis("ordinate", values)
 
 
 def _image_axis(header: Fields, letter: str, size: int) -> Axis:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from orbitomo.base.checks import Floats, one_of
 from orbitomo.errors import InputError
 from orbitomo.io.formats.delimited import MISSING, Table, parse_table
-from orbitomo.io.stack import Axis, Stack, bare_axes, labels
+from orbitomo.io.stack import Axis, Stack, bare_axes, labels, listed_axis
 
 # A list of pixels may leave out what was not measured, but points on no grid leave out far more.
 _LEAST_FILLING = 0.1
@@ -24,10 +24,9 @@ def table_stack(text: str, wanted: str | None) -> Stack:
     if _has_axes(table):
         rows, across = _corner_labels(table.corner or _first_title(table))
         unit = _unit_above(table, 0)
-        height, width = table.numbers[1:, 1:].shape
         axes = (
-            Axis(rows[0], height, table.numbers[1:, 0], rows[1] or unit),
-            Axis(across[0], width, table.numbers[0, 1:], across[1] or unit),
+            listed_axis(rows[0], table.numbers[1:, 0], rows[1] or unit),
+            listed_axis(across[0], table.numbers[0, 1:], across[1] or unit),
         )
         return Stack(axes, table.numbers[1:, 1:].__getitem__)
     _check_gaps_in_axes(table)
@@ -48,10 +47,10 @@ def _with_one_axis(numbers: Floats) -> Stack:
     """A matrix whose first column alone, or first row alone, may be an axis."""
     height, width = numbers.shape
     if _starts_with_axis(numbers):
-        axes = Axis("", height, numbers[:, 0]), Axis("", width - 1)
+        axes = listed_axis("", numbers[:, 0]), Axis("", width - 1)
         return Stack(axes, numbers[:, 1:].__getitem__)
     if _starts_with_axis(numbers.T):
-        return Stack((Axis("", height - 1), Axis("", width, numbers[0])), numbers[1:].__getitem__)
+        return Stack((Axis("", height - 1), listed_axis("", numbers[0])), numbers[1:].__getitem__)
     return Stack(bare_axes(numbers.shape), numbers.__getitem__)
 
 
@@ -164,7 +163,7 @@ def _from_columns(table: Table, columns: list[tuple[str, str]], wanted: str | No
     values = np.full(shape, np.nan)
     values.flat[pixels] = intensity
     axes = tuple(
-        Axis(columns[n][0], len(grid), grid, columns[n][1])
+        listed_axis(columns[n][0], grid, columns[n][1])
         for n, (grid, _) in zip(along, grids, strict=True)
     )
     return Stack(axes, values.__getitem__)

@@ -116,9 +116,10 @@ def even_axis(name: str, size: int, start: float, step: float, unit: str) -> Axi
         return Axis(name, size, start + step * np.arange(size, dtype=np.float64), unit)
 
 
-def loose_axis(name: str, values: NDArray[Any], unit: str = "") -> Axis:
-    """An axis from a row or a column of numbers."""
-    return Axis(name, values.size, values.ravel().astype(np.float64), unit)
+def listed_axis(name: str, values: ArrayLike, unit: str = "") -> Axis:
+    """An axis from a row or a column of numbers, or from one number."""
+    numbers = np.ravel(values).astype(np.float64)
+    return Axis(name, len(numbers), numbers, unit)
 
 
 def by_pages(read_page: Callable[[int], NDArray[Any]], leading: tuple[int, ...]) -> Reader:
