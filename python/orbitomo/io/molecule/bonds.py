@@ -1,4 +1,4 @@
-"""Which atoms are bonded, also across the faces of a cell, and the pieces that they form."""
+"""Which atoms are bonded, also across the faces of a cell, and the fragments that they form."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _MOST_BONDS = 50  # for each atom, on average; a metal has about 12
 _ROWS_AT_ONCE = 256
 
 
-class Piece(NamedTuple):
+class Fragment(NamedTuple):
     """Atoms that bonds hold together."""
 
     members: Indices
@@ -70,7 +70,7 @@ class Bonds:
         real = (starts != ends) | cells.any(axis=1)
         return cls(places, lattice, starts[real], ends[real], cells[real], stretches[real])
 
-    def pieces(self, among: Mask) -> list[Piece]:
+    def fragments(self, among: Mask) -> list[Fragment]:
         """Those that these atoms form without the others. The first atom of each stays put."""
         bounds = np.searchsorted(self.starts, np.arange(len(among) + 1))
         cells = np.zeros((len(among), len(self.lattice)), np.intp)
@@ -88,7 +88,8 @@ class Bonds:
                 members += set(ends[is_new].tolist())
                 is_endless |= bool((cells[ends] != wanted).any())
             order = np.sort(members)
-            found.append(Piece(order, self.places[order] + cells[order] @ self.lattice, is_endless))
+            places = self.places[order] + cells[order] @ self.lattice
+            found.append(Fragment(order, places, is_endless))
         return found
 
     def count(self, bonds: Mask) -> Indices:

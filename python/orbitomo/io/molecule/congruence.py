@@ -9,7 +9,7 @@ from orbitomo.base.checks import Floats, Indices
 from orbitomo.io.molecule.bonds import distances
 
 # In Å. Two atoms are tried as the images of two others if they lie this nearly as well as any.
-_SLACK = 1.0
+_PAIR_TOLERANCE = 1.0
 _MOST_PAIRS = 240  # twice the symmetries of C60
 # In Å, as a root mean square. A match that is this little worse than the best differs by symmetry.
 _AS_GOOD = 0.1
@@ -40,20 +40,20 @@ def matches(
         *(np.abs(their_lengths - lengths[n]) + unlike[n] for n in (first, second))
     ) + np.abs(distances(theirs, theirs) - np.linalg.norm(places[first] - places[second]))
     tried = np.argsort(misfits, axis=None, kind="stable")[:_MOST_PAIRS]
-    for pair in tried[misfits.flat[tried] < misfits.min() + _SLACK]:
+    for pair in tried[misfits.flat[tried] < misfits.min() + _PAIR_TOLERANCE]:
         images = theirs[list(divmod(pair, len(theirs)))]
-        for hand in (1, -1):
-            rough = best_turn(places[[first, second]], images, hand)
+        for determinant in (1, -1):
+            rough = best_turn(places[[first, second]], images, determinant)
             partners = (distances(places @ rough.T, theirs) + unlike).argmin(axis=1)
-            matrix = best_turn(places, theirs[partners], hand)
+            matrix = best_turn(places, theirs[partners], determinant)
             gaps = np.linalg.norm(places @ matrix.T - theirs[partners], axis=1)
             yield Match(matrix, partners, gaps)
 
 
-def best_turn(places: Floats, images: Floats, hand: float) -> Floats:
-    """The orthogonal matrix with the determinant `hand` that fits best, by Kabsch's method."""
+def best_turn(places: Floats, images: Floats, determinant: float) -> Floats:
+    """The orthogonal matrix with this `determinant` that fits best, by Kabsch's method."""
     left, _, right = np.linalg.svd(images.T @ places)
-    matrix: Floats = left * (1, 1, np.sign(hand * np.linalg.det(left @ right))) @ right
+    matrix: Floats = left * (1, 1, np.sign(determinant * np.linalg.det(left @ right))) @ right
     return matrix
 
 

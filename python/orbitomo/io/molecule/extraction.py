@@ -9,10 +9,10 @@ import numpy as np
 from orbitomo.base.checks import Floats, Indices
 from orbitomo.base.elements import SYMBOLS, formula
 from orbitomo.errors import InputError
-from orbitomo.io.molecule.bonds import Bonds, Piece
+from orbitomo.io.molecule.bonds import Bonds, Fragment
 from orbitomo.io.molecule.calculation import Calculation, atoms_at
-from orbitomo.io.molecule.census import Census, census_of, is_solid
 from orbitomo.io.molecule.congruence import orientations_of
+from orbitomo.io.molecule.partition import Partition, is_solid, partition_of
 from orbitomo.io.molecule.source import Source
 from orbitomo.io.molecule.surface import across_vacuum, facing, onto_z
 
@@ -30,24 +30,24 @@ def extracted(found: Calculation, source: Source) -> Calculation:
     numbers = np.array([one.number for one in found.atoms])
     if source.choice == "all" or not np.isin(numbers, list(SYMBOLS)).all():
         return found
-    bonds, census = _surveyed(found, numbers)
-    if not source.choice and _is_plain(census, bonds):
+    bonds, partition = _partitioned(found, numbers)
+    if not source.choice and _is_plain(partition, bonds):
         return found
-    copies = _chosen(census, numbers, source)
-    rest, has_substrate = _members(census.rest), is_solid(census.rest)
+    copies = _chosen(partition, numbers, source)
+    rest, has_substrate = _members(partition.rest), is_solid(partition.rest)
     notes = list(found.notes)
     if any((one.places != bonds.places[one.members]).any() for one in copies):
         notes.append("The cell had cut the molecule apart, so it was made whole.")
     if len(rest):
         what = "The substrate was" if has_substrate else "Atoms that are part of no molecule were"
         notes.append(f"{what} removed: {formula(numbers[rest])}.")
-    if others := [_described(kind, numbers) for kind in census.kinds if kind is not copies]:
+    if others := [_described(kind, numbers) for kind in partition.kinds if kind is not copies]:
         notes.append(f"Other molecules were removed: {_listed(others)}.")
 
     orientations: tuple[Floats, ...] = ()
     places = copies[0].places
     if has_substrate or len(copies) > 1:
-        if (layer := _layer(copies, census.rest if has_substrate else [], bonds)) is None:
+        if (layer := _layer(copies, partition.rest if has_substrate else [], bonds)) is None:
             notes.append("This is a crystal and no layer, so one molecule was taken from it.")
         else:
             normal, above = layer
@@ -60,25 +60,26 @@ def extracted(found: Calculation, source: Source) -> Calculation:
     return replace(found, atoms=atoms, notes=tuple(notes), orientations=orientations)
 
 
-def _surveyed(found: Calculation, numbers: Indices) -> tuple[Bonds, Census]:
+def _partitioned(found: Calculation, numbers: Indices) -> tuple[Bonds, Partition]:
     """In the file's cell, unless that is a mere box, too small to keep the molecule apart."""
     places = np.array(found.atoms)[:, 1:]
     lattice = found.cell if found.lattice is None else found.lattice
     if lattice is not None and _is_cell(lattice):
         bonds = Bonds.of(numbers, places, lattice)
-        census = census_of(numbers, bonds)
+        partition = partition_of(numbers, bonds)
         clashes = (bonds.stretches[bonds.cells.any(axis=1)] < _CLASH).any()
-        if census.kinds or not (found.lattice is None or clashes):
-            return bonds, census
+        if partition.kinds or not (found.lattice is None or clashes):
+            return bonds, partition
     bonds = Bonds.of(numbers, places, _NO_CELL)
-    return bonds, census_of(numbers, bonds)
+    return bonds, partition_of(numbers, bonds)
 
 
-def _is_plain(census: Census, bonds: Bonds) -> bool:
+def _is_plain(partition: Partition, bonds: Bonds) -> bool:
     """Whether it is one free molecule. Its loose atoms are judged where a theory needs them."""
-    if not census.kinds:
-        return not any(is_solid([one]) for one in census.rest)
-    return sum(map(len, census.kinds)) == 1 and not (is_solid(census.rest) or len(bonds.lattice))
+    if not partition.kinds:
+        return not any(is_solid([one]) for one in partition.rest)
+    is_free = not (is_solid(partition.rest) or len(bonds.lattice))
+    return is_free and sum(map(len, partition.kinds)) == 1
 
 
 def _is_cell(lattice: Floats) -> bool:
@@ -87,9 +88,9 @@ def _is_cell(lattice: Floats) -> bool:
     return bool(np.linalg.norm(np.linalg.pinv(lattice), axis=0).max() < 1 / _THINNEST_CELL)
 
 
-def _chosen(census: Census, numbers: Indices, source: Source) -> list[Piece]:
+def _chosen(partition: Partition, numbers: Indices, source: Source) -> list[Fragment]:
     """The copies of the only molecule, or of the one with the chosen number or formula."""
-    kinds, name = census.kinds, source.name
+    kinds, name = partition.kinds, source.name
     formulas = [formula(numbers[kind[0].members]) for kind in kinds]
     fitting = [
         kind
@@ -99,16 +100,16 @@ def _chosen(census: Census, numbers: Indices, source: Source) -> list[Piece]:
     if len(fitting) == 1:
         return fitting[0]
     if not kinds:
-        pieces = Counter(
-            formula(numbers[one.members]) + " (endless)" * one.is_endless for one in census.rest
+        fragments = Counter(
+            formula(numbers[one.members]) + " (endless)" * one.is_endless for one in partition.rest
         )
-        listed = _listed([f"{count} × " * (count > 1) + one for one, count in pieces.items()])
+        listed = _listed([f"{count} × " * (count > 1) + one for one, count in fragments.items()])
         raise InputError(
             f"There is no molecule in the file, only {listed}. Give a geometry with a molecule "
             f"in it, or take all of these atoms as one with {name}@all."
         )
     listed = _listed([f"@{n} is {_described(one, numbers)}" for n, one in enumerate(kinds, 1)])
-    if len(rest := _members(census.rest)):
+    if len(rest := _members(partition.rest)):
         listed += f"; the rest is {formula(numbers[rest])}"
     cause = (
         f"The file holds {len(fitting)} different molecules"
@@ -123,8 +124,8 @@ def _chosen(census: Census, numbers: Indices, source: Source) -> list[Piece]:
 
 
 def _layer(
-    copies: list[Piece], substrate: list[Piece], bonds: Bonds
-) -> tuple[Floats, list[Piece]] | None:
+    copies: list[Fragment], substrate: list[Fragment], bonds: Bonds
+) -> tuple[Floats, list[Fragment]] | None:
     """The normal, and the copies on the side to which it points. None for a bulk crystal."""
     lattice, below = bonds.lattice, _members(substrate)
     is_slab = len(lattice) > 1 and any(one.is_endless for one in substrate)
@@ -154,11 +155,11 @@ def _of_layer(normal: Floats, copies: int, above: int, orientations: int) -> lis
     return notes
 
 
-def _members(pieces: Sequence[Piece]) -> Indices:
-    return np.concatenate([np.empty(0, np.intp), *(one.members for one in pieces)])
+def _members(fragments: Sequence[Fragment]) -> Indices:
+    return np.concatenate([np.empty(0, np.intp), *(one.members for one in fragments)])
 
 
-def _described(copies: Sequence[Piece], numbers: Indices) -> str:
+def _described(copies: Sequence[Fragment], numbers: Indices) -> str:
     return formula(numbers[copies[0].members]) + f" ({len(copies)} copies)" * (len(copies) > 1)
 
 

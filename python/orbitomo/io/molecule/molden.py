@@ -13,7 +13,7 @@ from orbitomo.errors import InputError
 from orbitomo.io.molecule.calculation import Calculation, Spectrum, without_ghosts
 from orbitomo.io.molecule.filling import Filling, is_occupied
 from orbitomo.io.molecule.gaussians import Shell, Terms, cartesian, check_shell, expand, spherical
-from orbitomo.io.molecule.molden_dialects import as_meant
+from orbitomo.io.molecule.molden_conventions import standard_shells
 from orbitomo.io.molecule.sampling import on_grid
 from orbitomo.io.molecule.xyz import atomic_number
 from orbitomo.io.text import excerpt, finite_numbers
@@ -35,8 +35,8 @@ _MOST_BLOCKS = 100
 _LETTERS = "spdfghik"
 # The shells that each flag makes spherical. Without a flag, all are Cartesian.
 _SPHERICAL = {"5d": (2, 3), "5d7f": (2, 3), "5d10f": (2,), "7f": (3,), "9g": (4,)}
-# How many further orbitals help to tell the program's dialect.
-_WITNESSES = 5
+# How many further orbitals help to tell the program's convention.
+_TEST_ORBITALS = 5
 
 # By name: the rest of the title's line, and the text below it.
 _Sections = dict[str, tuple[str, str]]
@@ -79,12 +79,13 @@ class _Block:
         if "gto" not in self.sections:
             raise InputError("The file has no basis of Gaussians, [GTO]. Export a cube file.")
         size, levels = self.basis_size(), self.levels
-        witnesses = np.unique(np.linspace(0, len(levels) - 1, _WITNESSES).astype(int))
+        tested = np.unique(np.linspace(0, len(levels) - 1, _TEST_ORBITALS).astype(int))
         wanted, sample = (
             np.transpose([_coefficients(levels[n].coefficients, size) for n in chosen])
-            for chosen in (indices, (indices[0], *witnesses))
+            for chosen in (indices, (indices[0], *tested))
         )
-        return expand(as_meant(self.shells, sample, is_orca="orca" in self.title.lower()), wanted)
+        shells = standard_shells(self.shells, sample, is_orca="orca" in self.title.lower())
+        return expand(shells, wanted)
 
     def rank(self) -> tuple[bool, int]:
         """The names count the α orbitals, which have the most electrons if both are called so."""

@@ -11,7 +11,7 @@ from orbitomo.base.elements import formula
 from orbitomo.errors import InputError, import_extra
 from orbitomo.io.molecule.bonds import distances
 from orbitomo.io.molecule.calculation import Calculation, atoms_at
-from orbitomo.io.molecule.census import NON_METALS
+from orbitomo.io.molecule.partition import NON_METALS
 from orbitomo.io.molecule.symmetry import symmetrised
 from orbitomo.io.text import excerpt
 

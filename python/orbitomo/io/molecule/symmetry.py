@@ -48,5 +48,5 @@ def _axes(places: Floats, operations: list[Match]) -> Floats:
 
 
 def _refitted(operation: Match, places: Floats) -> Match:
-    hand = np.linalg.det(operation.matrix)
-    return operation._replace(matrix=best_turn(places, places[operation.partners], hand))
+    determinant = np.linalg.det(operation.matrix)
+    return operation._replace(matrix=best_turn(places, places[operation.partners], determinant))

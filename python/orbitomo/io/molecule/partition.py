@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitomo.base.checks import Indices, Mask
-from orbitomo.io.molecule.bonds import Bonds, Piece
+from orbitomo.io.molecule.bonds import Bonds, Fragment
 
 # These make up molecules. Any other element, silicon too, is a centre in one or part of a solid.
 NON_METALS = (1, 5, 6, 7, 8, 9, 15, 16, 17, 34, 35, 53)
@@ -17,18 +17,18 @@ _CENTRAL_BONDS, _TIGHT = 3, 1.15
 _BONDS_IN_SHEET = 3
 
 
-class Census(NamedTuple):
-    kinds: list[list[Piece]]
+class Partition(NamedTuple):
+    kinds: list[list[Fragment]]
     """The copies of each different molecule, the largest molecule first."""
-    rest: list[Piece]
+    rest: list[Fragment]
     """The substrate, and loose atoms."""
 
 
-def census_of(numbers: Indices, bonds: Bonds) -> Census:
+def partition_of(numbers: Indices, bonds: Bonds) -> Partition:
     """Bonds to a metal come last, since they also tie a molecule to its substrate."""
     size = len(numbers)
-    pieces = bonds.pieces(np.isin(numbers, NON_METALS))
-    skeletons = _skeletons(pieces, numbers, bonds)
+    fragments = bonds.fragments(np.isin(numbers, NON_METALS))
+    skeletons = _skeletons(fragments, numbers, bonds)
     core = _mask(size, skeletons)
     is_holding = ~np.isin(numbers[bonds.ends], (1, 6)) & (bonds.stretches < _TIGHT)
     central = np.zeros(size, np.bool_)
@@ -36,53 +36,53 @@ def census_of(numbers: Indices, bonds: Bonds) -> Census:
         central |= bonds.count(is_holding & _mask(size, [one])[bonds.ends]) >= _CENTRAL_BONDS
     central &= ~np.isin(numbers, NON_METALS)
     # An axial ligand, such as the O of TiOPc, is nearer to the central atom than to any surface.
-    axial = (one for one in pieces if not one.is_endless and _clings_to(central, one, bonds))
+    axial = (one for one in fragments if not one.is_endless and _is_bound_to(central, one, bonds))
     core = _grown(core, central | _mask(size, axial), bonds)
     # Such as the Fe of ferrocene, or the Si of a side group.
-    links = (one for one in bonds.pieces(~core) if not is_solid([one]))
+    links = (one for one in bonds.fragments(~core) if not is_solid([one]))
     core = _grown(core, _mask(size, links), bonds)
 
-    kinds: dict[tuple[int, ...], list[Piece]] = {}
+    kinds: dict[tuple[int, ...], list[Fragment]] = {}
     colours = _colours(numbers, bonds, core)
-    for one in sorted(bonds.pieces(core), key=lambda one: -len(one.members)):
+    for one in sorted(bonds.fragments(core), key=lambda one: -len(one.members)):
         kinds.setdefault(tuple(sorted(colours[one.members].tolist())), []).append(one)
-    return Census(list(kinds.values()), bonds.pieces(~core))
+    return Partition(list(kinds.values()), bonds.fragments(~core))
 
 
-def _skeletons(pieces: list[Piece], numbers: Indices, bonds: Bonds) -> list[Piece]:
+def _skeletons(fragments: list[Fragment], numbers: Indices, bonds: Bonds) -> list[Fragment]:
     """The molecules without their metals. The O and OH of an oxide are too small to be one."""
     neighbours = bonds.count(numbers[bonds.ends] == 6)
 
-    def is_flake(piece: Piece) -> bool:
+    def is_flake(fragment: Fragment) -> bool:
         """Cut from graphene, h-BN or the like, and unlike C60 open at its edge."""
-        elements = set(numbers[piece.members].tolist())
-        is_open = neighbours[piece.members].min() < _BONDS_IN_SHEET
+        elements = set(numbers[fragment.members].tolist())
+        is_open = neighbours[fragment.members].min() < _BONDS_IN_SHEET
         return (elements == {6} and is_open) or not elements & {1, 6}
 
     found = [
         one
-        for one in pieces
+        for one in fragments
         if not one.is_endless and len(one.members) >= (2 if 6 in numbers[one.members] else 3)
     ]
-    # Alone, such a piece is a molecule whose file lacks the hydrogens.
+    # Alone, such a fragment is a molecule whose file lacks the hydrogens.
     return [one for one in found if not is_flake(one)] or found
 
 
 def _grown(core: Mask, more: Mask, bonds: Bonds) -> Mask:
     """With those of `more` that are bonded to it, unless they link it into an endless network."""
-    finite = (one for one in bonds.pieces(core | more) if not one.is_endless)
+    finite = (one for one in bonds.fragments(core | more) if not one.is_endless)
     return core | _mask(len(core), (one for one in finite if core[one.members].any()))
 
 
-def is_solid(pieces: list[Piece]) -> bool:
+def is_solid(fragments: list[Fragment]) -> bool:
     """Whether together they are enough for a substrate."""
-    is_large = sum(len(one.members) for one in pieces) >= _LEAST_SOLID
-    return is_large or any(one.is_endless for one in pieces)
+    is_large = sum(len(one.members) for one in fragments) >= _LEAST_SOLID
+    return is_large or any(one.is_endless for one in fragments)
 
 
-def _clings_to(atoms: Mask, piece: Piece, bonds: Bonds) -> bool:
-    """Whether the tightest bond that leaves the piece ends at one of these."""
-    inside = _mask(len(atoms), [piece])
+def _is_bound_to(atoms: Mask, fragment: Fragment, bonds: Bonds) -> bool:
+    """Whether the tightest bond that leaves the fragment ends at one of these."""
+    inside = _mask(len(atoms), [fragment])
     leaving = np.flatnonzero(inside[bonds.starts] & ~inside[bonds.ends])
     return bool(len(leaving) and atoms[bonds.ends[leaving[bonds.stretches[leaving].argmin()]]])
 
@@ -101,8 +101,8 @@ def _colours(numbers: Indices, bonds: Bonds, among: Mask) -> Indices:
     return colours
 
 
-def _mask(size: int, pieces: Iterable[Piece]) -> Mask:
+def _mask(size: int, fragments: Iterable[Fragment]) -> Mask:
     found = np.zeros(size, np.bool_)
-    for one in pieces:
+    for one in fragments:
         found[one.members] = True
     return found

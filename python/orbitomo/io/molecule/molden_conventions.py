@@ -25,7 +25,7 @@ _SAME, _CLOSE = 1e-5, 0.02
 _log = logging.getLogger(__name__)
 
 
-class _Dialect(NamedTuple):
+class _Convention(NamedTuple):
     normalises_contraction: bool = True
     bare_primitives: bool = False
     """Whether the contraction's weights hold the primitives' normalisation already."""
@@ -35,28 +35,28 @@ class _Dialect(NamedTuple):
     """Of a Cartesian function."""
 
 
-_ORCA = _Dialect(bare_primitives=True, flips_signs=True)
-_DIALECTS = (
-    _Dialect(),
-    _Dialect(normalises_contraction=False),
+_ORCA = _Convention(bare_primitives=True, flips_signs=True)
+_CONVENTIONS = (
+    _Convention(),
+    _Convention(normalises_contraction=False),
     _ORCA,
-    _Dialect(bare_primitives=True),  # Psi4 before 1.0
-    _Dialect(squared_norm=lambda p: odd_factorial(*p) / odd_factorial(sum(p))),  # Psi4 to 1.3
-    _Dialect(squared_norm=lambda p: odd_factorial(sum(p))),  # Turbomole
-    _Dialect(squared_norm=lambda p: odd_factorial(*p)),  # CFOUR
+    _Convention(bare_primitives=True),  # Psi4 before 1.0
+    _Convention(squared_norm=lambda p: odd_factorial(*p) / odd_factorial(sum(p))),  # Psi4 to 1.3
+    _Convention(squared_norm=lambda p: odd_factorial(sum(p))),  # Turbomole
+    _Convention(squared_norm=lambda p: odd_factorial(*p)),  # CFOUR
 )
 
 
-def as_meant(shells: Sequence[Shell], coefficients: Floats, *, is_orca: bool) -> list[Shell]:
-    """The shells, in the dialect that gives these orbitals the norm 1."""
+def standard_shells(shells: Sequence[Shell], coefficients: Floats, *, is_orca: bool) -> list[Shell]:
+    """The shells, converted from the convention that gives these orbitals the norm 1."""
     if not shells:
         raise InputError("The basis, [GTO], is empty. Export the file again.")
-    dialects = sorted(_DIALECTS, key=lambda dialect: dialect is not _ORCA) if is_orca else _DIALECTS
-    bases = [[_respelt(shell, one) for shell in shells] for one in dialects]
+    conventions = sorted(_CONVENTIONS, key=lambda one: is_orca and one is not _ORCA)
+    bases = [[_converted(shell, one) for shell in shells] for one in conventions]
     versions = [expand(basis, coefficients) for basis in bases]
     # All have the same terms, so one pass over their overlaps serves.
     together = replace(versions[0], weights=np.hstack([terms.weights for terms in versions]))
-    misfits = np.abs(squared_norms(together) - 1).reshape(len(dialects), -1).mean(axis=1)
+    misfits = np.abs(squared_norms(together) - 1).reshape(len(conventions), -1).mean(axis=1)
     if not misfits.min() < _CLOSE:
         _log.warning(
             "The orbitals of this Molden file are not normalised in any known convention. It may "
@@ -66,17 +66,18 @@ def as_meant(shells: Sequence[Shell], coefficients: Floats, *, is_orca: bool) ->
     return bases[int(np.argmax(misfits <= misfits.min() + _SAME))]
 
 
-def _respelt(shell: Shell, dialect: _Dialect) -> Shell:
-    if dialect.bare_primitives:
+def _converted(shell: Shell, convention: _Convention) -> Shell:
+    if convention.bare_primitives:
         shell = replace(
             shell, contraction=shell.contraction / shell.exponents ** (shell.l / 2 + 0.75)
         )
-    if dialect.normalises_contraction:
+    if convention.normalises_contraction:
         shell = replace(shell, contraction=shell.contraction / (contracted_norm(shell) or 1))
     if len(shell.polynomials) > 2 * shell.l + 1:
-        factors = [math.sqrt(dialect.squared_norm(*one)) for one in shell.polynomials]
+        factors = [math.sqrt(convention.squared_norm(*one)) for one in shell.polynomials]
     else:
-        factors = [-1 if dialect.flips_signs and 5 <= n <= 8 else 1 for n in range(2 * shell.l + 1)]
+        sign = -1 if convention.flips_signs else 1
+        factors = [sign if 5 <= n <= 8 else 1 for n in range(2 * shell.l + 1)]
     pairs = zip(shell.polynomials, factors, strict=True)
     scaled = tuple({powers: f * weight for powers, weight in one.items()} for one, f in pairs)
     return replace(shell, polynomials=scaled)
