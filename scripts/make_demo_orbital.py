@@ -9,7 +9,9 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from orbitomo.data.compact import read_compact, write_compact
+from write_compact import write_compact
+
+from orbitomo.data.compact import read_compact
 from orbitomo.grids.metrics import error
 from orbitomo.io.molecule import read_cube
 

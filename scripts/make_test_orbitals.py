@@ -17,10 +17,10 @@ from rdkit import Chem
 from rdkit.Chem import AllChem
 from scipy.optimize import minimize
 from tblite.interface import Calculator
+from write_compact import write_compact
 
 from orbitomo.base.elements import symbol
 from orbitomo.base.units import BOHR
-from orbitomo.data.compact import write_compact
 from orbitomo.grids.paper import centred_axis
 from orbitomo.orbital import Atom, Orbital
 
