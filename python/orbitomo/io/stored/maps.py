@@ -1,6 +1,7 @@
 """orbitomo's own HDF5 file of maps. docs/formats.md gives the layout."""
 
 from dataclasses import asdict
+from typing import Any
 
 import h5py
 import numpy as np
@@ -20,8 +21,8 @@ FORMAT = "orbitomo maps"
 # `tilt_axis`. All read as their defaults.
 VERSION = 3
 
-_PIXELS = ("intensity", "variance", "gain", "subtracted")
-_NUMBERS = ("kinetic_energy", "photon_energy", "inner_potential", "resolution", "turn", "tilt_axis")
+_OPTIONAL_PIXELS = ("variance", "gain", "subtracted")
+_OPTIONAL_NUMBERS = ("photon_energy", "inner_potential", "resolution", "turn", "tilt_axis")
 
 
 def write_maps(maps: MomentumMaps, path: FilePath) -> None:
@@ -38,14 +39,14 @@ def write_maps_group(group: h5py.Group, maps: MomentumMaps) -> None:
     for index, one in enumerate(maps):
         stored = group.create_group(f"map_{index}")
         stored.attrs["name"] = _storable(one.name)
-        for name in _NUMBERS:
+        for name in ("kinetic_energy", *_OPTIONAL_NUMBERS):
             if (value := getattr(one, name)) is not None:
                 stored.attrs[name] = value
         if one.light is not None:
             stored.create_group("light").attrs.update(asdict(one.light), divided=one.light_divided)
         for name in ("kx", "ky"):
             stored.create_dataset(name, data=getattr(one, name)).attrs["units"] = "1/angstrom"
-        for name in _PIXELS:
+        for name in ("intensity", *_OPTIONAL_PIXELS):
             if (pixels := getattr(one, name)) is not None:
                 write_packed(stored, name, pixels)
 
@@ -70,26 +71,15 @@ def read_maps_group(group: h5py.Group) -> MomentumMaps:
 
 
 def _read_map(group: h5py.Group) -> MomentumMap:
-    optional = [name for name in _PIXELS[1:] if member(group, name) is not None]
-    arrays = {name: read_array(group, name) for name in ("intensity", "kx", "ky", *optional)}
-    light = member(group, "light")
-    return MomentumMap(
-        arrays["intensity"],
-        arrays["kx"],
-        arrays["ky"],
-        group.attrs.get("kinetic_energy"),
-        variance=arrays.get("variance"),
-        gain=arrays.get("gain"),
-        photon_energy=group.attrs.get("photon_energy"),
-        inner_potential=group.attrs.get("inner_potential", 0.0),
-        name=as_text(group.attrs.get("name")),
-        light=None if light is None else _read_light(light),
-        light_divided=light is not None and bool(light.attrs["divided"]),
-        resolution=group.attrs.get("resolution"),
-        subtracted=arrays.get("subtracted"),
-        turn=group.attrs.get("turn", 0.0),
-        tilt_axis=group.attrs.get("tilt_axis"),
-    )
+    optional = [name for name in _OPTIONAL_PIXELS if member(group, name) is not None]
+    fields: dict[str, Any] = {
+        name: read_array(group, name) for name in ("intensity", "kx", "ky", *optional)
+    }
+    fields |= {name: group.attrs[name] for name in _OPTIONAL_NUMBERS if name in group.attrs}
+    if (light := member(group, "light")) is not None:
+        fields |= {"light": _read_light(light), "light_divided": bool(light.attrs["divided"])}
+    name, energy = as_text(group.attrs.get("name")), group.attrs.get("kinetic_energy")
+    return MomentumMap(kinetic_energy=energy, name=name, **fields)
 
 
 def _read_light(group: h5py.Group) -> Light:

@@ -20,9 +20,9 @@ from orbitomo.result import Candidate, Coefficient, Diagnostics, Fit, Result, Se
 from orbitomo.sample import as_table, sample_of
 
 FORMAT = "orbitomo result"
-# Version 1 lacks all that `_write_layer` and `_write_atoms` store, the optional maps, the theory
-# and the later diagnostics. Version 2 lacks the level and the fit, version 3 the final state and
-# the bend, and version 4 `weaker_errors` and `theory_share`. All read as their defaults.
+# Version 1 lacks the layer, the coefficients, the optional maps, the theory and the later
+# diagnostics. Version 2 lacks the level and the fit, version 3 the final state and the bend, and
+# version 4 `weaker_errors` and `theory_share`. All read as their defaults.
 VERSION = 5
 
 _FIGURES = ("misfit", "free_misfit", "noise_misfit", "margin", "resolution")
@@ -35,6 +35,8 @@ _LATER_FIGURES = (
     "bend_uncertainty",
     "theory_share",
 )
+_OTHER_DIAGNOSTICS = ("z_profile", "z_parity", "in_plane_only", "bend_has_sign", "expected_error")
+_COEFFICIENT_COLUMNS = ("atom", "value", "uncertainty", "orbital")
 _FIT_FIGURES = ("score", "log_odds", "model_error", "correlated_pixels")
 _OPTIONAL_MAPS = ("expected_counts", "freed_maps")
 
@@ -69,7 +71,7 @@ def write_result_group(root: h5py.Group, result: Result) -> None:
         root["theory"].attrs["error"] = result.theory_error
         _write_array(root["theory"], "errors", result.theory_errors)
     _write_layer(root.create_group("layer"), result)
-    _write_atoms(root.create_group("coefficients"), result)
+    _write_coefficients(root.create_group("coefficients"), result)
     _write_level(root.create_group("level"), result)
     if result.fit is not None:
         _write_fit(root.create_group("fit"), result.fit)
@@ -100,7 +102,8 @@ def read_result_group(root: h5py.Group) -> Result:
             raise ValueError("the calculated orbital does not match the reconstructed one")
     if root.attrs["version"] > 1:
         later |= _read_layer(_group(root, "layer"))
-        later |= _read_atoms(_group(root, "coefficients"), orbital, len(later["orbital_shares"]))
+        count = len(later["orbital_shares"])
+        later |= _read_coefficients(_group(root, "coefficients"), orbital, count)
     if root.attrs["version"] > 2:
         later |= _read_level(_group(root, "level"), orbital)
     if "fit" in root:
@@ -177,17 +180,15 @@ def _read_layer(group: h5py.Group) -> dict[str, Any]:
     }
 
 
-def _write_atoms(group: h5py.Group, result: Result) -> None:
+def _write_coefficients(group: h5py.Group, result: Result) -> None:
     _write_json(group, "huckel_name", result.huckel_name)
     _write_json(group, "function", [one.function for one in result.coefficients])
-    for name in ("atom", "value", "uncertainty", "orbital"):
+    for name in _COEFFICIENT_COLUMNS:
         _write_array(group, name, [getattr(one, name) for one in result.coefficients])
 
 
-def _read_atoms(group: h5py.Group, orbital: Orbital, orbitals: int) -> dict[str, Any]:
-    columns = [
-        _read_array(group, name, 1).tolist() for name in ("atom", "value", "uncertainty", "orbital")
-    ]
+def _read_coefficients(group: h5py.Group, orbital: Orbital, orbitals: int) -> dict[str, Any]:
+    columns = [_read_array(group, name, 1).tolist() for name in _COEFFICIENT_COLUMNS]
     coefficients = tuple(
         Coefficient(int(atom), str(function), value, uncertainty, int(rank))
         for function, atom, value, uncertainty, rank in zip(
@@ -251,15 +252,7 @@ def _read_fit(group: h5py.Group) -> Fit:
 
 
 def _write_diagnostics(group: h5py.Group, diagnostics: Diagnostics) -> None:
-    for name in (
-        *_FIGURES,
-        *_LATER_FIGURES,
-        "z_profile",
-        "z_parity",
-        "in_plane_only",
-        "bend_has_sign",
-        "expected_error",
-    ):
+    for name in (*_FIGURES, *_LATER_FIGURES, *_OTHER_DIAGNOSTICS):
         group.attrs[name] = getattr(diagnostics, name)
     _write_array(group, "scales", diagnostics.scales)
     group.attrs["weaker_errors"] = np.reshape(diagnostics.weaker_errors, (-1, 2))
