@@ -5,7 +5,7 @@ from ase import Atoms
 from ase.build import bulk, diamond111, fcc110, fcc111, graphene, mx2
 from ase.io import write
 
-from orbitomo.io.molecule import read_atoms
+from orbitomo.io.molecule import read_molecule
 from orbitomo.molecule import Molecule
 
 SUBSTRATES = {
@@ -21,7 +21,7 @@ SUBSTRATES = {
 
 
 def molecule(name, turn=0.0, tilt=0.0):
-    atoms = np.array(read_atoms(name))
+    atoms = np.array(read_molecule(name).atoms)
     found = Atoms(atoms[:, 0].astype(int), atoms[:, 1:])
     found.rotate(tilt, "x")
     found.rotate(turn, "z")

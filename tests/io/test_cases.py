@@ -10,7 +10,7 @@ from scipy.interpolate import RegularGridInterpolator
 import orbitomo as ot
 from basis_files import transform
 from orbitomo.cli import main
-from orbitomo.io.molecule import read_atoms
+from orbitomo.io.molecule import read_molecule
 
 # The rest may be refused with the cause that their case names; all others must be read.
 REFUSED = {"pyarpes_angles", "series_above_fermi", "nxmpes_binding", "specs_sp2"}
@@ -83,7 +83,9 @@ def test_each_file_of_an_orbital_gives_its_transform_and_its_atoms(cases, expect
             factor = np.vdot(found, right).real / np.vdot(found, found).real
             assert np.linalg.norm(factor * found - right) < 0.002 * np.linalg.norm(right)
             np.testing.assert_allclose(atoms - atoms.mean(axis=0), places[:, -3:], atol=1e-4)
-            np.testing.assert_allclose(read_atoms(*case["files"]), orbital.atoms, atol=1e-9)
+            np.testing.assert_allclose(
+                read_molecule(*case["files"]).atoms, orbital.atoms, atol=1e-9
+            )
 
 
 def test_a_density_is_warned_of(shared, caplog):

@@ -28,10 +28,11 @@ def input_files(arguments: argparse.Namespace) -> Iterator[Path]:
 def _files_of(names: Iterable[FilePath]) -> Iterator[Path]:
     """With those that a folder or an unpacked archive stands for."""
     from orbitomo.io.formats.scienta_archive import unpacked_files
-    from orbitomo.io.molecule.source import files_of
+    from orbitomo.io.molecule.source import source_of
     from orbitomo.io.stored.result import RESULT_FILE
 
-    for file in files_of(names):
+    for name in names:
+        file = Path(source_of(name).name)
         yield from (file, file / RESULT_FILE, *unpacked_files(file))
 
 

@@ -7,7 +7,7 @@ import basis_files as files
 from orbitomo import InputError, read_cube
 from orbitomo.base.units import BOHR
 from orbitomo.cli import main
-from orbitomo.io.molecule import read_atoms
+from orbitomo.io.molecule import read_molecule
 
 coefficients = cache(files.coefficients)
 MOLDEN = files.molden_text(coefficients(True), True)
@@ -31,7 +31,7 @@ def test_the_orbital_has_the_values_of_its_basis(tmp_path, write, pure):
     orbital = read(tmp_path, write(coefficients(pure), pure), orbital=3)
     assert_is(orbital, coefficients(pure)[2], pure)
     np.testing.assert_allclose(orbital.atoms, np.c_[[6, 16], BOHR * files.PLACES], atol=1e-7)
-    assert read_atoms(tmp_path / "a") == orbital.atoms
+    assert read_molecule(tmp_path / "a").atoms == orbital.atoms
 
 
 def test_the_dialect_of_orca_is_known_by_the_norms(tmp_path):

@@ -12,7 +12,7 @@ from ase.neighborlist import neighbor_list
 
 import orbitomo as ot
 from orbitomo.base.elements import formula
-from orbitomo.io.molecule import read_atoms
+from orbitomo.io.molecule import read_molecule
 from orbitomo.io.molecule.bonds import Bonds
 from orbitomo.molecule import Molecule
 from slabs import SUBSTRATES, loaded, misfit, molecule, slab
@@ -113,7 +113,7 @@ def test_the_metal_of_a_network_goes(tmp_path):
 def test_cobalt_phthalocyanine_comes_off_a_real_cluster(shared, caplog):
     path = shared / "real" / "geometry" / "copc_on_silver.xyz"
     found = Molecule.read(path)
-    shifts = np.array(found.atoms) - read_atoms(path)[:57]
+    shifts = np.array(found.atoms) - read_molecule(f"{path}@all").atoms[:57]
     assert np.ptp(shifts, axis=0).max() < 1e-9
     assert found.notes == ("The substrate was removed: Ag105.",)
     assert found.notes[0] in caplog.text

@@ -8,7 +8,7 @@ import pytest
 import basis_files as files
 import orbitomo as ot
 from orbitomo.base.units import BOHR
-from orbitomo.io.molecule import read_atoms, read_calculation
+from orbitomo.io.molecule import read_calculation, read_molecule
 
 ENERGIES = (-0.9, -0.6, -0.3, 0.1, 0.2, 0.4)
 NATURAL = np.array([2.0, 1.98, 1.9, 0.1, 0.02, 0.001])
@@ -106,21 +106,21 @@ def test_each_spin_may_have_its_own_block(path, caplog, text, alpha, beta):
 def test_ghost_atoms_keep_their_functions_and_lose_their_nuclei(path, caplog, ghost):
     pseudo = "[Pseudo]\nH 5 0\nH 6 0\n" * (ghost == "H {} 1")
     path.write_text(molden(atoms=["Xe {} 8", *["H {} 1"] * 3, ghost, ghost]) + pseudo)
-    assert [atom.number for atom in read_atoms(path)] == [54, 1, 1, 1]
+    assert [atom.number for atom in read_molecule(path).atoms] == [54, 1, 1, 1]
     assert atom_under(path, 6) == 5
     assert "Ghost atoms" in caplog.text
 
 
 def test_charges_that_are_all_zero_make_no_ghosts(path):
     path.write_text(molden(atoms=["H {} 0"] * 6))
-    assert len(read_atoms(path)) == 6
+    assert len(read_molecule(path).atoms) == 6
 
 
 def test_a_checkpoint_has_ghosts_and_natural_orbitals_too(path):
     fields = f"{'Nuclear charges':43}R   N={2:12}\n6 0\n"
     fields += f"{'Alpha Orbital Energies':43}R   N={4:12}\n2.0 1.9 0.1 0.0\n"
     path.write_text(files.fchk_text(files.coefficients(True), True) + fields)
-    assert [atom.number for atom in read_atoms(path)] == [6]
+    assert [atom.number for atom in read_molecule(path).atoms] == [6]
     assert read_calculation(path).spectrum is None
 
 

@@ -13,7 +13,7 @@ import orbitomo as ot
 from laboratory import orbital
 from orbitomo.cli import main
 from orbitomo.experiment.paths import located_molecule
-from orbitomo.io.molecule import read_atoms, read_molecule
+from orbitomo.io.molecule import read_molecule
 from orbitomo.io.molecule.smiles import from_smiles
 from orbitomo.io.molecule.source import BUILT_IN, from_anywhere
 from orbitomo.molecule import Molecule
@@ -74,7 +74,7 @@ def test_an_open_shell_keeps_its_degenerate_level():
      ("Copper phthalocyanine", "cupc"), ("F4-TCNQ", "f4tcnq"), (Path("5A"), "pentacene")],
 )  # fmt: skip
 def test_an_alias_is_the_same_molecule(alias, name):
-    assert read_atoms(alias) == read_atoms(BUILT_IN / f"{name}.xyz")
+    assert read_molecule(alias).atoms == read_molecule(BUILT_IN / f"{name}.xyz").atoms
 
 
 def test_a_file_wins_over_a_name_but_a_folder_does_not():
@@ -82,7 +82,7 @@ def test_a_file_wins_over_a_name_but_a_folder_does_not():
     for name in ("ptcda", "smiles:C", "a@1"):
         Path(name).write_text("He 0 0 0")
         assert len(read_molecule(name).atoms) == 1
-    assert len(read_atoms("benzene")) == 12
+    assert len(read_molecule("benzene").atoms) == 12
 
 
 def test_an_unknown_name_lists_the_nearest():
@@ -103,7 +103,7 @@ def test_an_unknown_name_lists_the_nearest():
     ],
 )
 def test_a_smiles_gives_nearly_the_relaxed_geometry(smiles, name, tolerance):
-    atoms = read_atoms(f"smiles:{smiles}")
+    atoms = read_molecule(f"smiles:{smiles}").atoms
     ways = (np.diag([1, sign, 1]) for sign in (1, -1))
     assert min(misfit(atoms, molecule(name), way) for way in ways) < tolerance
     assert not any(one.z for one in atoms)
@@ -112,8 +112,10 @@ def test_a_smiles_gives_nearly_the_relaxed_geometry(smiles, name, tolerance):
 
 def test_a_smiles_keeps_its_charge_and_its_isomer_however_it_is_spelt():
     assert Molecule.read("SMILES: [O-]c1ccccc1").charge == -1
-    assert read_atoms("smiles:Oc1ccccc1") == read_atoms("smiles:C1=CC=C(C=C1)O")
-    trans, cis = (np.array(read_atoms(f"smiles:c1ccccc1/C=C{way}c1ccccc1")) for way in "/\\")
+    assert read_molecule("smiles:Oc1ccccc1").atoms == read_molecule("smiles:C1=CC=C(C=C1)O").atoms
+    trans, cis = (
+        np.array(read_molecule(f"smiles:c1ccccc1/C=C{way}c1ccccc1").atoms) for way in "/\\"
+    )
     assert np.ptp(trans[:, 3]) == 0 and np.ptp(cis[:, 3]) > 2
 
 

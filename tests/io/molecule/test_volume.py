@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from orbitomo import InputError, Orbital, read_cube
-from orbitomo.io.molecule import read_atoms
+from orbitomo.io.molecule import read_molecule
 
 ATOMS = np.array([[-0.7, 0.2, 0.0], [0.7, -0.1, 0.0]])
 BOX, SKEWED = np.diag([9.0, 8, 8]), np.array([[9, 0, 0], [-4, 8, 0], [0, 1, 8.0]])
@@ -41,7 +41,7 @@ def read(tmp_path, text, **which):
 )
 def test_a_periodic_orbital_comes_in_one_piece_around_its_atoms(tmp_path, cell, place):
     orbital = read(tmp_path, xsf(cell, np.array(place)))
-    shifts = np.array(read_atoms(tmp_path / "a"))[:, 1:] - ATOMS
+    shifts = np.array(read_molecule(tmp_path / "a").atoms)[:, 1:] - ATOMS
     np.testing.assert_allclose(shifts[0], shifts[1], atol=1e-9)
     points = np.stack(np.meshgrid(*orbital.axes, indexing="ij"), axis=-1)
     np.testing.assert_allclose(orbital.values, psi(points - shifts[0]), atol=2e-3)

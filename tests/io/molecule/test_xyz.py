@@ -3,7 +3,8 @@ import pytest
 from ase.data import chemical_symbols
 
 from orbitomo import InputError, Orbital
-from orbitomo.io.molecule import read_atoms
+from orbitomo.io.molecule import read_calculation, read_molecule
+from orbitomo.io.molecule.xyz import parse_xyz
 
 ATOMS = ((8, 0.0, 0.0, 0.125), (1, 0.75, 0.0, -0.5), (17, -0.75, 0.0, -0.5))
 LINES = "O 0 0 0.125\nH 0.75 0 -0.5\nCl -0.75 0 -0.5\n"
@@ -11,7 +12,7 @@ LINES = "O 0 0 0.125\nH 0.75 0 -0.5\nCl -0.75 0 -0.5\n"
 
 def read(tmp_path, text, encoding="utf-8"):
     (tmp_path / "a").write_text(text, encoding=encoding)
-    return read_atoms(tmp_path / "a")
+    return read_molecule(tmp_path / "a@all").atoms
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -38,7 +39,7 @@ def test_every_element_has_its_number(tmp_path):
 
 def test_the_atoms_of_a_cube_are_read_whatever_its_name(tmp_path):
     Orbital(np.ones((2, 2, 2)), [0, 1], [0, 1], [0, 1], ATOMS).save(tmp_path / "a.xyz")
-    np.testing.assert_allclose(read_atoms(tmp_path / "a.xyz"), ATOMS, atol=1e-10)
+    np.testing.assert_allclose(read_molecule(tmp_path / "a.xyz").atoms, ATOMS, atol=1e-10)
 
 
 @pytest.mark.parametrize(
@@ -54,3 +55,10 @@ def test_the_atoms_of_a_cube_are_read_whatever_its_name(tmp_path):
 def test_a_faulty_structure_is_refused_with_the_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, text)
+
+
+def test_a_file_is_parsed_once_until_it_changes(tmp_path):
+    (path := tmp_path / "a").write_text(LINES)
+    assert read_calculation(path, parse_xyz) is read_calculation(path, parse_xyz)
+    path.write_text(LINES.replace("Cl", "Br"))
+    assert read_molecule(path).atoms[2].number == 35

@@ -5,6 +5,7 @@ A new format is one module here, and one line in `FORMATS`.
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from orbitomo.errors import InputError
@@ -21,9 +22,11 @@ from orbitomo.io.molecule.source import check_known, source_of
 from orbitomo.io.molecule.xsf import is_xsf, parse_xsf
 from orbitomo.io.molecule.xyz import is_xyz, parse_xyz
 from orbitomo.io.text import START, read_text
-from orbitomo.orbital import Atom, Orbital
+from orbitomo.orbital import Orbital
 
 Parser = Callable[[str], Calculation]
+
+_LONGEST_KEPT = 2**24  # characters. A longer text would take up memory long after its use
 
 
 class MoleculeFormat(NamedTuple):
@@ -62,16 +65,13 @@ def read_cube(path: FilePath, *, orbital: int | str | None = None) -> Orbital:
         return read_calculation(path).chosen(orbital)
 
 
-def read_atoms(path: FilePath) -> tuple[Atom, ...]:
-    """All atoms of a geometry or of a file of orbitals."""
-    with naming(path):
-        return _with_atoms(path).atoms
-
-
 def read_molecule(given: FilePath) -> Calculation:
     """One whole molecule, without its substrate. A file's own levels belong to all its atoms."""
     with naming(given):
-        found, source = _with_atoms(given), source_of(given)
+        found, source = read_calculation(given, parse_xyz), source_of(given)
+        if not (atoms := found.whole_molecule()):
+            raise InputError("The file lists no atoms. Give an XYZ file, or a cube with atoms.")
+        found = replace(found, atoms=atoms)
         if found.spectrum and source.choice in ("", "all"):
             return found
         return extracted(replace(found, spectrum=None), source)
@@ -98,14 +98,14 @@ def read_calculation(given: FilePath, otherwise: Parser = parse_cube) -> Calcula
     if (source := source_of(given)).file is None:
         return from_smiles(source.smiles)
     text = read_text(source.file)
-    return next((one.parse for one in FORMATS if one.recognises(text[:START])), otherwise)(text)
+    parse = next((one.parse for one in FORMATS if one.recognises(text[:START])), otherwise)
+    return parse(text) if len(text) > _LONGEST_KEPT else _kept(parse, text)
 
 
-def _with_atoms(given: FilePath) -> Calculation:
-    calculation = read_calculation(given, parse_xyz)
-    if not (atoms := calculation.whole_molecule()):
-        raise InputError("The file lists no atoms. Give an XYZ file, or a cube with atoms.")
-    return replace(calculation, atoms=atoms)
+@lru_cache(maxsize=1)
+def _kept(parse: Parser, text: str) -> Calculation:
+    """A command first asks what a file holds, and then reads it."""
+    return parse(text)
 
 
 def _is_cube(given: FilePath) -> bool:

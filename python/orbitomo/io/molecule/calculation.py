@@ -77,8 +77,9 @@ class Calculation:
         return f"orbital {number}"
 
     def _number(self, wanted: int | str | None) -> int:
-        few = len(self.numbers) <= _MOST_LISTED
-        listed = ", ".join(map(str, self.numbers)) if few else " to ".join(map(str, self._ends))
+        listed = ", ".join(map(str, self.numbers))
+        if len(self.numbers) > _MOST_LISTED:
+            listed = f"{min(self.numbers)} to {max(self.numbers)}"
         if wanted is None and len(self.numbers) == 1:
             return self.numbers[0]
         if wanted is None and self.occupied:
@@ -94,10 +95,6 @@ class Calculation:
         if (number := whole_number(wanted, "orbital", least=0)) not in self.numbers:
             raise InputError(f"There is no orbital {wanted} in the file. It holds: {listed}.")
         return number
-
-    @property
-    def _ends(self) -> tuple[int, int]:
-        return min(self.numbers), max(self.numbers)
 
     def _by_name(self, word: str, listed: str) -> int:
         if not (match := _FRONTIER.fullmatch(word)):

@@ -1,22 +1,19 @@
 """Gaussian cube files."""
 
-import math
 import re
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.elements import SYMBOLS
 from orbitomo.base.units import BOHR
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 from orbitomo.io.molecule.bonds import are_bonded
 from orbitomo.io.molecule.calculation import Calculation, without_ghosts
 from orbitomo.io.molecule.periodic import Volume
-from orbitomo.io.molecule.volume import orbital_of
-from orbitomo.io.text import excerpt, parse_numbers, to_number
+from orbitomo.io.molecule.volume import check_shape, orbital_of, parse_values
+from orbitomo.io.text import excerpt, to_number
 from orbitomo.orbital import Atom, Orbital
-
-_HEAVIEST_ELEMENT = 118
 
 # kMap.py cannot open a cube without atoms, nor one with the dummy element 0.
 PLACEHOLDER = " (its one atom is a placeholder)"
@@ -45,13 +42,11 @@ def parse_cube(text: str) -> Calculation:
     first = lines.numbers("the number of atoms and the origin", 4, 5)
     grid = np.array([lines.numbers("a number of voxels and their step", 4) for _ in range(3)])
     shape = tuple(abs(int(count)) for count in grid[:, 0])
-    limits.check_size(shape, limits.ORBITAL_VOXELS, "The grid")
-    if min(shape) < 2:
-        raise InputError(f"The grid has the shape {shape}. An orbital needs a 3D grid.")
+    check_shape(shape)
     listed, charges = [], []
     for _ in range(abs(int(first[0]))):
         element, *rest = lines.numbers("an atom: its number, charge and position", 4, 5)
-        if not 0 <= element <= _HEAVIEST_ELEMENT:
+        if not 0 <= element <= max(SYMBOLS):
             raise InputError(f"Line {lines.count}: {element:g} is not an atomic number.")
         listed.append(Atom(int(element), *rest[-3:]))
         charges.append(sum(rest[:-3]))
@@ -71,7 +66,7 @@ def parse_cube(text: str) -> Calculation:
     title = title.removesuffix(PLACEHOLDER)
 
     def orbital(number: int) -> Orbital:
-        values = _values(lines.rest(), (*shape, len(orbitals)))[..., orbitals.index(number)]
+        values = parse_values(lines.rest(), (*shape, len(orbitals)))[..., orbitals.index(number)]
         return orbital_of(Volume(values, origin, steps, atoms), title, comment)
 
     cell = steps * np.abs(grid[:, :1])
@@ -130,14 +125,3 @@ def _orbital_list(lines: _Lines) -> tuple[int, ...]:
     if count < 1 or len(numbers) != count:
         raise InputError(f"Line {lines.count} of this cube file should hold {what}.")
     return tuple(int(number) for number in numbers)
-
-
-def _values(body: str, shape: tuple[int, ...]) -> Floats:
-    numbers = parse_numbers(body)
-    if len(numbers) != (expected := math.prod(shape)):
-        fault = "cut short" if len(numbers) < expected else "damaged, or several files joined"
-        raise InputError(
-            f"The header promises {expected:,} values, but {len(numbers):,} follow. "
-            f"The file is {fault}: copy or export it again."
-        )
-    return numbers.reshape(shape)

@@ -57,8 +57,8 @@ def parse_fchk(text: str) -> Calculation:
     """The orbitals are numbered from 1; those of the second spin follow those of the first."""
     fields = _Fields(text)
     elements = [atomic_number(f"{z:g}") for z in fields.numbers("Atomic numbers")]
-    places = BOHR * fields.numbers("Current cartesian coordinates", 3 * len(elements))
-    listed = atoms_at((number or 0 for number in elements), places.reshape(-1, 3))
+    places = fields.numbers("Current cartesian coordinates", 3 * len(elements)).reshape(-1, 3)
+    listed = atoms_at((number or 0 for number in elements), BOHR * places)
     charges = np.zeros(len(listed))
     if fields.size("Nuclear charges"):
         charges = fields.numbers("Nuclear charges", len(listed))
@@ -75,7 +75,7 @@ def parse_fchk(text: str) -> Calculation:
     electrons = int(np.clip(fields.numbers("Number of alpha electrons", 1)[0], 0, alpha))
 
     def terms(indices: Sequence[int], spin: str = "Alpha") -> Terms:
-        shells = list(_shells(fields, places.reshape(-1, 3) / BOHR))
+        shells = list(_shells(fields, places))
         if sum(len(shell.polynomials) for shell in shells) != functions:
             raise InputError(f"The shells do not add up to the {functions} functions of the basis.")
         values = fields.numbers(f"{spin} MO coefficients")

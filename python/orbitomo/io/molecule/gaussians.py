@@ -8,9 +8,8 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial.hermite import hermgauss
-from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.errors import InputError
 from orbitomo.io import limits
 
@@ -43,11 +42,11 @@ class Terms:
     """
 
     factors: Floats
-    along: NDArray[np.intp]
+    along: Indices
     weights: Floats
     """[term, orbital]."""
 
-    def of_orbitals(self, indices: NDArray[np.intp]) -> "Terms":
+    def of_orbitals(self, indices: Indices) -> "Terms":
         """Without the terms that these do not need."""
         weights = self.weights[:, indices]
         used = np.abs(weights).max(axis=1) > 1e-12

@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.io import limits
 from orbitomo.orbital import Atom
 
@@ -94,7 +93,7 @@ def _cut(planes: Floats, atoms: Floats, spacing: float) -> tuple[int, float, flo
     return int(slabs.argmin()) if _GAIN * slabs.min() < face else 0, face, widest
 
 
-def _molecule(places: Floats, periods: NDArray[np.intp], steps: Floats) -> Floats | None:
+def _molecule(places: Floats, periods: Indices, steps: Floats) -> Floats | None:
     """The atoms, in voxels, along their bonds; None unless they are one molecule across a face."""
     from scipy.spatial import KDTree
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -66,11 +65,6 @@ def check_known(given: FilePath, folder: FilePath = "") -> None:
             f"{', '.join([*spellings.values()][:_NEAREST])}. For any other molecule, give its "
             "file, or its SMILES as in smiles:c1ccccc1."
         )
-
-
-def files_of(given: Iterable[FilePath]) -> list[Path]:
-    """Those that no output may replace."""
-    return [Path(source_of(one).name) for one in given]
 
 
 def from_anywhere(given: FilePath) -> str:

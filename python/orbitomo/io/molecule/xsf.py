@@ -1,18 +1,16 @@
 """XCrySDen's XSF files. Lengths are in Å, x runs fastest, and a grid includes both of its ends."""
 
-import math
 import re
 
 import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.errors import InputError
-from orbitomo.io import limits
 from orbitomo.io.molecule.calculation import Calculation
 from orbitomo.io.molecule.periodic import Volume
-from orbitomo.io.molecule.volume import orbital_of
+from orbitomo.io.molecule.volume import check_shape, orbital_of, parse_values
 from orbitomo.io.molecule.xyz import atom_of
-from orbitomo.io.text import finite_numbers, parse_numbers
+from orbitomo.io.text import finite_numbers
 from orbitomo.orbital import Atom, Orbital
 
 _FLAGS = re.MULTILINE | re.IGNORECASE
@@ -21,6 +19,7 @@ _ATOMS = re.compile(r"^[ \t]*(?:ATOMS.*|PRIMCOORD.*\n\s*\d+[ \t]+\d+[ \t]*)\n", 
 _GRID = re.compile(r"^[ \t]*(?:BEGIN_)?DATAGRID_3D_?(.*)\n(?=\s*\d)", _FLAGS)
 _BLOCK = re.compile(r"BEGIN_BLOCK_DATAGRID_?3D.*\n(.*)", _FLAGS)
 _DIMENSIONS = {"POLYMER": 1, "SLAB": 2, "CRYSTAL": 3}
+_OPENERS = (*_DIMENSIONS, "ATOMS", "MOLECULE", "DIM-GROUP", "PRIM", "BEGIN_", "ANIM")
 _PERIODIC = re.compile(rf"^[ \t]*({'|'.join(_DIMENSIONS)})\b", _FLAGS)
 _VECTORS = re.compile(r"^[ \t]*PRIMVEC.*\n((?:.*\n){3})", _FLAGS)
 _DUMMY = re.compile(r"\s*(X|0)(\s+\S+){3}", re.IGNORECASE)
@@ -30,18 +29,7 @@ _END = re.compile(r"^[ \t]*END_DATAGRID_?3D", _FLAGS)
 def is_xsf(start: str) -> bool:
     """Whether the first line that is no comment is a keyword, and atoms or a grid follow."""
     first = next((w for w in map(str.split, start.split("\n")) if w and w[0][0] != "#"), [""])[0]
-    openers = (
-        "ATOMS",
-        "MOLECULE",
-        "POLYMER",
-        "SLAB",
-        "CRYSTAL",
-        "DIM-GROUP",
-        "PRIM",
-        "BEGIN_",
-        "ANIM",
-    )
-    return first.startswith(openers) and bool(_KEYWORD.search(start))
+    return first.startswith(_OPENERS) and bool(_KEYWORD.search(start))
 
 
 def parse_xsf(text: str) -> Calculation:
@@ -57,17 +45,10 @@ def parse_xsf(text: str) -> Calculation:
             raise InputError("The grid lacks its END_DATAGRID_3D. The file is cut short.")
         header = _header(body)
         shape = tuple(int(size) for size in header[0])
-        if min(shape) < 2:
-            raise InputError(f"The grid has the shape {shape}. An orbital needs a 3D grid.")
-        limits.check_size(shape, limits.ORBITAL_VOXELS, "The grid")
-        numbers = parse_numbers("".join(body[: end.start()].split(None, 15)[15:]))
-        if len(numbers) != math.prod(shape):
-            raise InputError(
-                f"The header promises {math.prod(shape):,} values, but {len(numbers):,} follow. "
-                "The file is damaged or cut short: copy or export it again."
-            )
+        check_shape(shape)
+        values = parse_values("".join(body[: end.start()].split(None, 15)[15:]), shape[::-1]).T
         steps = header[2:] / (np.array(shape)[:, None] - 1)
-        volume = Volume(numbers.reshape(shape[::-1]).T, header[1], steps, atoms, has_both_ends=True)
+        volume = Volume(values, header[1], steps, atoms, has_both_ends=True)
         return orbital_of(volume, name.strip(), block[1].strip() if block else "")
 
     cell = _header(parts[1])[2:] if parts else None
