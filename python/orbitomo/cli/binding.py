@@ -12,7 +12,7 @@ def add_binding_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the sample; with it, the binding energy counts from the Fermi level")  # fmt: skip
 
 
-def binding_as_meant(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
+def binding_reference(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
     """How the binding energy was taken: for `--json`, and as a line if there is one."""
     energy, work_function = arguments.binding_energy, arguments.work_function
     if energy is None:

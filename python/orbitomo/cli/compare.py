@@ -8,7 +8,8 @@ import argparse
 import logging
 from pathlib import Path
 
-from orbitomo.cli.output import add_json_flag, show
+from orbitomo.cli.flags import add_json_flag
+from orbitomo.cli.output import show
 from orbitomo.grids.metrics import error
 from orbitomo.io.molecule import read_cube
 from orbitomo.io.stored.result import load_result

@@ -6,7 +6,8 @@ It needs no file and no network.
 import argparse
 from pathlib import Path
 
-from orbitomo.cli.output import add_force_flag, show
+from orbitomo.cli.flags import add_force_flag
+from orbitomo.cli.output import show
 from orbitomo.cli.results import add_run_arguments, facts_of, run_reconstruction, text_of
 from orbitomo.data import pentacene_homo
 from orbitomo.grids import paper

@@ -3,7 +3,7 @@
 import argparse
 from typing import cast
 
-from orbitomo.cli.results import add_charge_flag
+from orbitomo.cli.flags import add_charge_flag
 from orbitomo.errors import InputError
 from orbitomo.io.files import FilePath
 from orbitomo.io.molecule import holds_orbitals, read_cube

@@ -8,7 +8,8 @@ import argparse
 import os
 from pathlib import Path
 
-from orbitomo.cli.output import add_force_flag, add_json_flag, add_panel_flag, show
+from orbitomo.cli.flags import add_force_flag, add_json_flag, add_panel_flag, given
+from orbitomo.cli.output import show
 from orbitomo.errors import InputError
 from orbitomo.io.outputs import check_outputs
 from orbitomo.io.stored.deconvolution import holds_deconvolution, load_deconvolution
@@ -50,7 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
         else:
             found.figure(output, panels=panels, energies=arguments.energies)
     else:
-        level = {} if arguments.level is None else {"level": arguments.level}
+        level = given(arguments, "level")
         load_result(file).figure(output, energies=arguments.energies, panels=panels, **level)
     show(arguments, {"figure": str(output)}, f"Wrote {output}")
 
@@ -68,5 +69,5 @@ def _stored_file(source: Path) -> Path:
 
 
 def _refuse(arguments: argparse.Namespace, kind: str, *flags: str) -> None:
-    if given := [flag for flag in flags if getattr(arguments, flag) is not None]:
-        raise InputError(f"{arguments.result}: is {kind}, which takes no --{given[0]}.")
+    if refused := list(given(arguments, *flags)):
+        raise InputError(f"{arguments.result}: is {kind}, which takes no --{refused[0]}.")

@@ -11,22 +11,18 @@ from typing import Any
 
 import numpy as np
 
-from orbitomo.cli.inputs import add_input_arguments, load_inputs, naming_flags, number_or_word
-from orbitomo.cli.layer import add_sample_arguments, given_sample, layer_facts
-from orbitomo.cli.output import (
+from orbitomo.cli.flags import (
+    add_charge_flag,
     add_force_flag,
     add_json_flag,
     add_panel_flag,
-    progress_bar,
-    show,
-)
-from orbitomo.cli.results import (
-    add_charge_flag,
-    add_model_arguments,
     given,
-    model_lines,
-    verdict_lines,
+    number_or_word,
 )
+from orbitomo.cli.inputs import add_input_arguments, load_inputs, naming_flags
+from orbitomo.cli.layer import add_sample_arguments, given_sample, layer_facts
+from orbitomo.cli.output import progress_bar, show
+from orbitomo.cli.results import add_model_arguments, model_lines, verdict_lines
 from orbitomo.errors import InputError
 from orbitomo.identification import Deconvolution, Identification
 from orbitomo.identify import identify
@@ -103,7 +99,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--panels are those of a figure. Add -o with a .pdf, .svg or .png name.")
     inputs = load_inputs(arguments)
     settings = inputs.settings | given(arguments, *_SETTINGS) | given_sample(arguments)
-    files = arguments.candidates or [settings[key] for key in ("molecule",) if key in settings]
+    files = arguments.candidates or ([settings["molecule"]] if "molecule" in settings else [])
     if not files:
         raise InputError(
             "There is nothing to choose among. Give --candidates: orbital files, or a molecule."
@@ -114,8 +110,8 @@ def run(arguments: argparse.Namespace) -> None:
         beside = files_beside(page)
         check_outputs(beside[part] for part in beside if part != "steps" or spectra.steps)
     if inputs.scans:
-        settings |= {"work_function": arguments.work_function}
-        settings |= {"time_zero": inputs.scans.keys.get("time_zero")}
+        settings["work_function"] = arguments.work_function
+        settings["time_zero"] = inputs.scans.keys.get("time_zero")
     with naming_flags(), progress_bar("Identifying") as progress:
         found = identify(
             spectra or inputs.maps,

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from orbitomo.cli.flags import given, number_or_word, switch
 from orbitomo.errors import InputError
 from orbitomo.experiment import Experiment
 from orbitomo.experiment.read import load_experiment
@@ -21,9 +22,6 @@ from orbitomo.light import POLARISATIONS
 from orbitomo.maps import MomentumMaps
 from orbitomo.prepare.averaging import check_room_for
 from orbitomo.prepare.recipe import Recipe
-
-# Files with flags come to the same as an experiment file: maps, and settings for `reconstruct`.
-Inputs = Experiment
 
 _ESTIMATES = ("background", "centre", "rotation")
 _PREPARATION = (
@@ -105,40 +103,39 @@ def add_spectra_arguments(parser: argparse.ArgumentParser) -> None:
     add("--window", type=int, metavar="N", help="steps to sum for each orbital (default: 1)")
 
 
-def spectra_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+def _spectra_flags(arguments: argparse.Namespace) -> dict[str, Any]:
     """Those that were given, as the keys and values of [spectra]."""
-    keys = {key: at for key in SPECTRA_KEYS if (at := getattr(arguments, key, None)) is not None}
+    keys = given(arguments, *SPECTRA_KEYS)
     if len(peaks := keys.get("peaks", ())) == 1 and not isinstance(peaks[0], float):
         keys["peaks"] = peaks[0]
     return keys
 
 
-def load_inputs(arguments: argparse.Namespace) -> Inputs:
-    """The maps or spectra that the command line names, and an experiment file's settings."""
-    paths, flags, keys = arguments.inputs, given_flags(arguments), spectra_flags(arguments)
+def load_inputs(arguments: argparse.Namespace) -> Experiment:
+    """Files with flags come to the same as an experiment file: maps or spectra, and settings."""
+    paths, flags, keys = arguments.inputs, given_flags(arguments), _spectra_flags(arguments)
     with naming(paths[0]):
         if len(paths) == 1 and identify(paths[0]) is EXPERIMENT:
             if flags:
-                flag = _flag(next(iter(flags)))
+                flag = flag_of(next(iter(flags)))
                 raise InputError(f"An experiment file takes no {flag}. Write that key in the file.")
             return load_experiment(paths[0], keys)
     with naming_flags():
         options, recipe = checked_flags(flags)
         if keys:
             spectra = read_scans(paths, options, keys.get("along"))
-            return Inputs.of_scans(Scans(spectra, recipe, keys), {})
+            return Experiment.of_scans(Scans(spectra, recipe, keys), {})
         maps = read_plain_files(paths, options, recipe)
     check_room_for(max(maps, key=lambda one: one.intensity.size))
-    return Inputs(maps, {})
+    return Experiment(maps, {})
 
 
 def given_flags(arguments: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, as the keys and values of an experiment file."""
     flags = {}
-    for name in _FLAGS:
-        if (value := getattr(arguments, name)) is not None:
-            alone = isinstance(value, list) and len(value) == 1
-            flags[name] = dict(value) if name == "select" else value[0] if alone else value
+    for name, value in given(arguments, *_FLAGS).items():
+        alone = isinstance(value, list) and len(value) == 1
+        flags[name] = dict(value) if name == "select" else value[0] if alone else value
     return flags
 
 
@@ -170,10 +167,11 @@ def naming_flags() -> Iterator[None]:
 
 def as_flags(message: str) -> str:
     """Make a message that asks for `energy_axis` ask for --energy-axis."""
-    return re.sub(f"`({'|'.join((*_FLAGS, *SPECTRA_KEYS))})`", lambda name: _flag(name[1]), message)
+    names = "|".join((*_FLAGS, *SPECTRA_KEYS))
+    return re.sub(f"`({names})`", lambda name: flag_of(name[1]), message)
 
 
-def _flag(name: str) -> str:
+def flag_of(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
@@ -188,16 +186,6 @@ def _angles(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(
             f"write 30, or 30,120 for two maps, not {text!r}"
         ) from None
-
-
-def number_or_word(text: str) -> float | str:
-    number = to_number(text)
-    return text if number is None else number
-
-
-def switch(text: str) -> bool | str:
-    words = dict.fromkeys(("true", "yes", "on", "1"), True)
-    return (words | dict.fromkeys(("false", "no", "off", "0"), False)).get(text.casefold(), text)
 
 
 def _count_or_place(text: str) -> int | float | str:

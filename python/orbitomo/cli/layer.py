@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
+from orbitomo.cli.flags import given
 from orbitomo.errors import InputError
 from orbitomo.identification import Identification
 from orbitomo.result import Result
@@ -35,8 +36,7 @@ def with_each_euler(flags: dict[str, Any]) -> dict[str, Any] | list[dict[str, An
 
 def given_sample(arguments: argparse.Namespace) -> dict[str, Any]:
     """The argument `sample` as a dictionary of one entry, or of none without these flags."""
-    names = ("euler", "domains", "mirror_domains", "tilted", "per_cell")
-    flags = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    flags = given(arguments, "euler", "domains", "mirror_domains", "tilted", "per_cell")
     if arguments.sample and "euler" in flags:
         raise InputError(
             "--sample auto finds the angles that --euler gives. Leave out one of them."

@@ -17,10 +17,9 @@ from orbitomo.app.entries import Entry
 from orbitomo.app.intake import Intake
 from orbitomo.app.server import Server
 from orbitomo.app.workbench import Workbench
+from orbitomo.cli.flags import add_force_flag, add_molecule_flags, given
 from orbitomo.cli.inputs import add_input_arguments, checked_flags, given_flags, naming_flags
 from orbitomo.cli.layer import add_sample_arguments, given_sample
-from orbitomo.cli.output import add_force_flag
-from orbitomo.cli.results import add_charge_flag, given
 from orbitomo.cli.sources import input_files
 from orbitomo.errors import InputError
 from orbitomo.experiment.keys import TABLES
@@ -36,8 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, default=Path(), metavar="DIR",
         help="the folder into which it saves and exports (default: this one)")  # fmt: skip
     add_force_flag(parser)
-    add("--molecule", metavar="FILE", help="its geometry or orbitals; a name, or smiles:SMILES")
-    add_charge_flag(parser)
+    add_molecule_flags(parser)
     add_sample_arguments(parser)
     add_input_arguments(parser, "*", "scans or maps; or one folder, or one experiment file")
 

@@ -1,8 +1,9 @@
-"""What all commands share: `--json`, `--force`, and the progress bar."""
+"""What a command prints: its result, in words or as JSON, and the progress bar."""
 
 import argparse
 import json
 import math
+import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -11,22 +12,7 @@ from tqdm import tqdm
 
 from orbitomo.base.progress import Progress
 
-
-def add_json_flag(parser: argparse.ArgumentParser) -> None:
-    """Offer `--json`."""
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
-
-
-def add_force_flag(parser: argparse.ArgumentParser) -> None:
-    """Offer `--force`, which every command that writes has."""
-    words = "replace even files that this command did not make"
-    parser.add_argument("--force", action="store_true", help=words)
-
-
-def add_panel_flag(parser: argparse.ArgumentParser) -> None:
-    """Offer `--panels`, for a figure."""
-    words = "of the figure, in this order (default: all)"
-    parser.add_argument("--panels", nargs="+", metavar="NAME", help=words)
+_LINE_WIDTH = 96
 
 
 def show(arguments: argparse.Namespace, facts: Mapping[str, Any], text: str) -> None:
@@ -35,6 +21,10 @@ def show(arguments: argparse.Namespace, facts: Mapping[str, Any], text: str) -> 
         print(json.dumps(_without_nan(facts), indent=2))
     else:
         print(text)
+
+
+def wrapped(text: str, first_indent: str = "", indent: str = "    ") -> str:
+    return textwrap.fill(text, _LINE_WIDTH, initial_indent=first_indent, subsequent_indent=indent)
 
 
 @contextmanager

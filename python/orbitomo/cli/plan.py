@@ -12,9 +12,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
+from orbitomo.cli.binding import add_binding_arguments, binding_reference
 from orbitomo.cli.emission import add_emission_arguments, given_light, given_orbital
-from orbitomo.cli.output import add_force_flag, add_json_flag, progress_bar, show
+from orbitomo.cli.flags import add_force_flag, add_json_flag, given
+from orbitomo.cli.output import progress_bar, show
 from orbitomo.errors import InputError
 from orbitomo.io.outputs import check_outputs
 from orbitomo.levels import Level
@@ -93,8 +94,8 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         lines = [f"{'':<12}maps  expected E  {'range':<14}  reliable  photon energies (eV)"]
         lines += [_line(kind, one) for kind, estimates in groups.items() for one in estimates]
-    binding, meant = binding_as_meant(arguments)
-    text = "\n".join([*lines, "", *meant, f"Wrote {arguments.output}."])
+    binding, remarks = binding_reference(arguments)
+    text = "\n".join([*lines, "", *remarks, f"Wrote {arguments.output}."])
     show(arguments, {**facts, **binding, "plot": str(arguments.output)}, text)
 
 
@@ -103,9 +104,9 @@ def _subject(arguments: argparse.Namespace) -> Orbital | Level | Result:
     if arguments.level or arguments.orbital or not is_result(arguments.cube):
         return given_orbital(arguments, arguments.cube)
     result = saved_result(arguments.cube)
-    given = {key for key in LIGHT_KEYS if getattr(arguments, key, None) is not None}
-    if given and (light := result.maps[0].light):
-        vars(arguments).update({key: getattr(light, key) for key in set(LIGHT_KEYS) - given})
+    flags = given(arguments, *LIGHT_KEYS)
+    if flags and (light := result.maps[0].light):
+        vars(arguments).update({key: getattr(light, key) for key in LIGHT_KEYS} | flags)
     return result
 
 

@@ -8,15 +8,14 @@ import argparse
 from pathlib import Path
 
 from orbitomo.cli.compare import read_orbital
+from orbitomo.cli.flags import add_force_flag, add_molecule_flags, given
 from orbitomo.cli.inputs import add_input_arguments, add_spectra_arguments, load_inputs
 from orbitomo.cli.layer import add_sample_arguments, given_sample
-from orbitomo.cli.output import add_force_flag, show
+from orbitomo.cli.output import show
 from orbitomo.cli.results import (
-    add_charge_flag,
     add_model_arguments,
     add_run_arguments,
     facts_of,
-    given,
     run_reconstruction,
     text_of,
 )
@@ -34,51 +33,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_force_flag(parser)
     known = parser.add_argument_group("what you know of the orbital")
-    known.add_argument(
+    add = known.add_argument
+    add(
         "--support",
         type=float,
         nargs=3,
         metavar=("X", "Y", "Z"),
         help="the full size of a centred box that holds it, in Å",
     )
-    known.add_argument(
-        "--molecule", metavar="FILE", help="its geometry or orbitals; a name, or smiles:SMILES"
-    )
-    add_charge_flag(known)
-    known.add_argument(
+    add_molecule_flags(known)
+    add(
         "--symmetry",
         nargs=3,
         metavar=("X", "Y", "Z"),
         help="its parity along each axis: even, odd, none or auto",
     )
-    known.add_argument(
+    add(
         "--prior", help="atoms (the default with --molecule), flat (the default without), or smooth"
     )
-    known.add_argument(
+    add(
         "--orbitals",
         type=int,
         metavar="N",
         help="how many overlap in the maps, up to 6 (one level)",
     )
-    known.add_argument(
-        "--compare", type=Path, metavar="FILE", help="a calculated orbital, to show in the report"
-    )
-    known.add_argument(
-        "--initial", type=Path, metavar="DIR", help="the result of similar maps, to start from"
-    )
+    add("--compare", type=Path, metavar="FILE", help="a calculated orbital, to show in the report")
+    add("--initial", type=Path, metavar="DIR", help="the result of similar maps, to start from")
     add_sample_arguments(parser)
     add_model_arguments(parser)
     add_run_arguments(parser)
-    paper = parser.add_argument_group("for the methods cp and dr")
-    paper.add_argument(
-        "--sparsity", type=int, metavar="S", help="the most voxels that may differ from zero"
-    )
-    paper.add_argument(
-        "--lowpass-radius", type=float, metavar="R", help="in voxels of 0.0977 1/Å (56)"
-    )
-    paper.add_argument(
-        "--shadows", action="store_true", help="also write the five shadows as cube files"
-    )
+    add = parser.add_argument_group("for the methods cp and dr").add_argument
+    add("--sparsity", type=int, metavar="S", help="the most voxels that may differ from zero")
+    add("--lowpass-radius", type=float, metavar="R", help="in voxels of 0.0977 1/Å (56)")
+    add("--shadows", action="store_true", help="also write the five shadows as cube files")
     add_spectra_arguments(parser)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster, for a series")
     add_input_arguments(parser)
@@ -102,15 +89,12 @@ def run(arguments: argparse.Namespace) -> None:
         # This loads matplotlib.
         from orbitomo.cli.states import run_series, run_states
 
-        (run_series if inputs.scans.spectra.steps else run_states)(
-            arguments, inputs.scans, settings
-        )
+        run_spectra = run_series if inputs.scans.spectra.steps else run_states
+        run_spectra(arguments, inputs.scans, settings)
         return
     theory = None if arguments.compare is None else read_orbital(arguments.compare)
-    if (
-        arguments.shadows
-        and (arguments.method or settings.get("method", "fit")).casefold() == "fit"
-    ):
+    method = arguments.method or settings.get("method", "fit")
+    if arguments.shadows and method.casefold() == "fit":
         raise InputError(
             "Only the methods cp and dr have shadows. Add --method cp, or leave out --shadows."
         )

@@ -2,7 +2,8 @@
 
 import argparse
 
-from orbitomo.cli.output import add_force_flag, add_json_flag, show
+from orbitomo.cli.flags import add_force_flag, add_json_flag
+from orbitomo.cli.output import show
 from orbitomo.report.folder import remake_report
 
 

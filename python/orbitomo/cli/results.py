@@ -1,15 +1,14 @@
 """What `reconstruct` and `demo` share: the flags on the method and the folder, and the summary."""
 
 import argparse
-import textwrap
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from orbitomo.base.elements import symbol
-from orbitomo.cli.inputs import number_or_word, switch
+from orbitomo.cli.flags import add_json_flag, given, number_or_word, switch
 from orbitomo.cli.layer import layer_facts
-from orbitomo.cli.output import add_json_flag, progress_bar
+from orbitomo.cli.output import progress_bar, wrapped
 from orbitomo.identification import Identification
 from orbitomo.maps import MomentumMaps
 from orbitomo.reconstruct import reconstruct
@@ -17,24 +16,20 @@ from orbitomo.report.facts import model_facts, significance
 from orbitomo.report.folder import REPORT_FILE
 from orbitomo.result import Result
 
+RUN_FLAGS = ("method", "starts", "seed", "threads")
+
 
 def add_run_arguments(parser: argparse.ArgumentParser) -> None:
     """Offer the flags on how to search."""
-    group = parser.add_argument_group("the search")
-    group.add_argument(
+    add = parser.add_argument_group("the search").add_argument
+    add(
         "--method",
         help="fit (the default); cp, the paper's cyclic projections; or dr, Douglas-Rachford",
     )
-    group.add_argument(
-        "--starts", type=int, metavar="N", help="random starts (48 for fit, else 100)"
-    )
-    group.add_argument("--seed", type=int, metavar="N", help="of the random starts (0)")
-    group.add_argument("--threads", type=int, metavar="N", help="by default, one for each core")
+    add("--starts", type=int, metavar="N", help="random starts (48 for fit, else 100)")
+    add("--seed", type=int, metavar="N", help="of the random starts (0)")
+    add("--threads", type=int, metavar="N", help="by default, one for each core")
     add_json_flag(parser)
-
-
-def add_charge_flag(group: argparse._ActionsContainer) -> None:
-    group.add_argument("--charge", type=int, metavar="Q", help="of the molecule, such as -1")
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,15 +46,10 @@ def run_reconstruction(
     arguments: argparse.Namespace, maps: MomentumMaps, settings: dict[str, Any]
 ) -> Result:
     """Reconstruct with these settings, over which the flags of `add_run_arguments` win."""
-    flags = given(arguments, "method", "starts", "seed", "threads")
+    flags = given(arguments, *RUN_FLAGS)
     with progress_bar("Reconstructing") as progress:
         result = reconstruct(maps, **settings | flags, progress=progress)
     return replace(result, command=arguments.command_line)
-
-
-def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
-    """Those of the flags that were given."""
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
 def facts_of(result: Result, folder: Path) -> dict[str, Any]:
@@ -104,7 +94,7 @@ def text_of(result: Result, folder: Path) -> str:
     if result.level:
         lines.append(f"Level: {result.level}, from {result.level_source}")
         departure = f"Departure from it: E = {result.departure:.3f}. {significance(result)}"
-        lines.append(textwrap.fill(departure, 96, subsequent_indent="    "))
+        lines.append(wrapped(departure))
     lines += model_lines(result)
     if result.weaker_orbitals:
         names = (one.title for one in result.level_orbitals)
@@ -122,14 +112,10 @@ def text_of(result: Result, folder: Path) -> str:
 
 def model_lines(found: Result | Identification) -> list[str]:
     """The final state and the bend."""
-    lines = (f"{one.name}: {one.value}. {one.remark}" for one in model_facts(found))
-    return [textwrap.fill(line, 96, subsequent_indent="    ") for line in lines]
+    return [wrapped(f"{one.name}: {one.value}. {one.remark}") for one in model_facts(found)]
 
 
 def verdict_lines(found: Result | Identification) -> list[str]:
     """The verdict, and its reasons as a list."""
-    reasons = [
-        textwrap.fill(one, 96, initial_indent="  - ", subsequent_indent="    ")
-        for one in found.reasons
-    ]
+    reasons = [wrapped(one, "  - ") for one in found.reasons]
     return [f"Verdict: {found.verdict}", *reasons]

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from orbitomo.base.checks import number, whole_number
-from orbitomo.cli.binding import add_binding_arguments, binding_as_meant
+from orbitomo.cli.binding import add_binding_arguments, binding_reference
 from orbitomo.cli.emission import add_emission_arguments, given_light, given_orbital
+from orbitomo.cli.flags import add_force_flag, add_json_flag, given
 from orbitomo.cli.layer import add_orientation_flags, with_each_euler
-from orbitomo.cli.output import add_force_flag, add_json_flag, show
+from orbitomo.cli.output import show
 from orbitomo.errors import InputError
 from orbitomo.io.outputs import check_outputs, numbered, together
 from orbitomo.sample import sample_of
@@ -76,10 +77,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    lines = {name: value for name in _LINES if (value := getattr(arguments, name)) is not None}
-    if lines or arguments.more:
-        _run_spectra(arguments, lines)
-        return
+    lines = given(arguments, *_LINES)
+    facts, text = _spectra(arguments, lines) if lines or arguments.more else _maps(arguments)
+    binding, remarks = binding_reference(arguments)
+    facts = {"output": str(arguments.output), **facts, **binding}
+    show(arguments, facts, "\n".join([*remarks, f"Wrote {arguments.output}: {text}"]))
+
+
+def _maps(arguments: argparse.Namespace) -> tuple[dict[str, Any], str]:
+    """Write them, and sum them up for `--json` and in words."""
     check_outputs([arguments.output])
     orbital = given_orbital(arguments, arguments.cube)
     maps = simulate(orbital, arguments.energies, **_instrument(arguments))
@@ -87,19 +93,16 @@ def run(arguments: argparse.Namespace) -> None:
     pixels = maps[0].intensity.shape
     electrons = sum(float(np.nansum(one.intensity)) for one in maps) if arguments.counts else None
     facts = {
-        "output": str(arguments.output),
         "kinetic_energies": [one.kinetic_energy for one in maps],
         "pixels": pixels,
         "counts": electrons,
     }
     energies = ", ".join(f"{one.kinetic_energy:.4g}" for one in maps)
     noise = "no noise" if electrons is None else f"{electrons:,.0f} electrons"
-    text = f"{pixels[0]} × {pixels[1]} pixels at {energies} eV kinetic energy, {noise}."
-    binding, meant = binding_as_meant(arguments)
-    show(arguments, facts | binding, "\n".join([*meant, f"Wrote {arguments.output}: {text}"]))
+    return facts, f"{pixels[0]} × {pixels[1]} pixels at {energies} eV kinetic energy, {noise}."
 
 
-def _run_spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> None:
+def _spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> tuple[dict[str, Any], str]:
     from orbitomo.io.to_nexus import scan_files
 
     if "positions" not in lines:
@@ -112,10 +115,8 @@ def _run_spectra(arguments: argparse.Namespace, lines: dict[str, Any]) -> None:
     with together(arguments.output, stale=numbered(arguments.output, "scan_#.nxs")):
         spectra.save(arguments.output)
     slices, *pixels = spectra[0].shape
-    facts = {"output": str(arguments.output), "files": list(map(str, files)), "pixels": pixels}
-    binding, meant = binding_as_meant(arguments)
-    text = f"{len(files)} scan(s) of {slices} slices and {pixels[0]} × {pixels[1]} pixels."
-    show(arguments, facts | binding, "\n".join([*meant, f"Wrote {arguments.output}: {text}"]))
+    facts = {"files": list(map(str, files)), "pixels": pixels}
+    return facts, f"{len(files)} scan(s) of {slices} slices and {pixels[0]} × {pixels[1]} pixels."
 
 
 def _instrument(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -126,19 +127,18 @@ def _instrument(arguments: argparse.Namespace) -> dict[str, Any]:
         seed=arguments.seed,
         photon_energies=arguments.photon_energies,
         binding_energy=arguments.binding_energy,
-        sample=sample_of(with_each_euler(_given(arguments, Sample))),
+        sample=sample_of(with_each_euler(_given_fields(arguments, Sample))),
         light=given_light(arguments),
-        detector=Detector(_axis(arguments), **_given(arguments, Detector)),
+        detector=Detector(_axis(arguments), **_given_fields(arguments, Detector)),
         scattering=arguments.scattering,
         absorption=arguments.absorption,
         work_function=arguments.work_function,
     )
 
 
-def _given(arguments: argparse.Namespace, settings: type[Any]) -> dict[str, Any]:
+def _given_fields(arguments: argparse.Namespace, settings: type[Any]) -> dict[str, Any]:
     """The flags that were given, of those named like the fields of `settings`."""
-    values = {field.name: getattr(arguments, field.name, None) for field in fields(settings)}
-    return {name: value for name, value in values.items() if value is not None}
+    return given(arguments, *(field.name for field in fields(settings)))
 
 
 def _axis(arguments: argparse.Namespace) -> np.ndarray | None:

@@ -1,15 +1,15 @@
 """`reconstruct` on spectra: a result for each state, and for each window of a series."""
 
 import argparse
-import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from orbitomo.base.checks import Floats
+from orbitomo.cli.flags import given
 from orbitomo.cli.inputs import naming_flags
-from orbitomo.cli.output import progress_bar, show
-from orbitomo.cli.results import facts_of, given, run_reconstruction, text_of
+from orbitomo.cli.output import progress_bar, show, wrapped
+from orbitomo.cli.results import RUN_FLAGS, facts_of, run_reconstruction, text_of
 from orbitomo.experiment.spectra import Scans
 from orbitomo.io.outputs import check_outputs, numbered, together
 from orbitomo.report.folder import ALL_FILES, result_files, write_folder
@@ -37,15 +37,13 @@ def run_states(arguments: argparse.Namespace, scans: Scans, settings: dict[str, 
         write_index(separation, results, folder)
         for result, one in zip(results, folders, strict=True):
             write_folder(result, one)
-    texts = (
-        text_of(result, one).splitlines() for result, one in zip(results, folders, strict=True)
-    )
+    texts = (text.splitlines() for text in map(text_of, results, folders))
     _show(arguments, separation, {}, map(facts_of, results, folders), texts)
 
 
 def run_series(arguments: argparse.Namespace, scans: Scans, settings: dict[str, Any]) -> None:
     folder: Path = arguments.output
-    settings = settings | given(arguments, "method", "starts", "seed", "threads") | scans.arguments
+    settings = settings | given(arguments, *RUN_FLAGS) | scans.arguments
     with (
         naming_flags(),
         executor_at(arguments.scheduler) as executor,
@@ -77,10 +75,8 @@ def run_series(arguments: argparse.Namespace, scans: Scans, settings: dict[str, 
                 words = f"{result.verdict}, E = {change:.2f} from the strongest window"
             windows.append(own)
             lines.append(f"{name} {first:.4g}{f' to {last:.4g}' * (last != first)}: {words}")
-        energies, errors = (
-            series.peak_energies[:, state],
-            series.peak_energy_uncertainties[:, state],
-        )
+        energies = series.peak_energies[:, state]
+        errors = series.peak_energy_uncertainties[:, state]
         texts.append(lines + _energy_lines(series.steps, energies, errors))
         states.append(
             {
@@ -119,7 +115,7 @@ def _show(
     facts["states"] = [
         peak._asdict() | own for peak, own in zip(separation.peaks, states, strict=True)
     ]
-    lines = [textwrap.fill(note, 96) for note in separation.notes]
+    lines = [wrapped(note, indent="") for note in separation.notes]
     for n, (peak, own) in enumerate(zip(separation.peaks, texts, strict=True), start=1):
         lines.append(f"State {n} at {peak.kinetic_energy:.2f} eV, {peak.width:.2f} eV wide")
         lines += [f"  {line}" for line in own]

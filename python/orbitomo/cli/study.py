@@ -8,7 +8,8 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from orbitomo.cli.output import add_force_flag, add_json_flag, progress_bar, show
+from orbitomo.cli.flags import add_force_flag, add_json_flag
+from orbitomo.cli.output import progress_bar, show
 from orbitomo.io.molecule import read_cube
 from orbitomo.study import study
 from orbitomo.study.catalogue import STUDIES, chosen

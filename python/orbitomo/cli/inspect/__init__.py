@@ -9,8 +9,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from orbitomo.cli.flags import add_force_flag, add_json_flag
 from orbitomo.cli.inputs import (
-    Inputs,
     add_input_arguments,
     as_flags,
     checked_flags,
@@ -20,15 +20,14 @@ from orbitomo.cli.inputs import (
     read_plain_files,
 )
 from orbitomo.cli.inspect.words import file_lines, in_words
-from orbitomo.cli.output import add_force_flag, add_json_flag, show
+from orbitomo.cli.output import show
 from orbitomo.errors import InputError
+from orbitomo.experiment import Experiment
 from orbitomo.experiment.template import write_template
 from orbitomo.io.contents import Contents, file_contents, map_facts
 from orbitomo.io.formats import EXPERIMENT
-from orbitomo.io.outputs import check_outputs, together
+from orbitomo.io.outputs import FIGURE_SUFFIXES, check_outputs, together
 from orbitomo.io.stored.result import RESULT_FILE
-
-_PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -79,7 +78,9 @@ def run(arguments: argparse.Namespace) -> None:
     show(arguments, facts, in_words(facts))
 
 
-def _load(arguments: argparse.Namespace, files: list[Contents]) -> tuple[Inputs | None, str | None]:
+def _load(
+    arguments: argparse.Namespace, files: list[Contents]
+) -> tuple[Experiment | None, str | None]:
     """The maps, or else what is missing. To say that is this command's job, and no error."""
     if any(one.format is EXPERIMENT for one in files):
         return load_inputs(arguments), None
@@ -87,7 +88,7 @@ def _load(arguments: argparse.Namespace, files: list[Contents]) -> tuple[Inputs 
         options, recipe = checked_flags(given_flags(arguments))
     paths = [one.path for one in files if one.format.holds != "molecule"]
     try:
-        return Inputs(read_plain_files(paths, options, recipe), {}) if paths else None, None
+        return Experiment(read_plain_files(paths, options, recipe), {}) if paths else None, None
     except InputError as error:
         return None, str(error)
 
@@ -112,8 +113,8 @@ def _result_or_file(name: str) -> str:
 
 
 def _picture(name: str) -> Path:
-    if Path(name).suffix.lower() not in _PICTURE_SUFFIXES:
-        raise argparse.ArgumentTypeError(f"the name must end in {', '.join(_PICTURE_SUFFIXES)}")
+    if Path(name).suffix.lower() not in FIGURE_SUFFIXES:
+        raise argparse.ArgumentTypeError(f"the name must end in {', '.join(FIGURE_SUFFIXES)}")
     return Path(name)
 
 

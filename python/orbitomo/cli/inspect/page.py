@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from orbitomo.base.checks import as_list
-from orbitomo.cli.inputs import as_flags, checked_flags, given_flags
+from orbitomo.cli.inputs import checked_flags, flag_of, given_flags
 from orbitomo.errors import InputError
 from orbitomo.io.contents import Contents
 from orbitomo.io.read_spectra import further_axes, read_scans, scans_in
@@ -54,7 +54,7 @@ def save_page(arguments: argparse.Namespace, files: Sequence[Contents]) -> None:
 
 def _words(flags: Mapping[str, Any]) -> Iterator[str]:
     for name, value in flags.items():
-        yield as_flags(f"`{name}`")
+        yield flag_of(name)
         if name == "select":
             yield from (f"{axis}={':'.join(map(str, at))}" for axis, at in value.items())
         else:
