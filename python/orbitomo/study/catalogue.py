@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 from orbitomo.base.checks import one_of
 from orbitomo.errors import InputError
 from orbitomo.study import cases, findings, orbital_panels, panels
-from orbitomo.study.outcome import Evidence
+from orbitomo.study.outcome import FinishedStudy
 
 
 class Study(NamedTuple):
     cases: Callable[[cases.Scope], list[cases.Case]]
-    findings: Callable[[Evidence], Iterable[findings.Finding]]
-    draw: Callable[[Figure, Evidence], None]
+    findings: Callable[[FinishedStudy], Iterable[findings.Finding]]
+    draw: Callable[[Figure, FinishedStudy], None]
 
 
 STUDIES = {

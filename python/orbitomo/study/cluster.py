@@ -16,15 +16,15 @@ _RESUME = "Finished cases stay in the folder, and the same command resumes."
 _log = logging.getLogger(__name__)
 
 
-class _Sealing(Executor):
+class _PicklingExecutor(Executor):
     """Sends each job as bytes. A worker that joins without orbitomo then says so, and lives."""
 
     def __init__(self, inner: Executor) -> None:
         self.inner = inner
 
     def submit(self, job: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        def case(sealed: bytes) -> Any:
-            return pickle.loads(sealed)()
+        def case(pickled: bytes) -> Any:
+            return pickle.loads(pickled)()
 
         return self.inner.submit(case, pickle.dumps(partial(job, *args, **kwargs)))
 
@@ -52,7 +52,7 @@ def dask_executor(address: str) -> Iterator[Executor]:
     with client:
         try:
             _check_installed(client, address)
-            yield _Sealing(client.get_executor(pure=False))
+            yield _PicklingExecutor(client.get_executor(pure=False))
         except distributed.KilledWorker as cause:
             raise InputError(
                 f"One case ended several workers of {address} in turn. Give them more memory, "

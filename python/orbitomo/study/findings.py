@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.study.outcome import SUCCESS, Evidence
+from orbitomo.study.outcome import SUCCESS, FinishedStudy
 
 PAPER_ITERATIONS = {4: "2409", 7: "485", 13: "238", 26: "155", 56: "147"}
 PAPER_SUCCESS = {1e5: "7", 1e6: "8"}
@@ -29,28 +29,28 @@ def electrons(counts: float) -> str:
     return f"10{power} electrons"
 
 
-def convergence(evidence: Evidence) -> Iterator[Finding]:
-    for radius in filter(None, evidence.values("radius")):
-        (local,), label = evidence.where(radius=radius), f"starts within {radius:g}"
+def convergence(study: FinishedStudy) -> Iterator[Finding]:
+    for radius in filter(None, study.values("radius")):
+        (local,), label = study.where(radius=radius), f"starts within {radius:g}"
         rates = local.rate[np.isfinite(local.rate)]
         rate = rates.mean() if rates.size else np.nan
         yield Finding(f"{label}: linear rate", rate, "0.38, or 0.28 by another estimate")
         yield Finding(f"{label}: mean Ẽ", local.error_to_best.mean(), "3.3e-12")
-    everywhere, high = evidence.where(radius=0)
+    everywhere, high = study.where(radius=0)
     yield Finding("best E, %", 100 * everywhere.error[everywhere.best], "7.398")
     yield Finding("best E without shells below 14 eV, %", 100 * high.error[high.best], "7.415")
 
 
-def four_energies(evidence: Evidence) -> Iterator[Finding]:
-    (outcome,) = evidence.outcomes.values()
+def four_energies(study: FinishedStudy) -> Iterator[Finding]:
+    (outcome,) = study.outcomes.values()
     best, other = outcome.error_to_best[outcome.examples]
     yield Finding("Ẽ of the least gap", best, "0.04")
     yield Finding("Ẽ of a random start", other, "0.25")
     yield Finding("starts that succeed, %", 100 * outcome.succeeded.mean(), "over 8")
 
 
-def sparsity(evidence: Evidence) -> Iterator[Finding]:
-    for limit, outcome in zip(evidence.sparsities(), evidence.outcomes.values(), strict=True):
+def sparsity(study: FinishedStudy) -> Iterator[Finding]:
+    for limit, outcome in zip(study.sparsities(), study.outcomes.values(), strict=True):
         yield Finding(
             f"s = {limit}: least E", outcome.error.min(), "little gain" if limit > 2500 else ""
         )
@@ -58,28 +58,28 @@ def sparsity(evidence: Evidence) -> Iterator[Finding]:
         yield Finding(f"s = {limit}: mean iterations", outcome.iterations.mean())
 
 
-def shells(evidence: Evidence) -> Iterator[Finding]:
-    for case, outcome in evidence.outcomes.items():
+def shells(study: FinishedStudy) -> Iterator[Finding]:
+    for case, outcome in study.outcomes.items():
         label, errors = f"m = {case.shells}", outcome.error_to_best
         yield Finding(f"{label}: least E", outcome.error.min(), "below 0.1")
         yield Finding(f"{label}: least Ẽ", errors.min(), "below 0.1")
         yield Finding(f"{label}: Ẽ of the least gap", errors[outcome.best], "the least")
 
 
-def calibration(evidence: Evidence) -> Iterator[Finding]:
-    for m in evidence.values("shells"):
-        iterations = evidence.pooled("iterations", shells=m).mean()
+def calibration(study: FinishedStudy) -> Iterator[Finding]:
+    for m in study.values("shells"):
+        iterations = study.pooled("iterations", shells=m).mean()
         yield Finding(f"m = {m}: mean iterations", iterations, PAPER_ITERATIONS[m])
-        stopped = 1 - evidence.pooled("converged", shells=m).mean()
+        stopped = 1 - study.pooled("converged", shells=m).mean()
         yield Finding(f"m = {m}: starts stopped at the limit, %", 100 * stopped)
-    for m in evidence.values("shells"):
+    for m in study.values("shells"):
         for alpha, claim in ((0.0, ""), (HARMLESS_ALPHA, "about as at α = 0")):
-            share = evidence.pooled("succeeded", shells=m, alpha=alpha).mean()
+            share = study.pooled("succeeded", shells=m, alpha=alpha).mean()
             yield Finding(f"m = {m}, α = {alpha:g}: starts that succeed, %", 100 * share, claim)
-    for m in evidence.values("shells"):
+    for m in study.values("shells"):
         picks = [
             outcome.error_to_best[outcome.best] <= outcome.error_to_best.min() + _AS_GOOD
-            for outcome in evidence.where(shells=m, alpha=HARMFUL_ALPHA)
+            for outcome in study.where(shells=m, alpha=HARMFUL_ALPHA)
         ]
         yield Finding(
             f"m = {m}, α = {HARMFUL_ALPHA}: data sets where the gap picks the best, %",
@@ -88,8 +88,8 @@ def calibration(evidence: Evidence) -> Iterator[Finding]:
         )
 
 
-def counts(evidence: Evidence) -> Iterator[Finding]:
-    for case, outcome in evidence.outcomes.items():
+def counts(study: FinishedStudy) -> Iterator[Finding]:
+    for case, outcome in study.outcomes.items():
         label = electrons(case.counts)
         share, claim = 100 * outcome.succeeded.mean(), PAPER_SUCCESS.get(case.counts, "")
         yield Finding(f"{label}: starts that succeed, %", share, claim)
@@ -97,23 +97,23 @@ def counts(evidence: Evidence) -> Iterator[Finding]:
         yield Finding(f"{label}: voxels that are not zero, %", share, claim)
 
 
-def shells_by_fit(evidence: Evidence) -> Iterator[Finding]:
-    for case, outcome in evidence.outcomes.items():
+def shells_by_fit(study: FinishedStudy) -> Iterator[Finding]:
+    for case, outcome in study.outcomes.items():
         yield Finding(f"m = {case.shells}: E", outcome.error[0], "below 0.1")
 
 
-def calibration_by_fit(evidence: Evidence) -> Iterator[Finding]:
-    for m in evidence.values("shells"):
-        medians = evidence.across("alpha", "error", np.median, shells=m)
-        for alpha, median in zip(evidence.values("alpha"), medians, strict=True):
+def calibration_by_fit(study: FinishedStudy) -> Iterator[Finding]:
+    for m in study.values("shells"):
+        medians = study.across("alpha", "error", np.median, shells=m)
+        for alpha, median in zip(study.values("alpha"), medians, strict=True):
             yield Finding(f"m = {m}, α = {alpha:g}: median E", median)
-    wrong = evidence.pooled("error") > SUCCESS
-    trusted = evidence.pooled("verdict") == "reliable"
+    wrong = study.pooled("error") > SUCCESS
+    reliable = study.pooled("verdict") == "reliable"
     yield Finding("data sets", len(wrong))
     yield Finding(f"data sets with E above {SUCCESS}", wrong.sum())
-    yield Finding("of those, called reliable", (wrong & trusted).sum())
+    yield Finding("of those, called reliable", (wrong & reliable).sum())
 
 
-def counts_by_fit(evidence: Evidence) -> Iterator[Finding]:
-    for case, outcome in evidence.outcomes.items():
+def counts_by_fit(study: FinishedStudy) -> Iterator[Finding]:
+    for case, outcome in study.outcomes.items():
         yield Finding(f"{electrons(case.counts)}: E", outcome.error[0])

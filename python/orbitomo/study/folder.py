@@ -16,7 +16,7 @@ from orbitomo.io.outputs import write_file
 from orbitomo.io.resumable import Resumable
 from orbitomo.orbital import Orbital
 from orbitomo.study.cases import Case
-from orbitomo.study.outcome import Outcome
+from orbitomo.study.outcome import CaseOutcome
 
 FORMAT_VERSION = 1
 # What NumPy and zipfile raise for a file that is cut short or has wrong bytes.
@@ -31,7 +31,7 @@ def fingerprint(orbital: Orbital) -> str:
     return digest.hexdigest()[:16]
 
 
-class Folder(Resumable):
+class StudyFolder(Resumable):
     """A new folder, or one that was begun with the same `settings`. `force` takes any other."""
 
     def __init__(self, path: Path, settings: dict[str, Any], *, force: bool) -> None:
@@ -44,7 +44,7 @@ class Folder(Resumable):
                 raise
             self.begin_again(FORMAT_VERSION, settings)
 
-    def load(self, case: Case) -> Outcome | None:
+    def load(self, case: Case) -> CaseOutcome | None:
         """The outcome of a case, if it is finished."""
         path = self.path_of(case)
         if self.is_anew or not os.path.isfile(path):  # noqa: PTH113
@@ -53,7 +53,9 @@ class Folder(Resumable):
             with path.open("rb") as file, np.lib.npyio.NpzFile(file) as stored:
                 if stored["case"] != case.name:
                     raise ValueError("it holds another case")
-                return Outcome(**{name: stored[name] for name in Outcome.__dataclass_fields__})
+                return CaseOutcome(
+                    **{name: stored[name] for name in CaseOutcome.__dataclass_fields__}
+                )
         except _DAMAGE as cause:
             if self._force:
                 return None
@@ -62,7 +64,7 @@ class Folder(Resumable):
                 "this case and keeps the other finished ones."
             ) from cause
 
-    def save(self, case: Case, outcome: Outcome) -> None:
+    def save(self, case: Case, outcome: CaseOutcome) -> None:
         content = BytesIO()
         np.savez_compressed(content, case=case.name, **vars(outcome))
         self.add(case, partial(write_file, self.path_of(case), content.getvalue()))

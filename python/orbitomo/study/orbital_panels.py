@@ -14,7 +14,7 @@ from orbitomo.report.plots import plot_map
 from orbitomo.report.style import NEGATIVE, POSITIVE, SIGNED_COLOURS
 from orbitomo.report.views import heaviest_slice
 from orbitomo.study.findings import electrons
-from orbitomo.study.outcome import Evidence
+from orbitomo.study.outcome import FinishedStudy
 from orbitomo.study.panels import CHANGE, ERROR_TO_BEST
 
 _DRAWN_VOXEL = 0.2  # Å
@@ -24,9 +24,9 @@ _RAYS = 300
 _SIGNED = LinearSegmentedColormap.from_list("signed", SIGNED_COLOURS, N=31)
 
 
-def four_energies(figure: Figure, evidence: Evidence) -> None:
-    (outcome,) = evidence.outcomes.values()
-    assert evidence.best_solution is not None
+def four_energies(figure: Figure, study: FinishedStudy) -> None:
+    (outcome,) = study.outcomes.values()
+    assert study.best_solution is not None
     figure.set_size_inches(12, 6.6)
     grid = figure.subplots(3, 5, width_ratios=(1.5, 1.4, 1, 1.2, 1))
     names = "least gap", "random start"
@@ -39,16 +39,16 @@ def four_energies(figure: Figure, evidence: Evidence) -> None:
             ax.set(xlabel="Iteration", ylabel=label)
     grid[0, 0].set(yscale="log")
     grid[0, 0].legend(fontsize="small")
-    orbitals = outcome.orbitals[1], outcome.orbitals[0], evidence.best_solution
+    orbitals = outcome.orbitals[1], outcome.orbitals[0], study.best_solution
     for row, values, name in zip(grid, orbitals, (*names[::-1], "best solution"), strict=True):
-        sign = 1 if np.vdot(values, evidence.best_solution) >= 0 else -1
+        sign = 1 if np.vdot(values, study.best_solution) >= 0 else -1
         _slices_and_isosurfaces(row[1:].tolist(), sign * values, name)
 
 
-def counts(figure: Figure, evidence: Evidence) -> None:
-    figure.set_size_inches(3.6 * len(evidence.outcomes), 3.1)
-    for ax, case in zip(figure.subplots(1, len(evidence.outcomes)), evidence.outcomes, strict=True):
-        shown = case.maps(evidence.truth.orbital, evidence.seed)[2]
+def counts(figure: Figure, study: FinishedStudy) -> None:
+    figure.set_size_inches(3.6 * len(study.outcomes), 3.1)
+    for ax, case in zip(figure.subplots(1, len(study.outcomes)), study.outcomes, strict=True):
+        shown = case.maps(study.truth.orbital, study.seed)[2]
         plot_map(shown, ax)
         ax.set_title(f"{electrons(case.counts)} in all maps\n{shown.kinetic_energy:.3g} eV")
 

@@ -1,6 +1,6 @@
 """What came of a case, and of all the cases of a study."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,7 +21,7 @@ def _nothing() -> NDArray[Any]:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class CaseOutcome:
     """The first seven arrays have an entry for each start. `fit` has one, in the first two."""
 
     error: Floats
@@ -63,12 +63,12 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class FinishedStudy:
     """The finished cases of one study, in their order."""
 
     truth: GroundTruth
     seed: int
-    outcomes: dict[Case, Outcome]
+    outcomes: dict[Case, CaseOutcome]
     best_solution: Floats | None
     """On the support. `fit` has no use for it."""
 
@@ -76,7 +76,7 @@ class Evidence:
         """The different values that this field of the cases takes."""
         return list(dict.fromkeys(getattr(case, name) for case in self.outcomes))
 
-    def where(self, **fields: Any) -> list[Outcome]:
+    def where(self, **fields: Any) -> list[CaseOutcome]:
         """The outcomes of the cases with these fields."""
         return [
             outcome
@@ -92,7 +92,7 @@ class Evidence:
         self, name: str, column: str, reduce: Statistic = np.mean, **fields: Any
     ) -> list[float]:
         """A statistic of one column, for each value of the field `name`."""
-        groups: Iterable[dict[str, Any]] = ({**fields, name: one} for one in self.values(name))
+        groups = ({**fields, name: one} for one in self.values(name))
         return [float(reduce(self.pooled(column, **group))) for group in groups]
 
     def sparsities(self) -> list[int]:

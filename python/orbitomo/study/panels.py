@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 
 from orbitomo.report.style import NEGATIVE, POSITIVE
 from orbitomo.study.findings import HARMFUL_ALPHA
-from orbitomo.study.outcome import SUCCESS, Evidence, Statistic
+from orbitomo.study.outcome import SUCCESS, FinishedStudy, Statistic
 
 ERROR, ERROR_TO_BEST = "$E$", r"$\tilde E$"
 CHANGE = r"Change $\|\psi^n - \psi^{n-1}\| \,/\, \|b\|$"
 _PANEL_SIZE = (4.2, 3.4)  # inches
-_ALPHA, _SHELLS = r"Calibration error $\alpha$", "Shells $m$"
+_ALPHA = r"Calibration error $\alpha$"
 # Okabe and Ito's colours, which survive colour blindness, and a marker for each.
 _BY_SHELLS = {
     4: ("#d55e00", "o"),
@@ -24,10 +24,10 @@ _BY_SHELLS = {
 }
 
 
-def convergence(figure: Figure, evidence: Evidence) -> None:
-    radii = evidence.values("radius")
-    for ax, radius in zip(row_of_panels(figure, len(radii)), radii, strict=True):
-        outcome = evidence.where(radius=radius)[0]
+def convergence(figure: Figure, study: FinishedStudy) -> None:
+    radii = study.values("radius")
+    for ax, radius in zip(_row_of_panels(figure, len(radii)), radii, strict=True):
+        outcome = study.where(radius=radius)[0]
         for curve in outcome.curves():
             ax.semilogy(np.arange(len(curve)) + 1, curve, color=NEGATIVE, lw=0.6, alpha=0.5)
         kind = f"local starts, within {radius:g}" if radius else "global starts"
@@ -36,79 +36,85 @@ def convergence(figure: Figure, evidence: Evidence) -> None:
             ax.set_xlim(0, 1.1 * outcome.iterations[outcome.converged].max())
 
 
-def sparsity(figure: Figure, evidence: Evidence) -> None:
-    errors, iterations = row_of_panels(figure, 2)
-    _errors(errors, evidence, "sparsity", evidence.sparsities())
-    _band(iterations, evidence, "sparsity", evidence.sparsities(), "iterations", NEGATIVE, "")
+def sparsity(figure: Figure, study: FinishedStudy) -> None:
+    errors, iterations = _row_of_panels(figure, 2)
+    _errors(errors, study, "sparsity", study.sparsities())
+    _band(iterations, study, "sparsity", study.sparsities(), "iterations", NEGATIVE, "")
     errors.set(xlabel="Sparsity $s$")
     iterations.set(xlabel="Sparsity $s$", ylabel="Iterations", ylim=_from_zero(iterations))
 
 
-def shells(figure: Figure, evidence: Evidence) -> None:
-    errors, gaps = row_of_panels(figure, 2)
-    _errors(errors, evidence, "shells", evidence.values("shells"))
-    _shell_axis(errors, evidence)
-    _gap_against_error(gaps, evidence, 0.0)
+def shells(figure: Figure, study: FinishedStudy) -> None:
+    errors, gaps = _row_of_panels(figure, 2)
+    _errors(errors, study, "shells", study.values("shells"))
+    _shell_axis(errors, study)
+    _gap_against_error(gaps, study, 0.0)
 
 
-def calibration(figure: Figure, evidence: Evidence) -> None:
-    errors, gaps, success = row_of_panels(figure, 3)
-    alphas = evidence.values("alpha")
-    for m in evidence.values("shells"):
-        _line(errors, m, alphas, evidence.across("alpha", "error_to_best", shells=m))
-        shares = evidence.across("alpha", "succeeded", shells=m)
+def calibration(figure: Figure, study: FinishedStudy) -> None:
+    errors, gaps, success = _row_of_panels(figure, 3)
+    alphas = study.values("alpha")
+    for m in study.values("shells"):
+        _line(errors, m, alphas, study.across("alpha", "error_to_best", shells=m))
+        shares = study.across("alpha", "succeeded", shells=m)
         _line(success, m, alphas, [100 * share for share in shares])
     errors.set(xlabel=_ALPHA, ylabel=f"Mean {ERROR_TO_BEST}", ylim=_from_zero(errors))
     success.set(xlabel=_ALPHA, ylabel=rf"Starts with {ERROR_TO_BEST} $\leq$ {SUCCESS} (%)")
     success.legend(fontsize="small")
-    _gap_against_error(gaps, evidence, HARMFUL_ALPHA)
+    _gap_against_error(gaps, study, HARMFUL_ALPHA)
 
 
-def shells_by_fit(figure: Figure, evidence: Evidence) -> None:
-    (ax,) = row_of_panels(figure, 1)
-    ax.plot(evidence.values("shells"), evidence.across("shells", "error"), "o-", color=NEGATIVE)
+def shells_by_fit(figure: Figure, study: FinishedStudy) -> None:
+    (ax,) = _row_of_panels(figure, 1)
+    ax.plot(study.values("shells"), study.across("shells", "error"), "o-", color=NEGATIVE)
     ax.set(ylabel=ERROR, ylim=_from_zero(ax))
-    _shell_axis(ax, evidence)
+    _shell_axis(ax, study)
 
 
-def calibration_by_fit(figure: Figure, evidence: Evidence) -> None:
+def calibration_by_fit(figure: Figure, study: FinishedStudy) -> None:
     kinds: dict[str, Statistic] = {"Median": np.median, "Largest": np.max}
-    for ax, (word, reduce) in zip(row_of_panels(figure, 2), kinds.items(), strict=True):
-        for m in evidence.values("shells"):
-            errors = evidence.across("alpha", "error", reduce, shells=m)
-            _line(ax, m, evidence.values("alpha"), errors)
+    for ax, (word, reduce) in zip(_row_of_panels(figure, 2), kinds.items(), strict=True):
+        for m in study.values("shells"):
+            errors = study.across("alpha", "error", reduce, shells=m)
+            _line(ax, m, study.values("alpha"), errors)
         ax.set(xlabel=_ALPHA, ylabel=f"{word} {ERROR}", ylim=_from_zero(ax))
         ax.legend(fontsize="small")
 
 
-def row_of_panels(figure: Figure, count: int) -> list[Axes]:
+def _row_of_panels(figure: Figure, count: int) -> list[Axes]:
     """Size `figure` for `count` panels side by side, and give it axes for them."""
     figure.set_size_inches(count * _PANEL_SIZE[0], _PANEL_SIZE[1])
     return [figure.add_subplot(1, count, place + 1) for place in range(count)]
 
 
-def _errors(ax: Axes, evidence: Evidence, name: str, x: Sequence[int]) -> None:
+def _errors(ax: Axes, study: FinishedStudy, name: str, x: Sequence[int]) -> None:
     kinds = ("error", NEGATIVE, ERROR), ("error_to_best", POSITIVE, ERROR_TO_BEST)
     for column, colour, symbol in kinds:
-        _band(ax, evidence, name, x, column, colour, f"mean {symbol}")
-        ax.plot(x, evidence.across(name, column, np.min), "v--", c=colour, label=f"least {symbol}")
+        _band(ax, study, name, x, column, colour, f"mean {symbol}")
+        ax.plot(x, study.across(name, column, np.min), "v--", c=colour, label=f"least {symbol}")
     ax.set(ylabel="Error", ylim=_from_zero(ax))
     ax.legend(ncols=2, fontsize="small", loc="upper right")
 
 
 def _band(
-    ax: Axes, evidence: Evidence, name: str, x: Sequence[int], column: str, colour: str, label: str
+    ax: Axes,
+    study: FinishedStudy,
+    name: str,
+    x: Sequence[int],
+    column: str,
+    colour: str,
+    label: str,
 ) -> None:
     """The mean over the starts, and one standard deviation to either side."""
-    mean, spread = np.array(evidence.across(name, column)), evidence.across(name, column, np.std)
+    mean, spread = np.array(study.across(name, column)), study.across(name, column, np.std)
     ax.fill_between(x, mean - spread, mean + spread, color=colour, alpha=0.2, linewidth=0)
     ax.plot(x, mean, "o-", color=colour, label=label)
 
 
-def _gap_against_error(ax: Axes, evidence: Evidence, alpha: float) -> None:
-    for m in evidence.values("shells"):
+def _gap_against_error(ax: Axes, study: FinishedStudy, alpha: float) -> None:
+    for m in study.values("shells"):
         colour, marker = _BY_SHELLS[m]
-        gaps, errors = (evidence.pooled(c, shells=m, alpha=alpha) for c in ("gap", "error_to_best"))
+        gaps, errors = (study.pooled(c, shells=m, alpha=alpha) for c in ("gap", "error_to_best"))
         ax.plot(gaps, errors, marker, color=colour, ms=3, mew=0, label=f"$m$ = {m}")
     ax.axhline(SUCCESS, color="grey", linewidth=0.8, linestyle=":")
     ax.set(xlabel="Gap", ylabel=ERROR_TO_BEST, title=rf"$\alpha$ = {alpha:g}" if alpha else "")
@@ -120,9 +126,9 @@ def _line(ax: Axes, m: int, x: Sequence[float], y: Sequence[float]) -> None:
     ax.plot(x, y, color=colour, marker=marker, markersize=4, label=f"$m$ = {m}")
 
 
-def _shell_axis(ax: Axes, evidence: Evidence) -> None:
-    ax.set(xscale="log", xlabel=_SHELLS)
-    ax.set_xticks(evidence.values("shells"), map(str, evidence.values("shells")))
+def _shell_axis(ax: Axes, study: FinishedStudy) -> None:
+    ax.set(xscale="log", xlabel="Shells $m$")
+    ax.set_xticks(study.values("shells"), map(str, study.values("shells")))
     ax.set_xticks([], minor=True)
 
 

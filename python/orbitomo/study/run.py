@@ -16,8 +16,8 @@ from orbitomo.reconstruct.settings import METHODS
 from orbitomo.solver.threads import thread_count
 from orbitomo.study.cases import Case, Scope
 from orbitomo.study.findings import Finding
-from orbitomo.study.folder import Folder, fingerprint
-from orbitomo.study.outcome import Evidence, Outcome
+from orbitomo.study.folder import StudyFolder, fingerprint
+from orbitomo.study.outcome import CaseOutcome, FinishedStudy
 from orbitomo.study.table import write_table
 from orbitomo.study.work import run_case
 from orbitomo.trials.ground_truth import GroundTruth
@@ -67,10 +67,14 @@ def study(
     truth = GroundTruth.of(source, paper.SUPPORT_VOXELS if orbital is None else None)
     scope = Scope(method, truth.support_size)
     scope = scope.quick() if quick else scope
-    settings: dict[str, object]
-    settings = {"orbital": fingerprint(source), "method": method, "quick": bool(quick)}
-    settings |= {"seed": seed, "support_voxels": scope.support_size}
-    store = Folder(Path(folder), settings, force=force)
+    settings = {
+        "orbital": fingerprint(source),
+        "method": method,
+        "quick": bool(quick),
+        "seed": seed,
+        "support_voxels": scope.support_size,
+    }
+    store = StudyFolder(Path(folder), settings, force=force)
 
     first = [] if method == "fit" else [scope.reference]
     cases = [*first, *(case for one in studies.values() for case in one.cases(scope))]
@@ -79,7 +83,7 @@ def study(
     summaries = [store.path / f"{title}{end}" for title in studies for end in (".csv", ".png")]
     store.check([*summaries, *(store.path_of(case) for case in cases if case not in outcomes)])
 
-    def finished(case: Case, outcome: Outcome) -> None:
+    def finished(case: Case, outcome: CaseOutcome) -> None:
         store.save(case, outcome)
         outcomes[case] = outcome
         if progress is not None:
@@ -98,9 +102,9 @@ def study(
     with store.finishing():
         for title, one in studies.items():
             own = {case: outcomes[case] for case in one.cases(scope)}
-            evidence = Evidence(truth, seed, own, best_solution)
-            write_table(evidence, store.path / f"{title}.csv")
+            done = FinishedStudy(truth, seed, own, best_solution)
+            write_table(done, store.path / f"{title}.csv")
             with picture(store.path / f"{title}.png") as figure:
-                one.draw(figure, evidence)
-            found[title] = [row._replace(ours=float(row.ours)) for row in one.findings(evidence)]
+                one.draw(figure, done)
+            found[title] = [row._replace(ours=float(row.ours)) for row in one.findings(done)]
     return found

@@ -13,7 +13,7 @@ from orbitomo.grids.metrics import distance
 from orbitomo.solver import Problem, solve
 from orbitomo.solver.runs import Run, Runs
 from orbitomo.study.cases import ALL_SHELLS, Case
-from orbitomo.study.outcome import Outcome
+from orbitomo.study.outcome import CaseOutcome
 from orbitomo.trials.ground_truth import GroundTruth
 from orbitomo.trials.seeds import sample_seed
 
@@ -30,12 +30,12 @@ def run_case(
     best_solution: Floats | None,
     threads: int,
     watch: Progress | None,
-) -> Outcome:
+) -> CaseOutcome:
     """Simulate, reconstruct and compare. Without `best_solution`, the case supplies its own."""
     maps = case.maps(truth.orbital, seed)
     if case.method == "fit":
         error, verdict = truth.fit(maps, seed, threads, watch)
-        return Outcome(np.array([error]), np.array([verdict]))
+        return CaseOutcome(np.array([error]), np.array([verdict]))
     problem = cast(maps, truth.support, truth.symmetry, case.sparsity)
     near = _on_grid(best_solution, problem) if case.radius else None
     solved = partial(
@@ -51,7 +51,7 @@ def run_case(
         best_solution = runs.best._values
     true_values = on_paper_grid(truth.orbital).values
     outside = float(np.sqrt(np.sum(true_values**2, where=~problem.support)))
-    outcome = Outcome(
+    outcome = CaseOutcome(
         error=_errors(runs, true_values[problem._box], outside, truth.is_pinned),
         error_to_best=_errors(runs, best_solution, 0.0, truth.is_pinned),
         gap=np.array([run.gap for run in runs]),
