@@ -20,13 +20,13 @@ def ground_truth():
 
 
 def test_coverage_gains_from_electrons_and_from_reach(ground_truth):
-    few, many = Coverage(ground_truth, RADII, 1e4), Coverage(ground_truth, RADII, 1e6)
+    few, many = (Coverage(ground_truth, RADII, counts, Instrument()) for counts in (1e4, 1e6))
     assert many.error([2, 5, 9], 0.1) < few.error([2, 5, 9], 0.1)
     assert few.error([2, 5, 9], 0.1) < few.error([0, 1, 2], 0.1)
 
 
 def test_the_exchange_search_comes_close_to_trying_every_set(ground_truth):
-    coverage = Coverage(ground_truth, RADII, 1e5)
+    coverage = Coverage(ground_truth, RADII, 1e5, Instrument())
     least = min(coverage.error(one, 0.1) for one in combinations(range(len(RADII)), 3))
     assert coverage.error(coverage.improved([0, 1, 2], 0.1), 0.1) < 1.01 * least
 

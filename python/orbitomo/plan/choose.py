@@ -1,7 +1,7 @@
 """From the energies on offer to a plan: a shortlist by coverage, then simulated experiments."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from statistics import fmean
@@ -34,11 +34,11 @@ from orbitomo.trials.seeds import MOST_SEED, sample_seed
 
 Energies = tuple[float, ...]
 
-USUAL_MAP_COUNTS, _FURTHER_MAP_COUNTS = (2, 3, 4, 5, 6, 7), (1, 2, 3)
-USUAL_COUNTS = 1e6
-# How far a model's profile along kz may be off. Each gives the shortlist one set: a small doubt
-# seeks electrons, and a large one spreads the hemispheres.
-_DOUBTS = (0.05, 0.5)
+_USUAL_MAP_COUNTS, _FURTHER_MAP_COUNTS = (2, 3, 4, 5, 6, 7), (1, 2, 3)
+_USUAL_COUNTS = 1e6
+# How far a model's profile along kz may be off. Each gives the shortlist one set: a narrow prior
+# seeks electrons, and a wide one spreads the hemispheres.
+_PRIOR_WIDTHS = (0.05, 0.5)
 _SAMPLES_TO_CHOOSE = 3
 _MOST_SAMPLES = 1000
 # Of a finer scale of energies, the search takes this many, evenly spaced in k.
@@ -112,7 +112,7 @@ def plan(
             "A plan for an orbital needs the photon energies on offer (--photon-energies) and its "
             "binding energy (--binding-energy). Only a saved result needs neither."
         )
-    counts = counts or USUAL_COUNTS
+    counts = counts or _USUAL_COUNTS
     offered = np.unique(_checked(photon_energies, binding_energy))
     sizes = _map_counts(map_counts, len(offered))
     own = [_checked(one, binding_energy) for one in proposals]
@@ -133,8 +133,8 @@ def plan(
     highest = max([offered[-1], *(one[-1] for one in own)]) - binding_energy
     shortlists = _shortlists(truth, instrument, offered, binding_energy, counts, sizes)
 
-    rivals = [one for shortlist in shortlists if len(shortlist) > 1 for one in shortlist]
-    total = len(rivals) * _SAMPLES_TO_CHOOSE + (len(sizes) + len(own)) * samples
+    candidates = [one for shortlist in shortlists if len(shortlist) > 1 for one in shortlist]
+    total = len(candidates) * _SAMPLES_TO_CHOOSE + (len(sizes) + len(own)) * samples
     results: dict[tuple[Energies, int], tuple[float, str]] = {}
 
     def finished(key: tuple[Energies, int], result: tuple[float, str]) -> None:
@@ -152,7 +152,7 @@ def plan(
         return {s: Estimate(s, *zip(*(results[s, n] for n in draws), strict=True)) for s in sets}
 
     # The winners are estimated on other noise, or their luck would count as merit.
-    trials = estimates(rivals, range(samples, samples + _SAMPLES_TO_CHOOSE))
+    trials = estimates(candidates, range(samples, samples + _SAMPLES_TO_CHOOSE))
     winners = [
         min(sets, key=lambda one: fmean(trials[one].errors)) if len(sets) > 1 else sets[0]
         for sets in shortlists
@@ -181,7 +181,7 @@ def _checked(photon_energies: ArrayLike, binding_energy: float) -> Energies:
 
 def _map_counts(asked: Sequence[int] | None, offered: int) -> list[int]:
     if asked is None:
-        return [count for count in USUAL_MAP_COUNTS if count <= offered] or [offered]
+        return [count for count in _USUAL_MAP_COUNTS if count <= offered] or [offered]
     sizes = sorted({whole_number(one, "A number of maps", least=1) for one in np.ravel(asked)})
     if sizes and sizes[-1] > offered:
         raise InputError(
@@ -205,12 +205,12 @@ def _shortlists(
     offered, radii = offered[searched], radii[searched]
     coverage = Coverage(truth, radii, counts, instrument)
 
-    def shortlist(size: int) -> Iterable[Energies]:
+    def shortlist(size: int) -> list[Energies]:
         even = evenly_spaced(radii, size)
-        sets = [*(coverage.improved(even, doubt) for doubt in _DOUBTS), even]
-        return dict.fromkeys(tuple(offered[list(one)].tolist()) for one in sets)
+        sets = [*(coverage.improved(even, width) for width in _PRIOR_WIDTHS), even]
+        return [tuple(offered[list(one)].tolist()) for one in dict.fromkeys(sets)]
 
-    return [list(shortlist(size)) for size in sizes]
+    return [shortlist(size) for size in sizes]
 
 
 def _experiment(

@@ -2,8 +2,8 @@
 
 A map meets each ring of constant k∥ at one height kz. Along kz, a model of the orbital is taken
 to be off by a factor 1 + f(|k|), where f is a Gaussian process: an unknown constant, and a smooth
-part of the size `doubt`. Each map measures f to within its counting noise. The variance that is
-left, weighted by |ψ̂|², is the squared error. Signs that go wrong are not part of it.
+part of the size `prior_width`. Each map measures f to within its counting noise. The variance that
+is left, weighted by |ψ̂|², is the squared error. Signs that go wrong are not part of it.
 """
 
 import math
@@ -30,9 +30,8 @@ class Coverage:
     """Judges sets of the hemispheres of these `radii` in Å⁻¹, which are given by their indices."""
 
     def __init__(
-        self, truth: GroundTruth, radii: Floats, counts: float, instrument: Instrument | None = None
+        self, truth: GroundTruth, radii: Floats, counts: float, instrument: Instrument
     ) -> None:
-        instrument = instrument or Instrument()
         strength = instrument.scattering.strength if instrument.scattering else 0.0
         self._counts, self._model_error = counts, _SCATTERED * min(strength, 1)
         rings = heights = (np.arange(round(_REACH / _STEP)) + 0.5) * _STEP
@@ -49,21 +48,21 @@ class Coverage:
         mirrors = sum(parity != "none" for parity in truth.symmetry[:2])
         self._unknowns = rings * _STEP * area / (2 * math.pi) / 2**mirrors
 
-    def error(self, chosen: Sequence[int], doubt: float) -> float:
+    def error(self, chosen: Sequence[int], prior_width: float) -> float:
         """The guess at E. It ranks sets; its size is not to be trusted."""
         rates = self._rates[:, chosen]
         electrons = self._counts * rates / (rates.sum() or 1) + _LEAST_ELECTRONS
         noise = self._unknowns[:, None] / (4 * electrons) + self._model_error**2
 
-        between = 1 + doubt**2 * self._between[:, chosen]
-        among = 1 + doubt**2 * self._among[np.ix_(chosen, chosen)]
+        between = 1 + prior_width**2 * self._between[:, chosen]
+        among = 1 + prior_width**2 * self._among[np.ix_(chosen, chosen)]
         # The floor keeps the matrix regular for data without noise.
         measured = among + (noise[:, :, None] + 1e-10) * np.eye(len(chosen))
         whitening = np.linalg.inv(np.linalg.cholesky(measured))
-        left = 1 + doubt**2 - np.sum((whitening @ between) ** 2, axis=1)
+        left = 1 + prior_width**2 - np.sum((whitening @ between) ** 2, axis=1)
         return math.sqrt(max(float(np.sum(self._weights * left)), 0)) / 2
 
-    def improved(self, start: Sequence[int], doubt: float) -> tuple[int, ...]:
+    def improved(self, start: Sequence[int], prior_width: float) -> tuple[int, ...]:
         """The set that no exchange of one hemisphere betters, found from `start`."""
         best = tuple(sorted(start))
         for _ in range(_MOST_SWEEPS):
@@ -71,8 +70,8 @@ class Coverage:
             for leaving in before:
                 kept = [one for one in best if one != leaving]
                 others = (one for one in range(len(self._among)) if one not in kept)
-                rivals = (tuple(sorted([*kept, one])) for one in others)
-                best = min(rivals, key=lambda rival: self.error(rival, doubt))
+                candidates = (tuple(sorted([*kept, one])) for one in others)
+                best = min(candidates, key=lambda candidate: self.error(candidate, prior_width))
             if best == before:
                 break
         return best
