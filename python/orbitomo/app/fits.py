@@ -13,7 +13,7 @@ from orbitomo.errors import InputError
 from orbitomo.experiment.read import Procedure
 from orbitomo.identification import Identification
 from orbitomo.identify import identify
-from orbitomo.maps import MomentumMaps
+from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.molecule import Molecule
 from orbitomo.orbital import Orbital
 from orbitomo.plan import plan
@@ -49,7 +49,7 @@ class Fits:
         progress(1.0)
         yield {
             "html": _html("separation", separation=separation),
-            "states": [[_field(maps, n) for n in range(len(maps))] for maps in separation],
+            "states": [[_field(one) for one in maps] for maps in separation],
             "curves": list(map(_curves, separation.curves)),
         }
 
@@ -143,10 +143,10 @@ def _as_on_the_page(sample: Sample, maps: MomentumMaps) -> dict[str, Any]:
     return as_table(sample_of(list(map(turned, sample.molecules))))
 
 
-def _field(maps: MomentumMaps, index: int) -> Event:
-    own, values = map_overview(maps[index], "")
+def _field(state: MomentumMap) -> Event:
+    own, values = map_overview(state, "")
     known = [None if np.isnan(one) else float(f"{one:.5g}") for one in values.ravel().tolist()]
-    return {"x": own["x"], "y": own["y"], "values": known, "energy": maps[index].kinetic_energy}
+    return {"x": own["x"], "y": own["y"], "values": known, "energy": state.kinetic_energy}
 
 
 def _curves(curves: Curves) -> Event:

@@ -17,7 +17,7 @@ _PASSED_OVER = """
 _Stamp = tuple[tuple[int, int], ...]
 
 
-class Folder:
+class WatchedFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         # For each file: its sizes and times, and since when it has had them.
@@ -28,8 +28,11 @@ class Folder:
         """Each with what changes when it is written anew; None while it is being written."""
         now, seen = time.time(), {}
         for file in self._listed():
+            parts = unpacked_files(file) or [file]
+            if parts[0] != file:
+                continue  # The first file of an unpacked archive stands for all.
             with suppress(OSError):  # It has just gone.
-                found = [one.stat() for one in unpacked_files(file) or [file]]
+                found = [one.stat() for one in parts]
                 stamp = tuple((one.st_size, one.st_mtime_ns) for one in found)
                 # Later on a file's own time does not count: a copy may keep that of its original.
                 since = min(now, max(one.st_mtime for one in found)) if self._is_first_look else now
@@ -46,9 +49,7 @@ class Folder:
             return list(self._seen)
         paths = (self.path / name for name in names if not name.startswith((".", "~")))
         return [
-            path
-            for path in paths
-            if path.suffix.casefold() not in _PASSED_OVER.split()
-            and path.is_file()
-            and unpacked_files(path)[:1] in ([], [path])
+            one
+            for one in paths
+            if one.suffix.casefold() not in _PASSED_OVER.split() and one.is_file()
         ]

@@ -8,7 +8,7 @@ from typing import Any
 
 from orbitomo.app.analysis import Analysis
 from orbitomo.app.entries import Entry
-from orbitomo.app.folder import Folder
+from orbitomo.app.folder import WatchedFolder
 from orbitomo.errors import InputError
 from orbitomo.io.formats import identify
 from orbitomo.io.stack.options import FOR_EACH_MAP
@@ -27,7 +27,7 @@ class Intake:
         """The files of molecules that the page may choose, by their names."""
         self.version = 0
         """Rises with each change that the page must hear of."""
-        self._folder = analysis.folder and Folder(analysis.folder)
+        self._folder = analysis.folder and WatchedFolder(analysis.folder)
         self._stamps: dict[Path, object] = {}
         self._wake, self._has_ended = threading.Event(), False
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -84,7 +84,7 @@ class Intake:
             else:
                 self._wake.wait(_PAUSE)
 
-    def _watch(self, folder: Folder) -> None:
+    def _watch(self, folder: WatchedFolder) -> None:
         analysis, stamps = self.analysis, folder.files()
         entries = {file: one for one in analysis.entries for file in one.files}
         for file in self._stamps.keys() - stamps.keys():

@@ -18,7 +18,6 @@ from orbitomo.report.tables import write_csv
 from orbitomo.report.views import beside_model
 from orbitomo.result import Result
 
-_VIEWS = ("map", "theory", "cut", "spectrum")
 _HEADINGS = {
     "map": ("kx", "ky", "counts"),
     "theory": ("kx", "ky", "intensity"),
@@ -26,7 +25,7 @@ _HEADINGS = {
     "spectrum": ("kinetic_energy", "whole_map", "region"),
 }
 _FIGURES, _IDENTIFICATION = ("figure.pdf", "figure.png"), ("candidates.html", "candidates.csv")
-_OF_VIEWS = [f"{view}.{suffix}" for view in _VIEWS for suffix in ("png", "csv")]
+_OF_VIEWS = [f"{view}.{suffix}" for view in _HEADINGS for suffix in ("png", "csv")]
 _BESIDE_RESULT = (*_FIGURES, "fit.csv", *_IDENTIFICATION, *_OF_VIEWS)
 
 
@@ -59,11 +58,12 @@ def export(fits: Fits, views: Mapping[str, Any], folder: Path) -> None:
     if not (result or found or views):
         raise InputError("There is nothing to export yet. Add a file, or choose a molecule.")
     with together(folder, [folder / name for name in (*ALL_FILES, *_BESIDE_RESULT)]):
-        for view in filter(views.__contains__, _VIEWS):
+        for view in filter(views.__contains__, _HEADINGS):
             write_file(folder / f"{view}.png", base64.b64decode(views[view]["picture"]))
             write_csv(folder / f"{view}.csv", [_HEADINGS[view], *views[view]["rows"]])
-        for name in _IDENTIFICATION if found else ():
-            found.save(folder / name)  # type: ignore[union-attr]
+        if found:
+            for name in _IDENTIFICATION:
+                found.save(folder / name)
         if result:
             write_folder(result, folder)
             write_csv(folder / "fit.csv", _rows(result))

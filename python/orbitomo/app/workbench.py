@@ -1,6 +1,5 @@
 """What the page can ask for. Each public method answers one kind of request."""
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
@@ -108,9 +107,8 @@ class Workbench:
 
     def choose_molecule(self, name: str, charge: int | None) -> Answer:
         """Its ladder. Without a name there is none; if it fails, the earlier one stays."""
-        given, found = self._molecule_named(name.strip()), None
-        if given:
-            found = Molecule.read(given, charge)
+        given = self._molecule_named(name.strip())
+        found = Molecule.read(given, charge) if given else None
         levels = theory.ladder(found) if found and not found.obstacle else []
         chosen = {"molecule": given or None, "charge": charge if given else None}
         settings = {k: at for k, at in (self._settings() | chosen).items() if at is not None}
@@ -165,13 +163,13 @@ class Workbench:
         path = self.output / f"{keeping.plain_name(name).removesuffix('.toml')}.toml"
         with self._writing():
             keeping.save(self.analysis, path, self.uploads)
-        return {"path": os.fspath(path)}
+        return {"path": str(path)}
 
     def export(self, name: str, views: Mapping[str, Any]) -> Answer:
         folder = self.output / keeping.plain_name(name)
         with self._writing():
             keeping.export(self.fits, views, folder)
-        return {"path": os.fspath(folder)}
+        return {"path": str(folder)}
 
     def _uploaded_as(self, name: str) -> list[Entry]:
         own = (one for one in self.analysis.entries if one.files[0].is_relative_to(self.uploads))

@@ -1,5 +1,7 @@
 // Running a fit, and showing what it finds.
 
+const OUTDATED = "The settings have changed since this fit.";
+
 // The report's views, which need plotly. They load once the first picture stands.
 function reportViews() {
   return (reportViews.loading ??= new Promise((onload, onerror) =>
@@ -48,7 +50,7 @@ const fit = {
       if (this.running === running) {
         byId("running").hidden = true;
         // A draft that no verdict followed gives way to the last result.
-        if (this.drawings !== this.judged?.drawings) this.draw(this.judged?.drawings, this.judged?.scans, "The settings have changed since this fit.");
+        if (this.drawings !== this.judged?.drawings) this.draw(this.judged?.drawings, this.judged?.scans, OUTDATED);
       }
     }
   },
@@ -68,7 +70,7 @@ const fit = {
       Object.assign(byId("report"), { href: addressOf("report", { of: kind }), hidden: false });
       this.judged = { drawings: event.drawings, scans };
       this.view.last = kind;
-      this.draw(event.drawings, scans, edits === bench.edits ? "" : "The settings have changed since this fit.");
+      this.draw(event.drawings, scans, edits === bench.edits ? "" : OUTDATED);
       if (bench.isOpening) return;
       if (compare.findsLayer) compare.view.sample = event.sample;
       compare.pick(event.level || compare.view.level, true);

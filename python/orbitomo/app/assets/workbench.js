@@ -23,7 +23,7 @@ const bench = {
     if (isOfData && fit.isSeparated) fit.setPeaks(null);
     if (isOfData || (!["view", "theory"].includes(what) && !(what === "layer" && compare.findsLayer && this.foundLayer))) {
       this.edits++;
-      if (fit.drawings) say("outdated", "The settings have changed since this fit.");
+      if (fit.drawings) say("outdated", OUTDATED);
     }
     Object.assign(this, { difference: look.view.difference, foundLayer: compare.findsLayer && compare.name });
     changes.add("view", { ...look.view, ...compare.view, ...fit.view });
