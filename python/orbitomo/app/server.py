@@ -4,8 +4,7 @@ import json
 import logging
 import secrets
 import socket
-from collections.abc import Awaitable, Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any
 
@@ -25,7 +24,6 @@ from orbitomo.app.workbench import Workbench
 from orbitomo.errors import InputError
 from orbitomo.io.molecule.source import built_in_names
 from orbitomo.light import POLARISATIONS
-from orbitomo.report.drawings import COLOURS
 from orbitomo.report.templates import templates_of
 
 # The methods of `Workbench` that take and return JSON.
@@ -58,21 +56,16 @@ class Server:
 
     def run(self) -> None:
         """Until it is interrupted, or told to `stop`."""
-        with self._socket, _hearing(self._workbench.warnings):
+        log = logging.getLogger("orbitomo")
+        log.addHandler(self._workbench.warnings)
+        try:
             self._server.run([self._socket])
+        finally:
+            log.removeHandler(self._workbench.warnings)
+            self._socket.close()
 
     def stop(self) -> None:
         self._server.should_exit = True
-
-
-@contextmanager
-def _hearing(handler: logging.Handler) -> Iterator[None]:
-    log = logging.getLogger("orbitomo")
-    log.addHandler(handler)
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)
 
 
 def _application(workbench: Workbench) -> Starlette:
@@ -123,7 +116,7 @@ async def _upload(workbench: Workbench, request: Request) -> Response:
 
 async def _page(workbench: Workbench, _: Request) -> Response:
     values = {"fields": fields(), "molecules": built_in_names(), "polarisations": POLARISATIONS}
-    return HTMLResponse(_filled("workbench.html", colours=COLOURS, **values))
+    return HTMLResponse(_filled("workbench.html", **values))
 
 
 async def _views(workbench: Workbench, _: Request) -> Response:

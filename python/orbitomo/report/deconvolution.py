@@ -12,13 +12,12 @@ from orbitomo.io.outputs import together, write_file
 from orbitomo.io.stored.deconvolution import write_deconvolution
 from orbitomo.report import deconvolution_tables as tables
 from orbitomo.report import style
-from orbitomo.report.drawings import spread_indices
 from orbitomo.report.figures.deconvolution import peak_energies, shown
 from orbitomo.report.packing import packed_images
 from orbitomo.report.pictures import as_address
 from orbitomo.report.tables import write_csv
 from orbitomo.report.templates import fill
-from orbitomo.report.views import binned, measured_window
+from orbitomo.report.views import binned, evenly_chosen, measured_window
 
 _PIXELS, _LONGEST_SIDE = 5_000_000, 100  # of all images together, and of one
 _MOST_SCANS, _MOST_SLICES = 12, 100
@@ -48,7 +47,7 @@ def save_deconvolution(found: Deconvolution, path: Path) -> None:
 
 
 def _page(found: Deconvolution, files: dict[str, Path]) -> str:
-    scans = [found.slices[n] for n in spread_indices(len(found.slices), _MOST_SCANS)]
+    scans = evenly_chosen(found.slices, _MOST_SCANS)
     images = 3 * sum(min(len(one.energies), _MOST_SLICES) for one in scans)
     side = min(_LONGEST_SIDE, math.isqrt(_PIXELS // max(images, 1)))
     drawings = {
@@ -66,7 +65,7 @@ def _page(found: Deconvolution, files: dict[str, Path]) -> str:
             for n, colour in shown(found).items()
         ],
         "scans": [_scan(found, one, side) for one in scans],
-        "colours": {"signed": style.SIGNED_COLOURS, "intensity": style.INTENSITY_COLOURS},
+        "colours": style.COLOURS,
         "residualRange": style.RESIDUAL_RANGE,
     }
 

@@ -56,9 +56,9 @@ def diagrams(result: Result) -> list[Diagram]:
             zip(places.round(3).tolist(), own, sizes, strict=True)
         ):
             name, value = symbol(atoms[n].number), max((c.value for c in parts), key=abs, default=0)
-            doubt = max((one.uncertainty for one in parts), default=0)
+            spread = max((one.uncertainty for one in parts), default=0)
             numbers = "".join(f", {c.function} {c.value:+.3f} ± {c.uncertainty:.3f}" for c in parts)
-            radii = round(unit * size, 3), round(unit * (size + doubt), 3)
+            radii = round(unit * size, 3), round(unit * (size + spread), 3)
             away = (radii[1] + _NAME_GAP) * _widest_gap(places[geometry.bonded[n]] - places[n])
             name_at = (round(x + away.real, 3), round(y + away.imag, 3)) if parts else (x, y)
             shown = f"{name}{n + 1}" if parts else name

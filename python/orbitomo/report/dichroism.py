@@ -8,8 +8,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.report.drawings import spread_indices
-from orbitomo.report.views import beside_model
+from orbitomo.report.views import beside_model, evenly_chosen
 
 _MOST_SHOWN = 7
 
@@ -33,7 +32,7 @@ def dichroism_pictures(maps: MomentumMaps, model: MomentumMaps) -> list[tuple[Di
     # Only this picture needs matplotlib, which is slow to load.
     from orbitomo.report.pictures import maps_in_a_row
 
-    shown = [found[n] for n in spread_indices(len(found), _MOST_SHOWN)]
+    shown = evenly_chosen(found, _MOST_SHOWN)
     return [(a, maps_in_a_row([("Measured", a.measured), ("Fitted", a.fitted)])) for a in shown]
 
 

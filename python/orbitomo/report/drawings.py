@@ -22,6 +22,7 @@ from orbitomo.report.views import (
     binned,
     bounding_box,
     brightest,
+    evenly_chosen,
     heaviest_slice,
     measured_window,
 )
@@ -32,24 +33,12 @@ VOXELS = 340_000  # of all orbitals together
 UNCERTAINTY_VOXELS = 60_000
 PIXELS = 230_000  # of all maps together, each drawn as measured and as modelled
 
-MOST_MAPS = 100
 LONGEST_SIDE = 160  # pixels; a map is drawn about that large
 FINEST_VOXEL = 0.2  # Å; smooth to the eye
 FAINTEST = 0.02  # of the orbital's peak; the rim below it is cut off
 MOST_CURVES = 8
 CURVE_POINTS = 300
 _FULL_SCALE = 32767  # of int16, whose one value below -32767 stands for NaN
-
-COLOURS = {
-    "negative": style.NEGATIVE,
-    "positive": style.POSITIVE,
-    "signed": style.SIGNED_COLOURS,
-    "intensity": style.INTENSITY_COLOURS,
-    "unmeasured": style.UNMEASURED,
-    "atoms": style.ATOM_COLOURS,
-    "otherAtoms": style.OTHER_ATOMS,
-    "bonds": style.BONDS,
-}
 
 Drawing = dict[str, Any]
 
@@ -77,7 +66,7 @@ def orbitals_and_maps(
     side = min(LONGEST_SIDE, math.isqrt(PIXELS // max(len(pairs), 1)))
     drawn = [for_drawing(orbital, voxels // len(orbitals)) for orbital in orbitals]
     return {
-        "colours": COLOURS,
+        "colours": style.COLOURS,
         "orbitals": [
             {
                 **_field(one.values, one.axes),
@@ -89,11 +78,6 @@ def orbitals_and_maps(
         "maps": [_map_pair(*pair, side) for pair in pairs],
         "residualRange": style.RESIDUAL_RANGE,
     }
-
-
-def shown_maps(count: int) -> list[int]:
-    """The indices of the maps that the page has room for."""
-    return spread_indices(count, MOST_MAPS)
 
 
 def visible_box(orbital: Orbital) -> tuple[slice, ...]:
@@ -149,15 +133,10 @@ def _curve(values: Floats) -> Drawing:
     head = range(min(len(values), CURVE_POINTS))
     kept = [
         i
-        for i in sorted({*head, *spread_indices(len(values), CURVE_POINTS)})
+        for i in sorted({*head, *evenly_chosen(range(len(values)), CURVE_POINTS)})
         if np.isfinite(values[i])
     ]
     return {"x": [index + 1 for index in kept], "y": [float(f"{values[i]:.6g}") for i in kept]}
-
-
-def spread_indices(count: int, most: int) -> list[int]:
-    """Up to `most` indices below `count`, evenly spread, with the first and the last."""
-    return [round(index) for index in np.linspace(0, count - 1, min(count, most))]
 
 
 def _field(values: Floats, axes: Sequence[Floats]) -> Drawing:

@@ -111,14 +111,8 @@ def significance(result: Result) -> str:
     return f"The difference is not significant: the errors of this fit allow up to E = {limit:.2f}."
 
 
-def key_figures(result: Result) -> list[Fact]:
+def key_figures(result: Result) -> Iterator[Fact]:
     """The figures behind the verdict, each with what to expect, if the method gives them."""
-    found = result.diagnostics
-    sources = {"Profile along z": found.z_profile, "Parity along z": found.z_parity}
-    return [*_numbers(result), *(Fact(name, *_SOURCES[source]) for name, source in sources.items())]
-
-
-def _numbers(result: Result) -> Iterator[Fact]:
     found = result.diagnostics
     if math.isfinite(found.expected_error[1]):
         ranges = (found.expected_error, *found.weaker_errors)
@@ -154,6 +148,8 @@ def _numbers(result: Result) -> Iterator[Fact]:
     if math.isfinite(found.resolution):
         remark = "π/k, for the largest k with a signal. A bond is about 1.4 Å long."
         yield Fact("Resolution", f"{found.resolution:.2f} Å", remark)
+    yield Fact("Profile along z", *_SOURCES[found.z_profile])
+    yield Fact("Parity along z", *_SOURCES[found.z_parity])
 
 
 def _expected_misfit(result: Result) -> str:

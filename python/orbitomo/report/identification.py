@@ -8,12 +8,12 @@ from orbitomo.identification import Deconvolution, Identification
 from orbitomo.io.outputs import FIGURE_SUFFIXES, write_file
 from orbitomo.report.dichroism import dichroism_pictures
 from orbitomo.report.domains import domains
-from orbitomo.report.drawings import spread_indices
 from orbitomo.report.facts import map_names, model_facts
-from orbitomo.report.pictures import maps_beside_models
+from orbitomo.report.pictures import maps_in_a_row
 from orbitomo.report.side_view import side_views
 from orbitomo.report.tables import write_csv
 from orbitomo.report.templates import fill
+from orbitomo.report.views import as_measured, beside_model, evenly_chosen
 
 _MOST_MAPS = 7
 
@@ -38,7 +38,7 @@ def save(found: Identification, path: str | PathLike[str]) -> None:
 
 
 def render_page(found: Identification) -> bytes:
-    indices = spread_indices(len(found.maps), _MOST_MAPS)
+    indices = evenly_chosen(range(len(found.maps)), _MOST_MAPS)
     page = fill(
         "identification.html",
         found=found,
@@ -47,8 +47,13 @@ def render_page(found: Identification) -> bytes:
         model_facts=list(model_facts(found)),
         sides=side_views(found.atoms, found.sample),
         dichroism=dichroism_pictures(found.maps, found.models[found.best]),
-        pictures=[
-            (found.maps[n], maps_beside_models(found.maps, found.models, n)) for n in indices
-        ],
+        pictures=[(found.maps[n], _beside_models(found, n)) for n in indices],
     )
     return page.encode()
+
+
+def _beside_models(found: Identification, index: int) -> str:
+    """One measured map, and each model of it on the same pixels and in the same colours."""
+    own = found.maps[index]
+    models = [(name, beside_model(own, model[index])[1]) for name, model in found.models.items()]
+    return maps_in_a_row([(f"Data, {own.kinetic_energy:.4g} eV", as_measured(own)), *models])

@@ -1,14 +1,12 @@
 """What Jupyter shows for maps, an orbital and a result: a still picture and a few facts."""
 
-import base64
-from io import BytesIO
-
 from matplotlib.figure import Figure
 
 from orbitomo.maps import MomentumMaps
 from orbitomo.orbital import Orbital
 from orbitomo.report import facts, style
 from orbitomo.report.own_axes import in_own_axes
+from orbitomo.report.pictures import as_address
 from orbitomo.report.plots import map_grid, plot_maps, plot_orbital
 from orbitomo.report.templates import fill
 from orbitomo.result import Result
@@ -53,7 +51,5 @@ def _slices(*orbitals: Orbital) -> Figure:
 
 
 def _cell(heading: str, notes: list[str], figure: Figure, table: list[facts.Fact]) -> str:
-    png = BytesIO()
-    figure.savefig(png, format="png", dpi=DOTS_PER_INCH, bbox_inches="tight", facecolor="white")
-    picture = base64.b64encode(png.getvalue()).decode("ascii")
+    picture = as_address(figure, DOTS_PER_INCH, facecolor="white")
     return fill("cell.html", heading=heading, notes=notes, picture=picture, table=table)

@@ -11,7 +11,7 @@ from orbitomo.base.checks import Floats
 from orbitomo.base.units import momentum
 from orbitomo.maps import MomentumMap
 from orbitomo.report import style
-from orbitomo.report.views import beside_model, binned
+from orbitomo.report.views import as_measured, binned
 from orbitomo.separate.cells import merged_pixels
 from orbitomo.separate.time_zero import checked_time_zero
 from orbitomo.spectra import Scan, Spectra
@@ -86,7 +86,7 @@ def scan_overview(spectra: Spectra, index: int, merging: Merging) -> Overview:
 
 def map_overview(one: MomentumMap, label: str) -> Overview:
     """A scan of one slice, as the detector saw it."""
-    image, (kx, ky) = binned(beside_model(one, one)[0].intensity, (one.kx, one.ky), _MOST[0])
+    image, (kx, ky) = binned(as_measured(one).intensity, (one.kx, one.ky), _MOST[0])
     energy = one.kinetic_energy
     facts = {"kinetic": [energy], "slices": [[energy, energy, 1]], "window": [energy, energy]}
     return Overview(_facts(one, label, kx, ky) | facts, image[None, None].astype(np.float32))

@@ -12,11 +12,14 @@ from orbitomo.report import facts
 from orbitomo.report.diagram import diagrams
 from orbitomo.report.dichroism import dichroism_pictures
 from orbitomo.report.domains import domains
-from orbitomo.report.drawings import drawings, shown_maps
+from orbitomo.report.drawings import drawings
 from orbitomo.report.own_axes import in_own_axes
 from orbitomo.report.side_view import side_views
 from orbitomo.report.templates import fill
+from orbitomo.report.views import evenly_chosen
 from orbitomo.result import Result
+
+_MOST_MAPS = 100
 
 
 def render_page(result: Result, name: str = "") -> bytes:
@@ -25,14 +28,14 @@ def render_page(result: Result, name: str = "") -> bytes:
     orbitals = list(result.orbitals[:2])
     if len(orbitals) == 1 and result.verdict == "ambiguous" and result.runner_up is not None:
         orbitals.append(_signed_like(result.runner_up, result.orbital))
-    indices = shown_maps(len(result.maps))
+    indices = evenly_chosen(range(len(result.maps)), _MOST_MAPS)
     scales = dict(enumerate(result.diagnostics.scales))
     page = fill(
         "report.html",
         result=stored,
         is_turned=result is not stored,
         sample_name=facts.sample_name(result) or name or "Reconstructed orbital",
-        is_rough=result.diagnostics.model_error > SMOOTH,
+        has_model_error=result.diagnostics.model_error > SMOOTH,
         energies=[one.kinetic_energy for one in result.maps],
         figures=facts.key_figures(stored),
         settings=facts.settings(stored),

@@ -2,29 +2,21 @@
 
 import base64
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.maps import MomentumMap
 from orbitomo.orbital import Orbital
-from orbitomo.report import style
 from orbitomo.report.drawings import visible_box
-from orbitomo.report.plots import colour_bar, draw_map, plot_orbital
-from orbitomo.report.views import beside_model, brightest, heaviest_slice
+from orbitomo.report.plots import colour_bar, draw_map, plot_orbital, set_title
+from orbitomo.report.views import brightest, heaviest_slice
 
 _DOTS_PER_INCH = 120
 _MAP_SIZE, _SLICE_SIZE = (2.5, 2.7), (4.4, 3.4)  # inches
-
-
-def maps_beside_models(maps: MomentumMaps, models: Mapping[str, MomentumMaps], index: int) -> str:
-    """One measured map, and each model of it on the same pixels and in the same colours."""
-    data, _ = beside_model(maps[index], maps[index])
-    panels = [(f"Data, {data.kinetic_energy:.4g} eV", data)]
-    panels += [(name, beside_model(maps[index], model[index])[1]) for name, model in models.items()]
-    return maps_in_a_row(panels)
 
 
 def maps_in_a_row(panels: Sequence[tuple[str, MomentumMap]]) -> str:
@@ -34,7 +26,7 @@ def maps_in_a_row(panels: Sequence[tuple[str, MomentumMap]]) -> str:
     axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for ax, (name, one) in zip(axes, panels, strict=True):
         mesh = draw_map(ax, one, brightest(first.intensity))
-        ax.set_title(style.printable(name), fontsize="medium", parse_math=False, usetex=False)
+        set_title(ax, name)
         ax.label_outer()
     colour_bar(ax, mesh, "Difference" if first.is_difference else "Intensity")
     return as_address(figure)
@@ -60,7 +52,8 @@ def orbital_beside_theory(orbital: Orbital, theory: Orbital, called: str) -> dic
     return pictures
 
 
-def as_address(figure: Figure, dots_per_inch: int = _DOTS_PER_INCH) -> str:
+def as_address(figure: Figure, dpi: int = _DOTS_PER_INCH, **options: Any) -> str:
+    """For the `src` of an image. The `options` are those of `savefig`."""
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=dots_per_inch, bbox_inches="tight")
+    figure.savefig(image, format="png", dpi=dpi, bbox_inches="tight", **options)
     return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode('ascii')}"

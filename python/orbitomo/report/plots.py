@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -27,7 +28,7 @@ def plot_map(one: MomentumMap, ax: Axes | None = None) -> Axes:
     """Draw a map with kx to the right and ky upwards. Unmeasured pixels are grey."""
     ax = ax or new_figure().add_subplot()
     colour_bar(ax, draw_map(ax, one, brightest(one.intensity)), "Intensity")
-    _title(ax, one.name, f"{one.kinetic_energy:.4g} eV")
+    set_title(ax, one.name, f"{one.kinetic_energy:.4g} eV")
     return ax
 
 
@@ -68,18 +69,6 @@ def plot_orbital(
     orbital: Orbital, ax: Axes | None = None, *, axis: str = "z", at: float | None = None
 ) -> Axes:
     """Draw the slice across `axis` that is nearest to `at` Å, with the atoms projected onto it."""
-    return _plot_slice(orbital, ax, axis, at, orbital.title)
-
-
-def plot_result(
-    result: Result, ax: Axes | None = None, *, axis: str = "z", at: float | None = None
-) -> Axes:
-    """Draw a slice of the orbital, titled with the verdict."""
-    title = style.short_verdict(result.verdict, result.diagnostics.in_plane_only)
-    return _plot_slice(result.orbital, ax, axis, at, title)
-
-
-def _plot_slice(orbital: Orbital, ax: Axes | None, axis: str, at: float | None, title: str) -> Axes:
     across = "xyz".index(one_of(axis, "axis", ("x", "y", "z")))
     index = _slice_index(orbital, across, at)
     right, up = (other for other in range(3) if other != across)
@@ -99,9 +88,17 @@ def _plot_slice(orbital: Orbital, ax: Axes | None, axis: str, at: float | None, 
         positions = np.array([atom[1:] for atom in orbital.atoms])
         ax.scatter(positions[:, right], positions[:, up], s=5, c="black", linewidths=0)
     ax.set(xlabel=f"${'xyz'[right]}$ (Å)", ylabel=f"${'xyz'[up]}$ (Å)", aspect="equal")
-    _title(ax, title, f"{'xyz'[across]} = {orbital.axes[across][index]:z.2f} Å")
+    set_title(ax, orbital.title, f"{'xyz'[across]} = {orbital.axes[across][index]:z.2f} Å")
     colour_bar(ax, mesh, "$\\psi$")
     return ax
+
+
+def plot_result(
+    result: Result, ax: Axes | None = None, *, axis: str = "z", at: float | None = None
+) -> Axes:
+    """Draw a slice of the orbital, titled with the verdict."""
+    title = style.short_verdict(result.verdict, result.diagnostics.in_plane_only)
+    return plot_orbital(replace(result.orbital, title=title), ax, axis=axis, at=at)
 
 
 def _slice_index(orbital: Orbital, across: int, at: float | None) -> int:
@@ -124,7 +121,8 @@ def new_figure(size: tuple[float, float] | None = None) -> Figure:
     return pyplot.figure(figsize=size, layout="compressed")
 
 
-def _title(ax: Axes, *lines: str) -> None:
+def set_title(ax: Axes, *lines: str) -> None:
+    """They may be the user's words, in which a dollar sign means nothing."""
     text = "\n".join(style.printable(line) for line in lines if line)
     ax.set_title(text, fontsize="medium", parse_math=False, usetex=False)
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from orbitomo.io.outputs import write_file
-from orbitomo.report.drawings import COLOURS
 from orbitomo.report.overview import Merging, scan_overview
 from orbitomo.report.packing import packed_images
+from orbitomo.report.style import COLOURS
 from orbitomo.report.templates import fill
 from orbitomo.separate.alignment import nominal_offsets
 from orbitomo.spectra import Spectra

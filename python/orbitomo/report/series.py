@@ -11,9 +11,9 @@ from orbitomo.base.checks import Floats
 from orbitomo.dynamics import Series
 from orbitomo.grids.fourier import resample
 from orbitomo.report import style
+from orbitomo.report.drawings import FINEST_VOXEL
 from orbitomo.report.own_axes import in_own_axes
 from orbitomo.report.packing import packed_images
-from orbitomo.report.spectra import STATE_COLOURS
 from orbitomo.report.states import state_folder, write_page
 from orbitomo.report.tables import write_csv
 from orbitomo.report.views import binned, heaviest_slice, measured_window
@@ -22,7 +22,6 @@ from orbitomo.separate.separation import Separation
 
 POPULATIONS_FILE = "populations.csv"
 _PIXELS, _LONGEST_SIDE = 5_000_000, 120  # of all images together, and of one
-_VOXEL = 0.2  # Å; smooth to the eye
 
 
 def window_folder(state: int, window: int) -> str:
@@ -45,7 +44,7 @@ def write_series(series: Series, separation: Separation, folder: Path) -> None:
         "axis": {"name": name, "unit": unit, "label": label, "values": values.tolist()},
         "windows": series.windows,
         "relative": series.time_zero is not None,
-        "colours": {"signed": style.SIGNED_COLOURS, "intensity": style.INTENSITY_COLOURS},
+        "colours": style.COLOURS,
         "states": [_track(series, n, side) for n in range(len(series.states))],
     }
     values_of_page = {"drawings": drawings, "plotly": get_plotlyjs(), "table": POPULATIONS_FILE}
@@ -60,7 +59,7 @@ def _track(series: Series, state: int, side: int) -> dict[str, Any]:
     first = in_own_axes(found[0]).orbital if found else None
     height = float(first.z[heaviest_slice(first.values, 2)]) if first else 0.0
     return {
-        "colour": STATE_COLOURS[state],
+        "colour": style.STATE_COLOURS[state],
         "population": track.population.tolist(),
         "uncertainty": track.uncertainty.tolist(),
         "energies": _or_null(series.peak_energies[:, state]),
@@ -69,10 +68,7 @@ def _track(series: Series, state: int, side: int) -> dict[str, Any]:
         "windows": [
             result
             and _window(result, shown, height, side)
-            | {
-                "folder": window_folder(state, n),
-                "change": float(track.changes[n]),
-            }
+            | {"folder": window_folder(state, n), "change": float(track.changes[n])}
             for n, result in enumerate(track.results)
         ],
     }
@@ -84,7 +80,7 @@ def _or_null(values: Floats) -> list[float | None]:
 
 def _window(result: Result, shown: int, height: float, side: int) -> dict[str, Any]:
     own = in_own_axes(result).orbital
-    orbital, one = resample(own, _VOXEL), result.maps[shown]
+    orbital, one = resample(own, FINEST_VOXEL), result.maps[shown]
     layer = orbital.values[..., np.abs(orbital.z - height).argmin()]
     x, y = measured_window(one.intensity)
     pictures = {

@@ -4,8 +4,7 @@ from matplotlib.axes import Axes
 
 from orbitomo.base.checks import Floats
 from orbitomo.dynamics import Series
-from orbitomo.report.spectra import STATE_COLOURS
-from orbitomo.report.style import printable
+from orbitomo.report.style import STATE_COLOURS, printable
 
 
 def plot_populations(series: Series, ax: Axes) -> Axes:

@@ -4,30 +4,19 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from orbitomo.report.drawings import spread_indices
-from orbitomo.report.pictures import as_address as as_address
-from orbitomo.report.plots import map_grid
-from orbitomo.report.style import printable
+from orbitomo.report.pictures import as_address
+from orbitomo.report.plots import map_grid, set_title
+from orbitomo.report.style import BACKGROUND, STATE_COLOURS
+from orbitomo.report.views import evenly_chosen
 from orbitomo.separate.separation import Curves
 
-# Okabe and Ito's colours, which survive all common colour blindness.
-STATE_COLOURS = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-    "#7a5195",
-    "#999933",
-)
-BACKGROUND, _INK = "#8a93a0", "#1c2430"
+_INK = "#1c2430"
 _MOST_SCANS = 12
 
 
 def fit_picture(curves: Sequence[Curves]) -> str:
     """Each scan's spectrum with the parts of its fit, as an image for a page."""
-    shown = [curves[n] for n in spread_indices(len(curves), _MOST_SCANS)]
+    shown = evenly_chosen(curves, _MOST_SCANS)
     figure = Figure(layout="constrained")
     axes = map_grid(figure, len(shown))
     if len(shown) == 1:
@@ -41,7 +30,7 @@ def fit_picture(curves: Sequence[Curves]) -> str:
             ax.fill_between(
                 energies, peak, color=STATE_COLOURS[n], alpha=0.5, label=f"State {n + 1}"
             )
-        ax.set_title(printable(one.name), fontsize="medium", parse_math=False)
+        set_title(ax, one.name)
         ax.set(xlabel="Kinetic energy (eV)", ylabel="Electrons in a slice")
         ax.ticklabel_format(axis="y", scilimits=(-2, 3))
     entries = axes[0].get_legend_handles_labels()

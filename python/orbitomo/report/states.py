@@ -6,8 +6,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from orbitomo.io.outputs import write_file
-from orbitomo.report.pictures import as_address as as_address
-from orbitomo.report.spectra import STATE_COLOURS, fit_picture
+from orbitomo.report.pictures import as_address
+from orbitomo.report.spectra import fit_picture
 from orbitomo.report.templates import fill
 from orbitomo.result import Result
 from orbitomo.separate.separation import Separation
@@ -29,9 +29,8 @@ def write_index(separation: Separation, results: Sequence[Result], folder: Path)
 
 
 def write_page(folder: Path, template: str, separation: Separation, **values: object) -> None:
-    """A folder's index, which ends in the spectra and their fit."""
-    fit = fit_picture(separation.curves)
-    page = fill(template, separation=separation, fit=fit, colours=STATE_COLOURS, **values)
+    """A folder's index, from a template that extends `separation.html`."""
+    page = fill(template, separation=separation, fit=fit_picture(separation.curves), **values)
     write_file(folder / INDEX_FILE, page.encode())
 
 

@@ -10,7 +10,31 @@ INTENSITY_COLOURS = ("#440154", "#443983", "#31688e", "#21918c", "#35b779", "#90
 UNMEASURED = "#e4e6ea"
 ATOM_COLOURS = {1: "#d5dae1", 6: "#4b5563", 7: "#6a5acd", 8: "#c62839", 16: "#d9b81c"}
 OTHER_ATOMS, BONDS = "#9b3d9b", "#8a93a0"
+# Okabe and Ito's colours, which survive all common colour blindness.
+STATE_COLOURS = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#7a5195",
+    "#999933",
+)
+BACKGROUND = "#8a93a0"
 RESIDUAL_RANGE = 0.2  # of a map's peak; a lobe that is off by a twentieth shows
+
+# As the scripts of the pages name them.
+COLOURS = {
+    "negative": NEGATIVE,
+    "positive": POSITIVE,
+    "signed": SIGNED_COLOURS,
+    "intensity": INTENSITY_COLOURS,
+    "unmeasured": UNMEASURED,
+    "atoms": ATOM_COLOURS,
+    "otherAtoms": OTHER_ATOMS,
+    "bonds": BONDS,
+}
 
 VERDICTS = {"reliable": "Reliable", "ambiguous": "Ambiguous", "poor_fit": "Poor fit"}
 ERROR_E = (

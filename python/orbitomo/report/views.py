@@ -1,9 +1,9 @@
-"""Which part of an array is worth drawing, and on what scale."""
+"""Which part of an array or a list is worth drawing, and on what scale."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,13 @@ from orbitomo.maps import MomentumMap
 
 # The share of pixels that may saturate, so that a few hot ones cannot darken a whole map.
 SATURATED = 1e-3
+
+T = TypeVar("T")
+
+
+def evenly_chosen(items: Sequence[T], most: int) -> list[T]:
+    """Up to `most` of them, with the first and the last."""
+    return [items[round(at)] for at in np.linspace(0, len(items) - 1, min(len(items), most))]
 
 
 def bounding_box(marked: NDArray[np.bool_], margin: int) -> tuple[slice, ...]:
@@ -42,6 +49,11 @@ def beside_model(data: MomentumMap, model: MomentumMap) -> tuple[MomentumMap, Mo
     bare = replace(data, variance=None, gain=None, subtracted=None, light_divided=False)
     first, second = (replace(bare, intensity=factor * one) for one in (data.intensity, modelled))
     return first, second
+
+
+def as_measured(data: MomentumMap) -> MomentumMap:
+    """With the light's factor, as the detector saw it."""
+    return beside_model(data, data)[0]
 
 
 def brightest(pixels: Floats) -> float:

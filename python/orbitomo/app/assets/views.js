@@ -2,7 +2,7 @@
 
 let data;
 
-{% for name in ("controls", "fields", "surface", "scene", "panels") %}
+{% for name in ("common", "fields", "surface", "scene", "panels") %}
 {% include name ~ ".js" %}
 
 {% endfor %}

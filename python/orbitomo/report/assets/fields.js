@@ -44,6 +44,10 @@ function rows({ axes: [right, up], values }) {
   return up.map((_, j) => right.map((_, i) => (Number.isNaN(at(i, j)) ? null : at(i, j))));
 }
 
+function colourStops(colours) {
+  return colours.map((colour, n) => [n / (colours.length - 1), colour]);
+}
+
 function extent(axis) {
   const half = axis.length > 1 ? (axis.at(-1) - axis[0]) / (axis.length - 1) / 2 : 0.5;
   return [axis[0] - half, axis.at(-1) + half];

@@ -1,38 +1,25 @@
 // Drawing packed images with plotly.
 
-{% include "packing.js" %}
+{% for name in ("common", "fields", "packing") %}
+{% include name ~ ".js" %}
 
+{% endfor %}
 const QUIET = { displayModeBar: false, responsive: true };
-const element = (id) => document.getElementById(id);
-const short = (value, digits = 5) => String(Number(value.toPrecision(digits)));
+const MAP_LABELS = ["k<sub>x</sub> (Å⁻¹)", "k<sub>y</sub> (Å⁻¹)"];
+const short = (value) => String(Number(value.toPrecision(5)));
 // plotly reads tags in its titles, and a file's own words have none.
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
-// The sum of some images as plotly wants it: x to the right, y upwards, null for no value.
-function summed(images, first = 0, last = first) {
+// Number `n` of some packed images.
+function heatmap(images, n, colours, signed = false) {
   const { x, y } = images;
-  const values = (images.values ??= unpacked(images));
-  const rows = y.map(() => x.map(() => null));
-  for (let n = first, at = first * x.length * y.length; n <= last; n++) {
-    for (let i = 0; i < x.length; i++) {
-      for (let j = 0; j < y.length; j++, at++) {
-        if (!Number.isNaN(values[at])) rows[j][i] += values[at];
-      }
-    }
-  }
-  return rows;
-}
-
-// A few hot pixels must not darken a whole map.
-function brightest(rows) {
-  const sizes = Float64Array.from(rows.flat().filter(Boolean), Math.abs).sort();
-  return sizes[Math.floor(0.999 * sizes.length)] ?? 1;
-}
-
-function heatmap(x, y, z, colours, signed = false) {
-  const zmax = brightest(z);
-  const colorscale = colours.map((colour, n) => [n / (colours.length - 1), colour]);
-  return { type: "heatmap", x, y, z, colorscale, zmin: signed ? -zmax : 0, zmax, showscale: false, hoverinfo: "none" };
+  const size = x.length * y.length;
+  const values = (images.values ??= unpacked(images)).subarray(n * size, (n + 1) * size);
+  const zmax = brightestOf(values);
+  return {
+    type: "heatmap", x, y, z: rows({ axes: [x, y], values }), zmin: signed ? -zmax : 0, zmax,
+    colorscale: colourStops(colours), showscale: false, hoverinfo: "none",
+  };
 }
 
 function layout(right, up, more = {}) {
@@ -40,14 +27,10 @@ function layout(right, up, more = {}) {
   return { margin: { l: 50, r: 10, t: 10, b: 45 }, showlegend: false, xaxis: axis(right), yaxis: axis(up), ...more };
 }
 
-function imageLayout({ x, y }, right, up, more = {}) {
-  const own = layout(right, up, { plot_bgcolor: "#e4e6ea", ...more });
-  const range = (axis) => {
-    const half = (axis.at(-1) - axis[0]) / Math.max(axis.length - 1, 1) / 2;
-    return [axis[0] - half, axis.at(-1) + half];
-  };
-  Object.assign(own.xaxis, { range: range(x), constrain: "domain", showgrid: false });
-  Object.assign(own.yaxis, { range: range(y), constrain: "domain", showgrid: false, scaleanchor: "x" });
+function imageLayout({ x, y }, right, up) {
+  const own = layout(right, up, { plot_bgcolor: data.colours.unmeasured });
+  Object.assign(own.xaxis, { range: extent(x), constrain: "domain", showgrid: false });
+  Object.assign(own.yaxis, { range: extent(y), constrain: "domain", showgrid: false, scaleanchor: "x" });
   return own;
 }
 

@@ -58,8 +58,7 @@ function frame(label, more) {
 function image(field, colours, zmin, zmax, more) {
   return {
     type: "heatmap", x: field.axes[0], y: field.axes[1], z: rows(field), zmin, zmax,
-    colorscale: colours.map((colour, n) => [n / (colours.length - 1), colour]),
-    showscale: false, hoverongaps: false,
+    colorscale: colourStops(colours), showscale: false, hoverongaps: false,
     hovertemplate: "%{z:.3g} at (%{x:.2f}, %{y:.2f})<extra></extra>",
     ...more,
   };

@@ -4,13 +4,6 @@ const PLOT = { ink: "#1c2430", soft: "#566070", line: "#c3cad4", left: 46, top: 
 
 const brief = (value, digits = 4) => String(Number(value.toPrecision(digits))).replace("-", "−").replace("e+", "e");
 
-// A few hot pixels must not darken a whole picture.
-function brightestOf(values) {
-  const stride = 2 * Math.floor(values.length / 40000) + 1;
-  const sizes = values.filter((value, n) => n % stride === 0 && value).map(Math.abs).sort();
-  return sizes[Math.floor(0.999 * sizes.length)] ?? 1;
-}
-
 // From values to colours. `dark` and `bright` are where the scale begins and ends, as parts of the peak.
 class ColourScale {
   static DECADES = 2.5;

@@ -1,7 +1,7 @@
 // One slider chooses the window for all states.
 
 async function drawState(state, n, window) {
-  const section = element(`state-${n}`);
+  const section = byId(`state-${n}`);
   const part = (name) => section.querySelector(`.${name}`);
   const own = state.windows[window];
   const { values: x, label } = data.axis;
@@ -37,18 +37,18 @@ async function drawState(state, n, window) {
   part("reasons").replaceChildren(...own.reasons.map(item));
   const { orbital, map } = own;
   const atoms = { x: own.atoms.map(([a]) => a), y: own.atoms.map(([, b]) => b), mode: "markers", marker: { color: "black", size: 4 }, hoverinfo: "skip" };
-  const slice = heatmap(orbital.x, orbital.y, summed(orbital), data.colours.signed, true);
-  await Plotly.react(`orbital-${n}`, [slice, atoms], imageLayout(orbital, "x (Å)", "y (Å)"), QUIET);
-  const image = heatmap(map.x, map.y, summed(map), data.colours.intensity);
-  await Plotly.react(`map-${n}`, [image], imageLayout(map, "k<sub>x</sub> (Å⁻¹)", "k<sub>y</sub> (Å⁻¹)"), QUIET);
+  const layer = heatmap(orbital, 0, data.colours.signed, true);
+  await Plotly.react(`orbital-${n}`, [layer, atoms], imageLayout(orbital, "x (Å)", "y (Å)"), QUIET);
+  const image = heatmap(map, 0, data.colours.intensity);
+  await Plotly.react(`map-${n}`, [image], imageLayout(map, ...MAP_LABELS), QUIET);
 }
 
 function draw() {
-  const window = element("window").valueAsNumber;
+  const window = byId("window").valueAsNumber;
   const ends = [...new Set(data.windows[window].map((value) => short(value)))];
-  element("window-name").textContent = `${ends.join(" to ")} ${data.axis.unit}`;
+  byId("window-name").textContent = `${ends.join(" to ")} ${data.axis.unit}`;
   return Promise.all(data.states.map((state, n) => drawState(state, n, window)));
 }
 
-element("window").oninput = draw;
+byId("window").oninput = draw;
 draw().then(() => document.body.classList.add("drawn"));

@@ -13,8 +13,7 @@ from orbitomo.report.deconvolution_tables import energy_name
 from orbitomo.report.figures.grid import maps_panel
 from orbitomo.report.figures.layout import MOST_MAPS, Panel, checked_energies, plot_panel
 from orbitomo.report.plots import new_figure
-from orbitomo.report.spectra import BACKGROUND, STATE_COLOURS
-from orbitomo.report.style import printable
+from orbitomo.report.style import BACKGROUND, STATE_COLOURS, printable
 
 
 def panels_of(found: Deconvolution, energies: Sequence[float] | None) -> dict[str, Panel]:

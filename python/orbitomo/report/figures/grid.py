@@ -8,7 +8,7 @@ from matplotlib.figure import SubFigure
 from orbitomo.maps import MomentumMap
 from orbitomo.report import style
 from orbitomo.report.figures.layout import Panel
-from orbitomo.report.plots import colour_bar, draw_map
+from orbitomo.report.plots import colour_bar, draw_map, set_title
 from orbitomo.report.views import brightest
 
 _ROW = 1.55  # inches
@@ -32,8 +32,7 @@ def maps_panel(columns: Sequence[Column]) -> Panel:
                 is_signed = name == RESIDUAL or one.is_difference
                 top = style.RESIDUAL_RANGE if name == RESIDUAL else 1
                 mesh = draw_map(ax, one, top * peak, is_signed=is_signed)
-                words = name if in_columns and ax is not axes[0] else f"{name}, {title}"
-                ax.set_title(style.printable(words), size="medium", parse_math=False)
+                set_title(ax, name if in_columns and ax is not axes[0] else f"{name}, {title}")
                 if ax.get_subplotspec().is_last_col() or not in_columns:
                     ticks = [-top, 0, top][not is_signed :]
                     labels = [f"{tick:g}".replace("-", "−") for tick in ticks]

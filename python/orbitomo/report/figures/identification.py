@@ -13,7 +13,7 @@ from orbitomo.report import style
 from orbitomo.report.figures import deconvolution
 from orbitomo.report.figures.grid import Column, maps_panel
 from orbitomo.report.figures.layout import chosen_maps, laid_out, plot_panel
-from orbitomo.report.views import beside_model
+from orbitomo.report.views import as_measured, beside_model
 
 _MOST_CANDIDATES, _MODELS = 8, 2
 
@@ -34,8 +34,8 @@ def identification_figure(
             "shares": plot_panel(partial(_bars, found, "shares")),
             "maps": maps_panel([_beside_models(found, n) for n in indices]),
         }
-    doubt = style.VERDICTS[found.verdict] * (found.verdict != "reliable")
-    return laid_out(offered, panels, path, doubt)
+    caveat = style.VERDICTS[found.verdict] * (found.verdict != "reliable")
+    return laid_out(offered, panels, path, caveat)
 
 
 def _bars(found: Identification, kind: str, ax: Axes) -> Axes:
@@ -55,4 +55,4 @@ def _beside_models(found: Identification, index: int) -> Column:
     own = found.maps[index]
     models = list(found.models.items())[:_MODELS]
     maps = {f"{name} alone": beside_model(own, model[index])[1] for name, model in models}
-    return f"{own.kinetic_energy:.4g} eV", {"Data": beside_model(own, own)[0]} | maps
+    return f"{own.kinetic_energy:.4g} eV", {"Data": as_measured(own)} | maps

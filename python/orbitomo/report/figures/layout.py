@@ -15,7 +15,7 @@ from matplotlib.figure import Figure, SubFigure
 from orbitomo.base.checks import Floats, one_of, real_array
 from orbitomo.errors import InputError
 from orbitomo.io.outputs import FIGURE_SUFFIXES, write_file
-from orbitomo.report.drawings import spread_indices
+from orbitomo.report.views import evenly_chosen
 
 MOST_MAPS = 4  # side by side; more would be too small to read
 _COLUMN, _TITLE = 3.5, 0.25  # in inches. A journal has two columns
@@ -50,9 +50,9 @@ def laid_out(
     offered: Mapping[str, Panel],
     names: Sequence[str] | None,
     path: str | PathLike[str] | None,
-    doubt: str,
+    caveat: str,
 ) -> Figure:
-    """The panels of these `names`, or all. It travels alone, and so carries any `doubt` along."""
+    """The panels of these `names`, or all. It travels alone, and so carries any `caveat` along."""
     if path is not None and Path(path).suffix.casefold() not in FIGURE_SUFFIXES:
         raise InputError(f"{path}: the name gives no format. End it in .pdf, .svg or .png.")
     rows = _rows([offered[name] for name in chosen_panels(list(offered), names)])
@@ -69,8 +69,8 @@ def laid_out(
             ax.annotate(
                 letter, (0, 1), (-24, 5), "axes fraction", "offset points", weight="bold", size=9
             )
-        if doubt:
-            figure.suptitle(doubt, size="medium")
+        if caveat:
+            figure.suptitle(caveat, size="medium")
         if path is None:
             # Drawing makes the ticks, which it must do while the settings hold.
             figure.draw_without_rendering()
@@ -102,7 +102,7 @@ def checked_energies(energies: Sequence[float]) -> Floats:
 def chosen_maps(measured: Sequence[float], energies: Sequence[float] | None) -> list[int]:
     """Those of the `measured` kinetic energies that are asked for, or a few evenly spread."""
     if energies is None:
-        return [int(np.argsort(measured)[n]) for n in spread_indices(len(measured), MOST_MAPS)]
+        return evenly_chosen(np.argsort(measured).tolist(), MOST_MAPS)
     gaps = np.abs(np.subtract.outer(checked_energies(energies), measured))
     for energy, own in zip(energies, gaps, strict=True):
         if not own.min() <= _SAME_ENERGY:

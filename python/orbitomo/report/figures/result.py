@@ -77,10 +77,10 @@ def paper_figure(
             is_wide=True,
         ),
     }
-    is_flat = result.diagnostics.in_plane_only
-    is_doubted = result.verdict != "reliable" or is_flat
+    in_plane_only = result.diagnostics.in_plane_only
+    has_caveat = result.verdict != "reliable" or in_plane_only
     return laid_out(
-        offered, panels, path, style.short_verdict(result.verdict, is_flat) * is_doubted
+        offered, panels, path, style.short_verdict(result.verdict, in_plane_only) * has_caveat
     )
 
 

@@ -10,18 +10,19 @@ from matplotlib.figure import Figure, SubFigure
 
 from orbitomo.dynamics import Series
 from orbitomo.report import style
-from orbitomo.report.drawings import for_drawing, spread_indices
+from orbitomo.report.drawings import for_drawing
 from orbitomo.report.figures.layout import MOST_MAPS, Panel, laid_out, plot_panel
 from orbitomo.report.own_axes import in_own_axes
 from orbitomo.report.plots import plot_orbital
 from orbitomo.report.series_plots import plot_energies, plot_populations
+from orbitomo.report.views import evenly_chosen
 
 _ROW = 1.55  # inches
 _VOXELS, _VOXEL = 500_000, 0.15  # at most; in Å at the finest
 
 
 def series_figure(
-    series: Series, path: str | PathLike[str] | None = None, panels: Sequence[str] | None = None
+    series: Series, path: str | PathLike[str] | None, panels: Sequence[str] | None
 ) -> Figure:
     """As `Result.figure`, with the panels "populations", "energies" and "orbitals"."""
 
@@ -39,12 +40,12 @@ def series_figure(
 
 
 def _orbitals(series: Series, states: Sequence[int], part: SubFigure) -> Iterator[Axes]:
-    """A row for each state, with the slices of a few windows. Each carries its own doubt."""
+    """A row for each state, with the slices of a few windows. Each carries its own caveat."""
     grid = part.add_gridspec(len(states), min(MOST_MAPS, len(series.windows)))
     for row, state in enumerate(states):
         found = [(n, one) for n, one in enumerate(series.states[state].results) if one]
-        for column, n in enumerate(spread_indices(len(found), MOST_MAPS)):
-            (window, result), ax = found[n], part.add_subplot(grid[row, column])
+        for column, (window, result) in enumerate(evenly_chosen(found, MOST_MAPS)):
+            ax = part.add_subplot(grid[row, column])
             plot_orbital(for_drawing(in_own_axes(result).orbital, _VOXELS, _VOXEL), ax)
             # All are normalised, and only their signs and shapes matter.
             ax.child_axes[0].remove()
