@@ -28,7 +28,7 @@ _WRONG_AZIMUTH = 10.0
 _CHECKS = [
     (fit_checks, "evidence_of"),
     (plane_wave_checks.Checks, "evidence"),
-    (identify_checks.Checks, "evidence"),
+    (identify_checks.CandidateChecks, "evidence"),
 ]
 
 

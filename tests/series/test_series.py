@@ -13,7 +13,7 @@ from laboratory import LIGHT, orbital, xyz
 from orbitomo.report.series_plots import plot_energies, plot_populations
 from orbitomo.series import load_series
 from orbitomo.series.decay import fitted_decay
-from orbitomo.series.folder import Folder
+from orbitomo.series.folder import SeriesFolder
 from orbitomo.series.following import change
 from orbitomo.spectra import scaled_scan
 from scans import DELAYS, LIFETIME, pumped
@@ -167,11 +167,11 @@ def test_a_folder_of_other_settings_or_data_is_kept(run, done):
 def test_a_folder_of_version_1_is_taken_up_and_a_later_one_refused(tmp_path):
     stored = Path(__file__).parents[1] / "stored" / "series_v1"
     settings = {"peaks": None, "line_shape": None, "time_zero": 0, "window": 3, "reconstruct": {}}
-    assert Folder(stored, settings, force=False).version == 1
+    assert SeriesFolder(stored, settings, force=False).version == 1
     later = json.loads((stored / "series.json").read_text()) | {"format_version": 3}
     (tmp_path / "series.json").write_text(json.dumps(later))
     with pytest.raises(ot.InputError, match="format version 3"):
-        Folder(tmp_path, settings, force=False)
+        SeriesFolder(tmp_path, settings, force=False)
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from orbitomo.fitting.search import HypothesisSearch, Starts
 from orbitomo.fitting.shape import Shape
 from orbitomo.identification import Identification
 from orbitomo.identify.candidates import Source, different, read_candidates
-from orbitomo.identify.checks import Checks
+from orbitomo.identify.checks import CandidateChecks
 from orbitomo.identify.choice import Choice
 from orbitomo.identify.deconvolution import Deconvolver, fermi_level_of
 from orbitomo.identify.mixture import confirmed, from_all, shares_of, with_only
@@ -143,7 +143,7 @@ def identify(
     baseline = Baseline.of(
         search, mixture, polished, FinalStates.in_any_light(maps, strength, offered.scatterers)
     )
-    checks = Checks(choice, baseline, alone, error, bool(merged))
+    checks = CandidateChecks(choice, baseline, alone, error, bool(merged))
     remarks = [*checks.remarks(polished), *(deconvolver.remarks() if deconvolver else ())]
     if isinstance(lying, Known) or layer.sample.others or layer.sample != (lying or Sample()):
         remarks.append(Remark("note", f"The layer has {placement_in_words(polished, layer)}."))

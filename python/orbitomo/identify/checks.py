@@ -20,7 +20,7 @@ _LEADERS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Checks:
+class CandidateChecks:
     choice: Choice
     baseline: Baseline
     """Of the mixture."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMaps
-from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, ratio
+from orbitomo.prepare.pattern import HalfSums, likeness, likeness_terms, patterns, ratio
 from orbitomo.prepare.pixels import for_each_map, recorded
 
 Point = tuple[float, float]
@@ -84,7 +84,7 @@ def most_symmetric_point(
     if not found:
         return (0.0, 0.0), 0.0
 
-    def about_mean(pattern: Pattern) -> tuple[Floats, Floats]:
+    def about_mean(pattern: HalfSums) -> tuple[Floats, Floats]:
         weights = pattern.weights * _slope(pattern, axis) if lopsided else pattern.weights
         values = ratio(pattern.electrons, weights) - pattern.electrons.sum() / weights.sum()
         return values, weights.min(axis=0)
@@ -103,7 +103,7 @@ def most_symmetric_point(
     return centre, float(quality[row, column])
 
 
-def _slope(pattern: Pattern, axis: Floats) -> Floats:
+def _slope(pattern: HalfSums, axis: Floats) -> Floats:
     """The factor 1 + a·k∥ that best explains why one side of a pattern is the brighter.
 
     No model of the light is exact, and what it leaves would pull the centre to the bright side.

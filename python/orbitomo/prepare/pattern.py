@@ -21,7 +21,7 @@ _FAINTEST = 0.02  # of the most signal that any reflection pairs
 
 
 @dataclass(frozen=True)
-class Pattern:
+class HalfSums:
     """Smoothed sums `[half, kx, ky]` over the two halves of a map's pixels.
 
     `electrons / weights` is the intensity. The halves have independent noise, so their product
@@ -32,7 +32,7 @@ class Pattern:
     weights: Floats
 
 
-def patterns(maps: MomentumMaps) -> tuple[list[Pattern], Floats]:
+def patterns(maps: MomentumMaps) -> tuple[list[HalfSums], Floats]:
     """The pattern of each centred map that has one, and the axis that they share.
 
     The symmetry of a difference is the light's, and not the molecule's.
@@ -48,7 +48,7 @@ def patterns(maps: MomentumMaps) -> tuple[list[Pattern], Floats]:
         # In units of the mean intensity, a map weighs as much as it has electrons.
         mean = np.abs(electrons).sum() / weight.sum()
         if mean > 0:
-            found.append(Pattern(electrons, weight * mean))
+            found.append(HalfSums(electrons, weight * mean))
     return found, axis
 
 

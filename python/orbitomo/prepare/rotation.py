@@ -7,7 +7,7 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.averaging import gathered, mean_map, square_axis, summands
-from orbitomo.prepare.pattern import Pattern, likeness, likeness_terms, patterns, ratio
+from orbitomo.prepare.pattern import HalfSums, likeness, likeness_terms, patterns, ratio
 from orbitomo.prepare.pixels import masked, parallel_momentum, pixel_sizes, recorded, usable
 
 _FINEST_STEP = 0.05  # Å⁻¹; resolves the map of a molecule 60 Å long
@@ -48,7 +48,7 @@ def best_mirror_line(maps: MomentumMaps) -> tuple[float, float]:
     return float(angles[np.abs(angles).argmin()]), float(quality.max())
 
 
-def _on_rings(pattern: Pattern, rings: int) -> tuple[Floats, Floats]:
+def _on_rings(pattern: HalfSums, rings: int) -> tuple[Floats, Floats]:
     """The intensity `[half, ring, angle]` less each ring's mean, and its weight.
 
     Opposite points are summed. That fills unmeasured sectors, and cancels most of a polarisation

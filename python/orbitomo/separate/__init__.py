@@ -23,9 +23,9 @@ from orbitomo.separate.alignment import aligned
 from orbitomo.separate.condensing import SLICES_IN_A_WIDTH, condensed
 from orbitomo.separate.curvature import quadric_terms
 from orbitomo.separate.lines import SHAPES, Lines
-from orbitomo.separate.motion import Motion, followed, held, of_gains
-from orbitomo.separate.pixels import Sums, Unmixing, added
-from orbitomo.separate.search import FIRST_WIDTH, MOST_PEAKS, Found, Search, strengths
+from orbitomo.separate.motion import LineMotion, followed, held, of_gains
+from orbitomo.separate.pixels import PixelUnmixing, Sums, added
+from orbitomo.separate.search import FIRST_WIDTH, MOST_PEAKS, Found, PeakSearch, strengths
 from orbitomo.separate.separation import Curves, Peak, Separation
 from orbitomo.separate.stepwise import Stepwise
 from orbitomo.separate.survey import Survey, surveyed
@@ -108,10 +108,10 @@ class Separator:
             start, count = replace(start, terms=0), count or 1
 
         def search(sums: Sequence[Survey]) -> Found:
-            return Search(sums, terms, None if shape == "auto" else shape).run(start, count)
+            return PeakSearch(sums, terms, None if shape == "auto" else shape).run(start, count)
 
         found = search(surveys)
-        self.motion: Motion | None = None
+        self.motion: LineMotion | None = None
         self.steps = list(map(spectra.at, spectra.steps.values)) if spectra.steps else []
         if self.steps:
             steps = Stepwise.of(self.steps, found.fit)
@@ -133,7 +133,7 @@ class Separator:
             shifts = np.clip(shifts, seen.min() - np.ptp(seen) / 4, seen.max() + np.ptp(seen) / 4)
             # The survey's slices are means of the scan's.
             own = noise * max(surveys[n].live.sum() // len(surveys[n].energies), 1)
-            self._unmixings.append(Unmixing(lines, n, surveys[n], shifts, self.peaks, own))
+            self._unmixings.append(PixelUnmixing(lines, n, surveys[n], shifts, self.peaks, own))
             self.curvature = max(self.curvature, float(np.ptp(seen)))
         paths = self.moving.paths if self.moving else None
         self.warnings = tuple(remarks.warnings(spectra, found, self.peaks, paths))
@@ -149,7 +149,7 @@ class Separator:
 
     def sums(self, spectra: Spectra, moves: Floats | None = None) -> list[Sums]:
         """Of the spectra that the lines were found in, or of some of their steps."""
-        sums = list(map(Unmixing.sums, self._moved(moves), spectra))
+        sums = list(map(PixelUnmixing.sums, self._moved(moves), spectra))
         for n, own in enumerate(sums):
             if np.isnan(own.electrons).all():
                 raise InputError(
@@ -172,7 +172,7 @@ class Separator:
         self, sums: Sequence[Sums], history: Sequence[str], moves: Floats | None = None
     ) -> tuple[MomentumMaps, ...]:
         lines = self.found.fit.lines
-        each = map(Unmixing.maps, self._moved(moves), self.spectra, sums)
+        each = map(PixelUnmixing.maps, self._moved(moves), self.spectra, sums)
         states = []
         for peak, maps in zip(self.peaks, zip(*each, strict=True), strict=True):
             place, width = lines.outline(peak)
@@ -206,7 +206,7 @@ class Separator:
             ),
         )
 
-    def _moved(self, moves: Floats | None) -> list[Unmixing]:
+    def _moved(self, moves: Floats | None) -> list[PixelUnmixing]:
         return [replace(one, moves=moves) for one in self._unmixings]
 
     def _curves(self, index: int) -> Curves:

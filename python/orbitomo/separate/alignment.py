@@ -10,7 +10,7 @@ from orbitomo.spectra import Spectra
 
 # In eV. A monochromator or a work function is off by less than the first; beyond the second, the
 # scans are on different scales, or show different states.
-USUAL_ERROR, _MOST_ERROR = 0.3, 1.0
+_USUAL_ERROR, _MOST_ERROR = 0.3, 1.0
 # Two scans must share this part of the shorter one.
 _LEAST_OVERLAP = 0.5
 # Below this correlation, two spectra do not show the same features.
@@ -70,7 +70,7 @@ def disagreements(spectra: Spectra, offsets: Floats) -> Iterator[str]:
         )
         if abs(error) > _MOST_ERROR:
             raise InputError(f"{words} {_REMEDY}")
-        if abs(error) > USUAL_ERROR:
+        if abs(error) > _USUAL_ERROR:
             yield f"{words} They were aligned on the peaks. Check for charging."
 
 

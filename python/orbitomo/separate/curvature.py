@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.separate.misfit import Fit, amplitudes
+from orbitomo.separate.misfit import LineFit, amplitudes
 from orbitomo.spectra import Scan
 
 TERMS = 5
@@ -23,7 +23,7 @@ def quadric_terms(scan: Scan, kx: Floats, ky: Floats) -> Floats:
     return np.stack(np.broadcast_arrays(x, y, x * x, x * y, y * y), axis=-1)
 
 
-def next_quadrics(fit: Fit, terms: Sequence[Floats]) -> Floats:
+def next_quadrics(fit: LineFit, terms: Sequence[Floats]) -> Floats:
     """`[scan, term]`, by a step of Gauss and Newton. `terms` has `[cell, term]` for each scan."""
     misfit, lines = fit.misfit, fit.lines
     # Each state is bright in its own cells, so a bend can imitate a move of one peak. Those moves,

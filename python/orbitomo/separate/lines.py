@@ -14,7 +14,7 @@ FWHM = math.sqrt(8 * math.log(2))  # of a Gaussian, in standard deviations
 _STEEPNESS = 2.0
 
 
-class Edge(NamedTuple):
+class FermiEdge(NamedTuple):
     """1 / (1 + exp((E − level) / width)), on the background and perhaps on the peaks below it."""
 
     level: float
@@ -38,7 +38,7 @@ class Lines:
     shape: str = "gaussian"
     tail: float = 0.0
     """The Lorentzian's FWHM, or the length of the tail, over that of the Gaussian part."""
-    edge: Edge | None = None
+    edge: FermiEdge | None = None
     terms: int = 2
     """Of the background's polynomial."""
     steps: bool = False

@@ -32,7 +32,7 @@ _OUTSIDE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class LineFit:
     lines: Lines
     misfit: "Misfit"
     cost: float
@@ -99,10 +99,10 @@ class Misfit:
         squares = (self.residuals(lines, lines.size + _SPARE) ** 2).sum(axis=(1, 2))
         return np.bincount(self.scans, squares).astype(float)
 
-    def judged(self, lines: Lines) -> Fit:
-        return Fit(lines, self, float((self.residuals(lines) ** 2).sum()))
+    def judged(self, lines: Lines) -> LineFit:
+        return LineFit(lines, self, float((self.residuals(lines) ** 2).sum()))
 
-    def fitted(self, start: Lines) -> Fit:
+    def fitted(self, start: Lines) -> LineFit:
         """The best lines near these."""
         from scipy.optimize import least_squares
 

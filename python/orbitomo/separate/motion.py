@@ -24,7 +24,7 @@ _ROUNDS = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Motion:
+class LineMotion:
     """Some lines along the steps, of which the first `early` lie before time zero."""
 
     lines: Lines
@@ -61,7 +61,7 @@ class Motion:
 
 def followed(
     steps: Stepwise, found: Found, early: int, search: Callable[[Sequence[Survey]], Found]
-) -> tuple[Found, Motion]:
+) -> tuple[Found, LineMotion]:
     """`found` is what `search` made of the sum. It searches again with any motion taken out."""
     fewest = motion = _settled(steps, found.fit.lines, early)
     while merged := next(_merges(steps, fewest), None):
@@ -76,13 +76,13 @@ def followed(
     return found, motion
 
 
-def held(steps: Stepwise, lines: Lines, early: int) -> Motion:
+def held(steps: Stepwise, lines: Lines, early: int) -> LineMotion:
     """Where the steps have these very lines."""
     start = np.zeros((len(steps.spectra), len(lines.places) + 1))
-    return Motion(lines, steps.places(lines, start), early)
+    return LineMotion(lines, steps.places(lines, start), early)
 
 
-def of_gains(steps: Stepwise, motion: Motion) -> Motion:
+def of_gains(steps: Stepwise, motion: LineMotion) -> LineMotion:
     """With each new state where its gain lies, whatever was there before."""
     lines, early, steady, whole = motion.lines, motion.early, motion.steady, motion.places
     if steady.all():
@@ -94,17 +94,17 @@ def of_gains(steps: Stepwise, motion: Motion) -> Motion:
     return replace(motion, places=replace(whole, moves=moves, variances=variances))
 
 
-def _settled(steps: Stepwise, lines: Lines, early: int) -> Motion:
+def _settled(steps: Stepwise, lines: Lines, early: int) -> LineMotion:
     """The lines and their motion, each fitted in turn."""
     motion = held(steps, lines, early)
     for _ in range(_ROUNDS):
         if motion.paths.any():
             lines = steps.misfit.in_steps(steps.spectra, motion.paths).fitted(lines).lines
-            motion = Motion(lines, steps.places(lines, motion.paths), early)
+            motion = LineMotion(lines, steps.places(lines, motion.paths), early)
     return motion
 
 
-def _merges(steps: Stepwise, motion: Motion) -> Iterator[Motion]:
+def _merges(steps: Stepwise, motion: LineMotion) -> Iterator[LineMotion]:
     """Those with one moving peak for two neighbours, which fit the steps as well."""
     lines, old = motion.lines, motion.places
     order, sizes = np.argsort(lines.places), np.abs(old.sizes).sum(axis=0) + 1e-100

@@ -54,7 +54,7 @@ def added(sums: Sequence[Sums], others: Sequence[Sums], factor: float = 1.0) -> 
 
 
 @dataclass(frozen=True, eq=False)
-class Unmixing:
+class PixelUnmixing:
     """How to take one scan apart. With its `moves`, it serves for any step of a series."""
 
     lines: Lines

@@ -7,7 +7,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.separate.alignment import disagreements, nominal_offsets
-from orbitomo.separate.motion import Motion
+from orbitomo.separate.motion import LineMotion
 from orbitomo.separate.search import Found, confused, strengths
 from orbitomo.spectra import Spectra
 
@@ -73,7 +73,7 @@ def notes(spectra: Spectra, found: Found, peaks: Sequence[int], curvature: float
         yield f"The energy scale varies by {curvature:.2f} eV over the detector, and was levelled."
 
 
-def on_motion(motion: Motion | None, peaks: Sequence[int], *, followed: bool) -> Iterator[str]:
+def on_motion(motion: LineMotion | None, peaks: Sequence[int], *, followed: bool) -> Iterator[str]:
     """What moves from step to step."""
     if motion is None or not motion.paths.any():
         return

@@ -1,4 +1,4 @@
-"""Finding the lines: one peak after another, and each liberty only if the scans ask for it."""
+"""Finding the lines: one peak after another, and each extension of the model if it is needed."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,12 +8,12 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.separate.curvature import TERMS, next_quadrics
-from orbitomo.separate.lines import SHAPES, Edge, Lines
-from orbitomo.separate.misfit import Fit, Misfit, amplitudes
+from orbitomo.separate.lines import SHAPES, FermiEdge, Lines
+from orbitomo.separate.misfit import LineFit, Misfit, amplitudes
 from orbitomo.separate.survey import Survey
 
 MOST_PEAKS = 8
-# A liberty must gain this many standard deviations of the noise; this part of the misfit beyond
+# An extension must gain this many standard deviations of the noise; this part of the misfit beyond
 # the noise; and this part of the signal's power, since a map also changes across its own peak.
 _SIGNIFICANT, OF_MISFIT, _OF_SIGNAL = 5.0, 0.25, 1e-4
 # Two peaks whose shapes overlap more than this, a third of a width apart, are not told apart.
@@ -24,13 +24,13 @@ FIRST_WIDTH, _FIRST_EDGE = 0.4, 0.04
 _FIRST_TAIL = 0.4
 # About this many principal spectra of a scan are signal.
 _SIGNAL_SPECTRA = 3
-# Many liberties together can imitate a peak, so the peaks are counted with few.
-_FEW_LIBERTIES, _MOST_LIBERTIES = 2, 8
+# Many extensions together can imitate a peak, so the peaks are counted with few.
+_FEW_EXTENSIONS, _MOST_EXTENSIONS = 2, 8
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    fit: Fit
+    fit: LineFit
     quadrics: Floats
     """`[scan, term]`: the bend of the energy scale."""
     noise: float
@@ -39,7 +39,7 @@ class Found:
     """Whether the last peak explains more than noise."""
 
 
-class Search:
+class PeakSearch:
     """`terms` has the quadric's terms for the cells of each survey. `shape` None is any."""
 
     def __init__(
@@ -68,7 +68,7 @@ class Search:
             return self._refined(Found(either, bend, self.noise))
         plain, edged, best, before = self.misfit.judged(start), None, None, None
         for peaks in range(1, (count or min(MOST_PEAKS, max(self.slices // 3 - 1, 1))) + 1):
-            # An edge can stand in for a missing peak, and the reverse, so both lineages go on.
+            # An edge can stand in for a missing peak, and the reverse, so both models go on.
             # A wrong first peak would lead them astray, so each round also begins afresh.
             fresh = self._spread(start, peaks)
             plain = self._best([*self._with_peak(plain), fresh])
@@ -84,7 +84,7 @@ class Search:
                 needed = self.beats(fit, before or self.misfit.judged(start), of_misfit=0)
                 return replace(self._refined(Found(fit, bend, self.noise)), needed=needed)
             if count is None:
-                found = self._refined(Found(fit, bend, self.noise), _FEW_LIBERTIES)
+                found = self._refined(Found(fit, bend, self.noise), _FEW_EXTENSIONS)
                 if best and not (self.beats(found.fit, best.fit) and is_sound(found.fit)):
                     break
                 best = found
@@ -93,8 +93,8 @@ class Search:
         best = self._refined(self._pruned(best))
         return replace(best, needed=self.beats(best.fit, self.misfit.judged(start), of_misfit=0))
 
-    def beats(self, richer: Fit, simpler: Fit, of_misfit: float = OF_MISFIT) -> bool:
-        """Whether `richer` gains more than its liberties would on noise, and enough to matter."""
+    def beats(self, richer: LineFit, simpler: LineFit, of_misfit: float = OF_MISFIT) -> bool:
+        """Whether `richer` gains more than its extensions would on noise, and enough to matter."""
         variance, spent = richer.cost / richer.freedom, simpler.freedom - richer.freedom
         gain = simpler.cost - richer.cost - spent * variance
         chance = _SIGNIFICANT * variance * math.sqrt(2 * abs(spent) + _SIGNIFICANT**2)
@@ -102,17 +102,17 @@ class Search:
         return gain > max(chance, of_misfit * misfit, _OF_SIGNAL * self.misfit.power)
 
     def _has_room(self, lines: Lines) -> bool:
-        """Whether the scans have flanks and slices enough to judge a further liberty."""
+        """Whether the scans have flanks and slices enough to judge a further extension."""
         return lines.terms > 0 and self.slices >= 2 * lines.size + 4
 
-    def _either(self, plain: Fit, edged: Fit) -> Fit:
+    def _either(self, plain: LineFit, edged: LineFit) -> LineFit:
         return edged if self._has_room(plain.lines) and self.beats(edged, plain) else plain
 
-    def _best(self, fits: Sequence[Fit]) -> Fit:
+    def _best(self, fits: Sequence[LineFit]) -> LineFit:
         """Dips and pairs of like peaks can imitate much, and so count only for want of others."""
         return self._realigned(_least([one for one in fits if is_sound(one)] or fits))
 
-    def _spread(self, start: Lines, count: int) -> Fit:
+    def _spread(self, start: Lines, count: int) -> LineFit:
         """From peaks that share out the electrons above a straight background."""
         survey = self.misfit.surveys[0]
         energies, spectrum = survey.energies, survey.sums.sum(axis=1)
@@ -128,10 +128,10 @@ class Search:
         if len(lines.places) == 1:
             return found
         fewer = found.fit.misfit.fitted(_without(lines, int(np.argmax(lines.widths))))
-        rival = self._refined(replace(found, fit=fewer), _FEW_LIBERTIES)
+        rival = self._refined(replace(found, fit=fewer), _FEW_EXTENSIONS)
         return found if self.beats(found.fit, rival.fit) else self._pruned(rival)
 
-    def _with_peak(self, fit: Fit) -> list[Fit]:
+    def _with_peak(self, fit: LineFit) -> list[LineFit]:
         """A new peak where it helps most, and an old one split in two."""
         lines, length = fit.lines, fit.lines.span[1] - fit.lines.span[0]
         width = min(FIRST_WIDTH, length / 2, *lines.widths)
@@ -144,7 +144,7 @@ class Search:
             seeds.append(self._likeliest(_split(lines, n) for n in range(len(lines.places))))
         return [self.misfit.fitted(seed) for seed in seeds]
 
-    def _with_edge(self, fit: Fit) -> list[Fit]:
+    def _with_edge(self, fit: LineFit) -> list[LineFit]:
         """An edge where it helps most, and one where the spectrum falls fastest."""
         lines, survey = fit.lines, self.misfit.surveys[0]
         levels = np.linspace(survey.energies[0], survey.energies[-1], _SEEDS + 2)[1:-1].tolist()
@@ -152,7 +152,7 @@ class Search:
         falls = [float(survey.energies[steepest : steepest + 2].mean()) - _FIRST_EDGE]
         seeds = [
             self._likeliest(
-                replace(lines, edge=Edge(level, _FIRST_EDGE, cuts))
+                replace(lines, edge=FermiEdge(level, _FIRST_EDGE, cuts))
                 for level in own
                 for cuts in (True, False)
             )
@@ -163,7 +163,7 @@ class Search:
     def _likeliest(self, seeds: Iterable[Lines]) -> Lines:
         return min(seeds, key=lambda lines: self.misfit.rough_costs(lines).sum())
 
-    def _realigned(self, fit: Fit) -> Fit:
+    def _realigned(self, fit: LineFit) -> LineFit:
         """A scan may have been laid onto the wrong one of two peaks."""
         lines = fit.lines
         if len(lines.offsets) == 1 or len(lines.places) == 1:
@@ -186,23 +186,23 @@ class Search:
         )
         return _least([fit, self.misfit.fitted(moved)])
 
-    def _refined(self, found: Found, most: int = _MOST_LIBERTIES) -> Found:
-        """Take the liberty that helps most, until none does."""
+    def _refined(self, found: Found, most: int = _MOST_EXTENSIONS) -> Found:
+        """Take the extension that helps most, until none does."""
         for _ in range(most):
             fit = found.fit
-            # A bend comes first: it adds no amplitudes, and other liberties would imitate it.
+            # A bend comes first: it adds no amplitudes, and other extensions would imitate it.
             rivals = [one for one in self._bent(found) if self.beats(one.fit, fit)]
             if not rivals:
-                fits = map(fit.misfit.fitted, self._liberties(fit))
+                fits = map(fit.misfit.fitted, self._extensions(fit))
                 rivals = [replace(found, fit=one) for one in fits if self.beats(one, fit)]
             if not rivals:
                 break
             found = min(rivals, key=lambda one: one.fit.cost / one.fit.freedom)
         return found
 
-    def _liberties(self, fit: Fit) -> Iterator[Lines]:
+    def _extensions(self, fit: LineFit) -> Iterator[Lines]:
         lines = fit.lines
-        # With nothing left beyond the noise, no liberty can gain enough.
+        # With nothing left beyond the noise, no extension can gain enough.
         if fit.cost - self.noise * fit.freedom < _OF_SIGNAL * self.misfit.power:
             return
         if not self._has_room(lines):
@@ -239,7 +239,7 @@ class Search:
         return [] if best is found else [best]
 
 
-def strengths(fit: Fit) -> Floats:
+def strengths(fit: LineFit) -> Floats:
     """`[group, column]`: the amplitudes of the sum of each group's cells."""
     misfit = fit.misfit
     totals = np.zeros_like(misfit.weights)
@@ -248,7 +248,7 @@ def strengths(fit: Fit) -> Floats:
     return amplitudes(misfit.columns(fit.lines), (totals * misfit.weights)[..., None])[..., 0]
 
 
-def confused(fit: Fit, paths: Floats | None = None) -> list[tuple[int, int]]:
+def confused(fit: LineFit, paths: Floats | None = None) -> list[tuple[int, int]]:
     """The pairs of peaks that cannot be told apart, at any step of their `paths`."""
     count = len(fit.lines.places)
     peaks = fit.lines.columns(np.linspace(*fit.lines.span, 500), 0, paths)[..., :count]
@@ -257,7 +257,7 @@ def confused(fit: Fit, paths: Floats | None = None) -> list[tuple[int, int]]:
     return [(a, b) for a, b in np.argwhere(np.triu(overlaps, 1) > _MOST_OVERLAP).tolist()]
 
 
-def is_sound(fit: Fit) -> bool:
+def is_sound(fit: LineFit) -> bool:
     """Whether all peaks are distinct, and hold electrons."""
     return not confused(fit) and bool(
         (strengths(fit).sum(axis=0)[: len(fit.lines.places)] > 0).all()
@@ -284,5 +284,5 @@ def _split(lines: Lines, peak: int) -> Lines:
     return replace(rest, places=places, widths=(*rest.widths, 0.7 * width, 0.7 * width))
 
 
-def _least(fits: Sequence[Fit]) -> Fit:
+def _least(fits: Sequence[LineFit]) -> LineFit:
     return min(fits, key=lambda fit: fit.cost)

@@ -12,7 +12,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.separate.lines import Lines
-from orbitomo.separate.misfit import Fit, Misfit, amplitudes
+from orbitomo.separate.misfit import LineFit, Misfit, amplitudes
 from orbitomo.separate.survey import Survey
 from orbitomo.spectra import Spectra
 
@@ -53,7 +53,7 @@ class Stepwise:
     """Of the noise, among the channels."""
 
     @classmethod
-    def of(cls, steps: Sequence[Spectra], fit: Fit) -> "Stepwise":
+    def of(cls, steps: Sequence[Spectra], fit: LineFit) -> "Stepwise":
         """One pass over the steps."""
         misfit, count = fit.misfit, len(fit.lines.places) + _SPARE_CHANNELS
         channels = []

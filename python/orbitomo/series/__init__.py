@@ -28,7 +28,7 @@ from orbitomo.report.series import write_series
 from orbitomo.result import Result
 from orbitomo.separate import Peaks, Separator, check_spectra
 from orbitomo.separate.time_zero import checked_time_zero
-from orbitomo.series.folder import Folder
+from orbitomo.series.folder import SeriesFolder
 from orbitomo.series.following import Lead, change, oriented, reconstructed
 from orbitomo.series.loading import load_series
 from orbitomo.series.windows import Windows, ends_of, windows_of
@@ -86,7 +86,7 @@ def reconstruct_series(
     ranges = windows_of(steps, zero, window)
     light = settings.pop("light", None)
     asked = {"peaks": peaks, "line_shape": line_shape, "time_zero": zero, "window": window}
-    store = Folder(Path(folder), asked | {"reconstruct": _identity(settings)}, force=force)
+    store = SeriesFolder(Path(folder), asked | {"reconstruct": _identity(settings)}, force=force)
     if settings.get("molecule") is not None:
         # A worker has a working folder of its own.
         settings["molecule"] = from_anywhere(settings["molecule"])

@@ -30,7 +30,7 @@ _PARTS = [f"state_#/window_#/{name}" for name in (RESULT_FILE, CUBE_FILE, REPORT
 _log = logging.getLogger(__name__)
 
 
-class Folder(Resumable):
+class SeriesFolder(Resumable):
     """A new folder, or one that was begun with the same settings. `force` begins again."""
 
     def __init__(self, path: Path, settings: Mapping[str, Any], *, force: bool) -> None:

@@ -73,7 +73,7 @@ def reconstructed(
 
 def change(orbital: Orbital, other: Orbital) -> float:
     """E between two orbitals in one frame."""
-    return distance(values_on(orbital, other), other.values)
+    return distance(_values_on(orbital, other), other.values)
 
 
 def oriented(result: Result, earlier: Sequence[Orbital]) -> Result:
@@ -84,7 +84,7 @@ def oriented(result: Result, earlier: Sequence[Orbital]) -> Result:
     can_invert = not result.coefficients and "none" in result.symmetry
     overlaps = []
     for other in earlier:
-        own, theirs = values_on(result.orbital, other), other.values / np.linalg.norm(other.values)
+        own, theirs = _values_on(result.orbital, other), other.values / np.linalg.norm(other.values)
         overlaps.append([np.vdot(own, theirs), np.vdot(np.flip(own), theirs) * can_invert])
     best, inverted = np.unravel_index(np.abs(overlaps).argmax(), np.shape(overlaps))
     sign = 1 if overlaps[best][inverted] >= 0 else -1
@@ -109,7 +109,7 @@ def oriented(result: Result, earlier: Sequence[Orbital]) -> Result:
     )
 
 
-def values_on(orbital: Orbital, like: Orbital) -> Floats:
+def _values_on(orbital: Orbital, like: Orbital) -> Floats:
     """The orbital's values on the voxels of another."""
     same = orbital.values.shape == like.values.shape and all(
         map(np.allclose, orbital.axes, like.axes)
