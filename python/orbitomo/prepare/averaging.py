@@ -8,7 +8,7 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.base.memory import check_memory
 from orbitomo.maps import MomentumMap
-from orbitomo.prepare.pixels import pixel_sizes
+from orbitomo.prepare.pixels import masked, pixel_sizes, usable
 from orbitomo.solver import images
 from orbitomo.solver.images import Tilt
 
@@ -78,3 +78,12 @@ def gathered(
     parts = 1 if math.hypot(*pixel_sizes(one)) <= step else _PARTS
     destination = images.Destination(len(axis) // 2, step, math.radians(degrees), tilt, parts)
     return images.gathered(terms, [one.kx, one.ky], destination)
+
+
+def resampled(
+    one: MomentumMap, axis: Floats, degrees: float, tilt: Tilt | None = None
+) -> MomentumMap:
+    """The centred map on the grid of `gathered`, inside its horizon."""
+    sums = gathered(one, summands(one) * usable(one), axis, degrees, tilt)
+    turned = replace(mean_map(one, sums, axis, axis), turn=one.turn + degrees)
+    return masked(turned, np.isnan(turned.kz))

@@ -25,7 +25,7 @@ def subtract_smooth(maps: MomentumMaps) -> MomentumMaps:
 
 
 def subtract_reference(
-    maps: MomentumMaps, reference: MomentumMaps, scales: Sequence[float] = (1,)
+    maps: MomentumMaps, reference: MomentumMaps, scales: Sequence[float]
 ) -> MomentumMaps:
     """Subtract maps of the bare substrate, times `scales`. Their noise adds to that of the maps."""
     references = for_each_map(reference, maps, "reference")

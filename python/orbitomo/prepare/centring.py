@@ -12,7 +12,8 @@ from orbitomo.prepare.pattern import HalfSums, likeness, likeness_terms, pattern
 from orbitomo.prepare.pixels import for_each_map, recorded
 
 Point = tuple[float, float]
-Correction = Callable[[MomentumMaps], MomentumMaps]
+# The corrected maps, for a centre.
+Correction = Callable[[Point], MomentumMaps]
 
 FINEST_PIXEL = 0.045  # Å⁻¹; finer ones only cost time
 LEAST_LIKENESS, _NEAR_PERFECT = 0.85, 0.98
@@ -46,7 +47,7 @@ def find_centre(maps: MomentumMaps, correct: Correction) -> Point | None:
     trials = []
     # Broad lobes look alike whether shifted or lopsided, so first try without that freedom.
     for start, lopsided in ((rough, False), (rough, True), ((0.0, 0.0), False)):
-        trials.append(_settled(maps, correct, start, lopsided=lopsided))
+        trials.append(_settled(correct, start, lopsided=lopsided))
         if trials[-1][1] >= _NEAR_PERFECT:
             break
     centre, quality = max(trials, key=lambda trial: trial[1])
@@ -59,13 +60,10 @@ def _surround_origin(maps: MomentumMaps) -> bool:
     return seen.size > 0 and bool((seen & seen[:, ::-1, ::-1]).sum() > _LEAST_PAIRED * seen.sum())
 
 
-def _settled(
-    maps: MomentumMaps, correct: Correction, start: Point, *, lopsided: bool
-) -> tuple[Point, float]:
+def _settled(correct: Correction, start: Point, *, lopsided: bool) -> tuple[Point, float]:
     kx, ky = start
     for _ in range(_MOST_ROUNDS):
-        corrected = correct(centre_on(maps, [(kx, ky)]))
-        (right, up), quality = most_symmetric_point(corrected, lopsided=lopsided)
+        (right, up), quality = most_symmetric_point(correct((kx, ky)), lopsided=lopsided)
         kx, ky = kx + right, ky + up
         if math.hypot(kx, ky) > _FARTHEST:
             return start, 0.0

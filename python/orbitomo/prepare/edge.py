@@ -1,6 +1,7 @@
 """The round edge at which an image ends: the photoemission horizon, or an aperture."""
 
 import itertools
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats, Mask
 from orbitomo.maps import MomentumMap
+from orbitomo.prepare.pixels import pixel_sizes
 
 _MOST_PIXELS = 256  # along an axis; more only cost time
 _FEWEST_PIXELS = 8  # in the radius
@@ -38,11 +40,13 @@ class Edge(NamedTuple):
 def find_edge(one: MomentumMap) -> Edge | None:
     """Where the counts end or, failing that, where the measured pixels do; None if not round."""
     sizes = np.array(one.intensity.shape)
-    steps = np.array([np.ptp(one.kx), np.ptp(one.ky)]) / (sizes - 1)
+    steps = pixel_sizes(one)
     pairs = zip((one.kx, one.ky), steps, strict=True)
     if any(np.abs(np.diff(axis) / step - 1).max() > 0.05 for axis, step in pairs):
         return None
-    block = -(-int(sizes.max()) // _MOST_PIXELS)
+    block = math.ceil(sizes.max() / _MOST_PIXELS)
+    if sizes.min() <= 2 * _FEWEST_PIXELS * block:
+        return None
     measured = np.isfinite(one.intensity)
     lit = measured & (one.intensity != 0)
     images = [np.where(measured, one.intensity, 0.0)]
@@ -50,8 +54,8 @@ def find_edge(one: MomentumMap) -> Edge | None:
         images.append(measured * 1.0)
     elif not lit.all() and lit.sum() > _SOLID * _span(lit):
         images.append(lit * 1.0)
-    for image in images if sizes.min() > 2 * _FEWEST_PIXELS * block else ():
-        rows, columns = sizes // block
+    rows, columns = sizes // block
+    for image in images:
         image = image[: rows * block, : columns * block].reshape(rows, block, columns, block)
         if edge := _in_pixels(image.mean(axis=(1, 3)), steps[0] / steps[1]):
             first = np.array([one.kx[0], one.ky[0]]) + (block - 1) / 2 * steps
@@ -108,11 +112,8 @@ def _steps_around(image: Floats, edge: Edge) -> Floats:
         means: Floats = np.tensordot(weights, values, (1, -1)) / count
         return means
 
-    level, step, ramp = (
-        sums.sum(axis=1)[:, None, None] / count,
-        mean(pixels, steps),
-        mean(pixels, ramps),
-    )
+    level = sums.sum(axis=1)[:, None, None] / count
+    step, ramp = mean(pixels, steps), mean(pixels, ramps)
     ss, rr = mean(pixels, steps**2) - step**2 + 1e-11, mean(pixels, ramps**2) - ramp**2 + 1e-11
     sr = mean(pixels, steps * ramps) - step * ramp
     on_step, on_ramp = mean(sums, steps) - level * step, mean(sums, ramps) - level * ramp
@@ -199,11 +200,9 @@ def _fitted(points: Floats, aspect: float, tolerance: float, fewest: int) -> Edg
     size = np.ptp(points, axis=0).max() / 2
     slack = max(tolerance * size, 0.6 * max(aspect, 1))
     kept = (misses < slack)[(misses < slack).sum(axis=1).argmax()]
-    found = [_refined(points, kept, slack, is_round=True)]
+    edge, count = _refined(points, kept, slack, is_round=True)
     if len(points) >= 2 * _FEWEST_SECTORS:
-        found.append(_refined(points, np.ones_like(kept), slack, is_round=False))
-    edge, count = found[0]
-    for other, more in found[1:]:
+        other, more = _refined(points, np.ones_like(kept), slack, is_round=False)
         if other and more >= max(count, 0.8 * len(points)) and np.ptp(np.log(other.radii)) > _ROUND:
             edge, count = other, more
     if edge is None or count < max(fewest, 0.5 * len(points)):
@@ -216,7 +215,6 @@ def _refined(
 ) -> tuple[Edge | None, int]:
     """x² + a y² = 2 b x + 2 c y + d by least squares, and how many points lie on it."""
     x, y = points.T
-    edge = None
     terms = np.stack([2 * x, 2 * y, np.ones_like(x), -(y**2) * (not is_round)], axis=1)
     for _ in range(3):
         b, c, d, excess = np.linalg.lstsq(terms[kept], (x**2 + y**2)[kept])[0]
@@ -228,7 +226,7 @@ def _refined(
         before, kept = kept, np.abs(distances - 1) * edge.radii.mean() < slack
         if (kept == before).all():
             break
-    angles = np.arctan2(*(points[kept] - edge.centre).T) if edge else x
+    angles = np.arctan2(*(points[kept] - edge.centre).T)
     # A short arc fixes no radius, and half an ellipse no shape.
     is_spread = kept.any() and abs(np.exp(1j * angles).mean()) < (0.85 if is_round else 0.35)
     return (edge, int(kept.sum())) if is_spread else (None, 0)

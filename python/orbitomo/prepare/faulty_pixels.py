@@ -116,21 +116,22 @@ class _Rings:
 
     def places(self, where: Places, distance: int) -> Places:
         """Of those members, in the image with its margin."""
-        down, across = self._offsets(distance).T
+        down, across = _offsets(distance).T
         return where[0][:, None] + down, where[1][:, None] + across
 
     def some(self, distance: int, count: int) -> list[Image]:
         """For all pixels at once, a few members of the ring, from corner to corner."""
-        chosen = self._offsets(distance)[np.linspace(0, 8 * distance - 1, count).astype(int)]
+        chosen = _offsets(distance)[np.linspace(0, 8 * distance - 1, count).astype(int)]
         rows, columns = self._shape
         return [self._padded[x : x + rows, y : y + columns] for x, y in chosen]
 
-    @staticmethod
-    @cache
-    def _offsets(distance: int) -> Indices:
-        square = np.argwhere(np.ones((2 * distance + 1,) * 2)) - distance
-        ring: Indices = square[np.abs(square).max(axis=1) == distance] + _MARGIN
-        return ring
+
+@cache
+def _offsets(distance: int) -> Indices:
+    """`[member, 2]`: from a pixel of an image to its ring in the image with its margin."""
+    square = np.argwhere(np.ones((2 * distance + 1,) * 2)) - distance
+    ring: Indices = square[np.abs(square).max(axis=1) == distance] + _MARGIN
+    return ring
 
 
 def _falling(rings: Image) -> Image:

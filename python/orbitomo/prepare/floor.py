@@ -12,7 +12,7 @@ from orbitomo.base.checks import Floats, Mask
 from orbitomo.errors import InputError
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.pattern import ratio
-from orbitomo.prepare.pixels import checkerboard, parallel_momentum, pixel_sizes, usable
+from orbitomo.prepare.pixels import halves_of, parallel_momentum, pixel_sizes, usable
 from orbitomo.solver.images import blurred
 
 _BLUR = 0.1  # Å⁻¹, standard deviation; keeps the dark between the lobes
@@ -65,10 +65,8 @@ def _constant_floor(one: MomentumMap) -> float:
     inside = usable(one)
     if inside.sum() < _FEWEST_PIXELS or one.is_difference:
         return 0.0
-    means, count = (
-        _neighbours_mean(one, one.intensity, inside)[inside],
-        round(_DARKEST * inside.sum()),
-    )
+    means = _neighbours_mean(one, one.intensity, inside)[inside]
+    count = round(_DARKEST * inside.sum())
     values = one.intensity[inside][np.argpartition(means, (count, 2 * count))]
     darkest, following = values[:count], values[count : 2 * count]
     level = float(darkest.mean())
@@ -77,11 +75,12 @@ def _constant_floor(one: MomentumMap) -> float:
 
 
 def _neighbours_mean(one: MomentumMap, values: Floats, inside: Mask) -> Floats:
-    """For each pixel, the blurred values of the other half of the checkerboard."""
+    """For each pixel `inside`, the blurred values of the other half of the checkerboard."""
     width = np.clip(_BLUR / pixel_sizes(one), 0.5, values.shape).tolist()
-    black, values = checkerboard(one), np.where(inside, values, 0)
-    halves = np.array([inside & black, inside & ~black], dtype=np.float64)
-    totals, weights = blurred(halves * values, width), blurred(halves, width)
+    halves = halves_of(inside)
+    black = halves[0]
+    totals = blurred(np.where(halves, values, 0), width)
+    weights = blurred(halves.astype(np.float64), width)
     return ratio(np.where(black, totals[1], totals[0]), np.where(black, weights[1], weights[0]))
 
 

@@ -12,7 +12,7 @@ _WIDEST_RANGE = 1e9
 
 
 def divide_by_dose(
-    maps: MomentumMaps, flux: Sequence[float] = (1,), exposure: Sequence[float] = (1,)
+    maps: MomentumMaps, flux: Sequence[float], exposure: Sequence[float]
 ) -> MomentumMaps:
     """Divide each map by its photon flux times its exposure, relative to their geometric mean."""
     logs = np.log(for_each_map(flux, maps, "flux"))

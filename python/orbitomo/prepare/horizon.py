@@ -86,8 +86,7 @@ def check_horizon(
             return None
         line = (
             f"{where} at {radius:.3g} Å⁻¹, but its horizon lies at {k:.3g} Å⁻¹. "
-            + "Unless that edge is the analyser's, the " * (radius < k)
-            + "The " * (radius > k)
+            + ("Unless that edge is the analyser's, the " if radius < k else "The ")
             + 'axes or the energy are wrong: k_scale="auto" takes the axes from the horizon.'
         )
     elif centres and np.hypot(*edge.centre - for_each_map(centres, maps, "centre")[n]) > (

@@ -23,7 +23,7 @@ def mask_hot_pixels(data: Data, wanted: bool | None = None, copy: Spectra | None
     They are sought in a `copy` on the same pixels, if there is one that is quicker to read.
     """
     if wanted is not None and not checked("hot_pixels", wanted):
-        return _with(data, list(data), *[_KEPT] * (not keeps_hot_pixels(data)))
+        return data if keeps_hot_pixels(data) else _with(data, list(data), _KEPT)
     if wanted is None and keeps_hot_pixels(data):
         return data
     images = (copy or data).summed() if isinstance(data, Spectra) else data
@@ -51,8 +51,8 @@ def masking_notes(history: Sequence[str]) -> tuple[str, ...]:
     return tuple(line for line in history if line.endswith(_MASKED))
 
 
-def _with(data: Data, items: list[Any], *lines: str) -> Data:
-    history = (*data.history, *lines)
+def _with(data: Data, items: list[Any], line: str) -> Data:
+    history = (*data.history, line)
     if isinstance(data, Spectra):
         return Spectra(items, history, data.steps)
     return MomentumMaps(items, history)

@@ -1,8 +1,8 @@
 """A map reduced to what the searches for its symmetry need."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from itertools import starmap
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from orbitomo.base.checks import Floats, Mask
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.prepare.averaging import gathered, square_axis, weights
-from orbitomo.prepare.pixels import checkerboard, parallel_momentum, pixel_sizes, usable
+from orbitomo.prepare.pixels import halves_of, parallel_momentum, pixel_sizes, usable
 from orbitomo.solver.images import blurred
 
 _STEP = 0.07  # Å⁻¹; with a blur of one step, this resolves the lobes of a molecule 30 Å long
@@ -20,8 +20,7 @@ _LEAST_SIGNAL = 0.5  # of a half's variation; the rest is noise
 _FAINTEST = 0.02  # of the most signal that any reflection pairs
 
 
-@dataclass(frozen=True)
-class HalfSums:
+class HalfSums(NamedTuple):
     """Smoothed sums `[half, kx, ky]` over the two halves of a map's pixels.
 
     `electrons / weights` is the intensity. The halves have independent noise, so their product
@@ -44,7 +43,7 @@ def patterns(maps: MomentumMaps) -> tuple[list[HalfSums], Floats]:
     axis = square_axis(reach, max(_STEP, reach / _MOST_STEPS, finest / 1.5))
     found = []
     for one, inside in lit:
-        weight, electrons = _smoothed(_half_sums(one, inside, axis))
+        weight, electrons = _smoothed(_gathered_halves(one, inside, axis))
         # In units of the mean intensity, a map weighs as much as it has electrons.
         mean = np.abs(electrons).sum() / weight.sum()
         if mean > 0:
@@ -92,16 +91,15 @@ def likeness(terms: Floats) -> Floats:
     return np.where(telling, ratio(product, signal), 0)
 
 
-def _half_sums(one: MomentumMap, inside: Mask, axis: Floats) -> Floats:
+def _gathered_halves(one: MomentumMap, inside: Mask, axis: Floats) -> Floats:
     """`[(weight, electrons), half, kx, ky]`."""
-    black, weight = checkerboard(one), weights(one)
-    halves = weight * [inside & black, inside & ~black]
+    halves = weights(one) * halves_of(inside)
     terms = np.concatenate([halves, halves * np.where(inside, one.intensity, 0)])
     return gathered(one, terms, axis).reshape(2, 2, len(axis), len(axis))
 
 
 def _smoothed(sums: Floats) -> Floats:
-    """`_half_sums`, blurred by one step within the measured area."""
+    """`_gathered_halves`, blurred by one step within the measured area."""
     weight = sums[0].sum(axis=0)
     measured = (weight > 0).astype(np.float64)
     # Blurred with a slope in its weights, as the light gives, a lobe would move down that slope.

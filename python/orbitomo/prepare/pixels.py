@@ -18,9 +18,9 @@ def recorded(before: MomentumMaps, after: Iterable[MomentumMap], line: str) -> M
     return MomentumMaps(after, (*before.history, line))
 
 
-def noted(maps: MomentumMaps, line: str) -> MomentumMaps:
-    """The same maps, with a line added to the history."""
-    return recorded(maps, maps, line)
+def noted(maps: MomentumMaps, *lines: str) -> MomentumMaps:
+    """The same maps, with these lines added to the history."""
+    return MomentumMaps(maps, (*maps.history, *lines)) if lines else maps
 
 
 def scaled(one: MomentumMap, factor: Floats | float) -> MomentumMap:
@@ -46,10 +46,10 @@ def usable(one: MomentumMap) -> Mask:
     return mask if one.variance is None else mask & np.isfinite(one.variance)
 
 
-def checkerboard(one: MomentumMap) -> Mask:
-    """Every other pixel. The two halves see the same pattern, with independent noise."""
-    mask: Mask = np.equal.outer(np.arange(len(one.kx)) % 2, np.arange(len(one.ky)) % 2)
-    return mask
+def halves_of(inside: Mask) -> Mask:
+    """`[half, kx, ky]`: a checkerboard. Both see the same pattern, with independent noise."""
+    black = np.equal.outer(*(np.arange(size) % 2 for size in inside.shape))
+    return np.array([inside & black, inside & ~black])
 
 
 def parallel_momentum(one: MomentumMap) -> Floats:

@@ -18,16 +18,16 @@ _DIVIDED = "Divided by the polarisation factor"
 
 def with_light(maps: MomentumMaps, light: Light | Sequence[Light] | None) -> MomentumMaps:
     """The maps, each with the light that it was measured in: this one, or else its own."""
-    if light is not None:
-        # Version 1 of the maps' file has the division in the history alone.
-        if any(_DIVIDED in line for line in maps.history) and not any(m.light for m in maps):
-            raise InputError(
-                "These maps were already divided by their light. Leave out `light`, or start "
-                "from the raw maps."
-            )
-        lights = for_each_map(lights_of(light), maps, "light")
-        maps = MomentumMaps(map(_lit, maps, lights), maps.history)
-    return maps
+    if light is None:
+        return maps
+    # Version 1 of the maps' file has the division in the history alone.
+    if any(_DIVIDED in line for line in maps.history) and not any(m.light for m in maps):
+        raise InputError(
+            "These maps were already divided by their light. Leave out `light`, or start "
+            "from the raw maps."
+        )
+    lights = for_each_map(lights_of(light), maps, "light")
+    return MomentumMaps(map(_lit, maps, lights), maps.history)
 
 
 def divide_by_polarisation(maps: MomentumMaps, light: Light | Sequence[Light]) -> MomentumMaps:

@@ -1,8 +1,7 @@
 """All corrections in their order, with estimates for what the user does not say."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
-from functools import reduce
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +18,9 @@ from orbitomo.prepare.floor import constant_floors
 from orbitomo.prepare.flux import divide_by_dose
 from orbitomo.prepare.horizon import calibration, check_horizon, in_pixels, scale_axes
 from orbitomo.prepare.hot_pixels import mask_hot_pixels
-from orbitomo.prepare.inner_potential import set_inner_potential
 from orbitomo.prepare.keys import checked
 from orbitomo.prepare.masks import mask_beyond, mask_beyond_horizon, mask_regions
-from orbitomo.prepare.pixels import for_each_map, noted, usable
+from orbitomo.prepare.pixels import for_each_map, noted, recorded, usable
 from orbitomo.prepare.polarisation import divide_by_polarisation, with_light
 from orbitomo.prepare.rotation import find_rotation, turn_back
 from orbitomo.prepare.solid_angle import correct_solid_angle
@@ -40,7 +38,7 @@ class Prepared(NamedTuple):
     centre: tuple[Point, ...]
     rotation: float
     background: tuple[float, ...]
-    normal_emission: Point = _LEVEL
+    normal_emission: Point
 
 
 @dataclass(frozen=True)
@@ -102,7 +100,7 @@ class Recipe:
         rotation, lines = self._rotation(maps)
         if rotation and angles != _LEVEL:
             maps, _ = self._corrected(centred, angles, rotation)
-        maps = reduce(noted, lines, maps)
+        maps = noted(maps, *lines)
         if rotation and angles == _LEVEL:
             maps = turn_back(maps, rotation)
         return Prepared(maps, centre, rotation, background, angles)
@@ -119,7 +117,8 @@ class Recipe:
         if self.binning > 1:
             maps = bin_pixels(maps, self.binning)
         if self.inner_potential is not None:
-            maps = set_inner_potential(maps, self.inner_potential)
+            after = (replace(one, inner_potential=self.inner_potential) for one in maps)
+            maps = recorded(maps, after, f"Set the inner potential to {self.inner_potential:g} eV.")
         return maps
 
     def _calibrated(
@@ -158,18 +157,16 @@ class Recipe:
         is_free = centre is None and self.centre == "auto"
         asked = self.normal_emission == "auto"
         maps = centre_on(maps, centre) if centre else maps
+        coarse = no_finer_than(maps, FINEST_PIXEL) if is_free or asked else maps
         shift, lines = None, []
 
-        def corrected(raw: MomentumMaps, place: Point, tilt: Point) -> MomentumMaps:
-            return self._corrected(centre_on(raw, [place]), tilt)[0]
+        def corrected(place: Point, tilt: Point) -> MomentumMaps:
+            return self._corrected(centre_on(coarse, [place]), tilt)[0]
 
-        coarse = no_finer_than(maps, FINEST_PIXEL) if is_free or asked else maps
         if is_free:
-            shift = find_centre(coarse, lambda raw: corrected(raw, _ORIGIN, angles))
+            shift = find_centre(coarse, lambda place: corrected(place, angles))
         if asked or (is_free and self.normal_emission is None):
-            found = find_tilt(
-                coarse, corrected, shift or _ORIGIN, centre_is_free=is_free, asked=asked
-            )
+            found = find_tilt(corrected, shift or _ORIGIN, centre_is_free=is_free, asked=asked)
             if found:
                 shift, angles = found[0] if is_free else None, found[1]
                 lines.append("Estimated normal emission from the point symmetry of each map.")
@@ -179,7 +176,7 @@ class Recipe:
             lines.append("Estimated the centre from the point symmetry of the maps.")
         elif is_free:
             lines.append("Found no centre of symmetry, and kept the origin of the axes.")
-        maps = reduce(noted, lines, maps)
+        maps = noted(maps, *lines)
         if shift:
             return centre_on(maps, [shift]), (shift,), angles
         return maps, centre or (_ORIGIN,), angles

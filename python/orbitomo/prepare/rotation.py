@@ -1,14 +1,12 @@
 """Turning the maps so that the molecule's mirror planes lie along kx and ky."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.prepare.averaging import gathered, mean_map, square_axis, summands
+from orbitomo.prepare.averaging import resampled, square_axis
 from orbitomo.prepare.pattern import HalfSums, likeness, likeness_terms, patterns, ratio
-from orbitomo.prepare.pixels import masked, parallel_momentum, pixel_sizes, recorded, usable
+from orbitomo.prepare.pixels import parallel_momentum, pixel_sizes, recorded, usable
 
 _FINEST_STEP = 0.05  # Å⁻¹; resolves the map of a molecule 60 Å long
 _MOST_STEPS = 2048  # from the centre to the edge
@@ -61,7 +59,7 @@ def _on_rings(pattern: HalfSums, rings: int) -> tuple[Floats, Floats]:
     places = [rings + points.real, rings + points.imag]
     electrons, weights = (
         np.array([map_coordinates(half + np.flip(half), places, order=1) for half in sums])
-        for sums in (pattern.electrons, pattern.weights)
+        for sums in pattern
     )
     means = ratio(electrons.sum(axis=-1, keepdims=True), weights.sum(axis=-1, keepdims=True))
     return ratio(electrons, weights) - means, weights.min(axis=0) * radii
@@ -69,5 +67,4 @@ def _on_rings(pattern: HalfSums, rings: int) -> tuple[Floats, Floats]:
 
 def _turned(one: MomentumMap, degrees: float, reach: float) -> MomentumMap:
     axis = square_axis(reach, max(_FINEST_STEP, pixel_sizes(one).max(), reach / _MOST_STEPS))
-    turned = mean_map(one, gathered(one, summands(one) * usable(one), axis, degrees), axis, axis)
-    return masked(replace(turned, turn=one.turn + degrees), np.isnan(turned.kz))
+    return resampled(one, axis, degrees)

@@ -13,13 +13,13 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.base.units import momentum
 from orbitomo.maps import MomentumMap, MomentumMaps
-from orbitomo.prepare.averaging import gathered, mean_map, square_axis, summands
+from orbitomo.prepare.averaging import resampled, square_axis
 from orbitomo.prepare.centring import FINEST_PIXEL, LEAST_LIKENESS, Point, most_symmetric_point
-from orbitomo.prepare.pixels import masked, pixel_sizes, recorded, usable
+from orbitomo.prepare.pixels import pixel_sizes, recorded, usable
 from orbitomo.solver.images import Tilt
 
-# From raw maps, a centre and the angles of normal emission, to corrected maps.
-Correction = Callable[[MomentumMaps, Point, Point], MomentumMaps]
+# The corrected maps, for a centre and the angles of normal emission.
+Correction = Callable[[Point, Point], MomentumMaps]
 
 _SMALLEST = 0.5  # degrees; less is as well described by a shift
 _LARGEST = 20.0  # degrees; beyond, too little of a map has its opposite measured
@@ -45,7 +45,7 @@ def level(maps: MomentumMaps, angles: Point, degrees: float = 0.0) -> MomentumMa
 
 
 def find_tilt(
-    maps: MomentumMaps, correct: Correction, centre: Point, *, centre_is_free: bool, asked: bool
+    correct: Correction, centre: Point, *, centre_is_free: bool, asked: bool
 ) -> tuple[Point, Point] | None:
     """The centre and the angles that give each map I(−k∥) = I(k∥); None if a shift does as well.
 
@@ -53,9 +53,7 @@ def find_tilt(
     """
     shift, angles = np.array(centre), np.zeros(2)
     for round_ in range(_MOST_ROUNDS):
-        kz, offsets, likeness = _offsets(
-            correct(maps, _point(shift), _point(angles)), _REACH[round_ > 0]
-        )
+        kz, offsets, likeness = _offsets(correct(_point(shift), _point(angles)), _REACH[round_ > 0])
         if len(kz) < 1 + centre_is_free or (centre_is_free and np.ptp(kz) < 0.1):
             return None
         design = np.stack([kz, np.ones_like(kz)], axis=1)[:, : 1 + centre_is_free]
@@ -82,9 +80,8 @@ def _offsets(maps: MomentumMaps, within: float) -> tuple[Floats, Floats, float]:
                 MomentumMaps([one]), lopsided=True, within=within
             )
             kz = np.nan_to_num(replace(one, inner_potential=0.0).kz)
-            rows += [(np.average(kz, weights=signal), *offset, likeness)] * (
-                likeness > _ROUGH_LIKENESS
-            )
+            if likeness > _ROUGH_LIKENESS:
+                rows.append((np.average(kz, weights=signal), *offset, likeness))
     table = np.reshape(rows, (-1, 4))
     return table[:, 0], table[:, 1:3], float(np.median(table[:, 3])) if rows else 0.0
 
@@ -107,6 +104,4 @@ def _levelled(one: MomentumMap, angles: Point, degrees: float) -> MomentumMap:
     tilt = Tilt(k, polar, math.atan2(angles[1], angles[0]))
     reach = min(k, np.hypot(np.abs(one.kx).max(), np.abs(one.ky).max()) + k * polar)
     axis = square_axis(reach, max(FINEST_PIXEL, pixel_sizes(one).max()))
-    sums = gathered(one, summands(one) * usable(one), axis, degrees, tilt)
-    levelled = replace(mean_map(one, sums, axis, axis), turn=one.turn + degrees)
-    return masked(levelled, np.isnan(levelled.kz))
+    return resampled(one, axis, degrees, tilt)
