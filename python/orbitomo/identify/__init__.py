@@ -125,10 +125,8 @@ def identify(
     deconvolver = unmixed and Deconvolver(unmixed, offered.names, fermi_level)
     error = unmixed.error if unmixed else fitter.discrepancy(polished).model_error
 
-    shares, doubts = (
-        shares_of(fitter, polished),
-        {} if larger is None else shares_of(fitter, larger),
-    )
+    shares = shares_of(fitter, polished)
+    doubts = {} if larger is None else shares_of(fitter, larger)
     weights, noise = np.array([shares.get(one, (0.0, 0.0)) for one in offered.all]).T
     # The candidate that came nearest to joining may have about the share that it would have taken.
     moved = [

@@ -2,7 +2,6 @@
 
 import itertools
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike, fspath
@@ -59,12 +58,8 @@ def read_candidates(
     given: Source | Sequence[Source], charge: int | None, dataset: Dataset, may_turn: bool
 ) -> Candidates:
     """Unless they `may_turn`, because the sample is not given, orbitals keep their files' axes."""
-    sources = [given] if isinstance(given, str | PathLike | Orbital) else given
-    if (
-        not isinstance(sources, Sequence)
-        or not sources
-        or not all(isinstance(one, str | PathLike | Orbital) for one in sources)
-    ):
+    sources = given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+    if not sources or not all(isinstance(one, str | PathLike | Orbital) for one in sources):
         raise InputError(
             "The candidates are a list of orbitals or their files, or one molecule's file."
         )
@@ -161,5 +156,4 @@ def _name(source: Source, number: int) -> str:
 
 
 def _distinct(names: Sequence[str]) -> list[str]:
-    counts = Counter(names)
-    return [name if counts[name] == 1 else f"{name} ({n})" for n, name in enumerate(names, start=1)]
+    return [one if names.count(one) == 1 else f"{one} ({n})" for n, one in enumerate(names, 1)]

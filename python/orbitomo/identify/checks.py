@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from orbitomo.fitting import orientation
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.fitting.placement import Known
+from orbitomo.fitting.prior import Prior
 from orbitomo.identify.candidates import different
 from orbitomo.identify.choice import Choice
 from orbitomo.measurement.discrepancy import SMOOTH
@@ -40,6 +41,10 @@ class CandidateChecks:
             "candidates", dataset.energies, self.model_error, on_misfit, rivals, (), remarks
         )
 
+    @property
+    def _leaders(self) -> list[Prior]:
+        return [fit.hypothesis.priors[0] for fit in self.alone[:_LEADERS]]
+
     def _quick(self) -> Iterator[Rival]:
         baseline, offered, named = self.baseline, self.choice.offered, self.choice.offered.named
         if len(baseline.fit.hypothesis.priors) == 1:
@@ -54,8 +59,7 @@ class CandidateChecks:
         yield from other_helicity(baseline, self.choice.final_states, offered.all)
         yield from instrument.other_light(baseline)
         yield from instrument.other_energies(baseline)
-        leaders = [fit.hypothesis.priors[0] for fit in self.alone[:_LEADERS]]
-        yield from instrument.other_k_scale(baseline, leaders, different)
+        yield from instrument.other_k_scale(baseline, self._leaders, different)
         if self.choice.sample is None:
             yield from specimen.nearby_layer(baseline)
         yield from specimen.beyond_atoms(baseline) if offered.molecule else self._none_of_them()
@@ -78,15 +82,11 @@ class CandidateChecks:
         if isinstance(self.choice.sample, Known):
             return
         baseline, search = self.baseline, specimen.turning(self.baseline.search)
-        leaders = [fit.hypothesis.priors[0] for fit in self.alone[:_LEADERS]]
-        rough = orientation.in_placements(search, leaders, leaders, Known())
+        rough = orientation.in_placements(search, self._leaders, self._leaders, Known())
         (fit,) = search.fitter.beside([search.selection.best(search.refine(rough))], baseline.fit)
-        named = f"That makes it {self.choice.offered.named(fit)}. " * bool(
-            different(fit, baseline.fit)
-        )
-        for rival in specimen.in_layer(
-            baseline, fit, baseline.lead_of(fit), [different(fit, baseline.fit)]
-        ):
+        distance = different(fit, baseline.fit)
+        named = f"That makes it {self.choice.offered.named(fit)}. " if distance else ""
+        for rival in specimen.in_layer(baseline, fit, baseline.lead_of(fit), [distance]):
             yield rival._replace(advice=named + rival.advice)
 
     def remarks(self, polished: Fitted) -> Iterator[Remark]:
@@ -118,15 +118,17 @@ class CandidateChecks:
             yield Remark("note", text)
 
     def _on_mixture(self) -> Iterator[Remark]:
-        named, is_rough = self.choice.offered.named(self.baseline.fit), self.model_error > SMOOTH
+        named = self.choice.offered.named(self.baseline.fit)
+        has_discrepancy = self.model_error > SMOOTH
+        has_one_energy = self.baseline.search.fitter.dataset.energies == 1
         yield Remark("note", f"The maps hold several orbitals: {named} fits best.")
-        if self.baseline.search.fitter.dataset.energies == 1 and (is_rough or not self.is_resolved):
+        if has_one_energy and (has_discrepancy or not self.is_resolved):
             yield Remark(
                 "doubt",
                 "In one map, what the model lacks can imitate a mixture. Trust the ranking "
                 "more than the shares.",
             )
-        if self.choice.sample is None and is_rough:
+        if self.choice.sample is None and has_discrepancy:
             yield Remark(
                 "doubt",
                 'Domains or a tilt can imitate a mixture. To rule that out, use sample="auto".',

@@ -51,17 +51,14 @@ class Choice:
         rankings = [
             first if fit is first.mixture else self._like(first, fit) for fit in by_state.values()
         ]
-        found = self._likeliest(rankings)
+        likeliest = selection.best([one.mixture for one in rankings])
+        found = next(one for one in rankings if one.mixture is likeliest)
         if not modes:
             return found, BendFound()
         fit, _, bend = self.final_states.with_bend(self.search, found.mixture, modes)
         if bend.lead > 0:
             found = self._like(found, fit.under(bend=bend.bend))
         return found, bend.given(found.mixture.hypothesis.bend)
-
-    def _likeliest(self, rankings: Sequence[Ranking]) -> Ranking:
-        best = self.search.selection.best([one.mixture for one in rankings])
-        return next(one for one in rankings if one.mixture is best)
 
     def _like(self, earlier: Ranking, fit: Fitted) -> Ranking:
         """Again, with the final state, the bend and the placement of this fit."""

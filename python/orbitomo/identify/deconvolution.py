@@ -11,10 +11,11 @@ from orbitomo.base.checks import Floats, number
 from orbitomo.fitting.prior import Prior
 from orbitomo.identification import Deconvolution, Identification, Line
 from orbitomo.identify.evolution import evolution
-from orbitomo.identify.peaks import SIGNIFICANT, deviation, fitted_peak, reclaimed, under
+from orbitomo.identify.peaks import deviation, fitted_peak, reclaimed, under
 from orbitomo.identify.spectra import Unmixed
 from orbitomo.measurement.discrepancy import MOST_MODEL_ERROR
 from orbitomo.separate.alignment import disagreements
+from orbitomo.separate.misfit import SIGNIFICANT
 from orbitomo.spectra import Scan
 from orbitomo.verdict.evidence import Remark, listed
 
@@ -66,9 +67,8 @@ class Deconvolver:
         shift = np.gradient(values, axis=1) * _MISALIGNED * (1 - 1 / scans)
         self._estimate = np.concatenate([estimate, [rival, shift, values * spread / 2]])
         self._estimate *= self._factors
-        self._peaks = np.array(
-            [fitted_peak(energies, own) for own in self._estimate.swapaxes(0, 1)]
-        )
+        each = self._estimate.swapaxes(0, 1)
+        self._peaks = np.array([fitted_peak(energies, own) for own in each])
         """`[candidate, 1 + deviation, 2]`."""
         self._under = np.array([under(energies, own[:1]) for own in self._peaks])
         self._areas = np.where(self._under.any(axis=1), self._summed(1.0), np.nan)
@@ -156,8 +156,7 @@ class Deconvolver:
         )
 
     def _named(self, chosen: Iterable[bool]) -> str:
-        names = list(compress(self._names, chosen))
-        return listed(names) if names[1:] else names[0]
+        return listed(list(compress(self._names, chosen)))
 
     def _summed(self, factors: Floats | float) -> Floats:
         """The estimate of each candidate's electrons under its peak, times these."""

@@ -4,8 +4,9 @@ import numpy as np
 
 from orbitomo.base.checks import Floats, Indices
 from orbitomo.identification import Evolution
-from orbitomo.identify.peaks import SIGNIFICANT, deviation, fitted_peak, under, weighted_sum
+from orbitomo.identify.peaks import deviation, fitted_peak, under, weighted_sum
 from orbitomo.identify.spectra import Unmixed
+from orbitomo.separate.misfit import SIGNIFICANT
 
 # A gain is at least this part of what lay at its energy before. A flux may drift by less.
 _LEAST_GAIN = 0.2
@@ -29,10 +30,8 @@ def evolution(unmixed: Unmixed, factors: Floats, rows: Indices, count: int) -> E
         changes = with_leaks(estimates - estimates[is_before].mean(axis=0))
     subtracted = [False] * count
     weights = np.zeros((len(estimates), count, len(energies)))
-    populations, peaks = (
-        np.zeros((2, len(estimates), count)),
-        np.full((2, *weights.shape[:2]), np.nan),
-    )
+    populations = np.zeros((2, len(estimates), count))
+    peaks = np.full_like(populations, np.nan)
     for n, row in enumerate(rows):
         gains = changes is not whole and _gains(energies, whole[:, :, n], changes[:, :, n])
         own, subtracted[row] = (changes if gains else whole)[:, :, n], gains

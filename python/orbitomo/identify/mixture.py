@@ -127,10 +127,5 @@ def shares_of(fitter: Fitter, fit: Fitted) -> dict[Prior, tuple[float, float]]:
     slopes = (np.eye(len(shares)) - shares[:, None]) * 2 * yields * coefficients / total
     covariance = np.zeros_like(slopes) if posterior is None else posterior.covariance
     deviations = np.sqrt(np.maximum(np.diag(slopes @ covariance @ slopes.T), 0))
-    return dict(
-        zip(
-            fit.hypothesis.priors,
-            zip(shares.tolist(), deviations.tolist(), strict=True),
-            strict=True,
-        )
-    )
+    pairs = zip(shares.tolist(), deviations.tolist(), strict=True)
+    return dict(zip(fit.hypothesis.priors, pairs, strict=True))

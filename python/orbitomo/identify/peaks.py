@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.separate.lines import FWHM, profile
+from orbitomo.separate.lines import FWHM, fermi_function, profile
+from orbitomo.separate.misfit import SIGNIFICANT
 
-# Standard deviations by which a peak must stand above zero.
-SIGNIFICANT = 5.0
 # In eV: the FWHM of a narrow molecular line. The search for a peak smooths by as much.
 _USUAL_WIDTH = 0.25
 # A peak's area is the sum within this many FWHMs, whatever its shape.
@@ -98,7 +97,7 @@ def reclaimed(signal: Floats, background: Floats) -> Floats:
         return lsq_linear(design, background / size, bounds, method="bvls")
 
     edges = (
-        0.5 - 0.5 * np.tanh((x - level) / (2 * width))
+        fermi_function((x - level) / width)
         for level in np.linspace(-0.5, 1, _EDGE_LEVELS)
         for width in _EDGE_WIDTHS
     )

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats, Indices
+from orbitomo.base.checks import Floats, Indices, Mask
 from orbitomo.base.units import momentum
 from orbitomo.fitting.fitter import Fitted
 from orbitomo.maps import MomentumMap, MomentumMaps
@@ -120,10 +120,9 @@ class Unmixing:
         for node in np.unique(nearest):
             energy, slices = float(places[node]), np.flatnonzero(nearest == node)
             scale = scan.k_scale(energy) / scan.k_scale(summed.kinetic_energy)
-            like = replace(
-                summed, kinetic_energy=energy, kx=scale * summed.kx, ky=scale * summed.ky
-            )
-            parallel = np.hypot.outer(like.kx, like.ky)
+            kx, ky = scale * summed.kx, scale * summed.ky
+            like = replace(summed, kinetic_energy=energy, kx=kx, ky=ky)
+            parallel = np.hypot.outer(kx, ky)
             smooth = background_shapes((parallel / like.radius) ** 2, 0 * parallel, 1.0)[:2]
             alone = Dataset(MomentumMaps([like]), counts, dataset.threads)
             columns = np.concatenate([list(_shapes(alone, fit, index)), smooth])
@@ -168,7 +167,7 @@ def _shapes(alone: Dataset, fit: Fitted, index: int) -> Iterator[Floats]:
         yield alone.model_maps(replace(fit.sources, levels=[level]), parameters)[0].intensity
 
 
-def _patches(like: MomentumMap, usable: NDArray[np.bool_], reach: float) -> tuple[Indices, Floats]:
+def _patches(like: MomentumMap, usable: Mask, reach: float) -> tuple[Indices, Floats]:
     """`[patch, place]`: the usable pixels of each, padded to one length; and 1 where not padded."""
     x, y = (np.minimum(np.abs(k) * _PATCHES // reach, _PATCHES - 1) for k in (like.kx, like.ky))
     patch = np.where(usable, np.add.outer(_PATCHES * x, y), -1).ravel()

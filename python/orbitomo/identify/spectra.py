@@ -20,7 +20,7 @@ from orbitomo.gridding.support import around_atoms, voxel_counts
 from orbitomo.gridding.voxels import VOXEL
 from orbitomo.grids.paper import centred_axis
 from orbitomo.identification import Slices
-from orbitomo.identify.peaks import SIGNIFICANT, significance
+from orbitomo.identify.peaks import significance
 from orbitomo.identify.slices import DARKEST, Block, Unmixing, in_order, middles
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.dataset import Dataset
@@ -29,6 +29,7 @@ from orbitomo.measurement.model import Basis
 from orbitomo.prepare.zero_padding import mask_zero_padding
 from orbitomo.separate.alignment import aligned
 from orbitomo.separate.cells import Cells, in_cells
+from orbitomo.separate.misfit import SIGNIFICANT
 from orbitomo.spectra import Scan, Spectra
 
 Blocks = list[list[Block]]  # for each scan
@@ -63,9 +64,8 @@ class Merged:
             if min(own.sums.shape[1:]) < 2 or not (own.sums > 0).any():
                 raise InputError(f"{spectra.label(n)}: holds no electrons, or too few pixels.")
         history = (*spectra.history, "Summed each scan over its energies.")
-        return cls(
-            spectra, cells, mask_zero_padding(MomentumMaps(map(_summed, spectra, cells), history))
-        )
+        maps = MomentumMaps(map(_summed, spectra, cells), history)
+        return cls(spectra, cells, mask_zero_padding(maps))
 
 
 def with_pedestal(dataset: Dataset) -> Dataset:
@@ -109,7 +109,6 @@ class Unmixed:
             Unmixing(scan, n, dataset, whole, reach) for n, scan in enumerate(self.spectra)
         ]
         self.whole = list(map(Unmixing.blocks, self._unmixings, merged.cells))
-        self._summed_error = fitter.discrepancy(fit).model_error
 
         self.present = [self.tried.index(one) for one in fit.hypothesis.priors]
         self.offsets = aligned(self.spectra, [rows[:-1] for rows in self._bounded()])
@@ -117,7 +116,7 @@ class Unmixed:
             _move(scan.kinetic_energy - offset, self.energies)
             for scan, offset in zip(self.spectra, self.offsets, strict=True)
         ]
-        self.error = self._summed_error
+        self.error = fitter.discrepancy(fit).model_error
         self._complete()
         self.electrons = list(map(np.matmul, self._bounded(), self._moves))
         """Of each scan, `[row, energy]`, and not negative but for the background."""
@@ -128,7 +127,7 @@ class Unmixed:
         # That of the sum has one energy for all slices, and this one does not pass over a
         # substrate's bands. Either can only be too large.
         own = math.sqrt(max(missed, 0) / max(signal, 1e-300)) / 2
-        self.error = max(min(self._summed_error, own), LEAST_ERROR)
+        self.error = max(min(self.error, own), LEAST_ERROR)
 
     def blocks(self, spectra: Spectra) -> Blocks:
         """Of some of the steps."""
@@ -139,11 +138,6 @@ class Unmixed:
         each = (in_order(own, lambda one: one.jackknife(used)) for own in blocks)
         estimate: Floats = np.sum(list(map(np.matmul, each, self._moves)), axis=0)
         return estimate
-
-    def _before(self, used: Sequence[int]) -> Floats:
-        """Likewise, of the mean step before time zero."""
-        blocks, count = self._early
-        return self.jackknife(blocks, used) / count
 
     def with_leaks(self, estimate: Floats, used: Sequence[int]) -> Floats:
         """Of the candidates alone, and with what no residual shows.
@@ -175,6 +169,7 @@ class Unmixed:
 
     @cached_property
     def _early(self) -> tuple[Blocks, int]:
+        """Of the steps before time zero, and their number."""
         assert self.spectra.steps is not None
         assert self.time_zero is not None
         early = self.spectra.steps.values[self.spectra.steps.values < self.time_zero]
@@ -197,7 +192,9 @@ class Unmixed:
     def _standing_out(self, candidate: int) -> float:
         estimates, used = [self.absent[candidate]], [*self.present, candidate]
         if self.time_zero is not None and self.spectra.steps:
-            estimates.append(estimates[0] - len(self.spectra.steps.values) * self._before(used))
+            blocks, count = self._early
+            mean_before = self.jackknife(blocks, used) / count
+            estimates.append(estimates[0] - len(self.spectra.steps.values) * mean_before)
         own = (self.with_leaks(one, used)[:, -1] for one in estimates)
         ratios = (significance(self.energies, one)[1] for one in own)
         return max(float(one.max()) for one in ratios)

@@ -89,9 +89,8 @@ class Separator:
     ) -> None:
         count, places = _checked_peaks(peaks, spectra)
         all_wanted = count is not None
-        shape = one_of(
-            "auto" if line_shape is None else line_shape, "`line_shape`", (*SHAPES, "auto")
-        )
+        shapes = (*SHAPES, "auto")
+        shape = "auto" if line_shape is None else one_of(line_shape, "`line_shape`", shapes)
         _check_slices(spectra, [scan.shape[0] for scan in spectra], count or 1)
         surveys = [surveyed(scan, spectra.label(n)) for n, scan in enumerate(spectra)]
         _check_slices(spectra, [len(one.energies) for one in surveys], count or 1)
@@ -108,7 +107,7 @@ class Separator:
             start, count = replace(start, terms=0), count or 1
 
         def search(sums: Sequence[Survey]) -> Found:
-            return PeakSearch(sums, terms, None if shape == "auto" else shape).run(start, count)
+            return PeakSearch(sums, terms, shape).run(start, count)
 
         found = search(surveys)
         self.motion: LineMotion | None = None
@@ -210,7 +209,11 @@ class Separator:
         return [replace(one, moves=moves) for one in self._unmixings]
 
     def _curves(self, index: int) -> Curves:
-        survey, parts = self.found.fit.misfit.surveys[index], _parts(self.found, index)
+        """The fit to the sum of one scan's cells."""
+        fit, own = self.found.fit, self.found.fit.misfit.scans == index
+        survey = fit.misfit.surveys[index]
+        columns = fit.lines.columns(fit.misfit.energies[own, : len(survey.energies)], index)
+        parts = np.einsum("gec,gc->ce", columns, strengths(fit)[own])
         peaks = parts[self.peaks]
         rest = parts.sum(axis=0) - peaks.sum(axis=0)
         label = self.spectra.label(index)
@@ -253,14 +256,6 @@ def _check_slices(spectra: Spectra, slices: Sequence[int], peaks: int) -> None:
         )
 
 
-def _parts(found: Found, index: int) -> Floats:
-    """`[column, energy]`: the fit to the sum of one scan's cells."""
-    misfit, own = found.fit.misfit, found.fit.misfit.scans == index
-    columns = found.fit.lines.columns(misfit.energies[own], index)
-    parts: Floats = np.einsum("gec,gc->ce", columns, strengths(found.fit)[own])
-    return parts[:, : len(misfit.surveys[index].energies)]
-
-
 def _holds_only_the_top(survey: Survey) -> bool:
     spectrum = survey.sums.sum(axis=1)
     parabola = np.polynomial.Polynomial.fit(survey.energies, spectrum, 2)(survey.energies)
@@ -279,12 +274,10 @@ def _inside(spectra: Spectra, found: Found, *, all_wanted: bool) -> list[int]:
             f"{spectra.label(0)}: shows no peak above its background and noise. If the peak lies "
             "outside the scan, read a wider window."
         )
-    for peak in sorted(range(len(lines.places)), key=lambda peak: lines.outline(peak)[0]):
+    tops = [lines.outline(peak)[0] for peak in range(len(lines.places))]
+    for peak in np.argsort(tops, kind="stable").tolist():
         for n, scan in enumerate(spectra):
-            place, (low, high) = (
-                lines.outline(peak)[0] + lines.offsets[n],
-                scan.kinetic_energy[[0, -1]],
-            )
+            place, (low, high) = tops[peak] + lines.offsets[n], scan.kinetic_energy[[0, -1]]
             if not low < place < high:
                 fault = InputError(
                     f"{spectra.label(n)}: a peak lies outside the scan, near {place:.2f} eV, while "
@@ -294,6 +287,6 @@ def _inside(spectra: Spectra, found: Found, *, all_wanted: bool) -> list[int]:
                 break
         else:
             inside.append(peak)
-    if len(inside) < (len(lines.places) if all_wanted else 1):
+    if len(inside) < (len(tops) if all_wanted else 1):
         raise fault
     return inside

@@ -6,9 +6,8 @@ its own detail as stands above the noise.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Mask
 
 # A neighbourhood is this many pixels wide, or this part of the map if that is more.
 _LEAST_PIXELS, _PART_OF_MAP = 5, 1 / 16
@@ -27,9 +26,8 @@ def pooled(background: Floats, variance: Floats) -> tuple[Floats, Floats]:
     neighbours = np.maximum(uniform_filter(known.astype(float), size, mode="constant"), 1e-9)
 
     def around(values: Floats) -> Floats:
-        mean: Floats = (
-            uniform_filter(np.where(known, values, 0), size, mode="constant") / neighbours
-        )
+        total = uniform_filter(np.where(known, values, 0), size, mode="constant")
+        mean: Floats = total / neighbours
         return mean
 
     smooth = around(background)
@@ -38,13 +36,13 @@ def pooled(background: Floats, variance: Floats) -> tuple[Floats, Floats]:
     return np.where(padding, 0, smooth + kept * detail), kept
 
 
-def in_areas(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def in_areas(mask: Mask) -> Mask:
     """Those of its pixels that lie in or beside a full square of three by three."""
     # SciPy's binary opening and dilation give the same, and take thirty times as long.
     return mask & _grown(_grown(~_grown(~mask, outside=True)))
 
 
-def _grown(mask: NDArray[np.bool_], *, outside: bool = False) -> NDArray[np.bool_]:
+def _grown(mask: Mask, *, outside: bool = False) -> Mask:
     """With the eight neighbours of each pixel."""
     mask = np.pad(mask, 1, constant_values=outside)
     mask = mask[:-2] | mask[1:-1] | mask[2:]

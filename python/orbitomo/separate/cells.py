@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.spectra import Scan
 
 
@@ -59,7 +59,7 @@ def in_cells(scan: Scan, across: int, along: int) -> Cells:
     return Cells(sums, variance, coverage, kx, ky, gaps / repeats)
 
 
-def merged_pixels(values: NDArray[Any], x: NDArray[np.intp], y: NDArray[np.intp]) -> Floats:
+def merged_pixels(values: NDArray[Any], x: Indices, y: Indices) -> Floats:
     """Sums over the runs of equal `x` and `y`."""
     rows, columns = (np.flatnonzero(np.diff(cell, prepend=-1)) for cell in (x, y))
     kind = np.result_type(values.dtype, np.float32)

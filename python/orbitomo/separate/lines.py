@@ -1,17 +1,17 @@
 """The shapes of which each pixel's spectrum is a sum: peaks, and terms of a background."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 
 SHAPES = ("gaussian", "voigt", "asymmetric")
 FWHM = math.sqrt(8 * math.log(2))  # of a Gaussian, in standard deviations
-# With this factor on x in FWHMs, tanh is the integral of a Gaussian to 1%.
-_STEEPNESS = 2.0
+# With this factor on x in FWHMs, Fermi's function is the integral of a Gaussian to 1%.
+_STEEPNESS = 4.0
 
 
 class FermiEdge(NamedTuple):
@@ -51,8 +51,20 @@ class Lines:
         """The number of columns."""
         return len(self.places) * (1 + self.steps) + self.terms + self.floor
 
+    @property
+    def length(self) -> float:
+        """Of the span."""
+        return self.span[1] - self.span[0]
+
+    def with_peak(self, place: float, width: float) -> "Lines":
+        return replace(self, places=(*self.places, place), widths=(*self.widths, width))
+
+    def without(self, peak: int) -> "Lines":
+        places, widths = (own[:peak] + own[peak + 1 :] for own in (self.places, self.widths))
+        return replace(self, places=places, widths=widths)
+
     def columns(
-        self, energies: Floats, scans: int | np.ndarray, moves: Floats | None = None
+        self, energies: Floats, scans: int | Indices, moves: Floats | None = None
     ) -> Floats:
         """`[…, energy, column]`, the peaks first, at the energies `[…, energy]` of those scans.
 
@@ -65,16 +77,16 @@ class Lines:
         wider = np.array(self.broadening)[scans, None] if self.broadening else 1.0
         occupied = np.ones_like(at)
         if self.edge:
-            occupied = 0.5 - 0.5 * np.tanh((at - self.edge.level) / (2 * wider * self.edge.width))
+            occupied = fermi_function((at - self.edge.level) / (wider * self.edge.width))
         columns, steps = [], []
         for own, place, width in zip(of_peaks, self.places, self.widths, strict=True):
             x = (own - place) / (wider * width)
             line = profile(self.shape, x, self.tail)
             if self.steps:
-                steps.append(0.5 - 0.5 * np.tanh(_STEEPNESS * x))
+                steps.append(fermi_function(_STEEPNESS * x))
             is_cut = self.edge and self.edge.cuts_peaks and place < self.edge.level
             columns.append(line * occupied if is_cut else line)
-        across = (2 * at - sum(self.span)) / (self.span[1] - self.span[0])
+        across = (2 * at - sum(self.span)) / self.length
         for _ in range(self.terms):
             columns.append(occupied)
             occupied = occupied * across
@@ -86,6 +98,11 @@ class Lines:
         line = profile(self.shape, x, self.tail)
         place, width = self.places[peak], self.widths[peak]
         return place + width * x[line.argmax()], width * np.ptp(x[line >= line.max() / 2])
+
+
+def fermi_function(x: Floats) -> Floats:
+    """1 / (1 + exp(x)), in a form that cannot overflow."""
+    return 0.5 - 0.5 * np.tanh(x / 2)
 
 
 def profile(shape: str, x: Floats, tail: float) -> Floats:

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices
 from orbitomo.separate.lines import Lines
 from orbitomo.separate.survey import Survey
 
+SIGNIFICANT = 5.0  # standard deviations by which electrons or a change must stand above the noise
 # Cells whose energy scales differ by less than this, in eV, are fitted as one group.
 _GROUP_WIDTH, _MOST_GROUPS = 0.03, 8
 # Principal spectra beyond one for each column.
@@ -50,7 +50,7 @@ class Misfit:
     def __init__(self, surveys: Sequence[Survey], shifts: Sequence[Floats] | None = None) -> None:
         self.surveys, self._shifts = surveys, shifts
         self.moves: Floats | None = None
-        self.groups: list[tuple[int, NDArray[np.intp], float]] = []
+        self.groups: list[tuple[int, Indices, float]] = []
         for n, survey in enumerate(surveys):
             own = np.zeros(len(survey.places)) if shifts is None else shifts[n]
             count = min(math.ceil(np.ptp(own) / _GROUP_WIDTH + 1e-9), _MOST_GROUPS)
@@ -148,14 +148,15 @@ class Misfit:
 
     def _parameters(self, lines: Lines) -> list[tuple[float, float, float, int]]:
         """In the order of `_with`: the value, its limits, and its scan or −1."""
-        (low, high), length = lines.span, lines.span[1] - lines.span[0]
+        (low, high), length = lines.span, lines.length
         reach = low - _OUTSIDE * length, high + _OUTSIDE * length
         found = [(place, *reach, -1) for place in lines.places]
         found += [(width, self.step, 2 * length, -1) for width in lines.widths]
         found += [(lines.tail, *_TAILS, -1)] * (lines.shape != "gaussian")
         if lines.edge:
             sharpest = min(self.step / 5, _SOFTEST_EDGE / 2)
-            found += [(lines.edge[0], low, high, -1), (lines.edge[1], sharpest, _SOFTEST_EDGE, -1)]
+            level, width, _ = lines.edge
+            found += [(level, low, high, -1), (width, sharpest, _SOFTEST_EDGE, -1)]
         found += [(x, x - length, x + length, n) for n, x in enumerate(lines.offsets) if n]
         return found + [(x, *_BROADENING, n) for n, x in enumerate(lines.broadening) if n]
 

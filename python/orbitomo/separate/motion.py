@@ -7,13 +7,13 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Mask
 from orbitomo.separate.lines import Lines
+from orbitomo.separate.misfit import SIGNIFICANT
 from orbitomo.separate.paths import paths
 from orbitomo.separate.search import OF_MISFIT, Found, is_sound
-from orbitomo.separate.stepwise import SIGNIFICANT, Places, Stepwise
+from orbitomo.separate.stepwise import Places, Stepwise
 from orbitomo.separate.survey import Survey
 
 # A peak that grows by more than this factor after time zero is a new state, and no drift of flux.
@@ -32,7 +32,7 @@ class LineMotion:
     early: int
 
     @cached_property
-    def steady(self) -> NDArray[np.bool_]:
+    def steady(self) -> Mask:
         """For each part: whether it was there before time zero."""
         sizes = self.places.sizes
         before = sizes[: self.early].mean(axis=0) if self.early else np.inf
@@ -108,14 +108,11 @@ def _merges(steps: Stepwise, motion: LineMotion) -> Iterator[LineMotion]:
     """Those with one moving peak for two neighbours, which fit the steps as well."""
     lines, old = motion.lines, motion.places
     order, sizes = np.argsort(lines.places), np.abs(old.sizes).sum(axis=0) + 1e-100
-    for pair in map(list, pairwise(order)):
-        places, widths = np.array(lines.places), np.array(lines.widths)
-        place, width = np.average(places[pair], weights=sizes[pair]), widths[pair].max()
-        fewer = replace(
-            lines,
-            places=(*np.delete(places, pair).tolist(), float(place)),
-            widths=(*np.delete(widths, pair).tolist(), math.hypot(width, np.ptp(places[pair]))),
-        )
+    places, widths = np.array(lines.places), np.array(lines.widths)
+    for pair in map(sorted, pairwise(order)):
+        place = float(np.average(places[pair], weights=sizes[pair]))
+        width = math.hypot(widths[pair].max(), np.ptp(places[pair]))
+        fewer = lines.without(pair[1]).without(pair[0]).with_peak(place, width)
         rival = _settled(steps, fewer, motion.early)
         new, spent = rival.places, steps.spectra[:, :, 0].size
         noise, beyond = new.noise - old.noise, old.misfit - old.noise

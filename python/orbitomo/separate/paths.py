@@ -3,17 +3,16 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
-from orbitomo.separate.stepwise import SIGNIFICANT
+from orbitomo.base.checks import Floats, Mask
+from orbitomo.separate.misfit import SIGNIFICANT
 
 # In eV: the root-mean-square changes from one step to the next that are tried.
 _PACES = np.geomspace(1e-4, 0.3, 15)
 _SWEEPS = 10
 
 
-def paths(moves: Floats, variances: Floats, steady: NDArray[np.bool_]) -> Floats:
+def paths(moves: Floats, variances: Floats, steady: Mask) -> Floats:
     """`[step, part]`: a shift that the `steady` parts share and all follow, and each one's own."""
     weights = 1 / np.maximum(variances, _PACES[0] ** 2)
     shared, common = weights * steady + 1e-100, np.zeros(len(moves))

@@ -5,6 +5,7 @@ slices, and all maps are one matrix product. Where the energy scale bends, the s
 depend on the pixel's shift, but a few sets of weights span them all.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Indices, Mask
 from orbitomo.base.units import kinetic_energy
 from orbitomo.maps import MomentumMap
 from orbitomo.separate.background import pooled
@@ -43,14 +44,13 @@ class Sums:
     gains: Singles | None
     """Of those two. None if the noise is not that of counts."""
 
-    def plus(self, other: "Sums", factor: float = 1.0) -> "Sums":
-        electrons = self.electrons + factor * other.electrons
-        return Sums(electrons, self.variances + factor**2 * other.variances, self.gains)
-
 
 def added(sums: Sequence[Sums], others: Sequence[Sums], factor: float = 1.0) -> list[Sums]:
-    """For each scan."""
-    return [one.plus(other, factor) for one, other in zip(sums, others, strict=True)]
+    """For each scan, its sums plus `factor` times the others."""
+    return [
+        Sums(a.electrons + factor * b.electrons, a.variances + factor**2 * b.variances, a.gains)
+        for a, b in zip(sums, others, strict=True)
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class PixelUnmixing:
         rows, first = np.concatenate([span.rows for span in spans]), len(spans[0].rows)
         totals = np.zeros((len(rows), *scan.shape[1:]), np.float32)
         x, y = np.nonzero(self.survey.ragged)
-        every = -(-len(x) * scan.shape[0] // _RAGGED_VALUES) or 1
+        every = math.ceil(len(x) * scan.shape[0] / _RAGGED_VALUES) or 1
         x, y = x[::every], y[::every]
         ragged, counted = np.zeros((2, scan.shape[0], len(x))), not self.survey.signed
         for piece in scan.pieces():
@@ -130,7 +130,7 @@ class PixelUnmixing:
             maps.append(one)
         return maps
 
-    def _live(self, piece: Piece) -> tuple[NDArray[np.intp], NDArray[Any], NDArray[Any]]:
+    def _live(self, piece: Piece) -> tuple[Indices, NDArray[Any], NDArray[Any]]:
         """Its live slices, their values and their variance, ready for a matrix product."""
         live, values = self.survey.live[piece.slices], piece.intensity
         kept = slice(None) if live.all() else live
@@ -140,9 +140,7 @@ class PixelUnmixing:
         variance = variance if piece.variance is None else piece.variance[kept].astype(float)
         return piece.slices[kept], values, variance
 
-    def _estimators(
-        self, scan: Scan, shifts: Floats, measured: NDArray[np.bool_]
-    ) -> tuple[Floats, Floats]:
+    def _estimators(self, scan: Scan, shifts: Floats, measured: Mask) -> tuple[Floats, Floats]:
         """The weights of the sums, `[shift, sum, peak, energy]`, and their gains."""
         columns = self.lines.columns(scan.kinetic_energy - shifts[:, None], self.index, self.moves)
         weights = np.interp(scan.kinetic_energy, self.survey.energies, self.survey.slice_weights)
@@ -160,7 +158,7 @@ class PixelUnmixing:
         return areas[:, None] * inverse, np.where(recovered, gains, np.nan)
 
     def _one_by_one(
-        self, scan: Scan, x: NDArray[np.intp], y: NDArray[np.intp], ragged: Floats
+        self, scan: Scan, x: Indices, y: Indices, ragged: Floats
     ) -> tuple[Floats, Floats, Floats]:
         """The fields of `Sums` for these pixels, from their `[2, energy, pixel]`."""
         measured = np.isfinite(ragged[0].T) & self.survey.live

@@ -9,13 +9,13 @@ import numpy as np
 from orbitomo.base.checks import Floats
 from orbitomo.separate.curvature import TERMS, next_quadrics
 from orbitomo.separate.lines import SHAPES, FermiEdge, Lines
-from orbitomo.separate.misfit import LineFit, Misfit, amplitudes
+from orbitomo.separate.misfit import SIGNIFICANT, LineFit, Misfit, amplitudes
 from orbitomo.separate.survey import Survey
 
 MOST_PEAKS = 8
-# An extension must gain this many standard deviations of the noise; this part of the misfit beyond
-# the noise; and this part of the signal's power, since a map also changes across its own peak.
-_SIGNIFICANT, OF_MISFIT, _OF_SIGNAL = 5.0, 0.25, 1e-4
+# An extension must be significant. It must also gain this part of the misfit beyond the noise, and
+# this part of the signal's power, since a map also changes across its own peak.
+OF_MISFIT, _OF_SIGNAL = 0.25, 1e-4
 # Two peaks whose shapes overlap more than this, a third of a width apart, are not told apart.
 _MOST_OVERLAP = 0.87
 _SEEDS, _MOST_TERMS, _ROUNDS = 24, 4, 4
@@ -40,33 +40,32 @@ class Found:
 
 
 class PeakSearch:
-    """`terms` has the quadric's terms for the cells of each survey. `shape` None is any."""
+    """`terms` has the quadric's terms for the cells of each survey. `shape` may be "auto"."""
 
-    def __init__(
-        self, surveys: Sequence[Survey], terms: Sequence[Floats], shape: str | None
-    ) -> None:
+    def __init__(self, surveys: Sequence[Survey], terms: Sequence[Floats], shape: str) -> None:
         self.misfit, self.terms, self.shape = Misfit(surveys), terms, shape
         self.slices = min(len(one.energies) for one in surveys)
         self.noise = sum(_noise(one) * one.sums.size for one in surveys) / self.misfit.values
 
     def run(self, start: Lines, count: int | None) -> Found:
         """With `count` peaks, or as many as the scans show. `start` may place them."""
-        if self.shape not in (None, "gaussian"):
-            start = replace(start, shape=str(self.shape), tail=_FIRST_TAIL)
+        if self.shape not in ("auto", "gaussian"):
+            start = replace(start, shape=self.shape, tail=_FIRST_TAIL)
         first = self._grown(start, count, np.zeros((len(self.terms), TERMS)))
         if not first.quadrics.any():
             return first
         # The bend has blurred what the search saw, so it begins again without it.
         self.misfit = first.fit.misfit
         second = self._grown(replace(start, offsets=first.fit.lines.offsets), count, first.quadrics)
-        return first if self.beats(first.fit, second.fit) else second
+        return first if self._beats(first.fit, second.fit) else second
 
     def _grown(self, start: Lines, count: int | None, bend: Floats) -> Found:
         if start.places:
             plain = self.misfit.fitted(start)
             either = self._either(plain, self._best(self._with_edge(plain)))
             return self._refined(Found(either, bend, self.noise))
-        plain, edged, best, before = self.misfit.judged(start), None, None, None
+        plain = before = no_peaks = self.misfit.judged(start)
+        edged, best = None, None
         for peaks in range(1, (count or min(MOST_PEAKS, max(self.slices // 3 - 1, 1))) + 1):
             # An edge can stand in for a missing peak, and the reverse, so both models go on.
             # A wrong first peak would lead them astray, so each round also begins afresh.
@@ -81,23 +80,23 @@ class PeakSearch:
             )
             fit = self._either(plain, edged)
             if peaks == count:
-                needed = self.beats(fit, before or self.misfit.judged(start), of_misfit=0)
+                needed = self._beats(fit, before, of_misfit=0)
                 return replace(self._refined(Found(fit, bend, self.noise)), needed=needed)
             if count is None:
                 found = self._refined(Found(fit, bend, self.noise), _FEW_EXTENSIONS)
-                if best and not (self.beats(found.fit, best.fit) and is_sound(found.fit)):
+                if best and not (self._beats(found.fit, best.fit) and is_sound(found.fit)):
                     break
                 best = found
             before = fit
         assert best is not None
         best = self._refined(self._pruned(best))
-        return replace(best, needed=self.beats(best.fit, self.misfit.judged(start), of_misfit=0))
+        return replace(best, needed=self._beats(best.fit, no_peaks, of_misfit=0))
 
-    def beats(self, richer: LineFit, simpler: LineFit, of_misfit: float = OF_MISFIT) -> bool:
+    def _beats(self, richer: LineFit, simpler: LineFit, of_misfit: float = OF_MISFIT) -> bool:
         """Whether `richer` gains more than its extensions would on noise, and enough to matter."""
         variance, spent = richer.cost / richer.freedom, simpler.freedom - richer.freedom
         gain = simpler.cost - richer.cost - spent * variance
-        chance = _SIGNIFICANT * variance * math.sqrt(2 * abs(spent) + _SIGNIFICANT**2)
+        chance = SIGNIFICANT * variance * math.sqrt(2 * abs(spent) + SIGNIFICANT**2)
         misfit = simpler.cost - min(self.noise, variance) * simpler.freedom
         return gain > max(chance, of_misfit * misfit, _OF_SIGNAL * self.misfit.power)
 
@@ -106,7 +105,7 @@ class PeakSearch:
         return lines.terms > 0 and self.slices >= 2 * lines.size + 4
 
     def _either(self, plain: LineFit, edged: LineFit) -> LineFit:
-        return edged if self._has_room(plain.lines) and self.beats(edged, plain) else plain
+        return edged if self._has_room(plain.lines) and self._beats(edged, plain) else plain
 
     def _best(self, fits: Sequence[LineFit]) -> LineFit:
         """Dips and pairs of like peaks can imitate much, and so count only for want of others."""
@@ -127,19 +126,16 @@ class PeakSearch:
         lines = found.fit.lines
         if len(lines.places) == 1:
             return found
-        fewer = found.fit.misfit.fitted(_without(lines, int(np.argmax(lines.widths))))
+        fewer = found.fit.misfit.fitted(lines.without(int(np.argmax(lines.widths))))
         rival = self._refined(replace(found, fit=fewer), _FEW_EXTENSIONS)
-        return found if self.beats(found.fit, rival.fit) else self._pruned(rival)
+        return found if self._beats(found.fit, rival.fit) else self._pruned(rival)
 
     def _with_peak(self, fit: LineFit) -> list[LineFit]:
         """A new peak where it helps most, and an old one split in two."""
-        lines, length = fit.lines, fit.lines.span[1] - fit.lines.span[0]
-        width = min(FIRST_WIDTH, length / 2, *lines.widths)
-        added = (
-            replace(lines, places=(*lines.places, place), widths=(*lines.widths, width))
-            for place in np.linspace(*lines.span, max(_SEEDS, int(2 * length / width))).tolist()
-        )
-        seeds = [self._likeliest(added)]
+        lines = fit.lines
+        width = min(FIRST_WIDTH, lines.length / 2, *lines.widths)
+        places = np.linspace(*lines.span, max(_SEEDS, int(2 * lines.length / width))).tolist()
+        seeds = [self._likeliest(lines.with_peak(place, width) for place in places)]
         if lines.places:
             seeds.append(self._likeliest(_split(lines, n) for n in range(len(lines.places))))
         return [self.misfit.fitted(seed) for seed in seeds]
@@ -190,14 +186,16 @@ class PeakSearch:
         """Take the extension that helps most, until none does."""
         for _ in range(most):
             fit = found.fit
-            # A bend comes first: it adds no amplitudes, and other extensions would imitate it.
-            rivals = [one for one in self._bent(found) if self.beats(one.fit, fit)]
-            if not rivals:
-                fits = map(fit.misfit.fitted, self._extensions(fit))
-                rivals = [replace(found, fit=one) for one in fits if self.beats(one, fit)]
-            if not rivals:
+            if not self._has_room(fit.lines):
                 break
-            found = min(rivals, key=lambda one: one.fit.cost / one.fit.freedom)
+            # A bend comes first: it adds no amplitudes, and other extensions would imitate it.
+            if (bent := self._bent(found)) is not found and self._beats(bent.fit, fit):
+                found = bent
+                continue
+            fits = map(fit.misfit.fitted, self._extensions(fit))
+            if not (better := [one for one in fits if self._beats(one, fit)]):
+                break
+            found = replace(found, fit=min(better, key=lambda one: one.cost / one.freedom))
         return found
 
     def _extensions(self, fit: LineFit) -> Iterator[Lines]:
@@ -205,9 +203,7 @@ class PeakSearch:
         # With nothing left beyond the noise, no extension can gain enough.
         if fit.cost - self.noise * fit.freedom < _OF_SIGNAL * self.misfit.power:
             return
-        if not self._has_room(lines):
-            return
-        if self.shape is None:
+        if self.shape == "auto":
             others = (shape for shape in SHAPES[1:] if shape != lines.shape)
             yield from (replace(lines, shape=shape, tail=_FIRST_TAIL) for shape in others)
         if not lines.steps:
@@ -216,27 +212,28 @@ class PeakSearch:
             yield replace(lines, terms=lines.terms + 1)
         if lines.edge:
             yield replace(lines, edge=lines.edge._replace(cuts_peaks=not lines.edge.cuts_peaks))
-            yield from [replace(lines, floor=True)] * (not lines.floor)
+        if lines.edge and not lines.floor:
+            yield replace(lines, floor=True)
         if len(lines.offsets) > 1 and not lines.broadening:
             yield replace(lines, broadening=(1.0,) * len(lines.offsets))
 
-    def _bent(self, found: Found) -> list[Found]:
+    def _bent(self, found: Found) -> Found:
         """The fit with a better bend of the energy scale, if there is one."""
         best = found
-        for _ in range(_ROUNDS * self._has_room(found.fit.lines)):
+        for _ in range(_ROUNDS):
             quadrics = next_quadrics(best.fit, self.terms)
-            shifts = [terms @ own for terms, own in zip(self.terms, quadrics, strict=True)]
-            change = max(
-                np.ptp(t @ q) for t, q in zip(self.terms, quadrics - best.quadrics, strict=True)
-            )
-            length = best.fit.lines.span[1] - best.fit.lines.span[0]
-            if not self.misfit.step / 4 < change < length:
+            change = max(map(np.ptp, self._shifts(quadrics - best.quadrics)))
+            if not self.misfit.step / 4 < change < best.fit.lines.length:
                 break
-            fit = Misfit(self.misfit.surveys, shifts).fitted(best.fit.lines)
+            fit = Misfit(self.misfit.surveys, self._shifts(quadrics)).fitted(best.fit.lines)
             if fit.cost >= best.fit.cost:
                 break
             best = Found(fit, quadrics, self.noise)
-        return [] if best is found else [best]
+        return best
+
+    def _shifts(self, quadrics: Floats) -> list[Floats]:
+        """For each scan, what its cells' energies have too much."""
+        return [terms @ own for terms, own in zip(self.terms, quadrics, strict=True)]
 
 
 def strengths(fit: LineFit) -> Floats:
@@ -259,9 +256,8 @@ def confused(fit: LineFit, paths: Floats | None = None) -> list[tuple[int, int]]
 
 def is_sound(fit: LineFit) -> bool:
     """Whether all peaks are distinct, and hold electrons."""
-    return not confused(fit) and bool(
-        (strengths(fit).sum(axis=0)[: len(fit.lines.places)] > 0).all()
-    )
+    peaks = slice(len(fit.lines.places))
+    return not confused(fit) and bool((strengths(fit).sum(axis=0)[peaks] > 0).all())
 
 
 def _noise(survey: Survey) -> float:
@@ -273,15 +269,10 @@ def _noise(survey: Survey) -> float:
     return float(np.median(strengths[signal:] ** 2) / (more - fewer / 3))
 
 
-def _without(lines: Lines, peak: int) -> Lines:
-    places, widths = (own[:peak] + own[peak + 1 :] for own in (lines.places, lines.widths))
-    return replace(lines, places=places, widths=widths)
-
-
 def _split(lines: Lines, peak: int) -> Lines:
-    place, width, rest = lines.places[peak], lines.widths[peak], _without(lines, peak)
-    places = (*rest.places, place - width / 4, place + width / 4)
-    return replace(rest, places=places, widths=(*rest.widths, 0.7 * width, 0.7 * width))
+    place, width = lines.places[peak], lines.widths[peak]
+    lower = lines.without(peak).with_peak(place - width / 4, 0.7 * width)
+    return lower.with_peak(place + width / 4, 0.7 * width)
 
 
 def _least(fits: Sequence[LineFit]) -> LineFit:

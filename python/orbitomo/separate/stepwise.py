@@ -12,11 +12,10 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.separate.lines import Lines
-from orbitomo.separate.misfit import LineFit, Misfit, amplitudes
+from orbitomo.separate.misfit import SIGNIFICANT, LineFit, Misfit, amplitudes
 from orbitomo.separate.survey import Survey
 from orbitomo.spectra import Spectra
 
-SIGNIFICANT = 5.0  # standard deviations by which electrons or a change must stand above the noise
 _SPARE_CHANNELS = 3  # beyond one for each peak: for the background, and a map that changes
 _ROUND_OFF = 1e-9
 _DIFFERENCE, _SETTLED = 1e-4, 1e-3  # eV
@@ -58,9 +57,8 @@ class Stepwise:
         misfit, count = fit.misfit, len(fit.lines.places) + _SPARE_CHANNELS
         channels = []
         for n, cells, _ in misfit.groups:
-            own = np.linalg.svd(misfit.surveys[n].whitened[:, cells], full_matrices=False)[2][
-                :count
-            ]
+            whitened = misfit.surveys[n].whitened[:, cells]
+            own = np.linalg.svd(whitened, full_matrices=False).Vh[:count]
             channels.append(np.pad(own, ((0, count - len(own)), (0, 0))).T)
         values = np.zeros((len(steps), *misfit.energies.shape, count))
         covariances = np.zeros((*values.shape, count))
@@ -158,7 +156,7 @@ class Stepwise:
         spreads = np.linalg.norm(inverse, axis=3, keepdims=True) + 1e-150
         steps, groups, columns, _ = heights.shape
         scaled = (heights / spreads).transpose(2, 0, 1, 3).reshape(columns, steps, -1)
-        leading = np.linalg.svd(scaled, full_matrices=False)[2][:, 0]
+        leading = np.linalg.svd(scaled, full_matrices=False).Vh[:, 0]
         sizes = np.vecdot(scaled, leading[:, None]).T
         signs = np.sign((sizes**3).sum(axis=0))
         patterns = (signs[:, None] * leading).reshape(columns, groups, -1).swapaxes(0, 1)

@@ -59,8 +59,7 @@ def surveyed(scan: Scan, name: str) -> Survey:
     live = cells.coverage.sum(axis=(1, 2)) > 0
     if not (cells.sums > 0).any():
         raise InputError(f"{name}: holds no electrons: all is zero, negative or NaN. Leave it out.")
-    coverage, sums = cells.coverage[live], cells.sums[live]
-    whole, rim, padded = _whole_cells(scan, cells, coverage, sums)
+    whole, rim, padded = _whole_cells(scan, cells, live)
     own, noise = _spectra(cells, live, whole)
     energies = scan.kinetic_energy[live]
     profile = np.interp(scan.kinetic_energy, energies, own.sum(axis=1))
@@ -73,7 +72,7 @@ def surveyed(scan: Scan, name: str) -> Survey:
     places = np.stack(np.meshgrid(cells.kx, cells.ky, indexing="ij"), axis=-1)[whole]
     gaps = cells.gaps - (~live).sum()
     ragged = (gaps > 1e-9) & (gaps < live.sum() - 1e-9) | (rim & padded)
-    signed = bool((sums < 0).any())
+    signed = bool((cells.sums[live] < 0).any())
     weights = spectrum**-0.5, brightness**-0.5
     return Survey(energies, own, *weights, places, whole, profile, live, ragged, padded, signed)
 
@@ -96,10 +95,9 @@ def _merged(slices: Floats) -> Floats:
     return means
 
 
-def _whole_cells(
-    scan: Scan, cells: Cells, coverage: Floats, sums: Floats
-) -> tuple[Mask, Mask, bool]:
+def _whole_cells(scan: Scan, cells: Cells, live: Mask) -> tuple[Mask, Mask, bool]:
     """The cells with an undistorted spectrum, the pixels that the horizon passes, and `padded`."""
+    coverage, sums = cells.coverage[live], cells.sums[live]
     lit = np.abs(sums).sum(axis=0) > 0
     whole = lit & (coverage.min(axis=0) > 0.9 * coverage.max(axis=0))
     # The horizon grows with the energy, so a cell at the rim has a step in its spectrum.

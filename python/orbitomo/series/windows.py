@@ -11,8 +11,8 @@ from orbitomo.dynamics import Decay, Track
 from orbitomo.maps import MomentumMaps
 from orbitomo.separate import Separator
 from orbitomo.separate.condensing import in_memory
+from orbitomo.separate.misfit import SIGNIFICANT
 from orbitomo.separate.pixels import Sums, added
-from orbitomo.separate.stepwise import SIGNIFICANT
 from orbitomo.series.decay import fitted_decay
 from orbitomo.spectra import Spectra, Steps
 
@@ -60,7 +60,10 @@ class Windows:
             return total
 
         self._before, self._sums = summed(self._early), [summed(windows[0])]
-        self._sums += [list(map(_compact, summed(one), self._sums[0])) for one in windows[1:]]
+        for window in windows[1:]:
+            # All windows stay in memory, and the gains are the same in each.
+            pairs = zip(summed(window), self._sums[0], strict=True)
+            self._sums.append([replace(own, gains=first.gains) for own, first in pairs])
         self._electrons, self._variances = np.array(counted).transpose(1, 2, 0)
 
     @property
@@ -118,8 +121,3 @@ class Windows:
         """`[state, step]`."""
         each = map(self._unpumped, range(len(self._steps.values)))
         return np.transpose([self._separator.electrons(one)[0] / len(self._early) for one in each])
-
-
-def _compact(sums: Sums, first: Sums) -> Sums:
-    """All windows stay in memory, and the gains are the same in each."""
-    return replace(sums, gains=first.gains)

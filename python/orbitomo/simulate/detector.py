@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitomo.base.checks import Floats, number, one_of, real_array
+from orbitomo.base.checks import Floats, Mask, number, one_of, real_array
 from orbitomo.errors import InputError
 from orbitomo.grids import paper
 
@@ -102,7 +102,7 @@ class Detector:
         matrix: Floats = weights / weights.sum(axis=1, keepdims=True)
         return matrix
 
-    def record(self, image: Floats, lit: np.ndarray, bands: Floats | None = None) -> Floats:
+    def record(self, image: Floats, lit: Mask, bands: Floats | None = None) -> Floats:
         """The image with its background, given the pixels that are `lit`, inside the horizon.
 
         `bands` is the pattern of the substrate's electrons, with the sum 1.

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from orbitomo.base.checks import Floats
+from orbitomo.base.checks import Floats, Mask
 from orbitomo.base.units import momentum
 from orbitomo.maps import MomentumMap
 
@@ -21,7 +21,7 @@ _BAND_WIDTH = 0.025  # Å⁻¹, as a standard deviation: from an energy window a
 _CUT = np.array([[1, -1, 0], [0, 0, -math.sqrt(2)], [1, 1, 0]]) / math.sqrt(2)
 
 
-def band_pattern(one: MomentumMap, lit: np.ndarray, blur_width: float) -> Floats:
+def band_pattern(one: MomentumMap, lit: Mask, blur_width: float) -> Floats:
     """The share of the substrate's electrons in each pixel of a centred map; 0 where not `lit`."""
     i, j = np.nonzero(lit)
     kx, ky = one.kx[i], one.ky[j]
