@@ -39,9 +39,11 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def workbench(*words: str) -> Iterator[tuple[str, subprocess.Popen[str]]]:
+def workbench(
+    *words: str, python: str = sys.executable
+) -> Iterator[tuple[str, subprocess.Popen[str]]]:
     """The address that `orbitomo open` prints, and its process."""
-    command = [sys.executable, "-m", "orbitomo", "open", "--no-browser", *words]
+    command = [python, "-m", "orbitomo", "open", "--no-browser", *words]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             address = process.stdout and re.search(r"http://\S+", process.stdout.readline())

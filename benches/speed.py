@@ -18,6 +18,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+from numpy._core._multiarray_umath import __cpu_features__
 
 import orbitomo as ot
 from fftw_pair import best_time, fftw_pair
@@ -227,11 +228,17 @@ SECTIONS = {
 }
 
 
+def instruction_set() -> str:
+    """The widest that the core has kernels for, as NumPy detects it."""
+    found = (name for name in ("AVX512F", "AVX2", "NEON") if __cpu_features__.get(name))
+    return f"{platform.machine()} with {next(found, 'no SIMD')}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", default=list(SECTIONS), help=", ".join(SECTIONS))
     sections = parser.parse_args().sections
-    print(f"{platform.machine()}; one FFTW pair takes {1e3 * fftw_pair():.1f} ms.\n")
+    print(f"{instruction_set()}; one FFTW pair takes {1e3 * fftw_pair():.1f} ms.\n")
     print("| What | Measured | Target |\n|---|---|---|")
     for name in sections:
         for row in SECTIONS[name]():

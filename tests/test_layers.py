@@ -1,6 +1,7 @@
 """Imports between the packages point one way: down this table."""
 
 import ast
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -39,7 +40,6 @@ UPWARDS_WHEN_CALLED = {
     "dynamics.py": {"report"},
     "identification.py": {"report"},
     "maps.py": {"io", "report"},
-    "grids/metrics.py": {"molecule"},
     "orbital.py": {"io", "report", "grids"},
     "result.py": {"io", "report", "gridding", "grids", "molecule"},
     "spectra.py": {"io"},
@@ -92,6 +92,24 @@ def test_imports_point_down_and_only_the_solver_and_the_model_touch_the_extensio
     }
     assert len(found) > len(DEPTH)
     assert {file: wrong for file, wrong in found.items() if wrong} == {}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """But for the methods of data types, which import what they need when they are called."""
+    files = {}
+    for path in ROOT.rglob("*.py"):
+        parts = path.relative_to(ROOT.parent).with_suffix("").parts
+        files[".".join(parts).removesuffix(".__init__")] = path
+    graph = {}
+    for module, path in files.items():
+        home = ".".join(path.relative_to(ROOT.parent).parent.parts)
+        found = imports(ast.parse(path.read_text(encoding="utf-8")), home)
+        waits = path.relative_to(ROOT).as_posix() in {*UPWARDS_WHEN_CALLED, "plan/estimates.py"}
+        names = (name for name, in_function in found if not (waits and in_function))
+        sources = {name if name in files else name.rpartition(".")[0] for name in names}
+        graph[module] = (sources & files.keys()) - {module, "orbitomo"}
+    assert sum(map(len, graph.values())) > len(files)
+    TopologicalSorter(graph).prepare()  # raises CycleError
 
 
 @pytest.mark.parametrize(

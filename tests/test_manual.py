@@ -9,9 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 
 import orbitomo as ot
 from orbitomo.cli import COMMANDS, main
+from orbitomo.experiment.keys import TABLES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -148,18 +150,60 @@ def test_the_example_runs_and_succeeds(script, tmp_path):
     assert printed.startswith("reliable") or re.search(r"E = 0\.0", printed)
 
 
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", title).lower().replace(" ", "-") for title in titles}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
-def test_every_link_leads_to_a_file(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def flags_in(text):
+    return set(re.findall(r"(?<![\w-])--[a-z][a-z-]*[a-z]", text))
+
+
+def flags_of(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    return flags_in(capsys.readouterr().out)
 
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_flag_is_in_the_manual(command, capsys):
-    with pytest.raises(SystemExit):
-        main([command, "--help"])
-    flags = set(re.findall(r"--[a-z-]+[a-z]", capsys.readouterr().out)) - {"--help"}
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    flags, manual = flags_of(command, capsys) - {"--help"}, "".join(map(text_of, PAGES))
     # A flag that mirrors an argument in Python is described once, under that name.
     names = {flag: flag.removeprefix("--").replace("-", "_") for flag in flags}
     assert [flag for flag in flags if flag not in manual and f"`{names[flag]}" not in manual] == []
+
+
+def test_every_flag_in_the_manual_is_one_of_its_command(capsys):
+    flags = {command: flags_of(command, capsys) for command in COMMANDS}
+    manual = "".join(map(text_of, PAGES)).replace("\\\n", "")
+    for command, words in re.findall(rf"orbitomo ({'|'.join(flags)}) ([^`\n]*)", manual):
+        assert flags_in(words) <= flags[command]
+    reference = "".join(map(text_of, (ROOT / "docs" / "reference").glob("*.md")))
+    assert flags_in(reference) <= set().union(*flags.values())
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_the_reference_has_just_the_keys_of_each_table(table):
+    section = text_of("docs/reference/experiment.md").split(f"## `[{table}]`")[1].split("\n## ")[0]
+    first_cells = "".join(re.findall(r"^\|(.*?)\|", section, re.M))
+    assert sorted(re.findall(r"`(\w+)`", first_cells)) == sorted(TABLES[table])
+
+
+def test_the_experiment_file_of_the_manual_reads(tmp_path):
+    (example,) = re.findall(r"^```toml\n(.*?)^```", text_of("docs/your-data.md"), re.M | re.S)
+    (tmp_path / "experiment.toml").write_text(example, encoding="utf-8")
+    (tmp_path / "raw").mkdir()
+    for name in ("hv20", "hv46", "hv65"):
+        tifffile.imwrite(tmp_path / "raw" / f"{name}.tif", np.ones((41, 41), np.float32))
+    experiment = ot.read_experiment(tmp_path / "experiment.toml")
+    assert [one.kinetic_energy for one in experiment.maps] == [13.1, 39.6, 58.2]
+    assert experiment.settings["molecule"] == "pentacene"

@@ -28,7 +28,7 @@ def test_the_package_ships_its_types():
 
 
 def test_every_public_name_is_in_the_reference():
-    reference = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+    reference = (Path(__file__).parents[1] / "docs/reference/api.md").read_text(encoding="utf-8")
     assert [name for name in ot.__all__ if f"`{name}" not in reference] == []
 
 

@@ -27,7 +27,7 @@ _WRONG_AZIMUTH = 10.0
 # Where the rivals that every result must beat are fitted.
 _CHECKS = [
     (fit_checks, "evidence_of"),
-    (plane_wave_checks.Checks, "evidence"),
+    (plane_wave_checks.FreeOrbitalChecks, "evidence"),
     (identify_checks.CandidateChecks, "evidence"),
 ]
 

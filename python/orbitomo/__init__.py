@@ -10,7 +10,6 @@ from orbitomo.solver import VERSION, Problem, solve
 
 if TYPE_CHECKING:
     from orbitomo.experiment import read_experiment
-    from orbitomo.grids.metrics import error
     from orbitomo.identify import identify
     from orbitomo.io.molecule import read_cube
     from orbitomo.io.read import read_maps
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
     from orbitomo.levels import levels
     from orbitomo.light import Light
     from orbitomo.maps import MomentumMap, MomentumMaps
+    from orbitomo.molecule.superposition import error
     from orbitomo.orbital import Orbital
     from orbitomo.plan import plan
     from orbitomo.prepare import prepare
@@ -75,7 +75,7 @@ _HOMES = {
     "Result": "result",
     "Sample": "simulate",
     "Spectra": "spectra",
-    "error": "grids.metrics",
+    "error": "molecule.superposition",
     "identify": "identify",
     "levels": "levels",
     "load_deconvolution": "io.stored.deconvolution",

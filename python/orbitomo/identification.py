@@ -80,7 +80,7 @@ class Identification:
         panels: Sequence[str] | None = None,
         energies: Sequence[float] | None = None,
     ) -> Figure:
-        """A figure for a paper, as `Result.figure` gives one. docs/figures.md lists the `panels`.
+        """A figure for a paper, as `Result.figure` gives one. The manual lists the `panels`.
 
         `energies` choose the maps: kinetic ones, or for a deconvolution those of its axis.
         """

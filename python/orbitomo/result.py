@@ -110,7 +110,7 @@ class Search:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """Where the model's parameters ended. docs/results.md lists the blocks."""
+    """Where the model's parameters ended. docs/reference/stored-files.md lists the blocks."""
 
     prior: str
     """The one that was chosen, in words."""

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from orbitomo.cli.flags import add_json_flag
 from orbitomo.cli.output import show
-from orbitomo.grids.metrics import error
 from orbitomo.io.molecule import read_cube
 from orbitomo.io.stored.result import load_result
+from orbitomo.molecule.superposition import error
 from orbitomo.orbital import Orbital
 
 # Moving one orbital is worth a word if it takes an E above the first to below that part of it.

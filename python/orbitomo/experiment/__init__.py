@@ -1,4 +1,4 @@
-"""The experiment file: one analysis, written down in TOML. docs/formats.md lists its keys."""
+"""The experiment file: one analysis in TOML. docs/reference/experiment.md lists its keys."""
 
 from orbitomo.experiment.read import Experiment, read_experiment
 

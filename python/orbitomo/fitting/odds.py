@@ -1,7 +1,7 @@
 """The prior odds of each kind of hypothesis, as natural logarithms. 0 is the plainest of its kind.
 
 They say how often such a case is met, and how much of the model's own error it could imitate.
-docs/method.md lists them.
+They were set by hand, on simulated maps from three models of scattering.
 """
 
 # On atoms. The plainest is a π level of the theory, within the theory's usual errors.

@@ -24,6 +24,13 @@ MOST_VOXELS_ON_AN_AXIS = 8192
 _COINCIDENT = 2e-3  # voxels; the six digits of a cube file's header move a voxel by less
 
 
+def edges_of(centres: Floats) -> Floats:
+    """Of bins that reach half way to their neighbours."""
+    padded = np.pad(centres, 1, mode="reflect", reflect_type="odd")
+    edges: Floats = (padded[1:] + padded[:-1]) / 2
+    return edges
+
+
 def step_of(axis: Floats) -> float:
     """The mean distance between the points of an axis."""
     return float(axis[-1] - axis[0]) / (len(axis) - 1)

@@ -19,23 +19,8 @@ _ZOOM = 3  # each round of the search for a peak's top narrows it by this factor
 _ROUNDS_TO_RANK, _ROUNDS_TO_FINISH = 3, 12
 
 
-def error(a: Orbital, b: Orbital, *, align: bool = False, rotate: bool = False) -> float:
-    """E = ½ min ‖a/‖a‖ ± b/‖b‖‖ on the paper's grid: 0 for equal orbitals, 0.71 at most.
-
-    Maps fix neither the place of an orbital nor whether it is ψ(r) or ψ(−r). `align=True` takes
-    the least E over all shifts, with and without that point inversion. `rotate=True` first turns
-    and shifts `b` onto `a`, by their atoms if both have the same.
-    """
-    for orbital in (a, b):
-        if not isinstance(orbital, Orbital):
-            raise InputError(
-                f"The error is taken between two orbitals, not a {type(orbital).__name__}. "
-                "Pass result.orbital, or what read_cube returns."
-            )
-    if rotate:
-        from orbitomo.molecule.superposition import turned_onto
-
-        b = turned_onto(replace(b, values=_unit(b.values)), replace(a, values=_unit(a.values)))
+def error(a: Orbital, b: Orbital, *, align: bool = False) -> float:
+    """E on the paper's grid. `align` takes the least over all shifts and the point inversion."""
     if align:
         # The one with the finer voxels moves, since it loses nothing between them.
         a, b = sorted((_near_origin(a), _near_origin(b)), key=_voxel_volume, reverse=True)
@@ -46,7 +31,7 @@ def error(a: Orbital, b: Orbital, *, align: bool = False, rotate: bool = False) 
 
 def distance(a: Floats, b: Floats) -> float:
     """½ min ‖a/‖a‖ ± b/‖b‖‖ between values on the same voxels."""
-    a, b = _unit(a), _unit(b)
+    a, b = unit(a), unit(b)
     return float(np.linalg.norm(a - b if np.vdot(a, b) >= 0 else a + b)) / 2
 
 
@@ -72,11 +57,11 @@ def nearest_in_span(orbital: Orbital, others: Sequence[Orbital]) -> Orbital:
     """The mixture of `others` that is most like `orbital`, with its norm, on the same voxels."""
     rows = np.array([one.values.ravel() for one in others])
     mixture = np.linalg.lstsq(rows @ rows.T, rows @ orbital.values.ravel())[0]
-    values = _unit(mixture @ rows if mixture.any() else rows[0]) * np.linalg.norm(orbital.values)
+    values = unit(mixture @ rows if mixture.any() else rows[0]) * np.linalg.norm(orbital.values)
     return replace(others[0], values=values.reshape(orbital.values.shape))
 
 
-def _unit(values: Floats) -> Floats:
+def unit(values: Floats) -> Floats:
     largest = np.abs(values).max()
     if largest == 0:
         raise InputError("An orbital is zero everywhere, so the error to it is not defined.")
@@ -88,8 +73,8 @@ def aligned(moving: Orbital, fixed: Orbital) -> Orbital:
     """`moving`, shifted and perhaps inverted to where its overlap with `fixed` is greatest."""
     axes = paper_axes(moving, fixed)
     shape = [len(axis) for axis in axes]
-    target = np.fft.rfftn(_unit(onto_axes(fixed, axes).values))
-    values = _unit(onto_axes(moving, axes).values)
+    target = np.fft.rfftn(unit(onto_axes(fixed, axes).values))
+    values = unit(onto_axes(moving, axes).values)
     rivals = []
     for orbital, on_grid in ((moving, values), (_inverted(moving), np.flip(values))):
         spectrum = target * np.fft.rfftn(on_grid).conj()

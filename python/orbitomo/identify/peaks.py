@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from orbitomo.base.checks import Floats
-from orbitomo.separate.lines import FWHM, fermi_function, profile
+from orbitomo.base.units import FWHM
+from orbitomo.separate.lines import fermi_function, profile
 from orbitomo.separate.misfit import SIGNIFICANT
 
 # In eV: the FWHM of a narrow molecular line. The search for a peak smooths by as much.

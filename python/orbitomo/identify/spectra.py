@@ -18,6 +18,7 @@ from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.fitting.prior import Prior
 from orbitomo.gridding.support import around_atoms, voxel_counts
 from orbitomo.gridding.voxels import VOXEL
+from orbitomo.grids.fourier import edges_of
 from orbitomo.grids.paper import centred_axis
 from orbitomo.identification import Slices
 from orbitomo.identify.peaks import significance
@@ -278,11 +279,7 @@ def _move(old: Floats, new: Floats) -> Floats:
     """`[old, new]`: takes electrons onto other slices, with the same sum and the same widths."""
     from scipy.interpolate import CubicSpline
 
-    def edges(energies: Floats) -> Floats:
-        padded = np.pad(energies, 1, mode="reflect", reflect_type="odd")
-        return (padded[1:] + padded[:-1]) / 2
-
-    knots, distinct = np.unique(edges(old), return_index=True)
+    knots, distinct = np.unique(edges_of(old), return_index=True)
     below = CubicSpline(knots, np.tri(len(old) + 1, len(old), -1)[distinct])
-    shares: Floats = np.diff(below(np.clip(edges(new), knots[0], knots[-1])), axis=0).T
+    shares: Floats = np.diff(below(np.clip(edges_of(new), knots[0], knots[-1])), axis=0).T
     return shares

@@ -1,4 +1,4 @@
-"""How much a file may make us read. docs/limits.md lists these limits."""
+"""How much a file may make us read."""
 
 import math
 from collections.abc import Iterable

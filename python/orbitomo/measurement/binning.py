@@ -6,6 +6,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats, Mask
 from orbitomo.errors import InputError
+from orbitomo.grids.fourier import edges_of
 from orbitomo.grids.paper import centred_axis
 from orbitomo.maps import MomentumMap, MomentumMaps
 from orbitomo.measurement.noise import NoiseMeter
@@ -111,17 +112,11 @@ def _common_axis(maps: MomentumMaps, name: str, step: float) -> Floats:
 
 def _shares(pixels: Floats, bins: Floats) -> Floats:
     """`[bin, pixel]`: the part of each pixel's width that lies in each bin."""
-    old, new = _edges(pixels), _edges(bins)
+    old, new = edges_of(pixels), edges_of(bins)
     overlap = np.minimum.outer(new[1:], old[1:]) - np.maximum.outer(new[:-1], old[:-1])
     shares: Floats = overlap / np.diff(old)
     # A sliver that round-off makes would count as a measured pixel.
     return np.where(shares > 1e-3, shares, 0.0)
-
-
-def _edges(centres: Floats) -> Floats:
-    padded = np.pad(centres, 1, mode="reflect", reflect_type="odd")
-    edges: Floats = (padded[1:] + padded[:-1]) / 2
-    return edges
 
 
 def _as_poisson(one: MomentumMap, unit: float) -> tuple[Floats, Floats, Floats]:

@@ -132,6 +132,11 @@ class Geometry:
         found = (Operation(one, partners(kinds, self.positions, one)) for one in matrices)
         return [one for one in found if (one.images[self.skeleton] >= 0).all()]
 
+    @property
+    def bonds(self) -> Indices:
+        """`[bond, 2]`: the atoms of each."""
+        return np.argwhere(np.triu(self.bonded))
+
     def equivalent(self, groups: Indices) -> Floats:
         """`[group, set]`: 1 for the set of those that symmetry makes alike, for `[group, atom]`."""
         images = np.array([one.images for one in self.point_group])

@@ -35,7 +35,7 @@ def errors_of_hamiltonian(molecule: Molecule, level: Eigenspace, members: Sequen
     gaps = level.energy - theory.energies
     gaps[level.members] = 0
     response = theory.coefficients * (np.sign(gaps) / np.hypot(gaps, _LEAST_GAP))
-    atoms, bonds = np.arange(len(geometry.numbers)), np.argwhere(np.triu(geometry.bonded))
+    atoms, bonds = np.arange(len(geometry.numbers)), geometry.bonds
     on_atom = np.eye(len(atoms))[functions.atoms[functions.valence]]
     sites, (a, b) = on_atom @ geometry.equivalent(atoms[:, None]), bonds.T
     alike_bonds = geometry.equivalent(bonds)

@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from orbitomo.base.checks import Floats
+from orbitomo.errors import InputError
+from orbitomo.grids import metrics
 from orbitomo.grids.fourier import onto_axes, step_of
-from orbitomo.grids.metrics import aligned, error, error_of_spans
+from orbitomo.grids.metrics import aligned, error_of_spans, unit
 from orbitomo.grids.turning import Motion
 from orbitomo.molecule.geometry import Geometry
 from orbitomo.orbital import Orbital
@@ -19,6 +21,24 @@ _SAME_PLACE = 0.5
 _PROBES = 4000
 # A molecule that is as wide as it is long leaves its axes open by such a turn, in degrees.
 _TURNS = sorted({*range(0, 180, 30), 45, 135})
+
+
+def error(a: Orbital, b: Orbital, *, align: bool = False, rotate: bool = False) -> float:
+    """E = ½ min ‖a/‖a‖ ± b/‖b‖‖ on the paper's grid: 0 for equal orbitals, 0.71 at most.
+
+    Maps fix neither the place of an orbital nor whether it is ψ(r) or ψ(−r). `align=True` takes
+    the least E over all shifts, with and without that point inversion. `rotate=True` first turns
+    and shifts `b` onto `a`, by their atoms if both have the same.
+    """
+    for orbital in (a, b):
+        if not isinstance(orbital, Orbital):
+            raise InputError(
+                f"The error is taken between two orbitals, not a {type(orbital).__name__}. "
+                "Pass result.orbital, or what read_cube returns."
+            )
+    if rotate:
+        b = turned_onto(replace(b, values=unit(b.values)), replace(a, values=unit(a.values)))
+    return metrics.error(a, b, align=align)
 
 
 def laid_onto(

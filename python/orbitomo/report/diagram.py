@@ -63,7 +63,7 @@ def diagrams(result: Result) -> list[Diagram]:
             name_at = (round(x + away.real, 3), round(y + away.imag, 3)) if parts else (x, y)
             shown = f"{name}{n + 1}" if parts else name
             discs.append(Disc(x, y, name, value, *radii, f"{name}{n + 1}{numbers}", shown, name_at))
-        bonds = [(discs[a], discs[b]) for a, b in np.argwhere(np.triu(geometry.bonded))]
+        bonds = [(discs[a], discs[b]) for a, b in geometry.bonds]
         found.append(Diagram(discs, bonds, box.round(3).tolist()))
     return found
 

@@ -60,7 +60,7 @@ def domains(sample: Sample, shares: Sequence[float], atoms: Sequence[Atom] = ())
 def _skeleton(atoms: Sequence[Atom]) -> tuple[Floats, Floats]:
     """The molecule's own axes, and its bonds along them as `[bond, end, 3]`."""
     if atoms and (geometry := Geometry.of(atoms)).bonded.any():
-        return geometry.axes, geometry.positions[np.argwhere(np.triu(geometry.bonded))]
+        return geometry.axes, geometry.positions[geometry.bonds]
     return np.eye(3), np.stack([_PLATE, np.roll(_PLATE, 1, axis=0)], axis=1)
 
 

@@ -91,7 +91,7 @@ def _balls(atoms: Sequence[Atom]) -> Iterator[tuple[Floats, float, tuple[float, 
     for atom, place in zip(atoms, places, strict=True):
         colour = style.ATOM_COLOURS.get(atom.number, style.OTHER_ATOMS)
         yield place, _HYDROGEN if atom.number == 1 else _HEAVY_ATOM, to_rgb(colour)
-    for a, b in places[np.argwhere(np.triu(Geometry.of(atoms).bonded))]:
+    for a, b in places[Geometry.of(atoms).bonds]:
         for place in np.linspace(a, b, round(3 * float(np.linalg.norm(b - a)) / _BOND)):
             yield place, _BOND, to_rgb(style.BONDS)
 

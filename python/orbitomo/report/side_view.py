@@ -52,7 +52,7 @@ def side_views(atoms: Sequence[Atom], sample: Sample) -> list[SideView]:
             )
             for n, (one, (x, y)) in enumerate(zip(atoms, seen.tolist(), strict=True), start=1)
         ]
-        bonds = [(balls[a], balls[b]) for a, b in np.argwhere(np.triu(geometry.bonded))]
+        bonds = [(balls[a], balls[b]) for a, b in geometry.bonds]
         box = np.concatenate([seen.min(axis=0) - _RIM, np.ptp(seen, axis=0) + 2 * _RIM])
         order = np.argsort(places[:, 1 - along])
         views.append(SideView(name, [balls[n] for n in order], bonds, box.round(3).tolist()))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitomo.base.checks import Floats, Indices
+from orbitomo.base.units import FWHM
 
 SHAPES = ("gaussian", "voigt", "asymmetric")
-FWHM = math.sqrt(8 * math.log(2))  # of a Gaussian, in standard deviations
 # With this factor on x in FWHMs, Fermi's function is the integral of a Gaussian to 1%.
 _STEEPNESS = 4.0
 

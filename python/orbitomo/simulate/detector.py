@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbitomo.base.checks import Floats, Mask, number, one_of, real_array
+from orbitomo.base.units import FWHM
 from orbitomo.errors import InputError
 from orbitomo.grids import paper
 
 BEYOND_HORIZON = ("unmeasured", "zero", "background")
 MOST_PIXELS_ON_AN_AXIS = 4096
-_FWHM = math.sqrt(8 * math.log(2))  # of a Gaussian, in standard deviations
 _KERNEL_REACH = 4  # standard deviations
 _COARSEST_SAMPLING = 0.05  # Å⁻¹; resolves the map of a molecule 60 Å long
 
@@ -73,7 +73,7 @@ class Detector:
     @property
     def blur_width(self) -> float:
         """The resolution as a standard deviation in Å⁻¹, never quite zero."""
-        return max(self.resolution / _FWHM, 1e-9)
+        return max(self.resolution / FWHM, 1e-9)
 
     def axes(self, horizon: float) -> tuple[Floats, Floats]:
         """Ascending `(kx, ky)`. The paper's grid is widened until it holds the horizon."""

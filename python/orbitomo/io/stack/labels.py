@@ -6,7 +6,7 @@ import unicodedata
 
 from orbitomo.base.units import BOHR
 
-# The pairs of axes that span a map. docs/formats.md defines the angles.
+# The pairs of axes that span a map. docs/reference/formats.md defines the angles.
 MOMENTA = ("kx", "ky")
 PLANES = (MOMENTA, ("theta_x", "theta_y"), ("slit", "tilt"), ("polar", "azimuth"))
 IN_PLANE = tuple(role for plane in PLANES for role in plane)

@@ -1,4 +1,4 @@
-"""The HDF5 file that holds all of a deconvolution. docs/identify.md gives the layout."""
+"""The HDF5 file that holds all of a deconvolution, as in docs/reference/stored-files.md."""
 
 import json
 from typing import Any, get_args

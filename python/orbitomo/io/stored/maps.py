@@ -1,4 +1,4 @@
-"""orbitomo's own HDF5 file of maps. docs/formats.md gives the layout."""
+"""orbitomo's own HDF5 file of maps. docs/reference/stored-files.md gives the layout."""
 
 from dataclasses import asdict
 from typing import Any

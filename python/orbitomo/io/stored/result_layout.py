@@ -1,4 +1,4 @@
-"""Where each part of a result lies in an HDF5 group. docs/results.md gives the layout."""
+"""Where each part of a result lies in an HDF5 group, as in docs/reference/stored-files.md."""
 
 import json
 import math
