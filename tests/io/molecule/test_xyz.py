@@ -3,8 +3,7 @@ import pytest
 from ase.data import chemical_symbols
 
 from orbitomo import InputError, Orbital
-from orbitomo.io.molecule import read_calculation, read_molecule
-from orbitomo.io.molecule.xyz import parse_xyz
+from orbitomo.io.molecule import read_molecule
 
 ATOMS = ((8, 0.0, 0.0, 0.125), (1, 0.75, 0.0, -0.5), (17, -0.75, 0.0, -0.5))
 LINES = "O 0 0 0.125\nH 0.75 0 -0.5\nCl -0.75 0 -0.5\n"
@@ -55,10 +54,3 @@ def test_the_atoms_of_a_cube_are_read_whatever_its_name(tmp_path):
 def test_a_faulty_structure_is_refused_with_the_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, text)
-
-
-def test_a_file_is_parsed_once_until_it_changes(tmp_path):
-    (path := tmp_path / "a").write_text(LINES)
-    assert read_calculation(path, parse_xyz) is read_calculation(path, parse_xyz)
-    path.write_text(LINES.replace("Cl", "Br"))
-    assert read_molecule(path).atoms[2].number == 35

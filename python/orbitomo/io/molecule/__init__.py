@@ -5,7 +5,6 @@ A new format is one module here, and one line in `FORMATS`.
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 from orbitomo.errors import InputError
@@ -25,8 +24,6 @@ from orbitomo.io.text import START, read_text
 from orbitomo.orbital import Orbital
 
 Parser = Callable[[str], Calculation]
-
-_LONGEST_KEPT = 2**24  # characters. A longer text would take up memory long after its use
 
 
 class MoleculeFormat(NamedTuple):
@@ -99,12 +96,6 @@ def read_calculation(given: FilePath, otherwise: Parser = parse_cube) -> Calcula
         return from_smiles(source.smiles)
     text = read_text(source.file)
     parse = next((one.parse for one in FORMATS if one.recognises(text[:START])), otherwise)
-    return parse(text) if len(text) > _LONGEST_KEPT else _kept(parse, text)
-
-
-@lru_cache(maxsize=1)
-def _kept(parse: Parser, text: str) -> Calculation:
-    """A command first asks what a file holds, and then reads it."""
     return parse(text)
 
 
