@@ -2,7 +2,7 @@
 
     python benches/paper_variations.py [another_pentacene_homo.cube]
 
-It prints the table of docs/studies.md, in about seven minutes on one core.
+docs/studies.md explains what it prints. It takes a few minutes on one core.
 """
 
 import sys

@@ -82,10 +82,10 @@ def seven_maps() -> ot.MomentumMaps:
 
 def engine() -> Iterator[Row]:
     alone = iteration(problem())
-    yield "One CP iteration, the paper's problem, one thread", f"{1 / alone:.0f}×", "750×"
+    yield "One CP iteration, the paper's problem, one thread", f"{1 / alone:.0f}×", "1000×"
     yield "With sparsity active (s = 2000)", f"{1 / iteration(problem(sparsity=2000)):.0f}×", "400×"
     free = iteration(problem(symmetry=("none",) * 3), starts=16)
-    yield "With no symmetry", f"{1 / free:.0f}×", "85×"
+    yield "With no symmetry", f"{1 / free:.0f}×", "170×"
     yield "Held to AVX2", f"{1 / iteration(problem(), _instructions='avx2'):.0f}×", "350×"
     half = iteration(problem((60, 60, 60)), starts=1, steps=100, _transform="fft")
     yield "A support of 60³ voxels, through rustfft", f"{half:.2f} pairs", "1.5 pairs"
