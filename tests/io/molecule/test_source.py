@@ -20,7 +20,7 @@ from orbitomo.molecule import Molecule
 from orbitomo.molecule.geometry import Geometry
 from slabs import misfit, molecule
 
-MANUAL = Path(__file__).parents[3] / "docs" / "molecules.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "reference" / "molecules.md"
 NAMES = sorted(file.stem for file in BUILT_IN.glob("*.xyz"))
 # The order of the point group, where it is not that of D2h.
 ORDERS = {"benzene": 24, "coronene": 24, "c60": 120, "sexithiophene": 4}
