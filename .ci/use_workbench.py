@@ -21,12 +21,13 @@ def fitted_in_workbench(python: str, folder: Path) -> ot.Result:
         page.goto(address)
         page.wait_for_selector("body.drawn")
         page.click("#reconstruct")
+        page.wait_for_function("() => fit.judged && byId('running').hidden")
         page.wait_for_selector("#isosurface canvas")
         page.click("#export")
-        page.fill("#name", "found")
+        page.fill("#name", "exported")
         page.click("#write")
-        expect(page.locator("#messages")).to_contain_text("found", timeout=60_000)
-    return ot.load_result(folder / "found")
+        expect(page.locator("#messages")).to_contain_text("exported", timeout=60_000)
+    return ot.load_result(folder / "exported")
 
 
 if __name__ == "__main__":
