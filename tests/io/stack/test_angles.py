@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 import xarray
@@ -72,3 +74,15 @@ def test_angles_do_not_become_momenta_by_a_name_and_offsets_are_told(caplog):
     with pytest.raises(InputError, match="theta is an angle"):
         read_maps(image.assign_attrs(phi_offset=0.05), axes="ky kx", kinetic_energy=30)
     assert "phi_offset = 0.05" in caplog.text
+
+
+def test_an_angle_that_hardly_changes_is_refused_before_its_pixels_are_made(tmp_path):
+    np.save(tmp_path / "a.npy", np.ones((3, 4)))
+    angles = {"axes": ("theta_x", "theta_y"), "unit": "deg", "kx": (-10, 10), "ky": (0, 1e-16)}
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="above the limit"):
+            read_maps(tmp_path / "a.npy", kinetic_energy=30, **angles)
+        assert tracemalloc.get_traced_memory()[1] < 2e8
+    finally:
+        tracemalloc.stop()

@@ -18,11 +18,12 @@ def to_momenta(pixels: Floats, layout: Layout, energy: float) -> tuple[Floats, F
     pixels, first, second = _ascending(pixels, plane, angles)
     own = _direction(plane[0], *np.meshgrid(first, second, indexing="ij"))
     step = max(np.sqrt(np.ptp(own[0]) * np.ptp(own[1]) / pixels.size), 1e-9)
-    along_x, along_y = (
-        step * np.arange(np.floor(part.min() / step), np.ceil(part.max() / step) + 1)
+    ends = [
+        (np.floor(part.min() / step), np.ceil(part.max() / step) + 1)
         for part in np.tensordot(frame[:2], own, 1)
-    )
-    limits.check_size((len(along_x), len(along_y)), 2 * limits.MAP_PIXELS, "The map")
+    ]
+    limits.check_size((stop - start for start, stop in ends), 2 * limits.MAP_PIXELS, "The map")
+    along_x, along_y = (step * np.arange(start, stop) for start, stop in ends)
     x, y = np.meshgrid(along_x, along_y, indexing="ij")
     sample = RegularGridInterpolator((first, second), pixels, bounds_error=False)
     with np.errstate(invalid="ignore"):
