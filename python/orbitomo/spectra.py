@@ -30,11 +30,12 @@ class Piece(NamedTuple):
     variance: NDArray[Any] | None = None
 
 
+# Users' pickles name the class of each source, so such a class keeps its name and its module.
 Source = Callable[[], Iterator[Piece]]
 
 
 @dataclass(frozen=True, eq=False)
-class InMemory:
+class Held:
     """The source of a scan that is an array."""
 
     intensity: NDArray[Any]
@@ -184,8 +185,8 @@ class Spectra(Sequence[Scan]):
             blank = blank_map(along_x, along_y, own, photon_energy=photon)
             order = np.argsort(own, kind="stable")
             turned = (order, ascending(along_x), ascending(along_y))
-            source = InMemory(stack[n][turned], None if variances is None else variances[n][turned])
-            scans.append(Scan(own[order], blank, (source,)))
+            held = Held(stack[n][turned], None if variances is None else variances[n][turned])
+            scans.append(Scan(own[order], blank, (held,)))
         warn_of_fast_electrons((scan.blank, scan.kinetic_energy[-1]) for scan in scans)
         return cls(scans)
 
@@ -206,7 +207,7 @@ class Spectra(Sequence[Scan]):
                     "scans, energies or pixels than the first. All steps must share them."
                 )
         scans = (
-            replace(scan, sources=tuple(spectra[value][n].pieces for value in values))
+            replace(scan, sources=tuple(_Sum(spectra[value][n].sources) for value in values))
             for n, scan in enumerate(first)
         )
         return cls(scans, first.history, Steps(name, real_array(values, name, 1), unit))
@@ -274,6 +275,15 @@ class Spectra(Sequence[Scan]):
         energies = ", ".join(f"{one.blank.kinetic_energy:.4g}" for one in self)
         steps = f", {len(self.steps.values)} steps of {self.steps.name}" if self.steps else ""
         return f"<Spectra: {len(self)} around {energies} eV{steps}>"
+
+
+@dataclass(frozen=True, eq=False)
+class _Sum:
+    sources: tuple[Source, ...]
+
+    def __call__(self) -> Iterator[Piece]:
+        for source in self.sources:
+            yield from source()
 
 
 def _scaled(source: Source, factors: NDArray[Any]) -> Iterator[Piece]:

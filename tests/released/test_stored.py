@@ -1,12 +1,13 @@
-"""What version 0.1.0 stored opens with every value that it had, and can be worked with."""
+"""What a release stored opens with every value that it had, and can be worked with."""
 
 import json
+import pickle
 
 import numpy as np
 import pytest
 
 import orbitomo as ot
-from released.describe import HERE, contents, small_orbital
+from released.describe import HERE, STORED, contents, small_orbital
 from released.opening import OPENERS, pickled
 
 RELEASED = json.loads((HERE / "contents.json").read_text(encoding="utf-8"))
@@ -42,3 +43,9 @@ def test_an_unpickled_problem_solves_to_the_pickled_runs():
     old = pickled()
     again = ot.solve(old["problem"], starts=2, max_iterations=5)
     np.testing.assert_allclose(again.best.psi, old["runs"].best.psi, rtol=1e-9)
+
+
+@pytest.mark.parametrize(("origin", "steps"), [("arrays", 1), ("file", 1), ("steps", 2)])
+def test_unpickled_spectra_have_their_values(origin, steps):
+    (scan,) = pickle.loads((STORED / "spectra.pickle").read_bytes())[origin]
+    np.testing.assert_array_equal(scan.intensity, steps * np.arange(80).reshape(5, 4, 4))

@@ -66,11 +66,11 @@ class OnAtoms(Prior):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Held(OnAtoms):
+class FixedShapes(OnAtoms):
     """The orbitals that a fit has found, of which only the strength is fitted again."""
 
     @classmethod
-    def of(cls, prior: OnAtoms, coefficients: Floats) -> tuple["Held", Floats]:
+    def of(cls, prior: OnAtoms, coefficients: Floats) -> tuple["FixedShapes", Floats]:
         """And its one coefficient."""
         held = cls(
             spreads=np.ones(1),

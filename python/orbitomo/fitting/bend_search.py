@@ -13,7 +13,7 @@ import numpy as np
 
 from orbitomo.errors import InputError
 from orbitomo.fitting import odds
-from orbitomo.fitting.atomic_priors import Held, priors_of
+from orbitomo.fitting.atomic_priors import FixedShapes, priors_of
 from orbitomo.fitting.fitter import Fitted, Fitter
 from orbitomo.fitting.prior import normalised
 from orbitomo.fitting.selection import DECISIVE, Selection
@@ -98,7 +98,9 @@ def best_bend(fitter: Fitter, fit: Fitted, modes: Sequence[int]) -> BendFound:
     fitter = Fitter(fitter.dataset, replace(fitter.freedom, azimuth=0.0, tilt=0.0, k_excess=0.0))
     while left:
         # A held orbital is quick, but it has taken up some of the bend, and so understates that.
-        rough = _Profile(fitter, fit.restarted(*map(Held.of, priors_of(fit), fit.coefficients)))
+        rough = _Profile(
+            fitter, fit.restarted(*map(FixedShapes.of, priors_of(fit), fit.coefficients))
+        )
         rough.sample([bend for mode in left for bend in rough.around(mode, _STEP)])
         mode = min(left, key=lambda one: min(rough.scores(one).values()))
         best, gain = rough.descend(mode, _STEP), 0.0

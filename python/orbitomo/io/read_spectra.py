@@ -6,8 +6,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +25,7 @@ from orbitomo.io.stack.options import ReadOptions
 from orbitomo.io.stack.scans import InStack, scans_of
 from orbitomo.io.stack.slices import share_axes
 from orbitomo.maps import warn_of_fast_electrons
-from orbitomo.spectra import InMemory, Piece, Scan, Spectra, blank_map
+from orbitomo.spectra import Held, Piece, Scan, Spectra, blank_map
 
 
 def read_spectra(
@@ -126,13 +125,27 @@ def joined(parts: Iterable[Spectra]) -> Spectra:
     return Spectra((scan for part in each for scan in part), history, first.steps)
 
 
-@contextmanager
-def _reopened(source: Source, dataset: str | None, stamp: list[tuple[int, int]]) -> Iterator[Stack]:
-    with naming(name_of(source, whole=True)):
-        if _stamp(source) != stamp:
-            raise InputError("The file has changed since it was opened. Read it again.")
-        with opened(source, dataset) as stack:
-            yield stack
+@dataclass(frozen=True, eq=False)
+class _Reopening:
+    source: Source
+    dataset: str | None
+    stamp: list[tuple[int, int]]
+
+    @contextmanager
+    def __call__(self) -> Iterator[Stack]:
+        with naming(name_of(self.source, whole=True)):
+            if _stamp(self.source) != self.stamp:
+                raise InputError("The file has changed since it was opened. Read it again.")
+            with opened(self.source, self.dataset) as stack:
+                yield stack
+
+
+@dataclass(frozen=True, eq=False)
+class _Kept:
+    pieces: tuple[Piece, ...]
+
+    def __call__(self) -> Iterator[Piece]:
+        return iter(self.pieces)
 
 
 def _stamp(source: Source) -> list[tuple[int, int]]:
@@ -149,7 +162,7 @@ def _read(source: Source, options: ReadOptions, along: str | None, room: int) ->
         if identify(source).holds in ("maps", "result"):
             return None
         source = Path(source).absolute()
-    opener = partial(_reopened, source, options.dataset, _stamp(source))
+    opener = _Reopening(source, options.dataset, _stamp(source))
     with opened(source, options.dataset) as stack, describing(stack):
         layout = lay_out(stack, options)
         if not layout.has_spectrum:
@@ -164,7 +177,7 @@ def _loaded(scan: Scan, stack: Stack) -> Scan:
     """The scan with its pieces in memory."""
     in_stack = (source for source in scan.sources if isinstance(source, InStack))
     each = (tuple(map(_copied, source.pieces(stack))) for source in in_stack)
-    return replace(scan, sources=tuple(partial(iter, pieces) for pieces in each))
+    return replace(scan, sources=tuple(map(_Kept, each)))
 
 
 def _copied(piece: Piece) -> Piece:
@@ -198,10 +211,10 @@ def _from_images(sources: Sequence[Source], options: ReadOptions) -> Spectra:
         )
     first = images[0]
     variances = [one.variance for one in images if one.variance is not None]
-    source = InMemory(
+    held = Held(
         np.array([one.intensity for one in images]),
         np.array(variances) if len(variances) == len(images) else None,
     )
     facts = {name: getattr(first, name) for name in ("photon_energy", "light", "resolution")}
     blank = blank_map(first.kx, first.ky, energies, **facts)
-    return Spectra([Scan(energies, blank, (source,))], maps.history)
+    return Spectra([Scan(energies, blank, (held,))], maps.history)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitomo.io import limits
-from orbitomo.spectra import InMemory, Scan, Spectra
+from orbitomo.spectra import Held, Scan, Spectra
 
 # What all merged scans may hold together: 256 MB in single precision.
 _VALUES = 2**26
@@ -50,7 +50,7 @@ def _merged(scan: Scan, run: int) -> Scan:
                 if target < count:
                     _add_slices(total[target, piece.kx, piece.ky], part)
     energies = scan.kinetic_energy[: count * run].reshape(count, run).mean(axis=1)
-    return replace(scan, kinetic_energy=energies, sources=(InMemory(*totals),), stored_energy=None)
+    return replace(scan, kinetic_energy=energies, sources=(Held(*totals),), stored_energy=None)
 
 
 def _add_slices(total: NDArray[np.float32], values: NDArray[Any]) -> None:

@@ -17,7 +17,7 @@ from orbitomo.orbital import Orbital
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable
 from orbitomo.simulate.measurement import below_vacuum, checked_energies, simulate
-from orbitomo.spectra import InMemory, Scan, Spectra, blank_map
+from orbitomo.spectra import Held, Scan, Spectra, blank_map
 
 # The scan reaches this many line widths beyond the outermost peaks.
 _REACH = 2.0
@@ -100,7 +100,7 @@ def simulate_spectra(
     for own, like, zero, photon in zip(stack, states[0], zeros, photons, strict=True):
         blank = blank_map(like.kx, like.ky, zero + offsets, photon_energy=photon)
         facts = {name: getattr(like, name) for name in ("light", "resolution", "inner_potential")}
-        scans.append(Scan(zero + offsets, replace(blank, **facts), (InMemory(own),)))
+        scans.append(Scan(zero + offsets, replace(blank, **facts), (Held(own),)))
     return Spectra(scans)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from orbitomo.fitting.atomic_priors import Held, priors_of
+from orbitomo.fitting.atomic_priors import FixedShapes, priors_of
 from orbitomo.fitting.fitter import Fitted, Fitter, Freedom
 from orbitomo.fitting.search import HypothesisSearch
 from orbitomo.fitting.selection import Selection
@@ -56,9 +56,9 @@ class Baseline:
         fit = self.fit
         if not (priors := priors_of(fit)):
             return fit
-        return self.search.fitter.refine([fit.restarted(*map(Held.of, priors, fit.coefficients))])[
-            0
-        ]
+        return self.search.fitter.refine(
+            [fit.restarted(*map(FixedShapes.of, priors, fit.coefficients))]
+        )[0]
 
     @cached_property
     def rough(self) -> Fitted:
