@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,7 +32,7 @@ def _reconstruct(maps: ot.MomentumMaps, **settings: Any) -> ot.Result:
 
 def default_fit(folder: Path) -> Iterator[Callable[[], object]]:
     trials = molecules.layers() if SHARED_DATA.exists() else molecules.own()
-    for trial, _ in zip(trials, range(6), strict=False):
+    for trial in islice(trials, 6):
         maps = raw_counts.counted(trial.exact(), 0, laboratory=True)
         molecule = xyz_file(trial.truths[0], folder)
         yield partial(_reconstruct, maps, light=raw_counts.LIGHT, molecule=molecule)

@@ -121,6 +121,7 @@ class Light:
 
     def _factor(self, parts: Parts, kx: Floats, ky: Floats, kz: Floats) -> Floats:
         def squared(a: NDArray[np.complex128]) -> Floats:
+            # Real arithmetic, because complex arrays of this size take over twice as long.
             x, y, z = np.moveaxis(a, -1, 0)
             real = x.real * kx + (y.real * ky - z.imag * self.damping) + z.real * kz
             imaginary = x.imag * kx + (y.imag * ky + z.real * self.damping) + z.imag * kz

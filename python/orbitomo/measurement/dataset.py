@@ -10,7 +10,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.grids.fourier import along_axes
-from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.maps import MomentumMap, MomentumMaps, inside_horizon
 from orbitomo.measurement.binning import COARSEST_STEP, count_electrons
 from orbitomo.measurement.model import Measurement, Parameters, Prediction, Sources
 from orbitomo.measurement.pixels import Pixels, background_shapes
@@ -142,7 +142,7 @@ class Dataset:
         parallel_square = np.add.outer(one.kx**2, one.ky**2) / one.radius**2
         shapes = background_shapes(parallel_square, subtracted, self._levels[index] * unit)
         image = unit * signal + np.tensordot(heights, np.nan_to_num(shapes), 1)
-        image = np.where(np.isfinite(one.kz), image, np.nan) / np.where(factor > 0, factor, np.nan)
+        image = np.where(inside_horizon(one), image, np.nan) / np.where(factor > 0, factor, np.nan)
         return replace(one, intensity=image, variance=None, gain=None, subtracted=None)
 
     def _pixels(self, index: int) -> Pixels:

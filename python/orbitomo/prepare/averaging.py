@@ -7,7 +7,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats
 from orbitomo.base.memory import check_memory
-from orbitomo.maps import MomentumMap
+from orbitomo.maps import MomentumMap, inside_horizon
 from orbitomo.prepare.pixels import masked, pixel_sizes, usable
 from orbitomo.solver import images
 from orbitomo.solver.images import Tilt
@@ -86,4 +86,4 @@ def resampled(
     """The centred map on the grid of `gathered`, inside its horizon."""
     sums = gathered(one, summands(one) * usable(one), axis, degrees, tilt)
     turned = replace(mean_map(one, sums, axis, axis), turn=one.turn + degrees)
-    return masked(turned, np.isnan(turned.kz))
+    return masked(turned, ~inside_horizon(turned))

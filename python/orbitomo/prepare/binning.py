@@ -34,6 +34,7 @@ def _binned(one: MomentumMap, block: int) -> MomentumMap:
     rows, columns = (size // block for size in one.intensity.shape)
     terms = summands(one)[:, : rows * block, : columns * block]
     sums = terms.reshape(-1, rows, block, columns * block).sum(axis=2)
+    # A product, because NumPy is slow to sum along a short last axis.
     sums = sums.reshape(-1, rows, columns, block) @ np.ones(block)
     kx = one.kx[: rows * block].reshape(rows, block).mean(axis=1)
     ky = one.ky[: columns * block].reshape(columns, block).mean(axis=1)

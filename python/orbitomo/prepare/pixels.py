@@ -8,6 +8,7 @@ import numpy as np
 
 from orbitomo.base.checks import Floats, Mask
 from orbitomo.errors import InputError
+from orbitomo.grids.fourier import step_of
 from orbitomo.maps import MomentumMap, MomentumMaps, inside_horizon
 
 Value = TypeVar("Value")
@@ -59,7 +60,7 @@ def parallel_momentum(one: MomentumMap) -> Floats:
 
 def pixel_sizes(one: MomentumMap) -> Floats:
     """The mean size of a pixel along kx and ky, in Å⁻¹."""
-    return np.array([(axis[-1] - axis[0]) / (len(axis) - 1) for axis in (one.kx, one.ky)])
+    return np.array([step_of(one.kx), step_of(one.ky)])
 
 
 def for_each_map(values: Sequence[Value], maps: MomentumMaps, name: str) -> list[Value]:

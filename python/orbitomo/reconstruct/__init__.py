@@ -117,8 +117,9 @@ def reconstruct(
         scattering=scattering,
         hot_pixels=hot_pixels,
     )
+    maps = with_light(maps, light)
     with _theory_meanwhile(settings) as on_atoms:
-        maps = mask_hot_pixels(with_light(maps, light), hot_pixels)
+        maps = mask_hot_pixels(maps, hot_pixels)
         step = COARSEST_WITH_BLUR if on_atoms else COARSEST_STEP
         dataset = Dataset.of(with_sample(maps, settings.sample), settings.threads, step)
     if settings.method == "fit":

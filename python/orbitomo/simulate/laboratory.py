@@ -8,7 +8,7 @@ import numpy as np
 from orbitomo.base.checks import Floats, number, whole_number
 from orbitomo.errors import InputError
 from orbitomo.light import Light
-from orbitomo.maps import MomentumMap, MomentumMaps
+from orbitomo.maps import MomentumMap, MomentumMaps, inside_horizon
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.substrate import band_pattern
 
@@ -33,7 +33,7 @@ def measure(
     for one in exact:
         check_countable(one.light, detector, counts)
         blurred = along_x @ np.nan_to_num(one.intensity) @ along_y.T
-        masked = np.isnan(one.intensity) & np.isfinite(one.kz)
+        masked = np.isnan(one.intensity) & inside_horizon(one)
         arriving.append(replace(one, intensity=np.where(masked, np.nan, blurred)))
     rng = np.random.default_rng(whole_number(seed, "The seed", least=0))
     axes = kx + detector.centre[0], ky + detector.centre[1]
@@ -81,6 +81,6 @@ def _with_backgrounds(one: MomentumMap, detector: Detector) -> Floats:
     passed = np.isfinite(one.intensity)
     if detector.aperture is not None:
         passed &= np.hypot(one.kx[:, None], one.ky) <= detector.aperture
-    lit = passed & np.isfinite(one.kz)
+    lit = passed & inside_horizon(one)
     bands = band_pattern(one, lit, detector.blur_width) if detector.substrate else None
     return detector.record(np.where(passed, one.intensity, 0.0), lit, bands)

@@ -12,7 +12,7 @@ from orbitomo.base.checks import Floats, as_list, number, whole_number
 from orbitomo.base.memory import check_memory
 from orbitomo.errors import InputError
 from orbitomo.levels import Level
-from orbitomo.maps import MomentumMaps
+from orbitomo.maps import MomentumMaps, inside_horizon
 from orbitomo.orbital import Orbital
 from orbitomo.simulate.detector import Detector
 from orbitomo.simulate.laboratory import check_countable
@@ -110,7 +110,7 @@ def _stacked(states: Sequence[MomentumMaps], lines: Floats, background: Floats) 
     maps[:, np.isnan(maps).any(axis=0)] = np.nan
     maps /= np.nansum(np.abs(maps), axis=(1, 2, 3), keepdims=True)
     signal = np.einsum("se,smxy->mexy", lines, maps)
-    lit = np.array([np.isfinite(one.kz) for one in states[0]]) & maps.any(axis=0)
+    lit = np.array([inside_horizon(one) for one in states[0]]) & maps.any(axis=0)
     lit &= np.isfinite(maps[0])
     flat = lit / np.maximum(lit.sum(axis=(1, 2), keepdims=True), 1)
     flat *= np.nansum(maps, axis=(0, 2, 3))[:, None, None] / len(states)
